@@ -1,0 +1,1 @@
+"""Explore whether complexity makes ecological communities stable."""

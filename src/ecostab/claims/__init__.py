@@ -1,0 +1,1 @@
+"""The claims of the papers, recomputed and judged."""

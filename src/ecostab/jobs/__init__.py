@@ -1,0 +1,1 @@
+"""Runs that are being computed: threads, checkpoints, detached workers and Slurm."""

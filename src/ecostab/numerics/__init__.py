@@ -1,0 +1,1 @@
+"""Compiled building blocks: random streams, linear algebra, ODE steps. No ecology."""

@@ -1,0 +1,1 @@
+"""A run: what to compute, the summaries so far, and its TOML file."""
