@@ -57,6 +57,8 @@ class Community:
     """The density under which a species is gone, if the model defines one."""
     relative: bool = False
     """These are a user's numbers, so tolerances are relative to their scale."""
+    scale: np.ndarray | None = None
+    """With `relative`, a typical density for each entry. By default the largest at equilibrium."""
     names: tuple[str, ...] = ()
     """One per species. By default they are numbered from 1."""
     species_of: np.ndarray | None = None

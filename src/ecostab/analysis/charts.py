@@ -1,0 +1,90 @@
+"""The plots of one community."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from ecostab.analysis.trajectory import Trajectory
+from ecostab.plots.description import Axis, Chart, HeatMap, Scale, Series
+from ecostab.text import number
+
+_MOST_LINES = 16
+_MOST_LABELS = 8
+
+
+def spectrum_chart(
+    title: str,
+    clouds: Sequence[tuple[str, np.ndarray]],
+    time: Literal["continuous", "discrete"],
+    outline: np.ndarray | None = None,
+) -> Chart:
+    """Labelled clouds of eigenvalues, with the stability boundary and any theory."""
+    discrete = time == "discrete"
+    series = [
+        Series(np.real(cloud), np.imag(cloud), label, "points", colour)
+        for colour, (label, cloud) in enumerate(clouds)
+    ]
+    if outline is not None:
+        series.append(Series(np.real(outline), np.imag(outline), "theory", "theory", len(clouds)))
+    if discrete:
+        angles = np.linspace(0, 2 * np.pi, 181)
+        series.insert(0, Series(np.cos(angles), np.sin(angles), style="boundary"))
+    return Chart(
+        title,
+        Axis("real part"),
+        Axis("imaginary part", include=(0.0,)),
+        tuple(series),
+        round=discrete or outline is not None,
+        vertical=None if discrete else 0.0,
+    )
+
+
+def matrix_map(matrix: np.ndarray, meaning: str, labels: Sequence[str]) -> HeatMap:
+    """The matrix as it is printed, with its first row at the top."""
+    return HeatMap(
+        meaning[:1].upper() + meaning[1:],
+        Axis("effect of", categories=tuple(labels)),
+        Axis("effect on", categories=tuple(reversed(labels))),
+        matrix[::-1],
+        Scale("entry", centred=bool((matrix < 0).any())),
+    )
+
+
+def populations_chart(trajectory: Trajectory, names: Sequence[str]) -> Chart:
+    """A line for each species, or for the most abundant if they are many."""
+    peaks = trajectory.populations.max(axis=0)
+    present = np.count_nonzero(peaks)
+    shown = np.sort(np.argsort(-peaks, kind="stable")[: min(present, _MOST_LINES)])
+    series = tuple(
+        Series(
+            trajectory.times,
+            trajectory.populations[:, index],
+            names[index] if len(shown) <= _MOST_LABELS else "",
+            "line",
+            int(index),
+        )
+        for index in shown
+    )
+    title = "Populations"
+    if len(shown) < present:
+        title += f", the {len(shown)} largest of {present}"
+    return Chart(title, Axis("time"), _density_axis("density", trajectory), series)
+
+
+def richness_chart(title: str, time_label: str, times: np.ndarray, richness: np.ndarray) -> Chart:
+    """The number of species over time."""
+    line = Series(times, richness.astype(float), style="line")
+    return Chart(title, Axis(time_label), Axis("species", include=(0.0,)), (line,))
+
+
+def biomass_chart(trajectory: Trajectory) -> Chart:
+    """Total biomass over time, with its CV."""
+    cv = "undefined" if trajectory.cv is None else number(trajectory.cv, 3)
+    line = Series(trajectory.times, trajectory.biomass, style="line")
+    axis = _density_axis("total biomass", trajectory)
+    return Chart(f"Total biomass, CV {cv}", Axis("time"), axis, (line,))
+
+
+def _density_axis(label: str, trajectory: Trajectory) -> Axis:
+    return Axis(label, log=trajectory.ending == "unbounded")

@@ -1,0 +1,36 @@
+"""The result of a simulation."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+Ending = Literal["steady", "oscillating", "drifting", "noisy", "extinct", "unbounded"]
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """Densities over time. A species that is extinct or removed is exactly 0 from then on."""
+
+    times: np.ndarray
+    """Whole steps for a map. For a flow they lie closer where more happens."""
+    populations: np.ndarray
+    """Shape (times, species), summed over a species' populations."""
+    cv: float | None
+    """Of total biomass: after the burn-in with noise, else over the second half of the time."""
+    ending: Ending
+    outcome: str
+    """What happens, in words."""
+
+    @property
+    def richness(self) -> np.ndarray:
+        return np.count_nonzero(self.populations, axis=1)
+
+    @property
+    def biomass(self) -> np.ndarray:
+        return self.populations.sum(axis=1)
+
+    @property
+    def survivors(self) -> tuple[int, ...]:
+        """The indices of the species alive at the end."""
+        return tuple(np.flatnonzero(self.populations[-1]).tolist())
