@@ -10,11 +10,12 @@ import numpy as np
 
 from ecostab.numerics.jit import inline
 
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
 @inline
-def _mix(word: np.uint64) -> np.uint64:
+def mix(word: np.uint64) -> np.uint64:
+    """Scramble a word, one to one."""
     word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return word ^ (word >> np.uint64(31))
@@ -23,13 +24,13 @@ def _mix(word: np.uint64) -> np.uint64:
 @inline
 def bits(key: int, position: int) -> np.uint64:
     """64 random bits."""
-    return _mix(np.uint64(key) + (np.uint64(position) + np.uint64(1)) * _GOLDEN)
+    return mix(np.uint64(key) + (np.uint64(position) + np.uint64(1)) * GOLDEN)
 
 
 @inline
 def substream(key: int, index: int) -> int:
     """The key of an independent stream. Keys are signed, so they pass through Python unchanged."""
-    return np.int64(_mix(bits(key, index)))  # type: ignore[return-value]
+    return np.int64(mix(bits(key, index)))  # type: ignore[return-value]
 
 
 @inline

@@ -1,0 +1,54 @@
+"""Lotka–Volterra competition with random links (Rozdilsky & Stone 2001)."""
+
+from ecostab.models.declaration import Metric, Model, Parameter, Point
+
+
+def _seconds(point: Point, metrics: frozenset[str]) -> float:
+    species = point["species"]
+    verdict = 2e-8 + 5e-10 * species**2 + 5e-11 * species**3
+    return verdict + ("leading" in metrics) * (1e-7 * species**2 + 1e-9 * species**3)
+
+
+MODEL = Model(
+    name="competition",
+    question="Can more links make a community of competitors more stable?",
+    equations=(
+        "dNᵢ/dt = Nᵢ(1 − Σⱼ αᵢⱼNⱼ),  αᵢᵢ = 1\n"
+        "αᵢⱼ = γ(1 + noise·U[−1, 1]) with probability C, otherwise 0"
+    ),
+    citation="Rozdilsky & Stone 2001",
+    parameters=(
+        Parameter("species", "M", 12, "Number of competing species", 1, 300, basic=True),
+        Parameter(
+            "connectance", "C", 0.5, "Chance that one species harms another", 0, 1,
+            step=0.05, basic=True,
+        ),
+        Parameter(
+            "strength", "γ", 0.2, "Mean strength of a link; self-limitation is 1", 0, 10,
+            step=0.02, basic=True,
+        ),
+        Parameter(
+            "noise", "ε", 0.0, "Spread of strengths: 0.5 is ±50%; above 1 some links help", 0, 10,
+            step=0.1, basic=True,
+        ),
+    ),
+    metrics=(
+        Metric(
+            "p_stable", "share", "Feasible and stable",
+            "Share of communities that are feasible and return after a small disturbance",
+        ),
+        Metric(
+            "p_feasible", "share", "Feasible",
+            "Share with a unique equilibrium at which every species is present",
+        ),
+        Metric(
+            "leading", "mean", "Leading eigenvalue",
+            "Largest real part of an eigenvalue, over feasible communities; lower is more resilient",
+            signed=True,
+        ),
+    ),
+    kernels="ecostab.models.competition.kernels",
+    seconds=_seconds,
+    memory=lambda point: 1e6 + 500.0 * point["species"] ** 2,
+    suggested={"connectance": "0:1:0.05", "strength": "0.3"},
+)  # fmt: skip

@@ -1,0 +1,141 @@
+"""Draw communities of competitors, and judge their feasibility and stability."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ecostab.models.competitive.equilibrium import find_equilibrium
+from ecostab.models.contract import MARGIN, Community, Measurements, Pulse, Request, no_pulse
+from ecostab.models.declaration import Point
+from ecostab.numerics.jit import kernel
+from ecostab.numerics.lane_algebra import positive_definite, scatter_matrices, scatter_vectors
+from ecostab.numerics.lane_eigenvalues import lapack_spectrum
+from ecostab.numerics.lane_random import streams, uniforms
+from ecostab.numerics.lanes import (
+    WIDTH,
+    LaneArray,
+    Mask,
+    Words,
+    empty_lanes,
+    every_lane,
+    gather,
+    routine,
+    scatter,
+    where,
+)
+from ecostab.numerics.random import pair
+
+LINKS, STRENGTHS = range(2)
+
+
+class Ensemble(NamedTuple):
+    """All that fixes the community of each replicate."""
+
+    seed: int
+    species: int
+    connectance: float
+    strength: float
+    noise: float
+
+
+def ensemble_at(point: Point, seed: int) -> Ensemble:
+    numbers = (float(point[name]) for name in ("connectance", "strength", "noise"))
+    return Ensemble(int(seed), int(point["species"]), *numbers)
+
+
+def measure(request: Request) -> Measurements:
+    ensemble = ensemble_at(request.point, request.seed)
+    replicates = np.arange(request.start, request.stop)
+    feasible, stable, leading = _analyse(
+        ensemble, replicates, "p_stable" in request.metrics, "leading" in request.metrics
+    )
+    values = {"p_feasible": feasible, "p_stable": stable, "leading": leading}
+    return Measurements({name: values[name] for name in request.metrics})
+
+
+def community(point: Point, seed: int, replicate: int, pulse: Pulse = no_pulse) -> Community:
+    (alpha,), (density,) = rebuild(ensemble_at(point, seed), np.array([replicate]))
+    unique = not np.isnan(density).any()
+    return Community(
+        matrix=alpha,
+        matrix_meaning="competition coefficients α (positive harms)",
+        time="continuous",
+        equilibrium=density if unique else None,
+        jacobian=-density[:, None] * alpha if unique else None,
+        rule=lambda densities: densities * (1 - alpha @ densities),
+    )
+
+
+@routine
+def _draw(ensemble: Ensemble, replicates: Words, alpha: LaneArray) -> None:
+    """Eqs. 2 and 5."""
+    links = streams(ensemble.seed, replicates, LINKS)
+    strengths = streams(ensemble.seed, replicates, STRENGTHS)
+    for i in range(ensemble.species):
+        for j in range(ensemble.species):
+            strength = every_lane(ensemble.strength)
+            if ensemble.noise > 0:
+                strength *= 1.0 + ensemble.noise * (2.0 * uniforms(strengths, pair(i, j)) - 1.0)
+            alpha[i, j] = where(uniforms(links, pair(i, j)) < ensemble.connectance, strength, 0.0)
+        alpha[i, i] = every_lane(1.0)
+
+
+@routine
+def _linearise(alpha: LaneArray, density: LaneArray, jacobian: LaneArray) -> None:
+    """Eq. 3."""
+    for i in range(len(alpha)):
+        for j in range(len(alpha)):
+            jacobian[i, j] = -density[i] * alpha[i, j]
+
+
+@routine
+def _proved_stable(alpha: LaneArray, density: LaneArray, scratch: LaneArray) -> Mask:
+    """Lyapunov: all real parts are below −δ if α + αᵀ − 2δ/N* is positive definite.
+
+    δ is twice the margin.
+    """
+    for i in range(len(alpha)):
+        for j in range(i):
+            scratch[i, j] = alpha[i, j] + alpha[j, i]
+        scratch[i, i] = 2.0 - 4 * MARGIN / density[i]
+    return positive_definite(scratch)
+
+
+@kernel
+def _analyse(
+    ensemble: Ensemble, replicates: np.ndarray, wants_stable: bool, wants_leading: bool
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Per replicate: feasible, and if wanted stable and the largest real part."""
+    species, total = ensemble.species, len(replicates)
+    alpha, scratch = empty_lanes((species, species)), empty_lanes((species, species))
+    density = empty_lanes((species,))
+    feasible, stable, leading = np.empty(total), np.empty(total), np.empty(total)
+    for first in range(0, total, WIDTH):
+        count = min(WIDTH, total - first)
+        _draw(ensemble, gather(replicates, first), alpha)
+        is_feasible = find_equilibrium(alpha, density, scratch, count)
+        scatter(where(is_feasible, 1.0, 0.0), feasible, first)
+        proved = is_feasible & _proved_stable(alpha, density, scratch)
+        scatter(where(proved, 1.0, 0.0), stable, first)
+        _linearise(alpha, density, scratch)
+        for lane in range(count):
+            leading[first + lane] = np.nan
+            if is_feasible[lane] and (wants_leading or (wants_stable and not proved[lane])):
+                leading[first + lane] = lapack_spectrum(scratch, lane)[0].max()
+                stable[first + lane] = leading[first + lane] < -MARGIN
+    return feasible, stable, leading
+
+
+@kernel
+def rebuild(ensemble: Ensemble, replicates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The matrix α and the equilibrium of each replicate."""
+    species, total = ensemble.species, len(replicates)
+    alpha, scratch = empty_lanes((species, species)), empty_lanes((species, species))
+    density = empty_lanes((species,))
+    alphas, densities = np.empty((total, species, species)), np.empty((total, species))
+    for first in range(0, total, WIDTH):
+        _draw(ensemble, gather(replicates, first), alpha)
+        find_equilibrium(alpha, density, scratch, min(WIDTH, total - first))
+        scatter_matrices(alpha, alphas, first)
+        scatter_vectors(density, densities, first)
+    return alphas, densities

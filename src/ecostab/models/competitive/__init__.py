@@ -1,0 +1,1 @@
+"""What the models of Lotka–Volterra competition share: `competition`, `ricker` and `biomass`."""
