@@ -1,0 +1,52 @@
+"""Patterns of 2×4 dots in a character cell, and the characters that show them.
+
+A pattern is a byte, with the bits of Unicode's braille. Each table has a character per pattern.
+"""
+
+BRAILLE_START = 0x2800
+
+DOT_BITS = ((0x01, 0x08), (0x02, 0x10), (0x04, 0x20), (0x40, 0x80))
+"""By row from the top, then by column."""
+
+QUADRANTS = " ▘▝▀▖▌▞▛▗▚▐▜▄▙▟█"
+"""By the sum of 1 for top left, 2 for top right, 4 for bottom left and 8 for bottom right."""
+
+
+def _rows(pattern: int, column: int) -> list[int]:
+    return [row for row in range(4) if pattern & DOT_BITS[row][column]]
+
+
+def _block(pattern: int) -> str:
+    quadrants = {2 * (row // 2) + column for column in (0, 1) for row in _rows(pattern, column)}
+    return QUADRANTS[sum(1 << quadrant for quadrant in quadrants)]
+
+
+def _ascii_stroke(pattern: int) -> str:
+    left, right = _rows(pattern, 0), _rows(pattern, 1)
+    rows = left + right
+    if not rows:
+        return " "
+    if len(rows) > 6:
+        return "#"
+    if max(rows) - min(rows) < 2:
+        return "''---._"[min(rows) + max(rows)]
+    rise = sum(left) / len(left) - sum(right) / len(right) if left and right else 0
+    return "|" if abs(rise) < 1 else "/" if rise > 0 else "\\"
+
+
+def _ascii_speck(pattern: int) -> str:
+    rows = _rows(pattern, 0) + _rows(pattern, 1)
+    if not rows:
+        return " "
+    return ":" if max(rows) - min(rows) >= 2 else "'" if max(rows) + min(rows) < 2 else "."
+
+
+BRAILLE = " " + "".join(chr(BRAILLE_START + pattern) for pattern in range(1, 256))
+BLOCKS = "".join(map(_block, range(256)))
+ASCII_STROKES = "".join(map(_ascii_stroke, range(256)))
+"""Follows the slope of a line."""
+ASCII_SPECKS = "".join(map(_ascii_speck, range(256)))
+"""A light, dotted line."""
+ASCII_CLOUD = "".join(" .::**###"[pattern.bit_count()] for pattern in range(256))
+"""Follows the number of dots."""
+ASCII_WAVES = " " + "~" * 255

@@ -1,0 +1,171 @@
+"""The range that an axis or a colour scale must cover, safe to calculate with whatever the data."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ecostab.plots.description import Axis, Chart, Scale, Series
+
+_FINEST = 1e-10
+"""Values that differ by less than this share of their size count as constant."""
+
+
+@dataclass(frozen=True)
+class Extent:
+    """A range of coordinates, with `low < high`.
+
+    A value's coordinate is its logarithm, or else the value in units of `10**exponent`. The
+    exponent is 0 unless the values are so large or small that arithmetic on them would overflow.
+    """
+
+    low: float
+    high: float
+    log: bool = False
+    exponent: int = 0
+    whole: bool = False
+    """All the values are whole numbers."""
+
+    @property
+    def span(self) -> float:
+        return self.high - self.low
+
+    def coordinates(self, values: ArrayLike) -> np.ndarray:
+        """NaN where a value has no place on the axis."""
+        values = np.asarray(values, dtype=float)
+        values = np.where(showable(values, self.log), values, np.nan)
+        with np.errstate(over="ignore", under="ignore"):
+            return np.log10(values) if self.log else values / 10.0**self.exponent
+
+
+def showable(values: np.ndarray, log: bool) -> np.ndarray:
+    return np.isfinite(values) & (values > 0) if log else np.isfinite(values)
+
+
+def extent_of(
+    arrays: Iterable[ArrayLike], log: bool = False, exponent: int | None = None
+) -> Extent:
+    values = np.concatenate([[], *(np.asarray(array, dtype=float).ravel() for array in arrays)])
+    values = values[showable(values, log)]
+    if not values.size:
+        return Extent(0.0, 1.0, log, exponent or 0)
+    if exponent is None:
+        largest = float(np.abs(values).max())
+        exponent = 0 if log else 250 if largest > 1e150 else -250 if 0 < largest < 1e-150 else 0
+    whole = not log and exponent == 0 and bool((values == np.rint(values)).all())
+    extent = Extent(0.0, 1.0, log, exponent, whole)
+    low, high = extent.coordinates([values.min(), values.max()]).tolist()
+    size = max(abs(low), abs(high), 1.0 if log else 0.0)
+    if high - low <= max(_FINEST * size, 1e-200):
+        if size < 1e-190:
+            return extent
+        margin = 1.0 if log else max(1.0, size // 10) if whole else size / 10
+        low, high = low - margin, high + margin
+    return replace(extent, low=low, high=high)
+
+
+def points_of(series: Series) -> tuple[np.ndarray, np.ndarray]:
+    """Its x and y, as floats and of one length."""
+    x, y = (np.asarray(values, dtype=float).ravel() for values in (series.x, series.y))
+    count = min(x.size, y.size)
+    return x[:count], y[:count]
+
+
+def interval_of(series: Series) -> tuple[np.ndarray, np.ndarray] | None:
+    """Its interval, if it has one for each point."""
+    if series.low is None or series.high is None:
+        return None
+    low, high = (np.asarray(values, dtype=float).ravel() for values in (series.low, series.high))
+    return (low, high) if low.size == high.size == points_of(series)[0].size else None
+
+
+def outline_of(series: Series, log: bool) -> tuple[np.ndarray, np.ndarray]:
+    """The points to join: those of the series, or the corners of a histogram's steps."""
+    x, y = points_of(series)
+    if series.style != "steps" or x.size < 2:
+        return x, y
+    with np.errstate(all="ignore"):
+        centres = np.log10(x) if log else x
+        inner = centres[:-1] / 2 + centres[1:] / 2
+        first, last = centres[0] - (inner[0] - centres[0]), centres[-1] + (centres[-1] - inner[-1])
+        edges = np.concatenate([[first], inner, [last]])
+        edges = 10**edges if log else edges
+    return np.repeat(edges, 2)[1:-1], np.repeat(y, 2)
+
+
+def chart_extents(chart: Chart) -> tuple[Extent, Extent]:
+    """The ranges of x and y. Both have one unit where the chart is round."""
+    xs = _required(chart.x, chart.vertical)
+    ys = _required(chart.y, chart.horizontal)
+    bounds: list[ArrayLike] = []
+    for series in chart.series:
+        x, y = outline_of(series, chart.x.log)
+        # A sweep keeps its whole axis while results are still to come.
+        xs.append(x if series.style == "curve" else x[showable(y, chart.y.log)])
+        ys.append(y[showable(x, chart.x.log)])
+        if series.style == "steps":
+            ys.append([0.0])
+        bounds.extend(interval_of(series) or ())
+    x_extent, y_extent = extent_of(xs, chart.x.log), extent_of(ys, chart.y.log)
+    if is_round(chart):
+        exponent = extent_of(xs + ys).exponent
+        return extent_of(xs, exponent=exponent), extent_of(ys, exponent=exponent)
+    return x_extent, _with_intervals(y_extent, bounds)
+
+
+def is_round(chart: Chart) -> bool:
+    return chart.round and not any(axis.log or axis.categories for axis in (chart.x, chart.y))
+
+
+def scale_extent(scale: Scale, values: np.ndarray) -> Extent:
+    """The range of a colour scale."""
+    log = scale.log and not scale.centred
+    limits = np.array(scale.limits or (np.nan,), dtype=float)
+    covered = limits if showable(limits, log).all() else np.append(values, limits)
+    if not scale.centred:
+        return extent_of([covered], log)
+    return extent_of([covered, -covered] if np.any(covered[np.isfinite(covered)]) else [[-1, 1]])
+
+
+def left_out(chart: Chart) -> str:
+    """A note on the points that have no place on the axes, or nothing."""
+    infinite = not_positive = 0
+    for series in chart.series:
+        if series.style in ("theory", "boundary"):
+            continue
+        x, y = points_of(series)
+        defined = ~np.isnan(x) & ~np.isnan(y)
+        finite = np.isfinite(x) & np.isfinite(y)
+        infinite += int((defined & ~finite).sum())
+        not_positive += int((finite & ~(showable(x, chart.x.log) & showable(y, chart.y.log))).sum())
+    return _note(infinite, not_positive)
+
+
+def left_off_scale(values: np.ndarray, extent: Extent) -> str:
+    """The same note for the cells of a map."""
+    not_positive = np.isfinite(values) & ~showable(values, extent.log)
+    return _note(int(np.isinf(values).sum()), int(not_positive.sum()))
+
+
+def _note(infinite: int, not_positive: int) -> str:
+    counts = ((not_positive, "≤ 0"), (infinite, "infinite"))
+    parts = [f"{count:,} {kind}" for count, kind in counts if count]
+    return f"({', '.join(parts)} left out)" if parts else ""
+
+
+def _required(axis: Axis, guide: float | None) -> list[ArrayLike]:
+    ends = [0, len(axis.categories) - 1] if axis.categories else []
+    return [axis.include, ends, [math.nan if guide is None else guide]]
+
+
+def _with_intervals(extent: Extent, bounds: list[ArrayLike]) -> Extent:
+    """Make room for intervals, but not so much that one wide interval flattens the curves."""
+    reach = extent.coordinates(np.concatenate([[], *bounds]))
+    reach = reach[~np.isnan(reach)]
+    if not reach.size:
+        return extent
+    low = min(extent.low, max(float(reach.min()), extent.low - extent.span))
+    high = max(extent.high, min(float(reach.max()), extent.high + extent.span))
+    return replace(extent, low=low, high=high)

@@ -1,0 +1,142 @@
+"""A heat map in a terminal."""
+
+import math
+
+import numpy as np
+
+from ecostab.plots import frame
+from ecostab.plots.canvas import Canvas, shorten, width_of
+from ecostab.plots.description import Axis, HeatMap
+from ecostab.plots.frame import Area
+from ecostab.plots.shading import Shading, pitch, row_pitch
+from ecostab.plots.ticks import Ticks
+from ecostab.text import number
+
+_ROOMY = 18
+_WIDEST_CELL = 16
+_TALLEST_CELL = 6
+_GAP = 2
+
+
+def draw_heat_map(canvas: Canvas, heat: HeatMap) -> None:
+    look = canvas.look
+    values = np.asarray(heat.values, dtype=float)
+    shading = Shading(heat.scale, values, look)
+    canvas.write_title(heat.title, shading.note)
+    if not values.size:
+        canvas.write_within(canvas.height // 2, 0, canvas.width, "no values", look.muted, 0.5)
+        return
+
+    roomy = canvas.height >= _ROOMY
+    x_name, y_name = look.label(heat.x.label), look.label(heat.y.label)
+    room = canvas.height - 3 - 2 * roomy
+    bar_width = min(shading.bar_width(room), canvas.width // 3)
+    name_width = 0 if roomy else min(width_of(x_name), canvas.width // 4)
+    if name_width < width_of(x_name) and not roomy:  # Too long to stand beside the ticks.
+        name_width, room = 0, room - 1
+        bar_width = min(shading.bar_width(room), canvas.width // 3)
+
+    count_y, count_x = values.shape
+    height = min(row_pitch(count_y, room, look), _TALLEST_CELL)
+    rows = math.ceil(count_y * height - 1e-9)
+    y_ticks = _ticks(canvas, heat.y, count_y, height, upright=True)
+    left = min(max((width_of(label) for _, label in y_ticks), default=0), canvas.width // 4) + 1
+    right = max(bar_width + _GAP, name_width + _GAP)
+    width = min(pitch(count_x, canvas.width - left - right), _WIDEST_CELL)
+    area = Area(2, left, rows, math.ceil(count_x * width - 1e-9))
+    x_ticks = _ticks(canvas, heat.x, count_x, width, upright=False)
+
+    _draw_cells(canvas, area, shading, values, (width, height))
+    frame.draw_y_axis(canvas, area, y_ticks)
+    if roomy:
+        frame.draw_x_line(canvas, area, x_ticks)
+    tick_row = area.bottom + 1 + roomy
+    frame.draw_x_labels(canvas, tick_row, left, area.end + 1, x_ticks)
+    if name_width:
+        canvas.write(tick_row, area.end + _GAP, x_name)
+    else:
+        end = min(max(area.end, left + width_of(x_name)), canvas.width)
+        canvas.write_within(tick_row + 1, left, end, x_name, align=0.5)
+    bar_rows = room if name_width == 0 and rows < 5 else min(max(rows, 5), room if roomy else rows)
+    shading.draw_bar(canvas, area.top, area.end + _GAP, bar_rows)
+    _draw_names(canvas, y_name, shading.label, area.end + _GAP)
+
+    if heat.cursor and 0 <= heat.cursor[0] < count_x and 0 <= heat.cursor[1] < count_y:
+        column, row = heat.cursor
+        cell = _cell(area, column, row, (width, height))
+        shading.draw_cursor(canvas, cell, shading.shares[row, column])
+
+
+def _ticks(canvas: Canvas, axis: Axis, count: int, size: float, upright: bool) -> Ticks:
+    names = axis.categories[:count] or [str(index + 1) for index in range(count)]
+    middles = [_middle(index, size, upright) for index in range(len(names))]
+    return frame.category_ticks(names, middles, canvas.look, upright, canvas.width // 5)
+
+
+def _middle(index: int, size: float, upright: bool) -> int:
+    """The character in the middle of a cell: of two, the upper or the left one."""
+    return int((index + 0.5) * size - (0 if upright else 1e-9))
+
+
+def _draw_names(canvas: Canvas, y_name: str, scale_name: str, bar_left: int) -> None:
+    """The second row names the vertical axis, and the colour bar above it."""
+    room = canvas.width - min(width_of(scale_name), canvas.width // 2) - _GAP
+    end = canvas.write(1, 0, shorten(y_name, room, canvas.look)) + _GAP
+    start = max(end, min(bar_left, canvas.width - width_of(scale_name)))
+    canvas.write_within(1, start, canvas.width, scale_name)
+
+
+def _draw_cells(
+    canvas: Canvas, area: Area, shading: Shading, values: np.ndarray, size: tuple[float, float]
+) -> None:
+    look, (width, height) = canvas.look, size
+    split = 2 if look.half_rows else 1
+    pixels = _resample(shading.shares, area.rows * split, height * split)
+    pixels = _resample(pixels.T, area.columns, width).T
+    pixels = np.repeat(pixels[::-1], 2 // split, axis=0)
+    shading.paint(canvas, area.top, area.left, pixels)
+
+    blank = np.isnan(pixels[0::2]) & np.isnan(pixels[1::2])
+    rows, columns = np.nonzero(np.isnan(shading.shares))
+    rows = area.rows - 1 - ((rows + 0.5) * height).astype(int)
+    columns = ((columns + 0.5) * width - 1e-9).astype(int)
+    marked = blank[rows, columns] | (width >= 2 and height * split >= 1)
+    muted = canvas.ink_number(look.muted)
+    canvas.paint(area.top + rows[marked], area.left + columns[marked], look.symbols.missing, muted)
+
+    if width >= 6 and height >= 2:
+        for (row, column), share in np.ndenumerate(shading.shares):
+            if not np.isnan(share):
+                _write_value(
+                    canvas, _cell(area, column, row, size), values[row, column], shading, share
+                )
+
+
+def _write_value(canvas: Canvas, cell: Area, value: float, shading: Shading, share: float) -> None:
+    text = number(value, 3 if abs(value) >= 1 else 2)
+    if len(text) <= cell.columns - 2:
+        if not canvas.look.colour and len(text) <= cell.columns - 4:
+            text = f" {text} "
+        row = cell.top + (cell.rows - 1) // 2
+        canvas.write_within(row, cell.left, cell.end, text, shading.ink_over(share), align=0.5)
+
+
+def _cell(area: Area, column: int, row: int, size: tuple[float, float]) -> Area:
+    """The middle row of a cell's characters."""
+    width, height = size
+    left, end = (math.ceil(edge * width - 0.5) for edge in (column, column + 1))
+    left = min(left, area.columns - 1)
+    return Area(area.bottom - _middle(row, height, True), area.left + left, 1, max(end - left, 1))
+
+
+def _resample(shares: np.ndarray, count: int, size: float) -> np.ndarray:
+    """`count` rows in which each given row takes `size`. Rows that share one are averaged."""
+    padded = np.vstack([shares, np.full(shares.shape[1], np.nan)])
+    if size >= 1:
+        return padded[np.minimum(((np.arange(count) + 0.5) / size).astype(int), len(shares))]
+    homes = ((np.arange(len(shares)) + 0.5) * size).astype(int)
+    starts = np.searchsorted(homes, np.arange(count))
+    known = ~np.isnan(padded)
+    totals = np.add.reduceat(np.where(known, padded, 0), starts)
+    counts = np.add.reduceat(known.astype(int), starts)
+    return np.divide(totals, counts, out=np.full(totals.shape, np.nan), where=counts > 0)

@@ -1,0 +1,247 @@
+"""The data of a chart: its lines, clouds, markers, intervals, guides and cursor."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ecostab.plots import dots
+from ecostab.plots.canvas import Canvas
+from ecostab.plots.description import Chart, Series
+from ecostab.plots.extent import interval_of, outline_of, points_of
+from ecostab.plots.frame import Area
+from ecostab.plots.look import BOLD, Ink, Look
+from ecostab.plots.plotext_adapter import trace
+from ecostab.plots.thinning import alone, dashes, segment_lengths, thin
+from ecostab.plots.ticks import Ruler
+
+_DOT_BITS = np.array(dots.DOT_BITS)
+_LONGEST_LINE = 30_000
+"""In dots. A longer line is a scribble, of which only the points are drawn."""
+_LONE_THEORY = "+"
+
+Points = tuple[np.ndarray, np.ndarray]
+
+
+@dataclass(frozen=True)
+class Pens:
+    """How the series of one chart are told apart."""
+
+    look: Look
+    theories: frozenset[int]
+    """The colours of the theory curves."""
+    specks: bool
+    """Clouds are drawn in dots, since there are too many points for markers."""
+    several: bool
+
+    @classmethod
+    def choose(cls, chart: Chart, look: Look, cells: int) -> "Pens":
+        theories = {
+            s.colour for s in chart.series if s.style == "theory" and np.isfinite(s.y).any()
+        }
+        clouds = [series for series in chart.series if series.style == "points"]
+        crowded = sum(np.size(cloud.x) for cloud in clouds) > max(30, cells // 40)
+        distinct = look.colour or len({cloud.colour for cloud in clouds}) == 1
+        colours = {s.colour for s in chart.series if s.style not in ("theory", "boundary")}
+        return cls(look, frozenset(theories), crowded and distinct, len(colours) > 1)
+
+    def ink(self, series: Series) -> Ink:
+        if series.style == "boundary":
+            return self.look.muted
+        if series.style == "theory" and len(self.theories) < 2:
+            return BOLD
+        return self.look.series_ink(series.colour)
+
+    def key(self, series: Series) -> str:
+        """What stands for the series in the legend."""
+        glyphs = self.look.dot_glyphs
+        if series.style == "theory":
+            return "~~" if self.look.glyphs == "ascii" else glyphs("")[0x12] + glyphs("")[0x10]
+        if series.style == "boundary":
+            return 2 * glyphs(dots.ASCII_SPECKS)[0x24]
+        if series.style == "points" and self.specks:
+            return glyphs(dots.ASCII_CLOUD)[0x6A]
+        if series.style in ("line", "steps") and not self.several:
+            return 2 * glyphs(dots.ASCII_STROKES)[0x24]
+        return self.look.marker(series.colour)
+
+    def joins(self, series: Series) -> bool:
+        """A curve beside a theory in its own colour is left as markers, as in print."""
+        if series.style == "curve":
+            return not (series.colour in self.theories and len(self.theories) > 1)
+        return series.style in ("line", "steps")
+
+
+class Marks:
+    """Draws into the area inside a chart's axes."""
+
+    def __init__(self, canvas: Canvas, area: Area, x: Ruler, y: Ruler, pens: Pens) -> None:
+        self._canvas, self._area, self._x, self._y, self._pens = canvas, area, x, y, pens
+        self._look = canvas.look
+
+    def draw(self, chart: Chart) -> None:
+        """From the back to the front."""
+
+        def styled(*styles: str) -> list[Series]:
+            return [series for series in chart.series if series.style in styles]
+
+        data = styled("curve", "line", "steps", "points")
+        joined = [series for series in data if self._pens.joins(series)]
+        self._guides(chart.vertical, chart.horizontal)
+        self._lines(styled("boundary"), dots.ASCII_SPECKS)
+        if self._pens.specks:
+            clouds = [(self._place(*points_of(s)), self._pens.ink(s)) for s in styled("points")]
+            self._specks(clouds, dots.ASCII_CLOUD)
+        self._lines([s for s in joined if s.style == "curve"], dots.ASCII_SPECKS)
+        self._lines([s for s in joined if s.style != "curve"], dots.ASCII_STROKES)
+        marked = [self._marked(series, turn, len(data)) for turn, series in enumerate(data)]
+        for series, chosen in zip(data, marked, strict=True):
+            self._intervals(series, chosen)
+        self._theories(styled("theory"))
+        for series, chosen in zip(data, marked, strict=True):
+            self._markers(series, chosen, self._look.marker(series.colour))
+        for series in styled("boundary", "theory"):
+            self._markers(series, alone(*self._place(*points_of(series))), _LONE_THEORY)
+        if chart.cursor is not None:
+            self._cursor(*chart.cursor)
+
+    def _place(self, x: np.ndarray, y: np.ndarray) -> Points:
+        return self._x.place(x), self._y.place(y)
+
+    def _cells(self, x: np.ndarray, y: np.ndarray) -> Points:
+        """The canvas's rows and columns for some positions."""
+        return self._area.bottom - y.astype(int), self._area.left + x.astype(int)
+
+    def _guides(self, vertical: float | None, horizontal: float | None) -> None:
+        area, muted = self._area, self._look.muted
+        upright, level, crossing = self._look.symbols.guides
+        x, y = self._place(np.array(vertical, dtype=float), np.array(horizontal, dtype=float))
+        level_row = None if np.isnan(y) else area.bottom - int(y)
+        if level_row is not None:
+            self._canvas.write(level_row, area.left, level * area.columns, muted)
+        if not np.isnan(x):
+            for row in range(area.top, area.bottom + 1):
+                glyph = crossing if row == level_row else upright
+                self._canvas.write(row, area.left + int(x), glyph, muted)
+
+    def _lines(self, all_series: list[Series], in_ascii: str) -> None:
+        lines, scribbles = [], []
+        for series in all_series:
+            x, y = self._outline(series)
+            thinned, ink = thin(x, y), self._pens.ink(series)
+            if segment_lengths(*thinned).sum() + 4 * thinned[0].size > _LONGEST_LINE:
+                scribbles.append(((x, y), ink))
+            elif thinned[0].size:
+                lines.append((*thinned, self._canvas.ink_number(ink)))
+        self._specks(scribbles, dots.ASCII_CLOUD)
+        if lines:
+            self._paint_dots(*trace(lines, self._area.columns, self._area.rows), in_ascii)
+
+    def _outline(self, series: Series) -> Points:
+        x, y = outline_of(series, self._x.extent.log)
+        if series.style == "steps" and x.size > 1:  # A histogram's ends stand on 0.
+            x, y = np.pad(x, 1, mode="edge"), np.pad(y, 1)
+        return self._place(x, y)
+
+    def _theories(self, theories: list[Series]) -> None:
+        # A dashed line of dots would fall apart in ASCII, where a wavy one is distinct enough.
+        on, off = {"braille": (3, 2), "blocks": (3, 3), "ascii": (1, 0)}[self._look.glyphs]
+        lines = [(thin(*self._outline(series)), self._pens.ink(series)) for series in theories]
+        self._specks([(dashes(*line, on, off), ink) for line, ink in lines], dots.ASCII_WAVES)
+
+    def _specks(self, clouds: list[tuple[Points, Ink]], in_ascii: str) -> None:
+        """Single dots. Where clouds overlap, a cell takes the colour of the one most at home."""
+        if not clouds:
+            return
+        shape = self._area.rows, self._area.columns
+        patterns, inks, claims = np.zeros(shape, int), np.zeros(shape, int), np.zeros(shape)
+        for (x, y), ink in clouds:
+            shown = ~np.isnan(x + y)
+            across, down = (2 * x[shown]).astype(int), 4 * shape[0] - 1 - (4 * y[shown]).astype(int)
+            hits = np.bincount(down * 2 * shape[1] + across, minlength=8 * patterns.size)
+            hits = hits.reshape(shape[0], 4, shape[1], 2).swapaxes(1, 2)
+            patterns |= ((hits > 0) * _DOT_BITS).sum(axis=(2, 3))
+            claim = hits.sum(axis=(2, 3)) / max(across.size, 1)
+            inks[claim > claims] = self._canvas.ink_number(ink)
+            claims = np.maximum(claim, claims)
+        self._paint_dots(patterns, inks, in_ascii)
+
+    def _paint_dots(self, patterns: np.ndarray, inks: np.ndarray, in_ascii: str) -> None:
+        rows, columns = np.nonzero(patterns)
+        glyphs = np.array(list(self._look.dot_glyphs(in_ascii)))[patterns[rows, columns]]
+        area = self._area
+        self._canvas.paint(rows + area.top, columns + area.left, glyphs, inks[rows, columns])
+
+    def _marked(self, series: Series, turn: int, turns: int) -> np.ndarray:
+        """Which points get a marker. Where not all can, the series take turns."""
+        x, y = self._place(*points_of(series))
+        shown = ~np.isnan(x + y)
+        if series.style == "points":
+            return shown & (not self._pens.specks)
+        chosen = alone(x, y)
+        columns, firsts = np.unique(x[shown].astype(int), return_index=True)
+        candidates = np.flatnonzero(shown)[firsts]
+        if series.style == "curve":
+            if columns.size < 2 or np.median(np.diff(columns)) >= 2.5:
+                return shown
+            gap = max(4, min(turns + 2, 8)) if self._pens.joins(series) else 2
+        elif self._pens.several and (series.label or not self._look.colour) and columns.size:
+            gap = max(self._area.columns // 3, 2 * turns)
+            if series.style == "steps":  # An empty bin says nothing of whose it is.
+                filled = points_of(series)[1][candidates] != 0
+                columns, candidates, gap = columns[filled], candidates[filled], max(gap // 2, 1)
+        else:
+            return chosen
+        stride = max(1, min(round(gap / _spacing(columns)), columns.size))
+        chosen[candidates[int(stride * (turn + 0.5) / turns) :: stride]] = True
+        return chosen
+
+    def _markers(self, series: Series, chosen: np.ndarray, glyph: str) -> None:
+        x, y = points_of(series)
+        ink = self._canvas.ink_number(self._pens.ink(series))
+        self._canvas.paint(*self._cells(*self._place(x[chosen], y[chosen])), glyph, ink)
+
+    def _intervals(self, series: Series, chosen: np.ndarray) -> None:
+        """Bars through the markers, where they reach well out of the marker's own cell."""
+        if (interval := interval_of(series)) is None:
+            return
+        x, y = points_of(series)
+        if series.style != "curve":
+            return
+        x, y = self._place(x[chosen], y[chosen])
+        low, high = (self._reach(bound[chosen]) for bound in interval)
+        # Half cells, which the bar covers if it passes their middle.
+        middles = np.arange(0.25, self._area.rows, 0.5)
+        wide = np.flatnonzero(high - low >= 1)
+        wide = wide[np.unique(x[wide].astype(int), return_index=True)[1]]
+        covered = (low[wide, None] <= middles) & (middles <= high[wide, None])
+        lower, upper = covered[:, 0::2], covered[:, 1::2]
+        bar, cell = np.nonzero(lower | upper)
+        glyphs = np.array(list(self._look.symbols.interval))
+        shapes = 1 + lower[bar, cell].astype(int) - upper[bar, cell]
+        ink = self._canvas.ink_number(self._pens.ink(series))
+        self._canvas.paint(*self._cells(x[wide][bar], cell), glyphs[shapes], ink)
+
+    def _reach(self, bounds: np.ndarray) -> np.ndarray:
+        """The positions of an interval's ends. One that has no place runs to the frame."""
+        below = bounds <= 0 if self._y.extent.log else np.isneginf(bounds)
+        return np.select([below, np.isposinf(bounds)], [0, self._area.rows], self._y.place(bounds))
+
+    def _cursor(self, at_x: float, at_y: float) -> None:
+        x, y = self._place(np.array(at_x), np.array(at_y))
+        if np.isnan(x):
+            return
+        area, canvas, accent = self._area, self._canvas, self._look.accent
+        column = area.left + int(x)
+        for row in range(area.top, area.bottom + 1):
+            if canvas.is_blank(row, column):
+                canvas.write(row, column, self._look.symbols.cursor_line, self._look.muted)
+        if np.isnan(y):
+            canvas.write(area.bottom, column, self._look.symbols.missing, accent)
+        row = area.bottom - int(np.nan_to_num(y))
+        canvas.write(row, column - 1, "[", accent)
+        canvas.write(row, column + 1, "]", accent)
+
+
+def _spacing(columns: np.ndarray) -> float:
+    """The mean distance between neighbours."""
+    return float(columns[-1] - columns[0]) / (columns.size - 1) if columns.size > 1 else 1.0
