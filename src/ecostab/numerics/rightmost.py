@@ -1,21 +1,18 @@
 """The rightmost eigenvalue of a large matrix, and proofs of the side on which it lies.
 
 A proof answers STABLE if every eigenvalue has a real part below −margin, NOT_STABLE if one has
-not, and otherwise UNPROVEN. Each asks for far more room than its rounding errors could take.
+not, and otherwise UNPROVEN. Each asks for more room than its rounding errors could take.
 """
 
 import math
 
 import numpy as np
 
-from ecostab.numerics.dense import invert, is_positive_definite, multiply
+from ecostab.numerics import dense
 from ecostab.numerics.jit import kernel
 from ecostab.numerics.lapack import eigenvalues
 
 STABLE, NOT_STABLE, UNPROVEN = 1, 0, -1
-
-ROUNDING = 1e-15
-"""Times the order of a matrix and the size of its entries, this exceeds the error of a factor."""
 
 # The error of a power is about 1e-16 × exponent × (largest norm on the way)², so at most 1e-4.
 _MOST_SQUARINGS = 20
@@ -47,22 +44,33 @@ def is_stable(matrix: np.ndarray, margin: float) -> float:
 
 @kernel
 def prove(matrix: np.ndarray, margin: float) -> int:
-    """The verdict of the first proof that succeeds. The matrix must be finite."""
+    """The verdict of the first proof that succeeds."""
     if _dissipates(matrix, margin):
         return STABLE
     return _prove_by_powers(matrix, margin)
 
 
 @kernel
+def rates(matrix: np.ndarray) -> tuple[float, float, float]:
+    """The typical frequency, which the skew part sets, and the slowest and fastest own decay."""
+    n = matrix.shape[0]
+    skew, slowest, fastest = 0.0, math.inf, 0.0
+    for i in range(n):
+        slowest, fastest = min(slowest, -matrix[i, i]), max(fastest, -matrix[i, i])
+        for j in range(i):
+            difference = matrix[i, j] - matrix[j, i]
+            skew += difference * difference
+    return math.sqrt(0.5 * skew / n), slowest, fastest
+
+
+@kernel
 def _dissipates(matrix: np.ndarray, margin: float) -> bool:
     """Whether the symmetric part is below −margin, as every real part then is (Bendixson)."""
     n = matrix.shape[0]
-    loss = np.empty((n, n))
+    loss = dense.symmetric_part(matrix, -1.0, -margin)
     for i in range(n):
-        for j in range(i, n):
-            loss[i, j] = -0.5 * (matrix[i, j] + matrix[j, i])
-        loss[i, i] -= margin + ROUNDING * n * n * abs(loss[i, i])
-    return is_positive_definite(loss)
+        loss[i, i] -= dense.ROUNDING * n * n * abs(matrix[i, i])
+    return dense.is_positive_definite(loss)
 
 
 @kernel
@@ -74,67 +82,28 @@ def _prove_by_powers(matrix: np.ndarray, margin: float) -> int:
     one power to the next: a trace above that, or above an earlier ‖W‖², puts one outside.
     """
     n = matrix.shape[0]
-    power, square = np.empty((n, n)), np.empty((n, n))
-    if not _cayley_transform(matrix, margin, power):
+    # Any positive pole p gives the same verdict. Eigenvalues far smaller or larger than p land near
+    # the circle and need more squarings, so it lies between the frequency and the fastest decay.
+    frequency, _, fastest = rates(matrix)
+    pole = 0.6 * frequency + 0.05 * math.sqrt(frequency * fastest)
+    # The Cayley transform of A = matrix + margin is (p + A)/(p − A) = 2p/(p − A) − 1.
+    power = dense.scaled_and_shifted(matrix, -0.5 / pole, 0.5 * (pole - margin) / pole)
+    pivots = np.empty(n, np.int32)
+    if not (pole > 0 and dense.factorise(power, pivots)):
         return UNPROVEN
+    dense.invert(power, pivots)
+    for i in range(n):
+        power[i, i] -= 1.0
+
     ceiling = float(n)
     for _ in range(_MOST_SQUARINGS):
-        norm_squared, trace_of_square = _norm_and_trace(power)
-        if not norm_squared < _LARGEST_NORM**2:
+        norm_squared, trace_of_square = dense.norm_and_trace(power)
+        if not norm_squared < _LARGEST_NORM * _LARGEST_NORM:
             break
         if norm_squared < 0.9:
             return STABLE
         ceiling = min(ceiling, norm_squared)
-        if abs(trace_of_square) > 1.1 * ceiling + 1e-4 * norm_squared:
+        if abs(trace_of_square) > 1.1 * ceiling + 1e-3 * norm_squared:
             return NOT_STABLE
-        multiply(power, power, square)
-        power, square = square, power
+        power = dense.product(power, power)
     return UNPROVEN
-
-
-@kernel
-def _cayley_transform(matrix: np.ndarray, margin: float, image: np.ndarray) -> bool:
-    """Fill in (p + A)/(p − A) = 2p/(p − A) − 1, where A = matrix + margin. False if it fails."""
-    n = matrix.shape[0]
-    pole = _pole(matrix)
-    if not pole > 0:
-        return False
-    for i in range(n):
-        for j in range(n):
-            image[i, j] = matrix[i, j] * (-0.5 / pole)
-        image[i, i] += (pole - margin) * (0.5 / pole)
-    if not invert(image):
-        return False
-    for i in range(n):
-        image[i, i] -= 1.0
-    return True
-
-
-@kernel
-def _pole(matrix: np.ndarray) -> float:
-    """A pole that needs few squarings. Any positive one gives the same verdict.
-
-    Eigenvalues far smaller or larger than the pole land near the circle, so it lies between the
-    typical frequency, which the skew part sets, and the fastest decay.
-    """
-    n = matrix.shape[0]
-    skew = fastest = 0.0
-    for i in range(n):
-        fastest = max(fastest, abs(matrix[i, i]))
-        for j in range(i):
-            skew += (matrix[i, j] - matrix[j, i]) ** 2
-    frequency = math.sqrt(0.5 * skew / n)
-    return frequency + 0.1 * math.sqrt(frequency * fastest)
-
-
-@kernel
-def _norm_and_trace(matrix: np.ndarray) -> tuple[float, float]:
-    """The sum of the squared entries, and the trace of the matrix's square."""
-    n = matrix.shape[0]
-    diagonal = squares = products = 0.0
-    for i in range(n):
-        diagonal += matrix[i, i] ** 2
-        for j in range(i):
-            squares += matrix[i, j] ** 2 + matrix[j, i] ** 2
-            products += matrix[i, j] * matrix[j, i]
-    return diagonal + squares, diagonal + 2 * products

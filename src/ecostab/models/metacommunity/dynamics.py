@@ -57,6 +57,20 @@ def jacobian(webs: Webs, handling_time: float) -> np.ndarray:
 
 
 @kernel
+def pooled_modes(webs: Webs) -> np.ndarray:
+    """One row per species: a change in proportion to X* in all habitats.
+
+    Migration evens out every other change, so where it is strong these are the slow modes.
+    """
+    habitats, species = webs.density.shape
+    modes = np.zeros((species, habitats * species))
+    for here in range(habitats):
+        for i in range(species):
+            modes[i, here * species + i] = webs.density[here, i]
+    return modes
+
+
+@kernel
 def _add_feeding(webs: Webs, handling_time: float, here: int, block: np.ndarray) -> None:
     """Add the effects of feeding to one habitat's block of the Jacobian."""
     density, attack, efficiency = webs.density[here], webs.attack[here], webs.efficiency[here]

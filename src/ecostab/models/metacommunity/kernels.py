@@ -10,9 +10,16 @@ from ecostab.models.declaration import Point
 from ecostab.models.large_flows import measure_stability
 from ecostab.models.metacommunity import MODEL
 from ecostab.models.metacommunity.draws import Setting, Webs, draw_webs, has_corridor, setting_of
-from ecostab.models.metacommunity.dynamics import coefficients, equation, intrinsic_rates, jacobian
+from ecostab.models.metacommunity.dynamics import (
+    coefficients,
+    equation,
+    intrinsic_rates,
+    jacobian,
+    pooled_modes,
+)
 from ecostab.numerics.jit import kernel
-from ecostab.numerics.rightmost import is_stable, rightmost
+from ecostab.numerics.rightmost import UNPROVEN, is_stable, rightmost
+from ecostab.numerics.slow_modes import prove_by_slow_modes, rightmost_slow_mode
 
 
 @kernel
@@ -59,14 +66,30 @@ def _is_feasible(webs: Webs) -> bool:
 
 
 @kernel
+def _verdict(webs: Webs, handling_time: float) -> float:
+    if not _is_feasible(webs):
+        return 0.0
+    matrix = jacobian(webs, handling_time)
+    verdict = prove_by_slow_modes(matrix, pooled_modes(webs), MARGIN)
+    return is_stable(matrix, MARGIN) if verdict == UNPROVEN else float(verdict)
+
+
+@kernel
+def _leading_part(webs: Webs, handling_time: float) -> float:
+    if not _is_feasible(webs):
+        return math.inf
+    matrix = jacobian(webs, handling_time)
+    part = rightmost_slow_mode(matrix, pooled_modes(webs))
+    return rightmost(matrix) if math.isnan(part) else part
+
+
+@kernel
 def _verdicts(setting: Setting, seed: int, start: int, stable: np.ndarray) -> None:
     for k in range(stable.size):
         # Small groups are the quickest to test and the likeliest to be unstable.
         for habitats in connected_groups(setting, seed, start + k):
             webs = draw_webs(setting, seed, start + k, habitats)
-            stable[k] = 0.0
-            if _is_feasible(webs):
-                stable[k] = is_stable(jacobian(webs, setting.handling_time), MARGIN)
+            stable[k] = _verdict(webs, setting.handling_time)
             if stable[k] != 1:
                 break
 
@@ -77,9 +100,7 @@ def _leading_parts(setting: Setting, seed: int, start: int, leading: np.ndarray)
         leading[k] = -math.inf
         for habitats in connected_groups(setting, seed, start + k):
             webs = draw_webs(setting, seed, start + k, habitats)
-            part = math.inf
-            if _is_feasible(webs):
-                part = rightmost(jacobian(webs, setting.handling_time))
+            part = _leading_part(webs, setting.handling_time)
             if math.isnan(part) or part > leading[k]:
                 leading[k] = part
 
