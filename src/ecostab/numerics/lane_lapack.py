@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from ecostab.numerics.lane_algebra import copy_lane
 from ecostab.numerics.lanes import LaneArray, routine, with_lane
-from ecostab.numerics.lapack import bind
+from ecostab.numerics.lapack import bind, eigenvalues
 
 SINGULAR = 1e12
 """The condition number from which a matrix counts as singular."""
@@ -40,3 +41,15 @@ def solve_lane_for_ones(matrix: LaneArray, lane: int, solution: LaneArray) -> No
     regular = reciprocal_condition[0] * SINGULAR > 1
     for i in range(size):
         solution[i] = with_lane(solution[i], lane, ones[i] if regular else np.nan)
+
+
+@routine
+def lane_spectrum(matrix: LaneArray, lane: int) -> tuple[np.ndarray, np.ndarray]:
+    """The real and imaginary parts of one lane's eigenvalues. They are NaN if LAPACK fails."""
+    size = len(matrix)
+    plain, real, imaginary = np.empty((size, size)), np.empty(size), np.empty(size)
+    copy_lane(matrix, lane, plain)
+    if not eigenvalues(plain, real, imaginary):
+        for i in range(size):
+            real[i] = imaginary[i] = np.nan
+    return real, imaginary

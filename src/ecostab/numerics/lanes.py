@@ -27,6 +27,8 @@ from numba.np.arrayobj import populate_array
 from ecostab.numerics.jit import Function
 
 WIDTH = 16
+_LANE_INDICES = np.arange(WIDTH)
+_LANE_NUMBERS = _LANE_INDICES.astype(float)
 
 Lanes: TypeAlias = Any
 Words: TypeAlias = Any
@@ -261,6 +263,18 @@ def scatter(value: Lanes, array: np.ndarray, first: int) -> None:
     """Write the lanes into a plain vector from `first` on, as far as it reaches."""
     for lane in range(min(WIDTH, array.size - first)):
         array[first + lane] = value[lane]
+
+
+@formula
+def first_lanes(count: int) -> Mask:
+    """True in the first `count` lanes."""
+    return gather(_LANE_NUMBERS, 0) < count
+
+
+@formula
+def lane_numbers() -> Words:
+    """0, 1, 2 and so on."""
+    return gather(_LANE_INDICES, 0)
 
 
 @formula

@@ -43,7 +43,7 @@ MODEL = Model(
         ),
         Metric(
             "leading", "mean", "Leading eigenvalue",
-            "Largest real part of an eigenvalue, over feasible communities; lower is more resilient",
+            "Largest real part of an eigenvalue, if feasible; lower is more resilient",
             signed=True,
         ),
     ),

@@ -4,20 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecostab.models.competitive.equilibrium import find_equilibrium
+from ecostab.models.competitive.equilibrium import NO_EIGENVALUES, expand, find_equilibrium
 from ecostab.models.contract import MARGIN, Community, Measurements, Pulse, Request, no_pulse
 from ecostab.models.declaration import Point
 from ecostab.numerics.jit import kernel
 from ecostab.numerics.lane_algebra import positive_definite, scatter_matrices, scatter_vectors
-from ecostab.numerics.lane_eigenvalues import lapack_spectrum
+from ecostab.numerics.lane_eigenvalues import lapack_leading, leading_eigenvalue
 from ecostab.numerics.lane_random import streams, uniforms
 from ecostab.numerics.lanes import (
     WIDTH,
     LaneArray,
     Mask,
     Words,
+    any_lane,
     empty_lanes,
     every_lane,
+    first_lanes,
     gather,
     routine,
     scatter,
@@ -46,11 +48,12 @@ def ensemble_at(point: Point, seed: int) -> Ensemble:
 def measure(request: Request) -> Measurements:
     ensemble = ensemble_at(request.point, request.seed)
     replicates = np.arange(request.start, request.stop)
-    feasible, stable, leading = _analyse(
-        ensemble, replicates, "p_stable" in request.metrics, "leading" in request.metrics
-    )
-    values = {"p_feasible": feasible, "p_stable": stable, "leading": leading}
-    return Measurements({name: values[name] for name in request.metrics})
+    feasible, stable = _judge(ensemble, replicates, "p_stable" in request.metrics)
+    values = {"p_feasible": feasible, "p_stable": stable}
+    if "leading" in request.metrics:
+        values["leading"] = expand(_leading(ensemble, replicates[feasible == 1]), feasible == 1)
+    failures = {NO_EIGENVALUES: np.isnan(stable)} if "p_stable" in request.metrics else {}
+    return Measurements({name: values[name] for name in request.metrics}, failures)
 
 
 def community(point: Point, seed: int, replicate: int, pulse: Pulse = no_pulse) -> Community:
@@ -102,28 +105,47 @@ def _proved_stable(alpha: LaneArray, density: LaneArray, scratch: LaneArray) -> 
 
 
 @kernel
-def _analyse(
-    ensemble: Ensemble, replicates: np.ndarray, wants_stable: bool, wants_leading: bool
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Per replicate: feasible, and if wanted stable and the largest real part."""
+def _judge(
+    ensemble: Ensemble, replicates: np.ndarray, wants_stable: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """Whether each replicate is feasible and, if wanted, stable."""
     species, total = ensemble.species, len(replicates)
     alpha, scratch = empty_lanes((species, species)), empty_lanes((species, species))
     density = empty_lanes((species,))
-    feasible, stable, leading = np.empty(total), np.empty(total), np.empty(total)
+    p_feasible, p_stable = np.empty(total), np.empty(total)
     for first in range(0, total, WIDTH):
         count = min(WIDTH, total - first)
         _draw(ensemble, gather(replicates, first), alpha)
-        is_feasible = find_equilibrium(alpha, density, scratch, count)
-        scatter(where(is_feasible, 1.0, 0.0), feasible, first)
-        proved = is_feasible & _proved_stable(alpha, density, scratch)
-        scatter(where(proved, 1.0, 0.0), stable, first)
+        feasible = find_equilibrium(alpha, density, scratch, count)
+        scatter(where(feasible, 1.0, 0.0), p_feasible, first)
+        if not wants_stable:
+            continue
+        stable = feasible & _proved_stable(alpha, density, scratch)
+        scatter(where(stable, 1.0, 0.0), p_stable, first)
+        doubtful = feasible & ~stable
+        if any_lane(doubtful):
+            _linearise(alpha, density, scratch)
+            for lane in range(count):
+                if doubtful[lane]:
+                    leading = lapack_leading(scratch, lane, False)
+                    p_stable[first + lane] = leading if np.isnan(leading) else leading < -MARGIN
+    return p_feasible, p_stable
+
+
+@kernel
+def _leading(ensemble: Ensemble, replicates: np.ndarray) -> np.ndarray:
+    """The largest real part of an eigenvalue, for feasible replicates."""
+    species, total = ensemble.species, len(replicates)
+    alpha, scratch = empty_lanes((species, species)), empty_lanes((species, species))
+    density = empty_lanes((species,))
+    leading = np.empty(total)
+    for first in range(0, total, WIDTH):
+        count = min(WIDTH, total - first)
+        _draw(ensemble, gather(replicates, first), alpha)
+        find_equilibrium(alpha, density, scratch, count)
         _linearise(alpha, density, scratch)
-        for lane in range(count):
-            leading[first + lane] = np.nan
-            if is_feasible[lane] and (wants_leading or (wants_stable and not proved[lane])):
-                leading[first + lane] = lapack_spectrum(scratch, lane)[0].max()
-                stable[first + lane] = leading[first + lane] < -MARGIN
-    return feasible, stable, leading
+        scatter(leading_eigenvalue(scratch, first_lanes(count), False), leading, first)
+    return leading
 
 
 @kernel

@@ -7,6 +7,8 @@ from ecostab.numerics.lane_algebra import factorise, solve_for_ones
 from ecostab.numerics.lane_lapack import solve_lane_for_ones
 from ecostab.numerics.lanes import LaneArray, Mask, any_lane, every_lane, larger, routine, smaller
 
+NO_EIGENVALUES = "LAPACK found no eigenvalues"
+
 _ACCURACY = 1e-8
 
 
@@ -32,3 +34,10 @@ def find_equilibrium(alpha: LaneArray, density: LaneArray, scratch: LaneArray, c
     for i in range(len(density)):
         feasible &= density[i] > MARGIN
     return feasible
+
+
+def expand(values: np.ndarray, defined: np.ndarray) -> np.ndarray:
+    """Put the values of some replicates, such as the feasible ones, among NaN for the rest."""
+    expanded = np.full((len(defined), *values.shape[1:]), np.nan)
+    expanded[defined] = values
+    return expanded

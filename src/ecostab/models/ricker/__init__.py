@@ -1,0 +1,110 @@
+"""Ricker competitors, some of which would oscillate alone (Fowler 2009)."""
+
+from ecostab.errors import InputError
+from ecostab.models.competitive.limits import check_order, check_simulation
+from ecostab.models.declaration import Metric, Model, Parameter, Point
+
+SIMULATED = frozenset({"cv", "inv_cv"})
+
+
+def _check(point: Point) -> None:
+    check_order(point, "r_min", "r_max")
+    check_simulation(point)
+    mean, variance = point["alpha_mean"], point["alpha_variance"]
+    # Rounding must not let a variance of exactly mean·(1 − mean) through.
+    if variance > 0 and variance >= mean * (1 - mean) * (1 - 1e-12):
+        raise InputError(
+            f"alpha_variance must be 0, or under mean·(1 − mean) = {mean * (1 - mean):g}",
+            "alpha_variance",
+        )
+
+
+def _seconds(point: Point, metrics: frozenset[str]) -> float:
+    species = point["species"]
+    seconds = 3e-8 + 2e-9 * species**2 + 1e-10 * species**3
+    if metrics & {"leading", "p_flip"}:
+        seconds += 1e-8 * species**2 + 1e-9 * species**3
+    if metrics & SIMULATED:
+        seconds += point["steps"] * (2e-9 + 1e-9 * species + 6e-11 * species**2)
+    return seconds
+
+
+MODEL = Model(
+    name="ricker",
+    question="Can more species calm those that would oscillate alone?",
+    equations=(
+        "Nᵢ′ = Nᵢ exp(rᵢ(1 − Σⱼ αᵢⱼNⱼ) + εᵢ),  αᵢᵢ = 1\n"
+        "αᵢⱼ from a beta distribution on round(c·m(m − 1)) links, otherwise 0\n"
+        "εᵢ = σ(√ρ·shared + √(1 − ρ)·own), normal and new at each step"
+    ),
+    citation="Fowler 2009",
+    parameters=(
+        Parameter("species", "m", 6, "Number of competing species", 1, 300, basic=True),
+        Parameter(
+            "connectance", "c", 1.0, "Share of the possible links that exist", 0, 1,
+            step=0.05, basic=True,
+        ),
+        Parameter("r_min", "r₋", 0.1, "Lowest growth rate", 0, 10, step=0.1),
+        Parameter(
+            "r_max", "r₊", 2.5, "Highest growth rate; alone, a species oscillates above 2", 0, 10,
+            step=0.1, basic=True,
+        ),
+        Parameter(
+            "growth", "r", "random", "Growth rates are uniform draws, or evenly spaced",
+            choices=("random", "even"), basic=True,
+        ),
+        Parameter("tradeoff", "", False, "Give the highest growth rate to the rarest species"),
+        Parameter("alpha_mean", "ᾱ", 0.1, "Mean strength of a link", 0, 1, step=0.02),
+        Parameter(
+            "alpha_variance", "σ²", 9 / 1100,
+            "Variance of strengths, under mean·(1 − mean); 0 is diffuse competition", 0, 0.25,
+            step=0.002,
+        ),
+        Parameter(
+            "sigma", "σ", 0.135, "Standard deviation of the noise; at 0 the CV is undefined", 0, 2,
+            step=0.015,
+        ),
+        Parameter("rho", "ρ", 0.0, "Correlation of the species' noise", 0, 1, step=0.1),
+        Parameter("steps", "T", 200, "Steps simulated for the CV", 2, 100_000, step=100),
+    ),
+    metrics=(
+        Metric(
+            "p_stable", "share", "Feasible and stable",
+            "Share of communities that are feasible and return after a small disturbance",
+        ),
+        Metric(
+            "p_feasible", "share", "Feasible",
+            "Share with a unique equilibrium at which every species is present",
+        ),
+        Metric(
+            "p_unstable", "share", "Feasible but unstable",
+            "Share that are feasible with an eigenvalue outside the unit circle",
+        ),
+        Metric(
+            "p_flip", "share", "Unstable through −1",
+            "Share that are feasible with a real eigenvalue below −1, so that they oscillate",
+        ),
+        Metric(
+            "leading", "mean", "Leading modulus",
+            "Largest modulus of an eigenvalue, if feasible; stable below 1",
+        ),
+        Metric(
+            "total_biomass", "mean", "Total biomass", "Sum of equilibrium densities, if feasible"
+        ),
+        Metric("cv", "mean", "CV of biomass", "Sd over mean of total biomass in time, if feasible"),
+        Metric(
+            "inv_cv", "mean", "Biomass stability 1/CV",
+            "Mean over sd of total biomass in time, if feasible",
+        ),
+        Metric(
+            "inv_cv_theory", "theory", "1/CV by eq. 4",
+            "Ives & Hughes' prediction for equal species with the mean growth rate, if under 2",
+            predicts="inv_cv",
+        ),
+    ),
+    kernels="ecostab.models.ricker.kernels",
+    seconds=_seconds,
+    memory=lambda point: 1e6 + 800.0 * point["species"] ** 2,
+    check=_check,
+    suggested={"species": "2:16", "r_max": "2,2.5,3"},
+)  # fmt: skip

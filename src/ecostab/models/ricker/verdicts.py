@@ -1,0 +1,121 @@
+"""Whether the communities of `ricker` are feasible and stable, from the cheapest proof upwards."""
+
+import numpy as np
+
+from ecostab.models.competitive.maps import Competitors, feedback, linearise
+from ecostab.models.contract import MARGIN
+from ecostab.models.ricker.draws import Ensemble, draw, room_for
+from ecostab.numerics.jit import kernel
+from ecostab.numerics.lane_algebra import positive_definite
+from ecostab.numerics.lane_lapack import lane_spectrum
+from ecostab.numerics.lane_radius import bracket_radius, has_real_eigenvalue_below
+from ecostab.numerics.lanes import (
+    WIDTH,
+    LaneArray,
+    Mask,
+    any_lane,
+    empty_lanes,
+    every_lane,
+    first_lanes,
+    fma,
+    gather,
+    routine,
+    scatter,
+    where,
+)
+
+INFEASIBLE, UNDECIDED, STABLE, MARGINAL, UNSTABLE, FLIP = range(6)
+"""UNDECIDED is feasible, and a FLIP is unstable with a real eigenvalue below −1."""
+
+# Proofs clear the margin by as much again, which covers the rounding in their own matrices.
+_INSIDE, _OUTSIDE = 1 - 2 * MARGIN, 1 + 2 * MARGIN
+
+REAL = 1e-7
+"""Rounding can split a repeated real eigenvalue into a pair with imaginary parts up to this."""
+
+
+@kernel
+def screen(
+    ensemble: Ensemble, replicates: np.ndarray, wants_stability: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """The verdicts that one factorisation proves, and the total biomass where it is feasible."""
+    species, total = ensemble.species, len(replicates)
+    competitors = room_for(ensemble)
+    scratch, row = empty_lanes((species, species)), empty_lanes((species,))
+    verdicts, biomasses = np.empty(total, np.int8), np.empty(total)
+    for first in range(0, total, WIDTH):
+        count = min(WIDTH, total - first)
+        feasible = draw(ensemble, gather(replicates, first), count, competitors, scratch)
+        biomass = every_lane(0.0)
+        for i in range(species):
+            biomass += competitors.equilibrium[i]
+        scatter(where(feasible, biomass, np.nan), biomasses, first)
+
+        verdict = every_lane(float(UNDECIDED))
+        if wants_stability and any_lane(feasible):
+            stable = _proved_stable(competitors, scratch, row)
+            verdict = where(stable, STABLE, verdict)
+            if any_lane(feasible & ~stable):
+                linearise(competitors, scratch)
+                verdict = where(has_real_eigenvalue_below(scratch, -_OUTSIDE, row), FLIP, verdict)
+        scatter(where(feasible, verdict, INFEASIBLE), verdicts, first)
+    return verdicts, biomasses
+
+
+@kernel
+def settle(ensemble: Ensemble, replicates: np.ndarray, wants_flip: bool) -> np.ndarray:
+    """The verdicts of feasible replicates. A FLIP may pass as UNSTABLE, unless it is wanted."""
+    species, total = ensemble.species, len(replicates)
+    competitors = room_for(ensemble)
+    jacobian = empty_lanes((species, species))
+    power, square = empty_lanes((species, species)), empty_lanes((species, species))
+    verdicts = np.empty(total, np.int8)
+    for first in range(0, total, WIDTH):
+        count = min(WIDTH, total - first)
+        draw(ensemble, gather(replicates, first), count, competitors, power)
+        linearise(competitors, jacobian)
+        stable, unstable = bracket_radius(
+            jacobian, _INSIDE, _OUTSIDE, first_lanes(count), power, square
+        )
+        for lane in range(count):
+            if stable[lane]:
+                verdicts[first + lane] = STABLE
+            elif unstable[lane] and not wants_flip:
+                verdicts[first + lane] = UNSTABLE
+            else:
+                verdicts[first + lane] = _verdict_from_spectrum(jacobian, lane)
+    return verdicts
+
+
+@routine
+def _proved_stable(competitors: Competitors, scratch: LaneArray, column: LaneArray) -> Mask:
+    """Lyapunov: with J = I − Dα, all moduli are under θ if θ²D⁻¹ − JᵀD⁻¹J is positive definite.
+
+    That matrix is α + αᵀ − αᵀDα − (1 − θ²)D⁻¹.
+    """
+    alpha = competitors.alpha
+    for i in range(len(alpha)):
+        for k in range(len(alpha)):
+            column[k] = -feedback(competitors, k) * alpha[k, i]
+        for j in range(i + 1):
+            entry = alpha[i, j] + alpha[j, i]
+            for k in range(len(alpha)):
+                entry = fma(column[k], alpha[k, j], entry)
+            scratch[i, j] = entry
+        scratch[i, i] -= (1 - _INSIDE**2) / feedback(competitors, i)
+    return positive_definite(scratch)
+
+
+@routine
+def _verdict_from_spectrum(jacobian: LaneArray, lane: int) -> int:
+    real, imaginary = lane_spectrum(jacobian, lane)
+    if np.isnan(real[0]):
+        return UNDECIDED
+    radius = 0.0
+    for i in range(len(real)):
+        if real[i] < -1 - MARGIN and abs(imaginary[i]) < REAL:
+            return FLIP
+        radius = max(radius, np.hypot(real[i], imaginary[i]))
+    if radius < 1 - MARGIN:
+        return STABLE
+    return UNSTABLE if radius > 1 + MARGIN else MARGINAL
