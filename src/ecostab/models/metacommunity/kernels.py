@@ -132,7 +132,6 @@ def community(point: Point, seed: int, replicate: int, pulse: Pulse = no_pulse) 
         rule=equation(webs, setting.handling_time),
         species_of=np.tile(species, habitats.size),
         traits={
-            "habitat": np.repeat(habitats + 1, species.size),
             "r": intrinsic_rates(webs, setting.handling_time).ravel(),
             "s": webs.regulation.ravel(),
         },

@@ -1,0 +1,159 @@
+"""The claims of Mougi & Kondoh 2016."""
+
+from typing import Any
+
+from ecostab.claims.claim import Claim, Comparison, Quantity
+
+PAPER = "mougi2016"
+
+# The paper's "virtually no effect" is read as five points in a hundred.
+NO_EFFECT = 0.05
+
+
+def _two_habitats(**parameters: Any) -> Quantity:
+    """P(stable) in the setting of Fig. 1."""
+    return Quantity("metacommunity", "p_stable", 1000, parameters)
+
+
+def _landscape(habitats: int, links: float, **parameters: Any) -> Quantity:
+    """P(stable) in the setting of Figs. 2 and 3."""
+    parameters |= {"habitats": habitats, "habitat_connectance": links, "self_regulation": 0.1}
+    return Quantity("metacommunity", "p_stable", 400, parameters)
+
+
+def _peak(name: str, before: Quantity, top: Quantity, after: Quantity) -> tuple[Comparison, ...]:
+    return (
+        Comparison(f"{name}: rises", top, ">", before),
+        Comparison(f"{name}: then falls", after, "<", top),
+    )
+
+
+def _migration_peak(name: str, **parameters: Any) -> tuple[Comparison, ...]:
+    levels = (_two_habitats(migration=level, **parameters) for level in (0.001, 1.0, 1000.0))
+    return _peak(f"{name}, M 0.001, 1, 1000", *levels)
+
+
+CLAIMS = (
+    Claim(
+        PAPER,
+        "Fig. 1",
+        "Without migration, more species and more links make a food web less stable.",
+        (
+            Comparison(
+                "50 species against 20",
+                _two_habitats(migration=0.0, species=50),
+                "<",
+                _two_habitats(migration=0.0, species=20),
+            ),
+            Comparison(
+                "P 1 against 0.1",
+                _two_habitats(migration=0.0, species=50, connectance=1.0),
+                "<",
+                _two_habitats(migration=0.0, species=50, connectance=0.1),
+            ),
+        ),
+    ),
+    Claim(
+        PAPER,
+        "Fig. 1",
+        "Complex food webs are most stable at intermediate migration.",
+        (
+            *_migration_peak("50 species", species=50),
+            *_migration_peak("75 species", species=75),
+            *_migration_peak("50 species at P 1", species=50, connectance=1.0),
+        ),
+    ),
+    Claim(
+        PAPER,
+        "Fig. S1",
+        "Migration stabilises only if the habitats differ.",
+        (
+            Comparison(
+                "identical habitats, M 1 against 0",
+                _two_habitats(habitat_correlation=1.0, migration=1.0),
+                "=",
+                _two_habitats(habitat_correlation=1.0, migration=0.0),
+                NO_EFFECT,
+            ),
+            Comparison(
+                "unrelated habitats, M 1 against 0",
+                _two_habitats(habitat_correlation=0.0, migration=1.0),
+                ">",
+                _two_habitats(habitat_correlation=0.0, migration=0.0),
+                NO_EFFECT,
+            ),
+        ),
+    ),
+    Claim(
+        PAPER,
+        "Fig. 2a–c",
+        "Under loose coupling, more habitats and more links between them raise stability.",
+        (
+            Comparison(
+                "M 0.1: 10 habitats against 4",
+                _landscape(10, 1.0, migration=0.1),
+                ">",
+                _landscape(4, 1.0, migration=0.1),
+            ),
+            Comparison(
+                "M 0.1: H_P 1 against 0.6",
+                _landscape(10, 1.0, migration=0.1),
+                ">",
+                _landscape(10, 0.6, migration=0.1),
+            ),
+        ),
+    ),
+    Claim(
+        PAPER,
+        "Fig. 2d–f",
+        "Under tight coupling, stability peaks at intermediate numbers of habitats and links.",
+        (
+            *_peak(
+                "M 3, H_P 0.1, 0.4, 1",
+                *(_landscape(10, links, migration=3.0) for links in (0.1, 0.4, 1.0)),
+            ),
+            *_peak(
+                "M 3, H_P 0.8, 2, 5, 10 habitats",
+                *(_landscape(habitats, 0.8, migration=3.0) for habitats in (2, 5, 10)),
+            ),
+        ),
+    ),
+    Claim(
+        PAPER,
+        "Fig. 3a, b, d",
+        "With few habitats, more species still make the food web less stable.",
+        (
+            Comparison(
+                "2 habitats: 30 species against 10",
+                _landscape(2, 1.0, species=30),
+                "<",
+                _landscape(2, 1.0, species=10),
+            ),
+        ),
+    ),
+    Claim(
+        PAPER,
+        "Fig. 3c, e, f",
+        "With many linked habitats, more species make the food web more stable.",
+        (
+            Comparison(
+                "10 habitats, H_P 0.6: 15 species against 5",
+                _landscape(10, 0.6, species=15),
+                ">",
+                _landscape(10, 0.6, species=5),
+            ),
+            Comparison(
+                "10 habitats, H_P 0.6: 50 species against 15",
+                _landscape(10, 0.6, species=50),
+                ">",
+                _landscape(10, 0.6, species=15),
+            ),
+            Comparison(
+                "5 habitats with their own webs: 40 species against 15",
+                _landscape(5, 1.0, species=40, shared_web=False),
+                ">",
+                _landscape(5, 1.0, species=15, shared_web=False),
+            ),
+        ),
+    ),
+)

@@ -1,0 +1,168 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+from scipy.sparse.csgraph import connected_components
+
+from benchmarks.plain import metacommunity as plain
+from ecostab.errors import InputError
+from ecostab.models import large_flows
+from ecostab.models.contract import MARGIN, Request
+from ecostab.models.metacommunity import MODEL, kernels
+from ecostab.models.metacommunity.draws import Webs, draw_webs, setting_of
+from ecostab.models.metacommunity.dynamics import equation, intrinsic_rates
+
+VARIANTS = [
+    {},
+    {"habitats": 1},
+    {"species": 1},
+    {"migration": 0},
+    {"migration": 10_000, "habitats": 6},
+    {"habitats": 7, "habitat_connectance": 0.3},
+    {"habitats": 6, "self_regulation": 0.1},
+    {"web": "cascade", "shared_web": False},
+    {"handling_time": 0.7},
+    {"handling_time": 1000, "connectance": 1},
+    {"habitat_correlation": 0.5, "handling_time": 0.1},
+    {"self_regulation": 0, "connectance": 0},
+]
+
+
+def point_at(**values):
+    defaults = {parameter.name: parameter.default for parameter in MODEL.parameters}
+    return defaults | {"species": 8, "habitats": 3} | values
+
+
+def webs_at(point, replicate=0):
+    return draw_webs(setting_of(point), 1, replicate, np.arange(point["habitats"]))
+
+
+def measured(point, count, *metrics, start=0):
+    return kernels.measure(Request(point, 1, start, start + count, frozenset(metrics))).values
+
+
+@pytest.mark.parametrize("values", VARIANTS, ids=str)
+def test_the_jacobian_is_the_derivative_of_the_rule_at_an_equilibrium(values):
+    drawn = kernels.community(point_at(**values), 1, 0)
+    scale = 1 + np.abs(drawn.jacobian).max()
+    assert_allclose(drawn.rule(drawn.equilibrium), 0, atol=1e-14 * scale)
+    # A complex step differentiates without cancellation.
+    steps = 1e-30j * np.eye(drawn.equilibrium.size)
+    derivative = np.array([drawn.rule(drawn.equilibrium + step).imag / 1e-30 for step in steps]).T
+    assert_allclose(drawn.jacobian, derivative, atol=1e-13 * scale)
+
+
+def test_the_rule_is_equation_one():
+    # Species 2 eats species 1 in both habitats, and only species 1 migrates.
+    eats = np.array([[[0, 0], [1.0, 0]]] * 2)
+    movement = np.array([[[0, 0], [3.0, 0]], [[3.0, 0], [0, 0]]])
+    webs = Webs(np.ones((2, 2)), np.full((2, 2), 0.1), 0.5 * eats, 0.4 * eats, movement)
+    prey, predator, prey_elsewhere, handling_time = 2.0, 5.0, 7.0, 2.0
+    r_prey, r_predator = intrinsic_rates(webs, handling_time)[0]
+    assert (r_prey, r_predator) == pytest.approx((0.1 + 0.25, 0.1 - 0.4 * 0.25))
+    attack = 0.5 / (1 + handling_time * 0.5 * prey)
+    change = equation(webs, handling_time)(np.array([prey, predator, prey_elsewhere, 1.0]))
+    assert change[:2] == pytest.approx(
+        [
+            prey * (r_prey - 0.1 * prey - attack * predator) + 3 * (prey_elsewhere - prey),
+            predator * (r_predator - 0.1 * predator + 0.4 * attack * prey),
+        ]
+    )
+
+
+def test_the_matrix_holds_the_local_coefficients():
+    drawn = kernels.community(point_at(migration=0), 1, 0)
+    assert_allclose(drawn.equilibrium[:, None] * drawn.matrix, drawn.jacobian, atol=1e-15)
+    assert_allclose(drawn.traits["r"], -drawn.matrix @ drawn.equilibrium, atol=1e-14)
+
+
+def test_a_species_absent_everywhere_stays_absent():
+    drawn = kernels.community(point_at(), 1, 0)
+    absent = drawn.species_of == 2
+    assert not drawn.rule(np.where(absent, 0, drawn.equilibrium))[absent].any()
+
+
+@pytest.mark.parametrize("values", VARIANTS, ids=str)
+def test_metrics_match_eigvals_of_the_whole_jacobian_over_any_range(values):
+    point = point_at(**values)
+    exact = plain.leading(np.array([kernels.community(point, 1, k).jacobian for k in range(60)]))
+    found = measured(point, 60, "p_stable", "leading")
+    assert_allclose(found["leading"], exact, atol=MARGIN)
+    assert np.array_equal(found["p_stable"], exact < -MARGIN)
+    assert np.array_equal(measured(point, 60, "p_stable")["p_stable"], found["p_stable"])
+    assert np.array_equal(
+        measured(point, 7, "leading", start=50)["leading"], found["leading"][50:57]
+    )
+
+
+@pytest.mark.parametrize(
+    "values", [{}, {"web": "cascade"}, {"shared_web": False}, {"habitat_connectance": 0.5}], ids=str
+)
+def test_the_plain_script_is_the_same_model(values):
+    point = point_at(self_regulation=0.1, **values)
+    ours = plain.jacobians(*(part[None] for part in webs_at(point)))[0]
+    assert_allclose(kernels.community(point, 1, 0).jacobian, ours, atol=1e-12)
+    theirs = plain.leading(plain.jacobians(*plain.draw(point, 2000, np.random.default_rng(1))))
+    assert stats.ks_2samp(measured(point, 2000, "leading")["leading"], theirs).pvalue > 1e-3
+
+
+def test_groups_are_the_connected_habitats_smallest_first():
+    point = point_at(habitats=12, habitat_connectance=0.15)
+    for replicate in range(50):
+        count, labels = connected_components(webs_at(point, replicate).movement.any(axis=2))
+        groups = [tuple(g) for g in kernels.connected_groups(setting_of(point), 1, replicate)]
+        assert sorted(groups) == sorted(tuple(np.flatnonzero(labels == k)) for k in range(count))
+        assert groups == sorted(groups, key=len)
+
+
+@pytest.mark.parametrize("shared", [True, False])
+def test_habitats_share_links_only_if_asked_and_never_strengths(shared):
+    first, second = webs_at(point_at(habitats=2, shared_web=shared)).attack
+    assert np.array_equal(first > 0, second > 0) == shared
+    assert not ((first == second) & (first > 0)).any()
+
+
+def test_in_a_cascade_the_higher_species_eats():
+    attack = webs_at(point_at(web="cascade", connectance=1)).attack[0]
+    assert np.array_equal(attack > 0, np.tri(8, k=-1))
+
+
+@pytest.mark.parametrize("correlation", [0, 0.6, 0.95])
+def test_correlated_habitats_draw_half_normals(correlation):
+    point = point_at(species=80, connectance=1, habitats=2, habitat_correlation=correlation)
+    first, second = (attack[attack > 0] for attack in webs_at(point).attack)
+    own = (second - correlation * first) / np.sqrt(1 - correlation**2)
+    assert stats.kstest(first, stats.halfnorm.cdf).pvalue > 1e-3
+    assert stats.kstest(own, stats.halfnorm.cdf).pvalue > 1e-3
+    assert np.corrcoef(first, second)[0, 1] == pytest.approx(correlation, abs=0.06)
+
+
+def test_identical_habitats_keep_the_eigenvalues_of_one():
+    one = measured(point_at(habitats=1, habitat_correlation=1), 50, "leading")["leading"]
+    mixed = measured(point_at(migration=100, habitat_correlation=1), 50, "leading")["leading"]
+    assert_allclose(mixed, one, atol=1e-10)
+
+
+def test_slow_work_pulses_between_slices_and_keeps_its_values(monkeypatch):
+    point, pulses = point_at(), []
+    whole = measured(point, 5, "leading")["leading"]
+    monkeypatch.setattr(large_flows, "SLICE_SECONDS", 0)
+    sliced = kernels.measure(Request(point, 1, 0, 5, frozenset(["leading"]), pulses.append))
+    assert np.array_equal(sliced.values["leading"], whole)
+    assert len(pulses) == 4
+
+
+def test_an_infeasible_community_is_not_stable_and_a_failure_is_counted():
+    def leading_parts(start, parts):
+        parts[:] = -1, np.inf, np.nan
+
+    request = Request(point_at(), 1, 0, 3, frozenset(["p_stable", "leading"]))
+    found = large_flows.measure_stability(MODEL, request, None, leading_parts)
+    assert list(found.values["p_stable"][:2]) == [1, 0]
+    assert_allclose(found.values["leading"][:2], [-1, np.nan])
+    assert [list(mask) for mask in found.failures.values()] == [[False, False, True]]
+
+
+def test_too_many_populations_are_refused():
+    with pytest.raises(InputError, match="species × habitats must be at most 10,000, not 20,000"):
+        MODEL.check(point_at(species=200, habitats=100))

@@ -1,0 +1,115 @@
+import csv
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from benchmarks.plain import random_matrix as plain
+from ecostab.models.contract import MARGIN, Request
+from ecostab.models.random_matrix import INTERACTIONS, MODEL, kernels
+from ecostab.models.random_matrix.theory import predicted_spectrum
+
+NEAR_THE_BOUNDARY = dict(zip(INTERACTIONS, (0.33, 0.95, 0.21, 0.118, 0.2), strict=True))
+
+
+def point_at(**values):
+    return {parameter.name: parameter.default for parameter in MODEL.parameters} | values
+
+
+def measured(point, count, *metrics):
+    return kernels.measure(Request(point, 1, 0, count, frozenset(metrics))).values
+
+
+def matrices(point, count):
+    return np.array([kernels.community(point, 1, k).jacobian for k in range(count)])
+
+
+@pytest.mark.parametrize(("interactions", "sigma"), NEAR_THE_BOUNDARY.items())
+def test_metrics_match_eigvals_and_the_plain_script(interactions, sigma):
+    point = point_at(interactions=interactions, sigma=sigma)
+    exact = plain.leading(matrices(point, 300))
+    assert 0.1 < np.mean(exact < 0) < 0.9
+    assert np.array_equal(measured(point, 300, "p_stable")["p_stable"], exact < -MARGIN)
+    assert measured(point, 300, "leading")["leading"] == pytest.approx(exact, abs=1e-11)
+    independent = plain.leading(plain.draw(point, 300, np.random.default_rng(1)))
+    assert stats.ks_2samp(exact, independent).pvalue > 1e-3
+
+
+@pytest.mark.parametrize(
+    ("interactions", "pairs"),
+    [
+        ("predator-prey", {(1, -1), (-1, 1)}),
+        ("competition", {(-1, -1)}),
+        ("mutualism", {(1, 1)}),
+        ("mixture", {(1, 1), (-1, -1)}),
+    ],
+)
+def test_pairs_have_the_signs_of_their_type(interactions, pairs):
+    signs = np.sign(matrices(point_at(interactions=interactions), 1)[0])
+    below = np.tril_indices(len(signs), -1)
+    assert set(zip(signs[below], signs.T[below], strict=True)) == pairs | {(0, 0)}
+
+
+@pytest.mark.parametrize("interactions", INTERACTIONS)
+def test_theory_outlines_a_large_spectrum(interactions):
+    point = point_at(species=400, connectance=0.25, sigma=0.1, interactions=interactions)
+    theory, drawn = predicted_spectrum(point), kernels.community(point, 1, 0)
+    values = np.linalg.eigvals(drawn.jacobian)
+    assert values.real.max() == pytest.approx(theory.rightmost, abs=0.1)
+    assert drawn.outline.real[~np.isnan(drawn.outline)].max() == pytest.approx(theory.rightmost)
+    assert (theory.outlier is not None) == (interactions in ("competition", "mutualism"))
+    if theory.outlier is not None:
+        farthest = np.abs(values - theory.centre).argmax()
+        assert values[farthest] == pytest.approx(theory.outlier, rel=0.03)
+        values = np.delete(values, farthest)
+    # Points that fill an ellipse evenly spread by half of each half axis.
+    assert values.real.mean() == pytest.approx(theory.centre, abs=0.002)
+    assert 2 * values.real.std() == pytest.approx(theory.half_width, rel=0.05)
+    assert 2 * values.imag.std() == pytest.approx(theory.half_height, rel=0.07)
+
+
+def test_theory_gives_mays_criterion():
+    point = point_at(species=100, connectance=0.25, sigma=0.3, self_regulation=2.0)
+    assert measured(point, 2, "leading_theory")["leading_theory"] == pytest.approx([-0.5, -0.5])
+
+
+@pytest.mark.parametrize("interactions", INTERACTIONS)
+@pytest.mark.parametrize("values", [{"sigma": 0}, {"connectance": 0}], ids=str)
+@pytest.mark.parametrize("self_regulation", [0, 0.5e-9, 1])
+def test_without_interactions_self_regulation_decides(interactions, values, self_regulation):
+    point = point_at(interactions=interactions, self_regulation=self_regulation, **values)
+    found = measured(point, 1, "leading", "leading_theory")
+    assert found["leading"] == found["leading_theory"] == -self_regulation
+    assert measured(point, 1, "p_stable")["p_stable"] == (self_regulation > MARGIN)
+
+
+@pytest.mark.parametrize("interactions", INTERACTIONS)
+@pytest.mark.parametrize(("sigma", "self_regulation"), [(1000, 1e-3), (1, 0), (1e-9, 2e-9), (1, 1)])
+def test_sparse_and_extreme_matrices_get_the_verdict_of_eigvals(
+    interactions, sigma, self_regulation
+):
+    point = point_at(species=12, connectance=0.08, interactions=interactions)
+    point |= {"sigma": sigma, "self_regulation": self_regulation}
+    exact = plain.leading(matrices(point, 300))
+    assert np.array_equal(measured(point, 300, "p_stable")["p_stable"], exact < -MARGIN)
+
+
+def test_a_community_grows_by_extension():
+    small, large = (matrices(point_at(species=species), 1)[0] for species in (10, 20))
+    assert np.array_equal(small, large[:10, :10])
+
+
+def test_the_transition_matches_allesinas_simulation(shared_data):
+    with (shared_data / "MayExercise.csv").open() as file:
+        rows = [
+            (float(row["complexity"]), float(row["probability"])) for row in csv.DictReader(file)
+        ]
+    # The file does not give its number of species, which sets how steep the transition is. So this
+    # compares the two ends, and the middle, where that number matters least.
+    species, count = 250, 150
+    for complexity, tolerance in ((9.0, 0.05), (10.15, 0.15), (11.5, 0.05)):
+        published = np.mean([share for at, share in rows if abs(at - complexity) < 0.04])
+        sigma = complexity / np.sqrt(species * 0.5)
+        point = point_at(species=species, connectance=0.5, sigma=sigma, self_regulation=10)
+        share = measured(point, count, "p_stable")["p_stable"].mean()
+        assert share == pytest.approx(published, abs=tolerance)
