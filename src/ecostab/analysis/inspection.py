@@ -162,13 +162,20 @@ class Inspection:
             return "removed"
         if densities[-1] > 0:
             return number(densities[-1])
+        if densities[0] == 0:
+            return "absent"
         return f"extinct at t = {number(trajectory.times[np.argmin(densities > 0)], 3)}"
 
 
 def inspect_community(
-    community: Community, removed: Sequence[int] = (), pulse: Pulse = no_pulse
+    community: Community,
+    removed: Sequence[int] = (),
+    pulse: Pulse = no_pulse,
+    *,
+    start: np.ndarray | None = None,
+    duration: float | None = None,
 ) -> Inspection:
-    """Classify and simulate a community, without the species whose indices are in `removed`."""
+    """Classify a community, and simulate it without the species whose indices are `removed`."""
     stability = classify(community)
     gone = tuple(sorted(set(removed)))
     return Inspection(
@@ -180,7 +187,9 @@ def inspect_community(
         equilibrium=community.equilibrium,
         traits=dict(community.traits),
         stability=stability,
-        trajectory=simulate(community, gone, pulse, stability=stability),
+        trajectory=simulate(
+            community, gone, pulse, start=start, duration=duration, stability=stability
+        ),
         history=community.history,
         outline=community.outline,
         notes=community.notes,

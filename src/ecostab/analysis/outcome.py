@@ -123,5 +123,8 @@ def _losses(names: tuple[str, ...], populations: np.ndarray) -> str:
     lost = [names[index] for index in np.flatnonzero(began & ~alive)]
     if not lost:
         return "; no species dies out"
+    if alive.sum() < len(lost) and alive.sum() <= 6:
+        left = [names[index] for index in np.flatnonzero(alive)]
+        return f"; of {began.sum()}, only {in_prose(left)} {'is' if len(left) == 1 else 'are'} left"
     verb = "dies" if len(lost) == 1 else "die"
     return f"; {in_prose(lost)} {verb} out, leaving {alive.sum()} of {began.sum()}"

@@ -19,10 +19,7 @@ from ecostab.analysis.trajectory import Ending, Trajectory
 from ecostab.errors import InputError
 from ecostab.models.contract import MARGIN, Community, Pulse, no_pulse
 
-DISTURBANCE = 0.05
-"""The largest share by which a simulation displaces a density at the start."""
-
-_SMALL_DISTURBANCE = 1e-4
+_DISTURBANCE, _SMALL_DISTURBANCE = 0.05, 1e-4
 _DOUBLINGS = 24
 
 
@@ -54,14 +51,14 @@ def simulate(
 
     with np.errstate(all="ignore"):
         usual = _usual_densities(community, stability)
-        for disturbance in (DISTURBANCE, _SMALL_DISTURBANCE):
+        for disturbance in (_DISTURBANCE, _SMALL_DISTURBANCE):
             if start is not None:
                 first = np.asarray(start, float)
             elif community.noise is not None:
                 first = usual
             else:
-                first = usual * (1 + disturbance * _scatter(len(usual)))
-            stepper = _stepper(community, stability, first * present, usual, pulse)
+                first = displaced(usual, bool(stability.feasible), disturbance)
+            stepper = _stepper(community, first * present, usual, pulse)
             if community.noise is not None:
                 ending = _run_with_noise(stepper, community.noise)
                 break
@@ -73,11 +70,27 @@ def simulate(
         return outcome.conclude(stepper, ending, stability)
 
 
+def displaced(
+    usual: np.ndarray, feasible: np.ndarray | bool, disturbance: float = _DISTURBANCE
+) -> np.ndarray:
+    """Densities moved off a feasible equilibrium, or else just enough to break any symmetry."""
+    golden_ratio = (1 + math.sqrt(5)) / 2
+    scatter = 2 * ((np.arange(1, usual.shape[-1] + 1) * golden_ratio + 0.3) % 1) - 1
+    return usual * (1 + np.where(feasible, disturbance, _SMALL_DISTURBANCE) * scatter)
+
+
+def thresholds(extinction: np.ndarray, usual: np.ndarray) -> np.ndarray:
+    """The densities of extinction, lowered for species so rare that a disturbance would kill."""
+    return np.minimum(extinction, usual / 2)
+
+
 def _usual_densities(community: Community, stability: Stability) -> np.ndarray:
     """The feasible equilibrium, or densities at which no crowding outweighs a growth rate."""
     if stability.feasible and community.equilibrium is not None:
         return community.equilibrium
     scale = density_scale(community)
+    if community.scale is not None:
+        return scale
     alone = _growth_rates(community, MARGIN * scale)
     for _ in range(10):
         crowding = np.abs(_growth_rates(community, scale) / alone - 1)[np.abs(alone) > 0]
@@ -85,7 +98,7 @@ def _usual_densities(community: Community, stability: Stability) -> np.ndarray:
         if worst <= 1.01:
             break
         scale = scale / min(worst, 10)
-    # Stop short of the edge, where a species with next to no growth rate would push the start.
+    # A species with next to no growth rate must not push the start to the brink of extinction.
     return np.maximum(scale, 1e-4 * density_scale(community))
 
 
@@ -95,26 +108,16 @@ def _growth_rates(community: Community, state: np.ndarray) -> np.ndarray:
     return np.log(ratio) if community.time == "discrete" else ratio
 
 
-def _scatter(count: int) -> np.ndarray:
-    """Fixed numbers spread over (−1, 1), no two alike, so that the start breaks any symmetry."""
-    return 2 * ((np.arange(1, count + 1) * (math.sqrt(5) - 1) / 2 + 0.3) % 1) - 1
-
-
-def _stepper(
-    community: Community, stability: Stability, start: np.ndarray, usual: np.ndarray, pulse: Pulse
-) -> Stepper:
+def _stepper(community: Community, start: np.ndarray, usual: np.ndarray, pulse: Pulse) -> Stepper:
     threshold = MARGIN * density_scale(community)
     if community.extinction is not None:
         species = species_indices(community)
         threshold = community.extinction / np.bincount(species)[species]
-    if stability.feasible:
-        # A species that is rare at equilibrium must outlive the disturbance.
-        threshold = np.minimum(threshold, usual / 2)
     budget = int(np.clip(6e8 / len(start) ** 2, 2500, 20_000))
     if community.noise is not None:
         budget += 300 * len(community.noise)
     kind = MapStepper if community.time == "discrete" else FlowStepper
-    return kind(community, start, usual, threshold, budget, pulse)
+    return kind(community, start, usual, thresholds(threshold, usual), budget, pulse)
 
 
 def _first_span(

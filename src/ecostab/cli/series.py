@@ -1,0 +1,49 @@
+"""`ecostab series`: the stability of biomass in the user's own time series."""
+
+import argparse
+import sys
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="abundances over time, in long or wide form")
+    add("--time", metavar="COLUMN", help="the column of times")
+    add("--species", metavar="COLUMN", help="the column of species; in wide form, a,b,c to use")
+    add("--abundance", metavar="COLUMN", help="the column of abundances")
+    add("--group", metavar="COLUMNS", help="the columns of plots or treatments, or none")
+    add(
+        "--missing",
+        choices=("0", "skip"),
+        help="take empty and NA cells for 0, or leave out the times that have them",
+    )
+    add("--sheet", metavar="NAME", help="the sheet of an .xlsx file")
+    add("--format", choices=("table", "csv", "json"), default="table", help="(default: table)")
+
+
+def main(arguments: argparse.Namespace) -> int:
+    from ecostab.analysis.series import series
+    from ecostab.cli.output import Output
+
+    result = series(
+        arguments.file,
+        time=arguments.time,
+        species=arguments.species,
+        abundance=arguments.abundance,
+        group=arguments.group,
+        missing=arguments.missing,
+        sheet=arguments.sheet,
+    )
+    output = Output(arguments.ascii)
+    if arguments.format == "json":
+        output.json(result.as_dict())
+    elif arguments.format == "csv":
+        print(*result.reading, sep="\n", file=sys.stderr)
+        output.csv(result.columns())
+    else:
+        for plot in result.plots().values():
+            output.plot(plot)
+            output.line("")
+        output.table(*result.table())
+        for line in ("", *result.reading):
+            output.line(line)
+    return 0

@@ -1,0 +1,234 @@
+"""From a file, an array or an example's name to a community's data."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ecostab.errors import InputError, unknown
+from ecostab.models.community import OPTIONS
+from ecostab.models.community.data import (
+    CommunityData,
+    assemble,
+    checked_form,
+    from_table,
+    per_species,
+    square_matrix,
+)
+from ecostab.models.community.examples import EXAMPLES
+from ecostab.tables.block import HEADINGS
+from ecostab.tables.cells import as_name, heading_key, is_whole, match_names, to_number
+from ecostab.tables.matrix import MatrixTable, read_matrix
+from ecostab.tables.vector import read_cells, read_vector
+from ecostab.text import number, printable, quoted
+
+_SWITCH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+def load(written: Any) -> CommunityData:
+    """Take an example's name, a path, a run file's table, or `{"file": path, **options}`."""
+    if not isinstance(written, Mapping):
+        return read_community(written)[0]
+    if "file" not in written:
+        return from_table(written)
+    options = {key: value for key, value in written.items() if key != "file"}
+    for key in options:
+        if key not in OPTIONS:
+            raise unknown("option", str(key), OPTIONS)
+    given = {key: value for key, value in options.items() if not _is_blank(value)}
+    return read_community(written["file"], **given)[0]
+
+
+@dataclass
+class _Source:
+    """A matrix as it came, and the values per species that came with it."""
+
+    name: str
+    names: list[str]
+    matrix: np.ndarray
+    notes: list[str] = field(default_factory=list)
+    table: MatrixTable | None = None
+    example: CommunityData | None = None
+    used: set[str] = field(default_factory=set)
+
+    def own_column(self, quantity: str) -> str | None:
+        """The heading of the file's own column for this quantity."""
+        extras = self.table.extras if self.table else {}
+        found = [heading for heading in extras if heading_key(heading) in HEADINGS[quantity]]
+        if len(found) > 1:
+            both = " and ".join(map(quoted, found[:2]))
+            raise InputError(f"{both} could both be the {quantity}; choose with --{quantity}")
+        return found[0] if found else None
+
+    def values(self, quantity: str, written: Any) -> np.ndarray | None:
+        """One number per species, as the user gave it or else from the source itself."""
+        if written is None:
+            written = self.own_column(quantity)
+        if written is None:
+            return self.example.traits().get(quantity) if self.example else None
+        if isinstance(written, str | os.PathLike):
+            values, origin = self._from_text(quantity, os.fspath(written))
+        else:
+            values, origin = per_species(quantity, _plain(written), len(self.names)), "as given"
+        self.notes.append(f"{quantity.capitalize()}: {origin}.")
+        return values
+
+    def _from_text(self, quantity: str, text: str) -> tuple[np.ndarray, str]:
+        headings = list(self.table.extras) if self.table else []
+        column = match_names([as_name(text)], headings)[0]
+        if self.table and column is not None:
+            self.used.add(headings[column])
+            cells = self.table.extras[headings[column]]
+            values = read_cells(self.table.grid, cells, quantity, self.names)
+            return values, f"from {quoted(headings[column])} in the same file"
+        listed = [to_number(part.strip(), ".") for part in text.split(",")]
+        if None not in listed:
+            lone = len(listed) == 1
+            values = per_species(quantity, listed[0] if lone else listed, len(self.names))
+            return values, f"{number(listed[0], 6)} for every species" if lone else "as listed"
+        if not os.path.lexists(os.path.expanduser(text)):  # noqa: PTH111 (Path's may raise)
+            columns = f" ({', '.join(map(quoted, headings))})" if headings else ""
+            raise InputError(
+                f"{quantity}: {quoted(text)} is not a number, a file, or a column beside the "
+                f"matrix{columns}"
+            )
+        values = read_vector(text, quantity, self.names)
+        sample = f"{self.names[0]} has {number(values[0], 6)}"
+        return values, f"from {printable(Path(text).name)}, where {sample}"
+
+
+def read_community(
+    matrix: Any,
+    form: str | None = None,
+    growth: Any = None,
+    capacity: Any = None,
+    transpose: bool | str = False,
+    species: str | Sequence[str | int] | None = None,
+    missing: float | str | None = None,
+    sheet: str | None = None,
+    start: Any = None,
+) -> tuple[CommunityData, np.ndarray | None]:
+    """The data, and the starting densities if there are any."""
+    form = None if form is None else checked_form(form)
+    if str(transpose).strip().lower() not in _SWITCH:
+        raise InputError(f"transpose: {quoted(transpose)} is not true or false")
+    transposed = _SWITCH[str(transpose).strip().lower()]
+    expected = [text for text in (growth, capacity, start) if isinstance(text, str)]
+    source = _open(matrix, missing, sheet, expected)
+
+    has_growth = growth is not None or source.own_column("growth") is not None
+    form = form or (source.example.form if source.example else _form_by_sign(source, has_growth))
+    # A column that the form has no use for is passed over, unless the user asks for it.
+    rates = source.values("growth", growth) if form != "jacobian" or growth is not None else None
+    wanted = form == "competition" or capacity is not None
+    capacities = source.values("capacity", capacity) if wanted else None
+    densities = None if start is None else source.values("start", start)
+    if form == "competition":
+        given = {"growth": rates, "capacity": capacities}
+        if lacking := " and ".join(name for name, values in given.items() if values is None):
+            source.notes.append(f"{lacking.capitalize()}: 1 for every species.")
+    if source.table and (unused := [h for h in source.table.extras if h not in source.used]):
+        source.notes.append(f"Not used: {', '.join(map(quoted, unused))}.")
+
+    kept = _chosen(source.names, species)
+    if len(kept) < len(source.names):
+        source.notes.append(f"Kept {len(kept)} of the {len(source.names)} species.")
+    if transposed:
+        source.notes.append("Transposed on reading.")
+    orientation = (source.table.orientation if source.table else ("row", "column"))[transposed]
+    oriented = source.matrix.T if transposed else source.matrix
+    rates, capacities, densities = (
+        None if values is None else values[kept] for values in (rates, capacities, densities)
+    )
+    names, entries = [source.names[index] for index in kept], oriented[np.ix_(kept, kept)]
+    data = assemble(source.name, form, names, entries, rates, capacities, source.notes, orientation)
+    return data, densities
+
+
+def _open(matrix: Any, missing: Any, sheet: Any, expected: list[str]) -> _Source:
+    if isinstance(matrix, str) and matrix in EXAMPLES:
+        example = from_table({"source": matrix, **EXAMPLES[matrix]})
+        names, notes = list(example.names), list(example.notes)
+        return _Source(matrix, names, example.matrix, notes, example=example)
+    if not isinstance(matrix, str | os.PathLike):
+        return _from_array(matrix)
+    path = os.fspath(matrix)
+    if path.replace("-", "").isalnum() and not os.path.lexists(path):
+        raise unknown("file or example", path, EXAMPLES)
+    filler = None if missing is None else to_number(str(missing).strip(), ".")
+    if missing is not None and filler is None:
+        raise InputError(f"missing: {quoted(missing)} is not a finite number")
+    table = read_matrix(path, None if sheet is None else str(sheet), filler, expected)
+    return _Source(table.grid.name, table.names, table.values, list(table.notes), table)
+
+
+def _from_array(matrix: Any) -> _Source:
+    """Nested lists, an array, or a pandas DataFrame with its names."""
+    values = square_matrix(_plain(matrix))
+    names = [str(index + 1) for index in range(len(values))]
+    if hasattr(matrix, "columns"):
+        rows, columns = (
+            [as_name(str(name)) for name in labels] for labels in (matrix.index, matrix.columns)
+        )
+        if sorted(rows) == sorted(columns):
+            values = values[:, [columns.index(name) for name in rows]]
+        named = [labels for labels in (rows, columns) if not all(map(is_whole, labels))]
+        names = named[0] if named else names
+    return _Source("array", names, values)
+
+
+def _plain(values: Any) -> Any:
+    return np.asarray(values) if hasattr(values, "__array__") else values
+
+
+def _is_blank(value: object) -> bool:
+    return value is None or (isinstance(value, str) and not value.strip())
+
+
+def _form_by_sign(source: _Source, has_growth: bool) -> str:
+    diagonal = np.diag(source.matrix)
+    if (diagonal > 0).all():
+        return "competition"
+    if (diagonal < 0).all() and has_growth:
+        return "glv"
+    if (diagonal < 0).all():
+        raise InputError(
+            f"{source.name}: the diagonal is negative and there are no growth rates, so this may "
+            "be a community matrix (--form jacobian) or Lotka–Volterra (--form glv with --growth)"
+        )
+    if (diagonal == 0).any():
+        why = f"is 0 for {quoted(source.names[np.argmin(np.abs(diagonal))])}"
+    else:
+        high, low = (quoted(source.names[i]) for i in (np.argmax(diagonal), np.argmin(diagonal)))
+        why = f"is positive for {high} and negative for {low}"
+    raise InputError(
+        f"{source.name}: the diagonal {why}, so it does not show whether a positive entry harms "
+        "(--form competition) or helps (--form glv or --form jacobian)"
+    )
+
+
+def _chosen(names: list[str], species: Any) -> list[int]:
+    """The indices of the species named, or numbered from 1."""
+    if species is None:
+        return list(range(len(names)))
+    if isinstance(species, str):
+        species = [species] if species in names else species.split(",")
+    listed = species if isinstance(species, Sequence | np.ndarray) else [species]
+    wanted = [name for name in (as_name(str(entry)) for entry in listed) if name]
+    indices: list[int] = []
+    for name in wanted:
+        index = match_names([name], names)[0]
+        numbered = is_whole(name) and len(name) < 9 and not any(map(is_whole, names))
+        if index is None and numbered and 1 <= int(name) <= len(names):
+            index = int(name) - 1
+        if index is None:
+            raise unknown("species", name, names[:40])
+        if index in indices:
+            raise InputError(f"species: {quoted(name)} is listed twice")
+        indices.append(index)
+    if not indices:
+        raise InputError("species: name at least one")
+    return indices

@@ -1,0 +1,1 @@
+"""Reading matrices, vectors and abundances from files as people save them."""

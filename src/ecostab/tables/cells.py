@@ -1,0 +1,119 @@
+"""Numbers and names as people write them."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from typing import Literal
+
+from ecostab.text import printable
+
+DecimalMark = Literal[".", ",", "either"]
+"""`either` takes both, and refuses a number such as 1,234 that could mean two things."""
+
+_MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "missing", "nd", "-", ".", "?"}
+_SIGNS = str.maketrans(dict.fromkeys("−–—‐‑﹣－", "-") | dict.fromkeys("\u00a0\u202f\u2009'’", " "))
+_PLAIN = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ .,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
+_TWO_MEANINGS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_FRACTION = re.compile(r"([+-]?[0-9]{1,9})/([1-9][0-9]{0,8})")
+_ONE_MARK = re.compile(r"[-+−]?[0-9. ,]*([.,])[0-9]+(?:[eE][-+−]?[0-9]+)?")
+_NUMBERED = re.compile(r"(?:v|x|var|col|column|row|unnamed)?([0-9]{1,9})")
+_EDGES = " \t\u00a0\u200b\ufeff"
+
+
+def tidy(cell: str) -> str:
+    """A cell without the spaces and invisible marks around it."""
+    return cell.strip().strip(_EDGES)
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower().translate(_SIGNS) in _MISSING
+
+
+def is_number(cell: str) -> bool:
+    return to_number(cell, ".") is not None
+
+
+def is_text(cell: str) -> bool:
+    return not is_number(cell) and not is_missing(cell)
+
+
+def is_whole(cell: str) -> bool:
+    return cell.isascii() and cell.isdigit()
+
+
+def to_number(cell: str, mark: DecimalMark) -> float | None:
+    """The finite number in a cell, or None."""
+    value = float(cell) if mark == "." and _PLAIN.fullmatch(cell) else _spelled(cell, mark)
+    return value if value is not None and math.isfinite(value) else None
+
+
+def _spelled(cell: str, mark: DecimalMark) -> float | None:
+    text = cell.translate(_SIGNS).strip()
+    percent = text.endswith("%")
+    text = text.removesuffix("%").rstrip()
+    if fraction := _FRACTION.fullmatch(text):
+        text = repr(int(fraction[1]) / int(fraction[2]))
+    elif _TWO_MEANINGS.fullmatch(text):
+        if mark == "either":
+            return None
+        text = text.replace("," if mark == "." else ".", "")
+    elif grouped := _GROUPED.fullmatch(text):
+        text = text.replace(grouped[1], "")
+    if text.endswith(",") or not _PLAIN.fullmatch(text := text.replace(",", ".")):
+        return None
+    return float(text) / (100 if percent else 1)
+
+
+def decimal_mark(cells: Iterable[str], semicolons: bool) -> DecimalMark:
+    """The mark that the cells use, going by those that can be read in only one way."""
+    certain: set[str] = set()
+    doubtful: set[str] = set()
+    for cell in cells:
+        if (found := _ONE_MARK.fullmatch(cell)) and cell.count(found[1]) == 1:
+            unsure = _TWO_MEANINGS.fullmatch(cell.translate(_SIGNS))
+            (doubtful if unsure else certain).add(found[1])
+    marks = certain or doubtful
+    if marks <= {"."}:
+        return "."
+    return "," if marks == {","} and (certain or semicolons) else "either"
+
+
+def as_name(cell: str) -> str:
+    """A name in one spelling, and safe to show."""
+    return printable(" ".join(unicodedata.normalize("NFC", cell).split()))
+
+
+def name_key(name: str) -> str:
+    """What is left of a name whatever its case, and after R has made `Poa.annua` or `X1` of it."""
+    key = re.sub(r"[\W_]+", "", as_name(name).casefold())
+    return re.sub(r"^x(?=[0-9])", "", key) or name
+
+
+def heading_key(heading: str) -> str:
+    """The key of a column's heading, without a unit in brackets."""
+    return name_key(re.sub(r"(?<=\S)\s*[(\[][^()\[\]]*[)\]]$", "", heading))
+
+
+def are_positions(names: Sequence[str]) -> bool:
+    """Whether the names only count from 0 or 1, as do those that R and pandas make up."""
+    found = [_NUMBERED.fullmatch(name_key(name)) for name in names]
+    numbers = [int(match[1]) if match else -1 for match in found]
+    return any(numbers == list(range(first, first + len(names))) for first in (0, 1))
+
+
+def match_names(wanted: Sequence[str], offered: Sequence[str]) -> list[int | None]:
+    """The index among `offered` of each wanted name: its own, or else one spelled much alike."""
+    exact: dict[str, int] = {}
+    alike: dict[str, list[int]] = {}
+    taken = set(wanted)
+    for index, name in enumerate(map(as_name, offered)):
+        exact.setdefault(name, index)
+        if name and name not in taken:
+            alike.setdefault(name_key(name), []).append(index)
+    found: list[int | None] = []
+    for name in wanted:
+        near = alike.get(name_key(name), [])
+        found.append(exact[name] if name in exact else near.pop() if len(near) == 1 else None)
+    return found

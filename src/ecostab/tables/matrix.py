@@ -1,0 +1,255 @@
+"""Read an interaction matrix, written as a square or as a list of pairs."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from ecostab.tables.block import HEADINGS, Block, find_block
+from ecostab.tables.cells import (
+    are_positions,
+    as_name,
+    heading_key,
+    is_missing,
+    is_number,
+    is_whole,
+    match_names,
+    name_key,
+    to_number,
+)
+from ecostab.tables.grid import Cell, Grid, Row, read_grid
+from ecostab.tables.pairs import pair_cells, pair_columns
+from ecostab.text import counted, quoted
+
+MOST_SPECIES = 500
+
+_NAME_HEADINGS = {"", "species", "sp", "id", "name", "taxon", "index", "row", "unnamed0", "otu"}
+_ADVICE = "; write a number there, or say what gaps stand for with --missing"
+
+
+@dataclass(frozen=True, eq=False)
+class MatrixTable:
+    """A matrix as its file has it, with the columns in the order of the rows."""
+
+    grid: Grid
+    names: list[str]
+    """Numbers from 1 if the file has none."""
+    values: np.ndarray
+    extras: dict[str, list[Cell]]
+    """The other columns or rows, such as growth rates, by heading."""
+    orientation: tuple[str, str]
+    """What the file calls the first and the second index."""
+    notes: list[str]
+
+
+@dataclass
+class _Layout:
+    names: list[str]
+    cells: list[list[Cell | None]]
+    extras: dict[str, list[Cell]] = field(default_factory=dict)
+    orientation: tuple[str, str] = ("row", "column")
+    notes: list[str] = field(default_factory=list)
+
+
+def read_matrix(
+    path: str | Path,
+    sheet: str | None = None,
+    missing: float | None = None,
+    expected: Collection[str] = (),
+) -> MatrixTable:
+    """Read a matrix. `missing` fills its gaps, and `expected` names columns beside it."""
+    grid = read_grid(path, sheet)
+    block = find_block(grid)
+    known = {*map(heading_key, expected)}.union(*HEADINGS.values())
+    if columns := pair_columns(block):
+        layout = _Layout(*pair_cells(block, columns, known, MOST_SPECIES))
+    else:
+        layout = _square(block, known)
+
+    names, gaps = layout.names, 0
+    values = np.empty((len(names), len(names)))
+    for i, cells in enumerate(layout.cells):
+        for j, cell in enumerate(cells):
+            text = cell[0][cell[1]] if cell else ""
+            value = to_number(text, grid.mark)
+            if value is None and missing is not None and is_missing(text):
+                value, gaps = missing, gaps + 1
+            elif value is None:
+                what = f"the entry for {quoted(names[i])} and {quoted(names[j])}"
+                if cell is None:
+                    raise grid.error(f"no line gives {what}; add it, or use --missing")
+                value = grid.number(*cell, what, _ADVICE)
+            values[i, j] = value
+    notes = [*grid.notes, *layout.notes]
+    if gaps:
+        notes.append(f"Took {counted(gaps, 'gap')} for {missing:g}.")
+    return MatrixTable(grid, names, values, layout.extras, layout.orientation, notes)
+
+
+def _square(block: Block, known: set[str]) -> _Layout:
+    grid = block.grid
+    if _starts_with_numbered_header(block):
+        block = block.without_first_row()
+    if len(block.body) > MOST_SPECIES + len(HEADINGS):
+        raise grid.error(
+            f"it has {len(block.body):,} rows, and the limit is {MOST_SPECIES} species"
+        )
+    label = _name_column(block)
+    columns = [c for c in block.columns if c != label and not _is_aside(block, c, label)]
+    names = block.names(label) if label is not None else []
+    header = _header(block, names, columns)
+    if header:
+        # A heading over nothing but gaps is still a column.
+        last = min(header.width, max(len(row.cells) for row in block.body))
+        blank = set(range((label or 0) + 1, last)) - set(block.columns)
+        columns = sorted({*columns, *(c for c in blank if header[c])})
+    headings = [_heading(block, header, column) for column in columns]
+
+    rows, rows_aside = list(block.body), {}
+    for name, row, match in zip(names[:], block.body, match_names(names, headings), strict=False):
+        if heading_key(name) in known and match is None and len(rows) > len(columns):
+            rows_aside[name] = row
+            rows.remove(row)
+            names.remove(name)
+
+    notes: list[str] = []
+    if names and not (are_positions(names) and are_positions(headings)):
+        order = _by_name(grid, rows, names, headings, header)
+    else:
+        order = None
+    if order is None:
+        order = _by_position(block, rows, columns, headings, known)
+        own = [headings[index] for index in order]
+        if all(own) and not are_positions(own):
+            if not names or are_positions(names):
+                names = _distinct(grid, own, header)
+            else:
+                notes.append("The columns' names differ from the rows', so they go by position.")
+    elif order != sorted(order):
+        notes.append("The columns are put in the order of the rows.")
+    if not names or are_positions(names):
+        names = [str(index + 1) for index in range(len(rows))]
+
+    spare = sorted(set(range(len(columns))) - set(order))
+    expected = any(heading_key(headings[index]) in known for index in spare)
+    for index in spare:
+        heading = headings[index]
+        if heading_key(heading) not in known and (not expected or min(order) < index < max(order)):
+            problem = f"{quoted(heading)} has a column but no row" if heading else "a stray column"
+            where = header if heading else next(row for row in rows if row[columns[index]])
+            raise grid.error(f"{problem}; the matrix must be square", where, columns[index])
+    extras = {headings[index]: [(row, columns[index]) for row in rows] for index in spare}
+    extras |= {name: [(row, columns[i]) for i in order] for name, row in rows_aside.items()}
+    cells: list[list[Cell | None]] = [[(row, columns[index]) for index in order] for row in rows]
+    return _Layout(names, cells, extras, notes=notes)
+
+
+def _starts_with_numbered_header(block: Block) -> bool:
+    """Whether the first row of numbers only names the columns, as pandas and R do."""
+    first, rest = block.body[0], block.body[1:]
+    corner = block.columns[0]
+    cells = first.cells[corner : first.width]
+    labels = cells if is_number(cells[0]) else cells[1:]
+    labels = labels[: len(rest)]
+    if not rest or len(labels) != len(rest) or not all(map(is_whole, labels)):
+        return False
+    if len(set(labels)) < len(labels):
+        return False
+    has_corner = not is_number(cells[0]) or first.width < rest[0].width
+    if has_corner and set(labels) == {row[corner] for row in rest}:
+        return True
+    numbers = sum(map(is_number, rest[0]))
+    return are_positions(labels) and (not cells[0] or (len(rest) == numbers and len(rest) > 1))
+
+
+def _name_column(block: Block) -> int | None:
+    """The column with the species' names: words if there are any, or else an index."""
+    columns = block.columns
+    for column in (*columns[:3], columns[-1]):
+        if block.holds_text(column) and (column == columns[0] or len(columns) > len(block.body)):
+            return column
+    first = [row[columns[0]] for row in block.body]
+    if len(columns) <= len(first) or not all(map(is_whole, first)) or len(set(first)) < len(first):
+        return None
+    headers = [header for header in block.headers() if header.width > columns[-1] - 1]
+    if not headers:
+        return columns[0] if are_positions(first) and len(first) > 2 else None
+    corner = headers[0][columns[0]]
+    named = None not in match_names(first, headers[0].cells[columns[0] + 1 :])
+    return columns[0] if named or name_key(corner) in _NAME_HEADINGS else None
+
+
+def _is_aside(block: Block, column: int, label: int | None) -> bool:
+    """Whether a column holds remarks, or an index before the names."""
+    cells = [row[column] for row in block.body]
+    if label is not None and column < label < block.columns[0] + 3 and are_positions(cells):
+        return True
+    return not any(map(is_number, cells)) and not all(map(is_missing, cells))
+
+
+def _header(block: Block, names: list[str], columns: list[int]) -> Row | None:
+    """The row that names most species, above or below, or else the nearest that fills the top."""
+    candidates = [*block.headers(), *block.below]
+    candidates += [Row(row.line, ["", *row.cells]) for row in candidates]
+
+    def matches(row: Row) -> int:
+        return len(names) - match_names(names, [row[c] for c in columns]).count(None)
+
+    best = max(candidates, key=matches, default=None)
+    if best is not None and 2 * matches(best) >= len(names) > 0:
+        return best
+    for row in block.headers():
+        labels = [row[column] for column in columns]
+        if all(labels) and row.width <= block.columns[-1] + 1:
+            return row
+    return None
+
+
+def _heading(block: Block, header: Row | None, column: int) -> str:
+    """A column's heading, which for one beside the matrix may stand in a banner above."""
+    if header is None:
+        return ""
+    return as_name(next((row[column] for row in (header, *block.above) if row[column]), ""))
+
+
+def _by_name(
+    grid: Grid, rows: list[Row], names: list[str], headings: list[str], header: Row | None
+) -> list[int] | None:
+    """The position of each species' column, or None if no column is named after a row."""
+    found = match_names(names, headings)
+    order = [index for index in found if index is not None]
+    if not order:
+        return None
+    _distinct(grid, [heading for heading in headings if heading in names], header)
+    if None in found:
+        lacking = found.index(None)
+        unmatched = [h for index, h in enumerate(headings) if index not in order and h]
+        hint = f"; the header has {quoted(unmatched[0])} and no such row" if unmatched else ""
+        raise grid.error(f"{quoted(names[lacking])} has a row but no column{hint}", rows[lacking])
+    return order
+
+
+def _by_position(
+    block: Block, rows: list[Row], columns: list[int], headings: list[str], known: set[str]
+) -> list[int]:
+    order = list(range(len(columns)))
+    if len(order) > len(rows):
+        order = [index for index in order if heading_key(headings[index]) not in known]
+    if len(order) == len(rows):
+        return order
+    widths = [row.width for row in rows]
+    if len(order) > len(rows) and widths.count(max(widths)) == 1 and len(rows) > 1:
+        row = rows[widths.index(max(widths))]
+        raise block.grid.error("this row has more cells than the others", row, row.width - 1)
+    raise block.grid.error(
+        f"the matrix must be square, but lines {rows[0].line} to {rows[-1].line} hold "
+        f"{counted(len(rows), 'row')} and {counted(len(order), 'column')} of numbers"
+    )
+
+
+def _distinct(grid: Grid, headings: Sequence[str], header: Row | None) -> list[str]:
+    for index, heading in enumerate(headings):
+        if heading in headings[:index]:
+            raise grid.error(f"two columns are named {quoted(heading)}", header)
+    return list(headings)
