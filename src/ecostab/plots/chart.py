@@ -11,7 +11,8 @@ from ecostab.plots.extent import Extent, chart_extents, is_round, left_out, poin
 from ecostab.plots.frame import Area
 from ecostab.plots.legend import Entry
 from ecostab.plots.look import Look
-from ecostab.plots.marks import Marks, Pens
+from ecostab.plots.marks import Marks
+from ecostab.plots.pens import Pens
 from ecostab.plots.ticks import Ruler, category_ruler, number_ruler, round_rulers
 
 _ROOMY = 18
@@ -44,7 +45,7 @@ class _Margins:
 
 
 def draw_chart(canvas: Canvas, chart: Chart) -> None:
-    pens = Pens.choose(chart, canvas.look, canvas.width * canvas.height)
+    pens = Pens.choose(chart, canvas.look, canvas.width, canvas.height)
     margins = _margins(canvas, chart, legend.entries_of(chart.series, pens))
     area, x, y = _rulers(canvas, chart, margins)
 

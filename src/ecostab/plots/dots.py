@@ -16,6 +16,10 @@ def _rows(pattern: int, column: int) -> list[int]:
     return [row for row in range(4) if pattern & DOT_BITS[row][column]]
 
 
+def _parted(rows: list[int]) -> bool:
+    return rows[-1] - rows[0] >= len(rows)
+
+
 def _block(pattern: int) -> str:
     quadrants = {2 * (row // 2) + column for column in (0, 1) for row in _rows(pattern, column)}
     return QUADRANTS[sum(1 << quadrant for quadrant in quadrants)]
@@ -30,23 +34,26 @@ def _ascii_stroke(pattern: int) -> str:
         return "#"
     if max(rows) - min(rows) < 2:
         return "''---._"[min(rows) + max(rows)]
+    if left and right and (_parted(left) or _parted(right)):
+        return "="
     rise = sum(left) / len(left) - sum(right) / len(right) if left and right else 0
     return "|" if abs(rise) < 1 else "/" if rise > 0 else "\\"
 
 
-def _ascii_speck(pattern: int) -> str:
+def _speck(pattern: int, middle: str) -> str:
     rows = _rows(pattern, 0) + _rows(pattern, 1)
     if not rows:
         return " "
-    return ":" if max(rows) - min(rows) >= 2 else "'" if max(rows) + min(rows) < 2 else "."
+    return ":" if max(rows) - min(rows) >= 2 else f"''{middle * 3}.."[max(rows) + min(rows)]
 
 
 BRAILLE = " " + "".join(chr(BRAILLE_START + pattern) for pattern in range(1, 256))
 BLOCKS = "".join(map(_block, range(256)))
 ASCII_STROKES = "".join(map(_ascii_stroke, range(256)))
 """Follows the slope of a line."""
-ASCII_SPECKS = "".join(map(_ascii_speck, range(256)))
-"""A light, dotted line."""
 ASCII_CLOUD = "".join(" .::**###"[pattern.bit_count()] for pattern in range(256))
 """Follows the number of dots."""
-ASCII_WAVES = " " + "~" * 255
+ASCII_SPECKS = "".join(_speck(pattern, ".") for pattern in range(256))
+SPECKS = "".join(_speck(pattern, "·") for pattern in range(256))
+"""A light, dotted line."""
+WAVES = " " + "~" * 255

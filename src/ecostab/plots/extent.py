@@ -115,6 +115,12 @@ def chart_extents(chart: Chart) -> tuple[Extent, Extent]:
     return x_extent, _with_intervals(y_extent, bounds)
 
 
+def theory_colours(chart: Chart) -> frozenset[int]:
+    """The colours of the theory curves that have anything to draw."""
+    theories = [series for series in chart.series if series.style == "theory"]
+    return frozenset(series.colour for series in theories if np.isfinite(series.y).any())
+
+
 def is_round(chart: Chart) -> bool:
     return chart.round and not any(axis.log or axis.categories for axis in (chart.x, chart.y))
 
@@ -125,8 +131,10 @@ def scale_extent(scale: Scale, values: np.ndarray) -> Extent:
     limits = np.array(scale.limits or (np.nan,), dtype=float)
     covered = limits if showable(limits, log).all() else np.append(values, limits)
     if not scale.centred:
-        return extent_of([covered], log)
-    return extent_of([covered, -covered] if np.any(covered[np.isfinite(covered)]) else [[-1, 1]])
+        extent = extent_of([covered], log)
+        return replace(extent, whole=extent.whole and extent.span > 2 and extent_of([values]).whole)
+    reach = np.abs(covered[np.isfinite(covered)]).max(initial=0) or 1
+    return replace(extent_of([[-reach, reach]]), whole=False)
 
 
 def left_out(chart: Chart) -> str:

@@ -69,11 +69,8 @@ def category_ticks(
     """
     if not names:
         return ()
-    slot = (cells[-1] - cells[0]) / (len(names) - 1) if len(names) > 1 else longest + 1
-    if not upright and slot >= 5:
-        longest = int(slot) - 1
 
-    def ticks(first: int, stride: int) -> Ticks:
+    def ticks(first: int, stride: int, longest: int = longest) -> Ticks:
         labels = [look.label(name) for name in names[first::stride]]
         labels = [
             text if _NUMBER.fullmatch(text) else shorten(text, longest, look) for text in labels
@@ -83,15 +80,18 @@ def category_ticks(
     def fits(chosen: Ticks, stride: int) -> bool:
         gap = 1 if stride == 1 else 2
         return all(
-            b - a >= (1 if upright else (width_of(left) + width_of(right) + 1) // 2 + gap)
+            b - a >= (1 if upright else width_of(left) // 2 + (width_of(right) + 1) // 2 + gap)
             for (a, left), (b, right) in pairwise(chosen)
         )
 
+    if not upright and len(names) <= 30:
+        for limit in range(min(cells[-1] + 1, 30), 3, -1):
+            if fits(everything := ticks(0, 1, limit), 1) and not _numeric(everything):
+                return everything
     stride = max(1, len(names) // (cells[-1] - cells[0] + 1))
     while not fits(ticks(0, stride), stride):
         stride += 1 + stride // 8
-    numeric = all(_NUMBER.fullmatch(label) for _, label in ticks(0, stride))
-    if not numeric or (stride == 1 and len(names) <= 13):
+    if not _numeric(ticks(0, stride)) or (stride == 1 and len(names) <= 13):
         return ticks(0, stride)
     stride = max(stride, len(names) // 12)
     choices = [
@@ -100,7 +100,11 @@ def category_ticks(
         for first in range(min(wider, 10))
         if len(chosen := ticks(first, wider)) > 2 and fits(chosen, wider)
     ]
-    return min(choices)[1] if choices else ticks(0, max(stride, 1))
+    return min(choices)[1] if choices else ticks(0, stride)
+
+
+def _numeric(ticks: Ticks) -> bool:
+    return all(_NUMBER.fullmatch(label) for _, label in ticks)
 
 
 def _oddness(ticks: Ticks) -> float:

@@ -8,9 +8,9 @@ from ecostab.plots import frame
 from ecostab.plots.canvas import Canvas, shorten, width_of
 from ecostab.plots.description import Axis, HeatMap
 from ecostab.plots.frame import Area
+from ecostab.plots.look import BOLD
 from ecostab.plots.shading import Shading, pitch, row_pitch
 from ecostab.plots.ticks import Ticks
-from ecostab.text import number
 
 _ROOMY = 18
 _WIDEST_CELL = 16
@@ -22,44 +22,43 @@ def draw_heat_map(canvas: Canvas, heat: HeatMap) -> None:
     look = canvas.look
     values = np.asarray(heat.values, dtype=float)
     shading = Shading(heat.scale, values, look)
-    canvas.write_title(heat.title, shading.note)
     if not values.size:
+        canvas.write_title(heat.title)
         canvas.write_within(canvas.height // 2, 0, canvas.width, "no values", look.muted, 0.5)
         return
 
-    roomy = canvas.height >= _ROOMY
-    x_name, y_name = look.label(heat.x.label), look.label(heat.y.label)
-    room = canvas.height - 3 - 2 * roomy
-    bar_width = min(shading.bar_width(room), canvas.width // 3)
-    name_width = 0 if roomy else min(width_of(x_name), canvas.width // 4)
-    if name_width < width_of(x_name) and not roomy:  # Too long to stand beside the ticks.
-        name_width, room = 0, room - 1
-        bar_width = min(shading.bar_width(room), canvas.width // 3)
-
     count_y, count_x = values.shape
+    x_name = look.label(heat.x.label)
+    roomy = canvas.height >= _ROOMY
+    name_beside = not roomy and width_of(x_name) <= canvas.width // 4
+    room = canvas.height - 4 - roomy + name_beside
+    # The names move up beside the title if that gives each row of cells a row of its own.
+    top = 1 if count_y == room + 1 and not shading.note else 2
+    room += 2 - top
+
     height = min(row_pitch(count_y, room, look), _TALLEST_CELL)
     rows = math.ceil(count_y * height - 1e-9)
+    bar_rows = max(rows, min(room, 5))
     y_ticks = _ticks(canvas, heat.y, count_y, height, upright=True)
-    left = min(max((width_of(label) for _, label in y_ticks), default=0), canvas.width // 4) + 1
-    right = max(bar_width + _GAP, name_width + _GAP)
-    width = min(pitch(count_x, canvas.width - left - right), _WIDEST_CELL)
-    area = Area(2, left, rows, math.ceil(count_x * width - 1e-9))
+    left = min(max(width_of(label) for _, label in y_ticks), canvas.width // 3) + 1
+    right = _GAP + max(shading.bar_width(bar_rows), width_of(x_name) * name_beside)
+    width = min(pitch(count_x, max(canvas.width - left - right, 4)), _WIDEST_CELL)
+    area = Area(top + bar_rows - rows, left, rows, math.ceil(count_x * width - 1e-9))
     x_ticks = _ticks(canvas, heat.x, count_x, width, upright=False)
 
     _draw_cells(canvas, area, shading, values, (width, height))
+    shading.draw_bar(canvas, top, area.end + _GAP, bar_rows)
+    _draw_heading(canvas, heat, shading, top - 1, area.end + _GAP)
     frame.draw_y_axis(canvas, area, y_ticks)
     if roomy:
         frame.draw_x_line(canvas, area, x_ticks)
     tick_row = area.bottom + 1 + roomy
     frame.draw_x_labels(canvas, tick_row, left, area.end + 1, x_ticks)
-    if name_width:
+    if name_beside:
         canvas.write(tick_row, area.end + _GAP, x_name)
     else:
         end = min(max(area.end, left + width_of(x_name)), canvas.width)
         canvas.write_within(tick_row + 1, left, end, x_name, align=0.5)
-    bar_rows = room if name_width == 0 and rows < 5 else min(max(rows, 5), room if roomy else rows)
-    shading.draw_bar(canvas, area.top, area.end + _GAP, bar_rows)
-    _draw_names(canvas, y_name, shading.label, area.end + _GAP)
 
     if heat.cursor and 0 <= heat.cursor[0] < count_x and 0 <= heat.cursor[1] < count_y:
         column, row = heat.cursor
@@ -78,12 +77,17 @@ def _middle(index: int, size: float, upright: bool) -> int:
     return int((index + 0.5) * size - (0 if upright else 1e-9))
 
 
-def _draw_names(canvas: Canvas, y_name: str, scale_name: str, bar_left: int) -> None:
-    """The second row names the vertical axis, and the colour bar above it."""
-    room = canvas.width - min(width_of(scale_name), canvas.width // 2) - _GAP
-    end = canvas.write(1, 0, shorten(y_name, room, canvas.look)) + _GAP
-    start = max(end, min(bar_left, canvas.width - width_of(scale_name)))
-    canvas.write_within(1, start, canvas.width, scale_name)
+def _draw_heading(canvas: Canvas, heat: HeatMap, shading: Shading, row: int, bar_left: int) -> None:
+    """The title, and in the given row the names of the vertical axis and of the colour bar."""
+    look, label_width = canvas.look, width_of(shading.label)
+    room = canvas.width - min(label_width, canvas.width // 2) - _GAP
+    end = canvas.write(row, 0, shorten(look.label(heat.y.label), room, look)) + _GAP
+    start = max(end, min(bar_left, canvas.width - label_width))
+    canvas.write_within(row, start, canvas.width, shading.label)
+    if row == 0:
+        canvas.write_within(row, end, start - _GAP, look.label(heat.title), BOLD, align=0.5)
+    else:
+        canvas.write_title(heat.title, shading.note)
 
 
 def _draw_cells(
@@ -106,19 +110,7 @@ def _draw_cells(
 
     if width >= 6 and height >= 2:
         for (row, column), share in np.ndenumerate(shading.shares):
-            if not np.isnan(share):
-                _write_value(
-                    canvas, _cell(area, column, row, size), values[row, column], shading, share
-                )
-
-
-def _write_value(canvas: Canvas, cell: Area, value: float, shading: Shading, share: float) -> None:
-    text = number(value, 3 if abs(value) >= 1 else 2)
-    if len(text) <= cell.columns - 2:
-        if not canvas.look.colour and len(text) <= cell.columns - 4:
-            text = f" {text} "
-        row = cell.top + (cell.rows - 1) // 2
-        canvas.write_within(row, cell.left, cell.end, text, shading.ink_over(share), align=0.5)
+            shading.write_value(canvas, _cell(area, column, row, size), values[row, column], share)
 
 
 def _cell(area: Area, column: int, row: int, size: tuple[float, float]) -> Area:

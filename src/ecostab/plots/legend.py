@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from ecostab.plots.canvas import Canvas, shorten, width_of
 from ecostab.plots.description import Series
 from ecostab.plots.look import PLAIN, Ink, Look
-from ecostab.plots.marks import Pens
+from ecostab.plots.pens import Pens
 
 _GAP = 2
 _SHORTEST_LABEL = 5

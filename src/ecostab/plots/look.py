@@ -2,7 +2,7 @@
 
 import unicodedata
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from ecostab.plots import dots
 from ecostab.plots.seven_bit import spell_out
@@ -24,6 +24,20 @@ class Ink(NamedTuple):
 PLAIN = Ink()
 BOLD = Ink(bold=True)
 
+Stroke = Literal["line", "light", "cloud", "theory"]
+
+_DOT_GLYPHS = {
+    "braille": dict.fromkeys(get_args(Stroke), dots.BRAILLE),
+    # Blocks would drown the markers that a light line joins.
+    "blocks": dict.fromkeys(get_args(Stroke), dots.BLOCKS) | {"light": dots.SPECKS},
+    "ascii": {
+        "line": dots.ASCII_STROKES,
+        "light": dots.ASCII_SPECKS,
+        "cloud": dots.ASCII_CLOUD,
+        "theory": dots.WAVES,
+    },
+}
+
 
 @dataclass(frozen=True)
 class Symbols:
@@ -33,13 +47,11 @@ class Symbols:
     corner: str
     x_tick: str
     y_tick: str
-    bar_tick: str
     guides: str
     """Upright, level, and their crossing."""
     interval: str
     """The upper half of a cell, all of it, and the lower half."""
     cursor_line: str
-    cursor: str
     missing: str
     absent: str
     ellipsis: str
@@ -54,15 +66,13 @@ _UNICODE = Symbols(
     corner="└",
     x_tick="┬",
     y_tick="┤",
-    bar_tick="╴",
     guides="╎╌┼",
     interval="╵│╷",
     cursor_line="┊",
-    cursor="◆",
     missing="×",
     absent="·",
     ellipsis="…",
-    shades="·░▒▓█",
+    shades=":░▒▓█",
 )
 _ASCII = Symbols(
     markers="ox#*v@%&s^z+",
@@ -71,11 +81,9 @@ _ASCII = Symbols(
     corner="+",
     x_tick="+",
     y_tick="+",
-    bar_tick=" ",
     guides="|-+",
     interval="|||",
     cursor_line=":",
-    cursor="X",
     missing="?",
     absent="`",
     ellipsis="~",
@@ -114,9 +122,11 @@ class Look:
     def marker(self, index: int) -> str:
         return self.symbols.markers[index % len(self.symbols.markers)]
 
-    def dot_glyphs(self, in_ascii: str) -> str:
-        """The character for each pattern of dots. ASCII has several tables to choose from."""
-        return {"braille": dots.BRAILLE, "blocks": dots.BLOCKS, "ascii": in_ascii}[self.glyphs]
+    def dot_glyphs(self, stroke: Stroke) -> str:
+        """The character for each pattern of dots."""
+        if stroke == "theory" and not self.colour:
+            return dots.WAVES
+        return _DOT_GLYPHS[self.glyphs][stroke]
 
     def label(self, text: str) -> str:
         """Anyone's text as one harmless line in this character set."""

@@ -1,7 +1,5 @@
 """The data of a chart: its lines, clouds, markers, intervals, guides and cursor."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ecostab.plots import dots
@@ -9,7 +7,8 @@ from ecostab.plots.canvas import Canvas
 from ecostab.plots.description import Chart, Series
 from ecostab.plots.extent import interval_of, outline_of, points_of
 from ecostab.plots.frame import Area
-from ecostab.plots.look import BOLD, Ink, Look
+from ecostab.plots.look import Ink, Stroke
+from ecostab.plots.pens import Pens
 from ecostab.plots.plotext_adapter import trace
 from ecostab.plots.thinning import alone, dashes, segment_lengths, thin
 from ecostab.plots.ticks import Ruler
@@ -20,55 +19,6 @@ _LONGEST_LINE = 30_000
 _LONE_THEORY = "+"
 
 Points = tuple[np.ndarray, np.ndarray]
-
-
-@dataclass(frozen=True)
-class Pens:
-    """How the series of one chart are told apart."""
-
-    look: Look
-    theories: frozenset[int]
-    """The colours of the theory curves."""
-    specks: bool
-    """Clouds are drawn in dots, since there are too many points for markers."""
-    several: bool
-
-    @classmethod
-    def choose(cls, chart: Chart, look: Look, cells: int) -> "Pens":
-        theories = {
-            s.colour for s in chart.series if s.style == "theory" and np.isfinite(s.y).any()
-        }
-        clouds = [series for series in chart.series if series.style == "points"]
-        crowded = sum(np.size(cloud.x) for cloud in clouds) > max(30, cells // 40)
-        distinct = look.colour or len({cloud.colour for cloud in clouds}) == 1
-        colours = {s.colour for s in chart.series if s.style not in ("theory", "boundary")}
-        return cls(look, frozenset(theories), crowded and distinct, len(colours) > 1)
-
-    def ink(self, series: Series) -> Ink:
-        if series.style == "boundary":
-            return self.look.muted
-        if series.style == "theory" and len(self.theories) < 2:
-            return BOLD
-        return self.look.series_ink(series.colour)
-
-    def key(self, series: Series) -> str:
-        """What stands for the series in the legend."""
-        glyphs = self.look.dot_glyphs
-        if series.style == "theory":
-            return "~~" if self.look.glyphs == "ascii" else glyphs("")[0x12] + glyphs("")[0x10]
-        if series.style == "boundary":
-            return 2 * glyphs(dots.ASCII_SPECKS)[0x24]
-        if series.style == "points" and self.specks:
-            return glyphs(dots.ASCII_CLOUD)[0x6A]
-        if series.style in ("line", "steps") and not self.several:
-            return 2 * glyphs(dots.ASCII_STROKES)[0x24]
-        return self.look.marker(series.colour)
-
-    def joins(self, series: Series) -> bool:
-        """A curve beside a theory in its own colour is left as markers, as in print."""
-        if series.style == "curve":
-            return not (series.colour in self.theories and len(self.theories) > 1)
-        return series.style in ("line", "steps")
 
 
 class Marks:
@@ -87,12 +37,14 @@ class Marks:
         data = styled("curve", "line", "steps", "points")
         joined = [series for series in data if self._pens.joins(series)]
         self._guides(chart.vertical, chart.horizontal)
-        self._lines(styled("boundary"), dots.ASCII_SPECKS)
+        self._lines(styled("boundary"), "light")
         if self._pens.specks:
             clouds = [(self._place(*points_of(s)), self._pens.ink(s)) for s in styled("points")]
-            self._specks(clouds, dots.ASCII_CLOUD)
-        self._lines([s for s in joined if s.style == "curve"], dots.ASCII_SPECKS)
-        self._lines([s for s in joined if s.style != "curve"], dots.ASCII_STROKES)
+            self._specks(clouds, "cloud")
+        if len(data) == 1 and data[0].style == "steps" and _has_bars(data[0]):
+            self._fill(joined.pop())
+        self._lines([s for s in joined if s.style == "curve"], "light")
+        self._lines([s for s in joined if s.style != "curve"], "line")
         marked = [self._marked(series, turn, len(data)) for turn, series in enumerate(data)]
         for series, chosen in zip(data, marked, strict=True):
             self._intervals(series, chosen)
@@ -123,7 +75,7 @@ class Marks:
                 glyph = crossing if row == level_row else upright
                 self._canvas.write(row, area.left + int(x), glyph, muted)
 
-    def _lines(self, all_series: list[Series], in_ascii: str) -> None:
+    def _lines(self, all_series: list[Series], stroke: Stroke) -> None:
         lines, scribbles = [], []
         for series in all_series:
             x, y = self._outline(series)
@@ -132,9 +84,9 @@ class Marks:
                 scribbles.append(((x, y), ink))
             elif thinned[0].size:
                 lines.append((*thinned, self._canvas.ink_number(ink)))
-        self._specks(scribbles, dots.ASCII_CLOUD)
+        self._specks(scribbles, "cloud")
         if lines:
-            self._paint_dots(*trace(lines, self._area.columns, self._area.rows), in_ascii)
+            self._paint_dots(*trace(lines, self._area.columns, self._area.rows), stroke)
 
     def _outline(self, series: Series) -> Points:
         x, y = outline_of(series, self._x.extent.log)
@@ -142,13 +94,28 @@ class Marks:
             x, y = np.pad(x, 1, mode="edge"), np.pad(y, 1)
         return self._place(x, y)
 
-    def _theories(self, theories: list[Series]) -> None:
-        # A dashed line of dots would fall apart in ASCII, where a wavy one is distinct enough.
-        on, off = {"braille": (3, 2), "blocks": (3, 3), "ascii": (1, 0)}[self._look.glyphs]
-        lines = [(thin(*self._outline(series)), self._pens.ink(series)) for series in theories]
-        self._specks([(dashes(*line, on, off), ink) for line, ink in lines], dots.ASCII_WAVES)
+    def _fill(self, histogram: Series) -> None:
+        """A histogram that has the chart to itself is solid."""
+        x, y = self._place(*outline_of(histogram, self._x.extent.log))
+        floor = np.nan_to_num(self._y.place(0.0))
+        heights = np.full(2 * self._area.columns, -1.0)
+        filled = ~np.isnan(x + y) & (y > floor)
+        bins = zip(x[0::2], x[1::2], y[0::2], filled[0::2] & filled[1::2], strict=False)
+        for left, right, top, shown in bins:
+            if shown:
+                covered = heights[int(2 * left) : max(int(2 * right), int(2 * left) + 1)]
+                np.maximum(covered, top, out=covered)
+        levels = np.arange(4 * self._area.rows)[:, None]
+        up, across = np.nonzero((levels >= int(4 * floor)) & (levels <= 4 * heights))
+        self._specks([((across / 2, up / 4), self._pens.ink(histogram))], "cloud")
 
-    def _specks(self, clouds: list[tuple[Points, Ink]], in_ascii: str) -> None:
+    def _theories(self, theories: list[Series]) -> None:
+        # Only braille is fine enough for dashes.
+        on, off = (3, 2) if self._look.glyphs == "braille" and self._look.colour else (1, 0)
+        lines = [(thin(*self._outline(series)), self._pens.ink(series)) for series in theories]
+        self._specks([(dashes(*line, on, off), ink) for line, ink in lines], "theory")
+
+    def _specks(self, clouds: list[tuple[Points, Ink]], stroke: Stroke) -> None:
         """Single dots. Where clouds overlap, a cell takes the colour of the one most at home."""
         if not clouds:
             return
@@ -163,11 +130,11 @@ class Marks:
             claim = hits.sum(axis=(2, 3)) / max(across.size, 1)
             inks[claim > claims] = self._canvas.ink_number(ink)
             claims = np.maximum(claim, claims)
-        self._paint_dots(patterns, inks, in_ascii)
+        self._paint_dots(patterns, inks, stroke)
 
-    def _paint_dots(self, patterns: np.ndarray, inks: np.ndarray, in_ascii: str) -> None:
+    def _paint_dots(self, patterns: np.ndarray, inks: np.ndarray, stroke: Stroke) -> None:
         rows, columns = np.nonzero(patterns)
-        glyphs = np.array(list(self._look.dot_glyphs(in_ascii)))[patterns[rows, columns]]
+        glyphs = np.array(list(self._look.dot_glyphs(stroke)))[patterns[rows, columns]]
         area = self._area
         self._canvas.paint(rows + area.top, columns + area.left, glyphs, inks[rows, columns])
 
@@ -186,9 +153,10 @@ class Marks:
             gap = max(4, min(turns + 2, 8)) if self._pens.joins(series) else 2
         elif self._pens.several and (series.label or not self._look.colour) and columns.size:
             gap = max(self._area.columns // 3, 2 * turns)
-            if series.style == "steps":  # An empty bin says nothing of whose it is.
-                filled = points_of(series)[1][candidates] != 0
-                columns, candidates, gap = columns[filled], candidates[filled], max(gap // 2, 1)
+            if series.style == "steps":  # Histograms run together in their tails.
+                heights = y[candidates] - y[candidates].min()
+                tall = heights >= heights.max() / 4
+                columns, candidates, gap = columns[tall], candidates[tall], max(gap // 3, 1)
         else:
             return chosen
         stride = max(1, min(round(gap / _spacing(columns)), columns.size))
@@ -202,16 +170,14 @@ class Marks:
 
     def _intervals(self, series: Series, chosen: np.ndarray) -> None:
         """Bars through the markers, where they reach well out of the marker's own cell."""
-        if (interval := interval_of(series)) is None:
+        if series.style != "curve" or (interval := interval_of(series)) is None:
             return
         x, y = points_of(series)
-        if series.style != "curve":
-            return
         x, y = self._place(x[chosen], y[chosen])
         low, high = (self._reach(bound[chosen]) for bound in interval)
         # Half cells, which the bar covers if it passes their middle.
         middles = np.arange(0.25, self._area.rows, 0.5)
-        wide = np.flatnonzero(high - low >= 1)
+        wide = np.flatnonzero(high - low >= (2 if self._pens.several else 1))
         wide = wide[np.unique(x[wide].astype(int), return_index=True)[1]]
         covered = (low[wide, None] <= middles) & (middles <= high[wide, None])
         lower, upper = covered[:, 0::2], covered[:, 1::2]
@@ -240,6 +206,11 @@ class Marks:
         row = area.bottom - int(np.nan_to_num(y))
         canvas.write(row, column - 1, "[", accent)
         canvas.write(row, column + 1, "]", accent)
+
+
+def _has_bars(histogram: Series) -> bool:
+    x, y = points_of(histogram)
+    return 1 < x.size <= 2000 and bool((x[1:] > x[:-1]).all()) and not (y < 0).any()
 
 
 def _spacing(columns: np.ndarray) -> float:

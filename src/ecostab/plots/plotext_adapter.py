@@ -13,6 +13,8 @@ import numpy as np
 from ecostab.plots.dots import BRAILLE_START
 
 _FIRST_COLOUR = 16
+_SHRINKAGE = 0.002
+"""plotext draws up to this much of a cell inwards, which must not carry a tick to the next dot."""
 _COLOURED = re.compile(r"\x1b\[(?:38;5;(\d+)|0)m")
 
 Line = tuple[np.ndarray, np.ndarray, int]
@@ -40,9 +42,7 @@ def trace(lines: Sequence[Line], columns: int, rows: int) -> tuple[np.ndarray, n
 
 
 def _signal(figure: Any, x: np.ndarray, y: np.ndarray, inside: np.ndarray, marker: Any) -> Any:
-    # On the middle of a dot, plotext's rounding cannot differ from that of the markers.
-    across = ((np.floor(2 * x[inside]) + 0.5) / 2).tolist()
-    up = ((np.floor(4 * y[inside]) + 0.5) / 4).tolist()
+    across, up = ((values[inside] + _SHRINKAGE).tolist() for values in (x, y))
     signal = figure.signal(across, up, marker=marker).lines()
     for start in np.flatnonzero(np.diff(np.flatnonzero(inside)) > 1).tolist():
         signal.line(start + 1, False)

@@ -10,13 +10,14 @@ from ecostab.plots.canvas import Canvas
 from ecostab.plots.description import Scale
 from ecostab.plots.extent import left_off_scale, scale_extent
 from ecostab.plots.frame import Area
-from ecostab.plots.look import BOLD, PLAIN, Ink, Look
+from ecostab.plots.look import PLAIN, Ink, Look
 from ecostab.plots.ticks import Ruler, number_ruler
+from ecostab.text import number
 from ecostab.themes import rich_colour
 
 _SIGNED_SHADES = "=-.+#"
 _BAR_WIDTH = 2
-_TALLEST_BAR = 25
+_TALLEST_BAR = 31
 
 
 @lru_cache(maxsize=1024)
@@ -57,28 +58,23 @@ class Shading:
         inks = np.array([canvas.ink_number(ink) for _, ink in cells], dtype=int)
         canvas.paint(rows + top, columns + left, glyphs[kind], inks[kind])
 
-    def ink_over(self, share: float) -> Ink:
-        """For text on a shaded cell."""
-        if not self.look.colour or np.isnan(share):
-            return PLAIN
-        colour = self._colours[min(int(share * len(self._colours) + 1e-9), len(self._colours) - 1)]
-        parsed = Color.parse(colour)
-        red, green, blue = parsed.get_truecolor()
-        light = 0.3 * red + 0.59 * green + 0.11 * blue > 110
-        if parsed.system == ColorSystem.STANDARD:
-            return Ink("black" if light else "bright_white", colour)
-        return Ink("color(16)" if light else "color(231)", colour)
+    def write_value(self, canvas: Canvas, cell: Area, value: float, share: float) -> None:
+        """Print a value on its cell, if there is room for it between the cursor's brackets."""
+        text = number(value, 3 if abs(value) >= 10 else 2)
+        if not np.isnan(share) and len(text) <= cell.columns - 2:
+            if not self.look.colour and len(text) <= cell.columns - 4:
+                text = f" {text} "
+            canvas.write_within(cell.top, cell.left, cell.end, text, self._ink_over(share), 0.5)
 
     def draw_cursor(self, canvas: Canvas, cell: Area, share: float) -> None:
         """Brackets on a wide cell, which keep its shade in view, or else around a narrow one."""
-        row = cell.top + (cell.rows - 1) // 2
-        if cell.columns >= 3:
-            ink = self.look.accent if np.isnan(share) else self.ink_over(share)._replace(bold=True)
+        if cell.columns >= (2 if self.look.colour else 3):
+            ink = self.look.accent if np.isnan(share) else self._ink_over(share)._replace(bold=True)
             left, right = cell.left, cell.end - 1
         else:
             ink, left, right = self.look.accent, cell.left - 1, cell.end
-        canvas.write(row, left, "[", ink if self.look.colour else BOLD)
-        canvas.write(row, right, "]", ink if self.look.colour else BOLD)
+        canvas.write(cell.top, left, "[", ink)
+        canvas.write(cell.top, right, "]", ink)
 
     def bar_width(self, rows: int) -> int:
         marks_missing = np.isnan(self.shares).any()
@@ -97,10 +93,22 @@ class Shading:
         self.paint(canvas, top, left, np.repeat(shares[:, None], _BAR_WIDTH, axis=1))
         last = min(last, ruler.cells - 1)
         for cell, label in ruler.ticks:
-            text = look.symbols.bar_tick + label
-            canvas.write(top + last - cell, left + _BAR_WIDTH, text, look.muted)
+            # No tick mark, which would read as a minus sign.
+            canvas.write(top + last - cell, left + _BAR_WIDTH + 1, label, look.muted)
         if np.isnan(self.shares).any():
             canvas.write(top + last - first + 1, left, f"{look.symbols.missing}  none", look.muted)
+
+    def _ink_over(self, share: float) -> Ink:
+        """For text on a shaded cell."""
+        if not self.look.colour or np.isnan(share):
+            return PLAIN
+        colour = self._colours[min(int(share * len(self._colours) + 1e-9), len(self._colours) - 1)]
+        parsed = Color.parse(colour)
+        red, green, blue = parsed.get_truecolor()
+        light = 0.3 * red + 0.59 * green + 0.11 * blue > 110
+        if parsed.system == ColorSystem.STANDARD:
+            return Ink("black" if light else "bright_white", colour)
+        return Ink("color(16)" if light else "color(231)", colour)
 
     def _bar_ruler(self, rows: int) -> Ruler:
         cells = max(1, min(rows - int(np.isnan(self.shares).any()), _TALLEST_BAR))

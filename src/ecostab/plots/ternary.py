@@ -17,10 +17,10 @@ from ecostab.plots.look import BOLD
 from ecostab.plots.shading import Shading, pitch, row_pitch
 from ecostab.plots.simplex import Simplex, simplex_of
 
-_MARGIN = 2
+_MARGIN = 3
 """The columns beside each lower corner, for its tick."""
-_WIDTH_PER_HEIGHT = 2.7
-"""A little more than the 2.3 of an equilateral triangle, for the sake of the ticks."""
+_WIDTH_PER_HEIGHT = 3.1
+"""At most. An equilateral triangle has 2.3, but a wider one has room for more ticks."""
 
 
 @dataclass(frozen=True)
@@ -66,16 +66,14 @@ def draw_ternary_map(canvas: Canvas, ternary: TernaryMap) -> None:
     bar_top = 3 if lacking == 2 else 2
     bar_rows = top + room - bar_top
     bar_width = min(shading.bar_width(bar_rows), canvas.width // 3)
-    triangle = _fit(
-        canvas, cells, top, room, canvas.width - bar_width - 2 * _MARGIN - 1, lacking == 2
-    )
+    triangle = _fit(canvas, cells, top, room, canvas.width - bar_width - 2 * _MARGIN, lacking == 2)
     area = triangle.area
 
     _draw_tiles(canvas, triangle, cells, shading)
     apex_end = _draw_side_ticks(canvas, triangle, cells.top_step)
     if not lacking:
         _draw_base_ticks(canvas, triangle, cells.right_step)
-    bar_left = min(area.end + _MARGIN + 4, canvas.width - bar_width)
+    bar_left = min(area.end + _MARGIN + 3, canvas.width - bar_width)
     shading.draw_bar(canvas, bar_top, bar_left, bar_rows)
 
     room_for_name = max(canvas.width - apex_end - width_of(shading.label) - 3, canvas.width // 4)
@@ -99,7 +97,7 @@ def _fit(
 ) -> _Triangle:
     count_up, count_across = 1 / cells.top_step + 1, 1 / cells.right_step + 1
     height = row_pitch(count_up, min(rows, max(columns // 2, math.ceil(count_up))), canvas.look)
-    widest = min(columns, round(count_up * height * (2.2 if slim else _WIDTH_PER_HEIGHT + 0.4)))
+    widest = min(columns, round(count_up * height * (2.2 if slim else _WIDTH_PER_HEIGHT)))
     width = pitch(count_across, max(widest, 1))
     if width > 3 and width % 2 == 1:  # Each row is set in by half a tile.
         width -= 1
@@ -141,6 +139,11 @@ def _draw_tiles(canvas: Canvas, triangle: _Triangle, cells: Simplex, shading: Sh
     )
     muted = canvas.ink_number(look.muted)
     canvas.paint(area.top + rows[blank], area.left + columns[blank], look.symbols.missing, muted)
+
+    if triangle.tile_width >= 6 and triangle.tile_height >= 2:
+        for index in np.flatnonzero(known)[: area.rows * area.columns // 12]:
+            tile = triangle.tile(cells.top[index], cells.across[index])
+            shading.write_value(canvas, tile, cells.values[index], shading.shares[index])
 
 
 def _draw_lattice(canvas: Canvas, triangle: _Triangle, cells: Simplex) -> None:

@@ -4,6 +4,9 @@ import numpy as np
 
 _SWING = 3
 """The columns given to one swing of an oscillation that is too fast to draw."""
+_HALVINGS = 4
+_TOLERANCE = 0.1
+"""How far, in dots, each halving may move a line."""
 
 
 def thin(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -20,9 +23,11 @@ def thin(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             x, y, pieces = _zigzag(x, y, pieces)
         if x.size > 2 * (x[-1] - x[0]):
             x, y, pieces = _extremes(x, y, pieces)
-    kept = _moving(x, y, pieces)
-    gaps = np.flatnonzero(np.diff(pieces[kept])) + 1
-    return np.insert(x[kept], gaps, np.nan), np.insert(y[kept], gaps, np.nan)
+    for _ in range(_HALVINGS):
+        kept = ~_straight(x, y) | _piece_ends(pieces)
+        x, y, pieces = x[kept], y[kept], pieces[kept]
+    gaps = np.flatnonzero(np.diff(pieces)) + 1
+    return np.insert(x, gaps, np.nan), np.insert(y, gaps, np.nan)
 
 
 def segment_lengths(x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -58,7 +63,10 @@ def _zigzag(x: np.ndarray, y: np.ndarray, pieces: np.ndarray) -> tuple[np.ndarra
     low, high = np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)
     moves = np.abs(np.diff(y, prepend=y[0]))
     moves[starts] = 0
-    busy = (np.add.reduceat(moves, starts) > 2.5 * (high - low)) & (high - low > 0.75)
+    # Noise must not pass for a cycle: only steps across most of the range count.
+    steps = np.diff(starts, append=x.size) - 1
+    swings = np.add.reduceat(moves, starts) / np.maximum(high - low, 0.75)
+    busy = swings > np.maximum(2.5, 0.6 * steps)
     if not busy.any():
         return x, y, pieces
     first, last = starts[busy], np.append(starts[1:], x.size)[busy] - 1
@@ -85,10 +93,11 @@ def _piece_ends(pieces: np.ndarray) -> np.ndarray:
     return (np.diff(pieces, prepend=-1) != 0) | (np.diff(pieces, append=-1) != 0)
 
 
-def _moving(x: np.ndarray, y: np.ndarray, pieces: np.ndarray) -> np.ndarray:
-    """Which points add to the line: not those on the last one's dot, nor within a level stretch."""
-    across, up = np.diff(np.floor(2 * x)), np.diff(np.floor(4 * y))
-    idle = np.zeros(x.size, dtype=bool)
-    idle[1:] = (across == 0) & (up == 0)
-    idle[1:-1] |= (up[:-1] == 0) & (up[1:] == 0) & (across[:-1] * across[1:] > 0)
-    return ~idle | _piece_ends(pieces)
+def _straight(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Which of every second point lie on the way between their neighbours."""
+    steps = np.diff(2 * x + 4j * y)
+    before, after = steps[:-1:2], steps[1::2]
+    turn = after * before.conj()
+    straight = np.zeros(x.size, dtype=bool)
+    straight[1:-1:2] = (turn.real >= 0) & (abs(turn.imag) <= _TOLERANCE * abs(before + after))
+    return straight

@@ -70,6 +70,7 @@ def number_ruler(extent: Extent, cells: int, upright: bool) -> Ruler:
         crowding = 0 if extent.log and step.size == 1 and spacing > ideal else spacing / ideal
         score = used - 0.17 * abs(math.log(crowding or 1))
         score -= 0.06 * (step.digits == 25) + 0.12 * (len(ruler.ticks) == 2)
+        score -= 0.1 * (spacing < 1.5 and len(ruler.ticks) > 5)
         if extent.whole and not upright and abs(ruler.scale - round(ruler.scale)) < 1e-9:
             score += 0.08  # Whole numbers then stand evenly, not only the ticks.
         if used > 0.55 and score > best_score:
@@ -193,7 +194,7 @@ def _loose_ticks(ruler: Ruler, upright: bool) -> Ticks:
         values = [step.times(count, extent.exponent) for count in counts]
         ticks = _ticks_at(ruler, [10**value for value in values] if extent.log else values)
         if step.digits != 25 and ticks and _legible(ticks, upright):
-            if len(ticks) <= 10 and _legible(ticks, upright, gap=2 if upright else 4):
+            if len(ticks) <= 10 and _legible(ticks, upright, gap=2 if upright else 3):
                 return ticks if len(ticks) > 1 else fallback or ticks
             fallback = ticks
     return fallback

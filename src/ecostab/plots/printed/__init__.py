@@ -1,0 +1,1 @@
+"""The panels of a figure, drawn with matplotlib."""
