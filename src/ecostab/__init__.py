@@ -1,1 +1,87 @@
-"""Explore whether complexity makes ecological communities stable."""
+"""Does complexity make ecological communities stable?
+
+>>> import ecostab
+>>> run = ecostab.run("competition", {"species": "2:12"}, replicates=10_000)
+>>> table = run.columns()
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from ecostab.version import __version__
+
+if TYPE_CHECKING:
+    from ecostab.analysis.analyze import analyze
+    from ecostab.analysis.series import series
+    from ecostab.api import export, inspect, replicate_values, resume, run, save, start
+    from ecostab.claims.judge import reproduce
+    from ecostab.errors import InputError, ReplicateError
+    from ecostab.jobs.history import list_jobs
+    from ecostab.jobs.job import Job
+    from ecostab.jobs.slurm import Slurm
+    from ecostab.models import get_model, model_names
+    from ecostab.models.contract import Community, Measurements, Request
+    from ecostab.models.declaration import Bins, Metric, Model, Parameter
+    from ecostab.runs.library import list_presets
+    from ecostab.runs.run import Run
+    from ecostab.sources import load
+
+__all__ = [
+    "Bins",
+    "Community",
+    "InputError",
+    "Job",
+    "Measurements",
+    "Metric",
+    "Model",
+    "Parameter",
+    "ReplicateError",
+    "Request",
+    "Run",
+    "Slurm",
+    "__version__",
+    "analyze",
+    "export",
+    "get_model",
+    "inspect",
+    "list_jobs",
+    "list_presets",
+    "load",
+    "model_names",
+    "replicate_values",
+    "reproduce",
+    "resume",
+    "run",
+    "save",
+    "series",
+    "start",
+]
+
+# Each name loads at its first use, so that `--help` and the first frame need not wait for NumPy.
+_HOMES = {
+    "analysis.analyze": ("analyze",),
+    "analysis.series": ("series",),
+    "api": ("export", "inspect", "replicate_values", "resume", "run", "save", "start"),
+    "claims.judge": ("reproduce",),
+    "errors": ("InputError", "ReplicateError"),
+    "jobs.history": ("list_jobs",),
+    "jobs.job": ("Job",),
+    "jobs.slurm": ("Slurm",),
+    "models": ("get_model", "model_names"),
+    "models.contract": ("Community", "Measurements", "Request"),
+    "models.declaration": ("Bins", "Metric", "Model", "Parameter"),
+    "runs.library": ("list_presets",),
+    "runs.run": ("Run",),
+    "sources": ("load",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"{__name__}.{home}"), name)
+    raise AttributeError(f"module 'ecostab' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

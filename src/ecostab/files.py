@@ -3,23 +3,27 @@
 import os
 import secrets
 import shutil
+from collections.abc import Iterable
 from pathlib import Path
 
 from ecostab.errors import InputError
 from ecostab.text import printable
 
 
-def write_atomically(path: Path, contents: str | bytes) -> None:
-    """Replace the file in one step, following a symbolic link and keeping its permissions."""
+def write_atomically(path: Path, contents: str | bytes | Iterable[str], sync: bool = True) -> None:
+    """Replace the file in one step, following a symbolic link and keeping its permissions.
+
+    Without `sync` it is quicker, but may not survive a power cut.
+    """
     path = path.resolve()
     draft = path.with_name(f".{secrets.token_hex(6)}.part")
     try:
         with draft.open("wb") as stream:
-            stream.write(
-                contents.encode(errors="replace") if isinstance(contents, str) else contents
-            )
-            stream.flush()
-            os.fsync(stream.fileno())
+            for part in [contents] if isinstance(contents, str | bytes) else contents:
+                stream.write(part.encode(errors="replace") if isinstance(part, str) else part)
+            if sync:
+                stream.flush()
+                os.fsync(stream.fileno())
         if path.exists():
             shutil.copymode(path, draft)
         draft.replace(path)

@@ -1,0 +1,5 @@
+"""`python -m ecostab`"""
+
+from ecostab.cli.main import main
+
+main()

@@ -1,0 +1,32 @@
+"""`ecostab cancel`"""
+
+import argparse
+
+from ecostab.cli.output import Output
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", metavar="JOB|FILE")
+
+
+def main(arguments: argparse.Namespace) -> int:
+    from pathlib import Path
+
+    from ecostab.jobs import history
+    from ecostab.sources import load
+
+    out, name = Output(arguments.ascii), arguments.source
+    if name.endswith(".toml"):
+        name = writer.id if (writer := history.job_writing(Path(name))) else load(name).job or name
+    job = history.get_job(name)
+    if not job.is_active:
+        out.line(f"Job {job.id} is not running: it is {job.progress()}.")
+        return 0
+    job.cancel()
+    if job.is_active:
+        out.line(f"Job {job.id} is asked to stop, and has not yet.")
+    elif job.progress().status == "done":
+        out.line(f"Job {job.id} finished first.")
+    else:
+        out.line(f"Job {job.id} {job.progress()}. `ecostab resume {job.id}` finishes it.")
+    return 0

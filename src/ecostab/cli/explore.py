@@ -1,0 +1,35 @@
+"""`ecostab [MODEL | PRESET | FILE]`"""
+
+import argparse
+import difflib
+import sys
+
+from ecostab.cli.main import COMMANDS
+from ecostab.errors import InputError, unknown
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", nargs="?", metavar="MODEL | PRESET | FILE", help="what to open")
+    parser.add_argument("extra", nargs="*", help=argparse.SUPPRESS)
+
+
+def main(arguments: argparse.Namespace) -> int:
+    from ecostab.sources import load
+
+    source = arguments.source
+    try:
+        run = load(source) if source else None
+    except InputError:
+        if difflib.get_close_matches(source, COMMANDS, cutoff=0.65):
+            raise unknown("command", source, COMMANDS) from None
+        raise
+    if arguments.extra:
+        raise InputError("the explorer opens one thing; `ecostab run` takes NAME=VALUE")
+    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        raise InputError(
+            "the explorer needs a terminal (`ssh -t`); see `ecostab --help` for scripts"
+        )
+
+    from ecostab.tui.app import explore
+
+    return explore(run, arguments.ascii)

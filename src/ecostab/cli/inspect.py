@@ -1,0 +1,47 @@
+"""`ecostab inspect`"""
+
+import argparse
+
+from ecostab.cli import arguments as shared
+from ecostab.cli.output import Output
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", metavar="MODEL|PRESET|FILE|JOB")
+    shared.add_assignments(parser, "the point; a sweep that is left open takes its first value")
+    parser.add_argument(
+        "--replicate", metavar="K", default="0", help="counted from 0 (the default)"
+    )
+    parser.add_argument("--remove", metavar="a,b", default="", help="species to simulate without")
+    shared.add_format(parser, "json")
+
+
+def main(arguments: argparse.Namespace) -> int:
+    from ecostab import api
+    from ecostab.runs.replicate import single_point
+    from ecostab.sources import load
+
+    out, run = Output(arguments.ascii), load(arguments.source)
+    given = shared.assignments(arguments.assignments)
+    removed = [name.strip() for name in arguments.remove.split(",") if name.strip()]
+    inspection = api.inspect(run, given, replicate=arguments.replicate, remove=removed)
+    spec = single_point(run.spec, given)
+    if arguments.format == "json":
+        about = {
+            "model": spec.model.name,
+            "seed": spec.seed,
+            "replicate": int(float(arguments.replicate)),
+        }
+        out.json(about | {"parameters": spec.as_table()["parameters"]} | inspection.as_dict())
+        return 0
+    out.line(f"{spec.model.name}: replicate {arguments.replicate}, seed {spec.seed}")
+    out.paragraph(" ".join(f"{name}={spec.written(name)}" for name in spec.values))
+    out.line()
+    for sentence in inspection.summary():
+        out.paragraph(sentence)
+    out.line()
+    out.table(*inspection.species_table())
+    for plot in inspection.plots().values():
+        out.line()
+        out.plot(plot)
+    return 0

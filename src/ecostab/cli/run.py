@@ -1,0 +1,82 @@
+"""`ecostab run`"""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ecostab.cli import arguments as shared
+from ecostab.cli.output import Output
+from ecostab.cli.show import print_run
+from ecostab.errors import InputError
+from ecostab.process import stop_signals
+
+if TYPE_CHECKING:
+    from ecostab.jobs.launch import Order
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", metavar="MODEL|PRESET|FILE")
+    shared.add_assignments(parser, "a value such as 0.2, 7,8,12, 2:16, 0:1:0.05 or 0.01:10:log7")
+    parser.add_argument("-n", "--replicates", metavar="N", help="communities per point")
+    parser.add_argument("--seed", metavar="S", help="default 1, or that of the file")
+    parser.add_argument("--metrics", metavar="a,b", help="default all but the histograms")
+    parser.add_argument("--together", metavar="a,b", help="sweeps that vary in step, not as a grid")
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE.toml", help="save the run")
+    parser.add_argument("--force", action="store_true", help="let -o replace another run's file")
+    shared.add_format(parser, "csv", "json")
+    shared.add_job_options(parser)
+
+
+def main(arguments: argparse.Namespace) -> int:
+    from ecostab.jobs.launch import OccupiedError, Order
+    from ecostab.sources import define
+
+    run = define(
+        arguments.source,
+        shared.assignments(arguments.assignments),
+        replicates=arguments.replicates,
+        seed=arguments.seed,
+        metrics=arguments.metrics,
+        together=arguments.together,
+    )
+    output = arguments.output
+    if output and output.suffix.lower() in (".csv", ".json", ".png", ".svg", ".pdf"):
+        raise InputError(
+            f"-o writes a TOML run file; for {output.suffix} see --format and `export`"
+        )
+    only_numbers = arguments.format != "table" and not (
+        output or arguments.detach or arguments.slurm
+    )
+    order = Order(run, output, arguments.force, arguments.workers, samples=not only_numbers)
+    try:
+        return carry_out(order, arguments)
+    except OccupiedError as error:
+        raise InputError(f"{error}; choose another name, or replace it with --force") from None
+
+
+def carry_out(order: "Order", arguments: argparse.Namespace) -> int:
+    """Compute and print a run, or hand it over and print the job's id."""
+    from ecostab.jobs.slurm import Slurm
+
+    out = Output(arguments.ascii)
+    options = shared.slurm_options(arguments)
+    if arguments.detach or arguments.slurm:
+        job = order.submit(Slurm(**options)) if arguments.slurm else order.detach()
+        out.line(job.id)
+        out.notice(f"Started. `ecostab jobs` follows it, and `ecostab show {job.id}` prints it.")
+        return 0
+    try:
+        with stop_signals() as stop:
+            run = order.compute(stop.is_set, lambda now: out.bar(now.fraction, str(now)))
+    except OSError as error:
+        error.strerror = f"{error.strerror}; what was checkpointed is kept for `ecostab resume`"
+        raise
+    finally:
+        out.clear_bar()
+    if run.status != "done":
+        done = f"{run.replicates_done:,} of {run.spec.size * run.spec.replicates:,} replicates"
+        out.notice(f"{run.status.capitalize()} after {done}.")
+        out.notice(f"`ecostab resume {order.output or run.job}` finishes it.")
+        return 1
+    print_run(run, arguments.format, out)
+    return 0

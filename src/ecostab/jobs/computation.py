@@ -1,0 +1,65 @@
+"""A run being computed in this process, whoever asked for it: a script, a preview or a job."""
+
+from collections.abc import Callable, Generator
+
+from ecostab.jobs.progress import Pace, Progress
+from ecostab.jobs.schedule import Schedule
+from ecostab.runs.chunk import Chunk, Task
+from ecostab.runs.ledger import Ledger
+from ecostab.runs.sample import Sample, sampled_points, thinned_history
+
+_ASSEMBLIES_SHOWN = 4
+
+
+class Computation:
+    """Fills in what a ledger lacks, or only the given tasks."""
+
+    def __init__(
+        self,
+        ledger: Ledger,
+        workers: int,
+        samples: bool,
+        tasks: list[Task] | None = None,
+        niceness: int = 0,
+    ) -> None:
+        from ecostab.jobs.pool import Pool  # This loads numba, which watchers do without.
+
+        spec = ledger.spec
+        unsampled = set(sampled_points(spec.size) if samples else ())
+        unsampled -= {point for point, _ in ledger.samples}
+        if tasks is None:
+            tasks = ledger.missing()
+        else:  # A point's sample falls to whoever has its first replicate.
+            unsampled &= {task.point for task in tasks if task.start == 0}
+        self.ledger = ledger
+        self.pace = Pace(workers / spec.seconds)
+        self._pool = Pool(
+            spec, Schedule(spec, tasks, sorted(unsampled)), workers, samples, niceness
+        )
+
+    def chunks(
+        self, should_stop: Callable[[], bool] = lambda: False
+    ) -> Generator[Chunk | None, None, None]:
+        """Each chunk once it is in the ledger, and None at short intervals in between."""
+        with self._pool:
+            for chunk in self._pool.chunks():
+                if chunk:
+                    self.ledger.add(chunk)
+                    self.pace.note(self.ledger.fraction_done)
+                yield chunk
+                if should_stop():
+                    return
+
+    def progress(self) -> Progress:
+        fraction = self.ledger.fraction_done
+        under_way = sorted(self._pool.assembling.copy().items())[:_ASSEMBLIES_SHOWN]
+        return Progress(
+            "running",
+            fraction,
+            (1 - fraction) / self.pace.per_second,
+            self._pool.compiling,
+            assembling=tuple(
+                Sample(point, start, "assembling", assembled=True, richness=thinned_history(counts))
+                for (point, start, _), counts in under_way
+            ),
+        )

@@ -1,0 +1,230 @@
+"""A job: a folder of files through which its workers and any number of watchers meet.
+
+job.json    the `Record`: who computes it, and how it ended
+run.toml    the run, with its results once the job has ended
+*.chunks    checkpoints, one file per process
+*.beat      each process's progress, rewritten while it lives
+lock        held by the process that computes it
+output      the path of the run file to keep up to date
+cancel      asks the workers to stop
+plan.json   the ranges that a Slurm array divides among its tasks
+error       why a Slurm task failed
+"""
+
+import contextlib
+import json
+import os
+import socket
+import time
+from dataclasses import asdict, dataclass, fields, replace
+from pathlib import Path
+from typing import Any
+
+from ecostab.errors import InputError
+from ecostab.files import write_atomically
+from ecostab.jobs import lock, slurm
+from ecostab.jobs.journal import JournalReader
+from ecostab.jobs.progress import Progress
+from ecostab.runs.file import read_heading, read_run, write_run
+from ecostab.runs.ledger import Ledger
+from ecostab.runs.run import ACTIVE, Run, Status
+from ecostab.runs.sample import Sample
+
+SILENCE_SECONDS = 30
+"""A job on another host is taken for dead after this long without a beat."""
+
+_SECONDS_BETWEEN_SQUEUES = 3
+_SECONDS_TO_CANCEL = 10
+
+
+@dataclass(frozen=True)
+class Record:
+    name: str = ""
+    status: Status = "interrupted"
+    host: str = ""
+    started: float = 0.0
+    workers: int = 1
+    samples: bool = True
+    background: bool = False
+    queues: bool = False
+    """It waits for the earlier jobs on its host, and later ones wait for it."""
+    slurm_tasks: int = 0
+    fraction: float = 0.0
+    """Done before the present workers began."""
+    seconds: float = 0.0
+    """CPU time, once it has ended."""
+    error: str = ""
+    to_surpass: int = 0
+    """The replicates that the output file held before. It is left alone until there are as many."""
+
+
+class Job:
+    """A run that is, or was, computed in the background. `id` names it in the shell."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.id = folder.name
+        self._reader = JournalReader(folder)
+        self._ledger: Ledger | None = None
+        self._stored: tuple[int, Run] | None = None
+        self._slurm_answer: tuple[float, bool] | None = None
+
+    def progress(self) -> Progress:
+        """Its status and how far it is. This is quick, and reads no results."""
+        record, beats = self.record(), self._beats()
+        if record.status in ACTIVE and not self._is_alive(record, beats):
+            record = self.record()  # It may have ended in good order just now.
+            if record.status in ACTIVE:
+                stopped: Status = "cancelled" if self.cancel_asked else "interrupted"
+                done = min(record.fraction + sum(beat["fraction"] for beat in beats), 1.0)
+                with contextlib.suppress(FileNotFoundError):
+                    return Progress("failed", done, error=(self.folder / "error").read_text())
+                return Progress(stopped, done)
+        if record.status not in ACTIVE:
+            return Progress(record.status, record.fraction, error=record.error)
+        fraction = min(record.fraction + sum(beat["fraction"] for beat in beats), 1.0)
+        live = [beat for beat in beats if beat["age"] < SILENCE_SECONDS]
+        pace = sum(beat["pace"] for beat in live)
+        return Progress(
+            "running" if any(not beat["waiting"] for beat in beats) else record.status,
+            fraction,
+            (1 - fraction) / pace if pace else None,
+            any(beat["compiling"] for beat in live),
+            assembling=tuple(Sample.from_table(s) for beat in live for s in beat["assembling"]),
+        )
+
+    def run(self) -> Run:
+        """The run, with its results so far."""
+        status = self.progress().status
+        run = self.stored()
+        if run.status != "done":
+            run = replace(self.ledger().fill(run), revision=run.revision, status=status)
+        return replace(run, job=self.id, path=self.output)
+
+    def wait(self, timeout: float | None = None) -> Run:
+        """The run, once the job has ended or the time is up."""
+        began = time.monotonic()
+        while self.is_active and (timeout is None or time.monotonic() - began < timeout):
+            time.sleep(0.05)
+        return self.run()
+
+    def cancel(self) -> None:
+        """Stop it and keep what is done, which `resume` can finish."""
+        if not self.is_active:
+            return
+        (self.folder / "cancel").touch()
+        if self.record().slurm_tasks:
+            slurm.cancel(self.folder)
+        self.wait(_SECONDS_TO_CANCEL)
+        # Slurm tasks that never started leave nobody to record the end.
+        if not self.is_active and (held := lock.acquire(self.folder / "lock", 1.0)):
+            with held:
+                if self.record().status in ACTIVE and self.cancel_asked:
+                    self.conclude("cancelled")
+
+    def __repr__(self) -> str:
+        return f"<Job {self.id}: {self.record().name}, {self.progress()}>"
+
+    # What follows is for ecostab's own use.
+
+    @property
+    def is_active(self) -> bool:
+        return self.progress().status in ACTIVE
+
+    @property
+    def cancel_asked(self) -> bool:
+        return (self.folder / "cancel").exists()
+
+    @property
+    def output(self) -> Path | None:
+        try:
+            return Path(os.fsdecode((self.folder / "output").read_bytes()))
+        except OSError:
+            return None
+
+    @output.setter
+    def output(self, path: Path | None) -> None:
+        if path:
+            write_atomically(self.folder / "output", os.fsencode(path.absolute()))
+        else:
+            (self.folder / "output").unlink(missing_ok=True)
+
+    def record(self) -> Record:
+        try:
+            stored = json.loads((self.folder / "job.json").read_text())
+            return Record(**{f.name: stored[f.name] for f in fields(Record) if f.name in stored})
+        except (OSError, ValueError, TypeError):
+            return Record()
+
+    def write_record(self, record: Record) -> None:
+        write_atomically(self.folder / "job.json", json.dumps(asdict(record)))
+
+    def stored(self) -> Run:
+        """The contents of run.toml."""
+        path = self.folder / "run.toml"
+        try:
+            modified = path.stat().st_mtime_ns
+        except OSError as error:
+            raise InputError(f"the files of job {self.id} are gone") from error
+        if self._stored is None or self._stored[0] != modified:
+            self._stored = modified, replace(read_run(path), path=None)
+        return self._stored[1]
+
+    def ledger(self) -> Ledger:
+        """All checkpoints so far, merged."""
+        self._ledger = self._ledger or Ledger(self.stored().spec)
+        for chunk in self._reader.new_chunks():
+            self._ledger.add(chunk)
+        return self._ledger
+
+    def write_output(self, run: Run) -> None:
+        """Bring the user's file up to date, keeping any title and note they gave it."""
+        enough = run.status == "done" or run.replicates_done >= self.record().to_surpass
+        if (path := self.output) and enough:
+            with contextlib.suppress(InputError):
+                heading = read_heading(path)
+                title, note = (str(heading.get(key, "")) for key in ("title", "note"))
+                run = replace(run, title=title, note=note)
+            try:
+                write_run(run, path)
+            except OSError as error:
+                raise OSError(error.errno, error.strerror, str(path)) from error
+
+    def conclude(self, status: Status, error: str = "", ledger: Ledger | None = None) -> Run:
+        """Record how the job ended. The caller holds its lock."""
+        ledger = ledger or self.ledger()
+        run = replace(ledger.fill(self.stored()), status=status, job=self.id)
+        self.write_output(run)
+        write_run(run, self.folder / "run.toml")
+        fraction = 1.0 if status == "done" else ledger.fraction_done
+        self.write_record(
+            replace(
+                self.record(), status=status, error=error, fraction=fraction, seconds=run.seconds
+            )
+        )
+        return replace(run, path=self.output)
+
+    def _beats(self) -> list[dict[str, Any]]:
+        beats = []
+        for path in self.folder.glob("*.beat"):
+            with contextlib.suppress(OSError, ValueError):
+                age = time.time() - path.stat().st_mtime
+                beats.append(json.loads(path.read_text()) | {"age": age})
+        return beats
+
+    def _is_alive(self, record: Record, beats: list[dict[str, Any]]) -> bool:
+        if lock.is_held(self.folder / "lock"):
+            return True
+        silence = min([time.time() - record.started, *(beat["age"] for beat in beats)])
+        if record.slurm_tasks and slurm.is_available():
+            return self._slurm_has_tasks(record.started)
+        # Not every network file system shows one host's locks to another.
+        elsewhere = bool(record.slurm_tasks) or record.host != socket.gethostname()
+        return elsewhere and silence < SILENCE_SECONDS
+
+    def _slurm_has_tasks(self, started: float) -> bool:
+        now = time.time()
+        fresh_since = max(now - _SECONDS_BETWEEN_SQUEUES, started)
+        if self._slurm_answer is None or self._slurm_answer[0] < fresh_since:
+            self._slurm_answer = now, slurm.has_tasks(self.folder) is not False
+        return self._slurm_answer[1]

@@ -1,0 +1,93 @@
+"""The value of each metric for each replicate: from checkpoints where kept, else computed again."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+
+from ecostab.jobs import history
+from ecostab.jobs.journal import JournalReader
+from ecostab.jobs.launch import check_current
+from ecostab.jobs.resources import choose_workers
+from ecostab.runs.chunk import Task, measure
+from ecostab.runs.run import Run, column_names, swept_columns
+from ecostab.text import counted, duration
+
+_BLOCK_SECONDS = 0.2
+_BLOCK_REPLICATES = 20_000
+
+
+class Block(NamedTuple):
+    """Some replicates at one point."""
+
+    task: Task
+    values: dict[str, np.ndarray]
+    failure: np.ndarray
+    """For each replicate, why it failed, or an empty text."""
+
+
+def replicate_blocks(run: Run, notify: Callable[[str], None] = lambda _: None) -> Iterator[Block]:
+    """The run's replicates in order. `notify` hears if they have to be recomputed."""
+    from threadpoolctl import threadpool_limits
+
+    check_current(run)
+    spec, kept = run.spec, _kept_blocks(run)
+    tasks = []
+    for point in range(spec.size):
+        size = int(np.clip(_BLOCK_SECONDS / spec.costs[point], 1, _BLOCK_REPLICATES))
+        if Task(point, 0, 1) in kept:
+            size = 1
+        stop = run.summary(point).replicates
+        tasks += [Task(point, start, min(start + size, stop)) for start in range(0, stop, size)]
+    workers = choose_workers(spec)
+    if lacking := [task for task in tasks if task not in kept]:
+        count = counted(sum(stop - start for _, start, stop in lacking), "replicate")
+        seconds = sum(spec.costs[point] * (stop - start) for point, start, stop in lacking)
+        notify(
+            f"Recomputing {count} from the seed, which takes about {duration(seconds / workers)}."
+        )
+        measure(spec, lacking[0]._replace(stop=lacking[0].start + 1))  # Loads BLAS, to limit it.
+
+    def block(task: Task) -> Block:
+        if task in kept:
+            return kept[task]
+        measured = measure(spec, task)
+        failure = np.full(task.stop - task.start, "", object)
+        for reason, mask in measured.failures.items():
+            failure[mask] = reason
+        return Block(task, dict(measured.values), failure)
+
+    with threadpool_limits(1), ThreadPoolExecutor(workers) as pool:
+        batch = 8 * workers  # A few at a time, so that memory stays flat.
+        for first in range(0, len(tasks), batch):
+            yield from pool.map(block, tasks[first : first + batch])
+
+
+def block_columns(run: Run, blocks: Iterator[Block]) -> Iterator[dict[str, np.ndarray]]:
+    """Each block as a table. A ratio comes with its numerator and denominator, to pool it."""
+    swept = swept_columns(run.spec)
+    names = {metric: column_names(run.spec, metric) for metric in run.spec.metrics}
+    for (point, start, stop), values, failure in blocks:
+        columns = {name: np.full(stop - start, column[point]) for name, column in swept.items()}
+        columns |= {"replicate": np.arange(start, stop), "failed": (failure != "").astype(int)}
+        for metric, array in values.items():
+            if array.ndim == 1:
+                columns[metric] = np.where(np.isfinite(array), array, np.nan)
+                continue
+            top, bottom = (array[:, part].reshape(len(array), -1).T for part in (0, 1))
+            ratios = np.divide(top, bottom, out=np.full(top.shape, np.nan), where=bottom != 0)
+            columns |= dict.fromkeys(names[metric], np.full(len(array), np.nan))
+            columns |= dict(zip(names[metric], ratios, strict=False))
+            if array.ndim == 2:
+                columns |= {f"{metric}_numerator": top[0], f"{metric}_denominator": bottom[0]}
+        yield columns | {"failure": failure}
+
+
+def _kept_blocks(run: Run) -> dict[Task, Block]:
+    job = history.job_behind(run)
+    return {
+        chunk.task: Block(chunk.task, chunk.values, np.array([*chunk.failures] or [""], object))
+        for chunk in (JournalReader(job.folder).new_chunks() if job else ())
+        if chunk.values
+    }

@@ -1,0 +1,60 @@
+"""How much of the machine a run may take."""
+
+import math
+import os
+
+from ecostab.errors import InputError
+from ecostab.runs import limits
+from ecostab.runs.spec import Spec
+from ecostab.runs.values import parse_count
+
+DEFAULT_WORKERS_CAP = 8
+
+_BYTES_PER_CELL = 22
+
+
+def allowed_cores() -> int:
+    """The cores that affinity, the cgroup and Slurm leave to this process."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    caps = [len(affinity(0)) if affinity else os.cpu_count() or 1]
+    quotas = [text.split() for text in limits.cgroup_settings("cpu.max")]
+    version_1 = list(limits.cgroup_settings("cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"))
+    for quota, period in [*quotas, *zip(version_1[::2], version_1[1::2], strict=False)]:
+        if quota.isdigit():
+            caps.append(int(quota) // int(period))
+    if (allocated := os.environ.get("SLURM_CPUS_PER_TASK", "")).isdecimal():
+        caps.append(int(allocated))
+    return max(min(caps), 1)
+
+
+def choose_workers(spec: Spec, asked: int | str | None = None) -> int:
+    """The number of workers, or an `InputError` with the estimate if the run cannot fit."""
+    check_file_size(spec)
+    available = limits.available_memory()
+    medians = sum(spec.model.metric(name).kind == "median" for name in spec.metrics)
+    # A median keeps its values, and sorts a copy of one point's at a time.
+    kept = 8.0 * spec.replicates * (medians * spec.size + 2 * bool(medians))
+    each = max(spec.model.memory(spec.point(point)) for point in range(spec.size))
+    if asked is None:
+        fitting = int((available - kept) // max(each, 1.0))
+        workers = max(min(allowed_cores(), DEFAULT_WORKERS_CAP, fitting), 1)
+    else:
+        workers = parse_count("workers", asked, 1, limits.WORKERS)
+    if (needed := kept + workers * each) > available:
+        cause = "the values behind its medians" if kept > workers * each else "its communities"
+        raise InputError(
+            f"this run needs about {needed / 1e9:,.1f} GB for {cause}, "
+            f"and {available / 1e9:,.1f} GB of memory is free"
+        )
+    return workers
+
+
+def check_file_size(spec: Spec) -> None:
+    """Refuse a run whose results no run file could hold."""
+    bins = sum(math.prod(axis.count for axis in spec.bins(name, 0)) for name in spec.metrics)
+    if (size := spec.size * bins * 5 * _BYTES_PER_CELL) > limits.FILE_BYTES:
+        raise InputError(
+            f"the results would take about {size / 1e6:,.0f} MB, and the limit is "
+            f"{limits.FILE_BYTES / 1e6:,.0f} MB: ask for fewer points or metrics",
+            "metrics",
+        )

@@ -1,0 +1,78 @@
+"""The order and size of a run's tasks: the whole sweep roughly at first, then ever more sharply."""
+
+import math
+from collections import deque
+from collections.abc import Iterable, Iterator
+
+from ecostab.runs.chunk import SLOW_SECONDS, Chunk, Task
+from ecostab.runs.spec import Spec
+
+_CHUNK_SECONDS = 0.1
+_FIRST_PASS_SECONDS = 0.1
+_PASS_GROWTH = 4
+_CHUNK_VALUES = 2**20
+_ALIGNMENT = 64  # A multiple of any number of SIMD lanes.
+
+
+class Schedule:
+    """Hands out tasks, and learns their pace. The results do not depend on what it decides."""
+
+    def __init__(self, spec: Spec, missing: Iterable[Task], unsampled: Iterable[int] = ()) -> None:
+        self._spec = spec
+        self._missing: dict[int, deque[Task]] = {}
+        for task in sorted(missing, key=lambda task: (-spec.costs[task.point], task)):
+            self._missing.setdefault(task.point, deque()).append(task)
+        self._seconds_each = spec.costs.copy()
+        self._unsampled = dict.fromkeys(unsampled)
+        """Points in want of a sample. One may come with the first replicate, so they await it."""
+        self._to_sample = deque(point for point in self._unsampled if not self._lacks_first(point))
+        self._first_pass_handed_out = False
+        self._measurements = self._passes()
+
+    def next_task(self) -> Task | None:
+        """None if there is nothing to do until more chunks are in."""
+        if not (self._to_sample and self._first_pass_handed_out):
+            task = next(self._measurements, None)
+            if task:
+                return task
+        return Task(self._to_sample.popleft()) if self._to_sample else None
+
+    def learn(self, chunk: Chunk) -> None:
+        point, start, stop = chunk.task
+        if start < stop:
+            self._seconds_each[point] = max(chunk.seconds / (stop - start), 1e-9)
+            if start == 0 and point in self._unsampled and not chunk.sample:
+                self._to_sample.append(point)
+
+    def _lacks_first(self, point: int) -> bool:
+        return point in self._missing and self._missing[point][0].start == 0
+
+    def _passes(self) -> Iterator[Task]:
+        """Each pass takes every point further, the slowest first."""
+        target = _aligned(_FIRST_PASS_SECONDS / self._spec.costs.sum())
+        while self._missing:
+            for point, ranges in list(self._missing.items()):
+                while ranges and ranges[0].start < target:
+                    _, start, stop = ranges.popleft()
+                    cut = min(stop, target, start + self._chunk_size(point))
+                    if cut < stop:
+                        ranges.appendleft(Task(point, cut, stop))
+                    yield Task(point, start, cut)
+                if not ranges:
+                    del self._missing[point]
+            self._first_pass_handed_out = True
+            target *= _PASS_GROWTH
+
+    def _chunk_size(self, point: int) -> int:
+        if self._spec.costs[point] > SLOW_SECONDS:
+            return 1
+        values_each = sum(
+            8 * math.prod(axis.count for axis in self._spec.bins(metric, point))
+            for metric in self._spec.metrics
+        )
+        fitting = _CHUNK_VALUES / values_each
+        return _aligned(min(_CHUNK_SECONDS / self._seconds_each[point], fitting))
+
+
+def _aligned(count: float) -> int:
+    return int(count // _ALIGNMENT * _ALIGNMENT) if count > _ALIGNMENT else max(int(count), 1)

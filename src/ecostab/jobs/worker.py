@@ -1,0 +1,178 @@
+"""Computing a job: in the foreground, in a detached process, or as one task of a Slurm array."""
+
+import contextlib
+import json
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from ecostab.errors import InputError
+from ecostab.files import write_atomically
+from ecostab.jobs import lock
+from ecostab.jobs.computation import Computation
+from ecostab.jobs.history import list_jobs
+from ecostab.jobs.job import Job
+from ecostab.jobs.journal import JournalWriter
+from ecostab.jobs.progress import Every, Progress
+from ecostab.runs.chunk import Task
+from ecostab.runs.run import Run, Status
+
+NICENESS = 10
+
+_BEAT_SECONDS = 0.25
+_CHECKPOINT_SECONDS = 3.0
+_SECONDS_TO_AWAIT_LOCK = 600
+
+
+class Worker:
+    def __init__(
+        self,
+        job: Job,
+        interrupted: Callable[[], bool] = lambda: False,
+        report: Callable[[Progress], None] = lambda progress: None,
+        niceness: int = 0,
+    ) -> None:
+        self._job, self._record = job, job.record()
+        self._interrupted, self._report, self._niceness = interrupted, report, niceness
+        self._ledger = job.ledger()
+        self._fraction_before = self._ledger.fraction_done
+        self._journal = JournalWriter(job.folder, self._ledger.spec)
+
+    def complete(self) -> Run:
+        """Compute all that is missing. The caller holds the job's lock.
+
+        An error, a full disk among them, is recorded where that is possible, and raised again.
+        """
+        try:
+            if self._record.queues:
+                self._await_turn()
+            if not self._should_stop():
+                self._compute(None)
+            return self._job.conclude(self._ending(), ledger=self._ledger)
+        except Exception as error:
+            self._record_failure(error)
+            raise
+
+    def complete_share(self, index: int) -> None:
+        """Compute one Slurm task's share. Whichever task finds the run whole concludes the job."""
+        planned = [Task(*task) for task in json.loads((self._job.folder / "plan.json").read_text())]
+        share = share_of(planned, index, self._record.slurm_tasks)
+        try:
+            self._compute(overlap(share, self._ledger.missing()))
+        except Exception as error:
+            self._record_failure(error)
+            raise
+        self._beat(Progress("running", self._ledger.fraction_done), 0.0)
+        with (
+            lock.acquire(self._job.folder / "lock", _SECONDS_TO_AWAIT_LOCK)
+            or contextlib.nullcontext()
+        ):
+            if self._job.record().status == "done":
+                return
+            if self._job.ledger().missing():
+                self._write_output()
+            else:
+                self._job.conclude("done")
+
+    def _should_stop(self) -> bool:
+        return self._interrupted() or self._job.cancel_asked
+
+    def _ending(self) -> Status:
+        if not self._ledger.missing():
+            return "done"
+        return "cancelled" if self._job.cancel_asked else "interrupted"
+
+    def _await_turn(self) -> None:
+        ours = self._record
+        for job in list_jobs():
+            theirs = job.record()
+            ahead = theirs.queues and theirs.host == ours.host and theirs.started < ours.started
+            while ahead and job.is_active and job.record().started == theirs.started:
+                if self._should_stop():
+                    return
+                self._beat(Progress("queued", self._fraction_before), 0.0)
+                time.sleep(_BEAT_SECONDS)
+
+    def _compute(self, tasks: list[Task] | None) -> None:
+        self._beat(Progress("running", self._fraction_before), 0.0)
+        record, began = self._record, time.monotonic()
+        computation = Computation(
+            self._ledger, record.workers, record.samples, tasks, self._niceness
+        )
+
+        def beat() -> None:
+            self._report(progress := computation.progress())
+            self._beat(progress, computation.pace.per_second)
+
+        checkpoint = Every(_BEAT_SECONDS, self._journal.flush, share=1.0)
+        chores = [checkpoint, Every(_BEAT_SECONDS * (8 if record.slurm_tasks else 1), beat)]
+        if not record.slurm_tasks and self._job.output:
+            chores.append(Every(_CHECKPOINT_SECONDS, self._write_output))
+        try:
+            with contextlib.closing(computation.chunks(self._should_stop)) as chunks:
+                for chunk in chunks:
+                    if chunk:
+                        self._journal.add(chunk)
+                    # Often at first, while someone is likely to be watching the plot fill in.
+                    elapsed = time.monotonic() - began
+                    checkpoint.seconds = min(_BEAT_SECONDS + elapsed / 30, _CHECKPOINT_SECONDS)
+                    for chore in chores:
+                        chore.tick()
+        finally:
+            self._journal.flush()
+
+    def _write_output(self) -> None:
+        run = self._ledger.fill(self._job.stored())
+        self._job.write_output(replace(run, status="running", job=self._job.id))
+
+    def _beat(self, progress: Progress, pace: float) -> None:
+        beat = {
+            "waiting": progress.status == "queued",
+            "fraction": progress.fraction - self._fraction_before,
+            "pace": pace,
+            "compiling": progress.compiling,
+            "assembling": [sample.as_table() for sample in progress.assembling],
+        }
+        write_atomically(self._journal.path.with_suffix(".beat"), json.dumps(beat), sync=False)
+
+    def _record_failure(self, error: Exception) -> None:
+        """With no room to write even this, the job shows as interrupted."""
+        cause = str(error) if isinstance(error, OSError | InputError) else repr(error)
+        failed = replace(
+            self._record,
+            status="failed",
+            error=cause,
+            fraction=self._ledger.fraction_done,
+            seconds=self._ledger.seconds,
+        )
+        with contextlib.suppress(OSError):
+            if self._record.slurm_tasks:  # The other tasks carry on.
+                write_atomically(self._job.folder / "error", cause)
+                return
+            self._job.write_record(failed)
+            self._job.conclude("failed", cause, self._ledger)
+
+
+def share_of(tasks: list[Task], index: int, count: int) -> list[Task]:
+    """One of `count` even shares of the tasks. Short ranges go to the shares in turn."""
+    share, dealt = [], 0
+    for point, start, stop in tasks:
+        slices = min(count, stop - start)
+        if (mine := (index - dealt) % count) < slices:
+            first, last = (start + (stop - start) * cut // slices for cut in (mine, mine + 1))
+            share.append(Task(point, first, last))
+        dealt += slices + (slices == count)
+    return share
+
+
+def overlap(tasks: list[Task], others: list[Task]) -> list[Task]:
+    """The replicates that are in both."""
+    by_point: dict[int, list[Task]] = {}
+    for other in others:
+        by_point.setdefault(other.point, []).append(other)
+    common = (
+        Task(point, max(start, other.start), min(stop, other.stop))
+        for point, start, stop in tasks
+        for other in by_point.get(point, [])
+    )
+    return [task for task in common if task.start < task.stop]

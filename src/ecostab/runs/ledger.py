@@ -1,0 +1,102 @@
+"""Chunks merged into the results of a run, in any order and each replicate once."""
+
+import bisect
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ecostab.runs.chunk import Chunk, Task
+from ecostab.runs.estimates import combine, estimate
+from ecostab.runs.run import Run, Summary
+from ecostab.runs.sample import Sample
+from ecostab.runs.spec import Spec
+
+_TALLIES_BEFORE_COMBINING = 16
+
+
+@dataclass
+class _Account:
+    """All that is known of one point."""
+
+    edges: list[int] = field(default_factory=list)
+    """The finished replicates, as the start and stop of each range in turn."""
+    failures: Counter[str] = field(default_factory=Counter)
+    tallies: defaultdict[str, list[np.ndarray]] = field(default_factory=lambda: defaultdict(list))
+
+    @property
+    def replicates(self) -> int:
+        return sum(self.edges[1::2]) - sum(self.edges[::2])
+
+    def enter(self, start: int, stop: int) -> bool:
+        """Mark a range as finished, unless some of it already is."""
+        place = bisect.bisect_right(self.edges, start)
+        if place % 2 or (place < len(self.edges) and self.edges[place] < stop):
+            return False
+        self.edges[place:place] = [start, stop]
+        for joint in (place + 1, place - 1):
+            if 0 <= joint < len(self.edges) - 1 and self.edges[joint] == self.edges[joint + 1]:
+                del self.edges[joint : joint + 2]
+        return True
+
+
+class Ledger:
+    def __init__(self, spec: Spec) -> None:
+        self.spec = spec
+        self.seconds = 0.0
+        self.samples: dict[tuple[int, int], Sample] = {}
+        self.cost_done = 0.0
+        """The finished work, in the seconds that the model estimates for it."""
+        self._accounts: defaultdict[int, _Account] = defaultdict(_Account)
+        self._summaries: dict[int, Summary] = {}
+
+    def add(self, chunk: Chunk) -> None:
+        point, start, stop = chunk.task
+        if chunk.sample:
+            self.samples[point, chunk.sample.replicate] = chunk.sample
+        account = self._accounts[point]
+        if start == stop or stop > self.spec.replicates or not account.enter(start, stop):
+            return
+        self.seconds += chunk.seconds
+        self.cost_done += float(self.spec.costs[point]) * (stop - start)
+        self._summaries.pop(point, None)
+        account.failures.update(chunk.failures)
+        for name, tallied in chunk.tallies.items():
+            metric, tallies = self.spec.model.metric(name), account.tallies[name]
+            tallies.append(tallied)
+            if metric.kind != "median" and len(tallies) > _TALLIES_BEFORE_COMBINING:
+                tallies[:] = [combine(metric, tallies)]
+
+    def missing(self) -> list[Task]:
+        """The ranges of replicates that are still to do."""
+        tasks = []
+        for point in range(self.spec.size):
+            edges = [0, *self._accounts[point].edges, self.spec.replicates]
+            gaps = zip(edges[::2], edges[1::2], strict=True)
+            tasks += [Task(point, start, stop) for start, stop in gaps if start < stop]
+        return tasks
+
+    @property
+    def fraction_done(self) -> float:
+        return min(self.cost_done / self.spec.seconds, 1.0)
+
+    def fill(self, run: Run) -> Run:
+        """The run with the results so far in place of its own."""
+        for point, account in self._accounts.items():
+            if account.edges and point not in self._summaries:
+                self._summaries[point] = self._summarise(account)
+        return replace(
+            run,
+            summaries=dict(self._summaries),
+            samples=tuple(self.samples[key] for key in sorted(self.samples)),
+            seconds=self.seconds,
+            revision=self.spec.model.revision,
+        )
+
+    def _summarise(self, account: _Account) -> Summary:
+        estimates = {}
+        for name, tallies in account.tallies.items():
+            if len(tallies) > 1:
+                tallies[:] = [combine(self.spec.model.metric(name), tallies)]
+            estimates[name] = estimate(self.spec.model.metric(name), tallies[0])
+        return Summary(account.replicates, dict(sorted(account.failures.items())), estimates)

@@ -1,0 +1,81 @@
+"""Finding run files: the presets, and what the user has saved."""
+
+import contextlib
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from ecostab import folders, settings
+from ecostab.errors import InputError
+from ecostab.runs.file import read_heading
+from ecostab.text import printable
+
+_RECENT_KEPT = 50
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A run file as a list shows it."""
+
+    path: Path
+    model: str
+    title: str
+    note: str
+    status: str
+
+    @property
+    def name(self) -> str:
+        return printable(self.path.stem)
+
+
+def presets_folder() -> Path:
+    return folders.shipped("saved_runs") / "papers"
+
+
+def preset_paths() -> dict[str, Path]:
+    """By name, with figure 2 before figure 10."""
+
+    def natural_order(path: Path) -> str:
+        return re.sub(r"\d+", lambda digits: digits[0].zfill(6), path.stem)
+
+    return {path.stem: path for path in sorted(presets_folder().glob("*.toml"), key=natural_order)}
+
+
+def is_preset(path: Path | None) -> bool:
+    return path is not None and path.resolve().parent == presets_folder().resolve()
+
+
+def list_presets(model: str | None = None) -> list[Entry]:
+    """The shipped runs that redraw the papers' figures. Each has a `name`, `title` and `note`."""
+    entries = map(_entry, preset_paths().values())
+    return [entry for entry in entries if model in (None, entry.model)]
+
+
+def list_saved() -> list[Entry]:
+    """The saved runs, with recent saves from other folders, newest first."""
+    modified = {}
+    for path in [*folders.saved_runs().glob("*.toml"), *_recent()]:
+        with contextlib.suppress(OSError):
+            modified[path] = path.stat().st_mtime
+    return [_entry(path) for path in sorted(modified, key=modified.__getitem__, reverse=True)]
+
+
+def remember(path: Path) -> None:
+    """List this file among the saved runs, wherever it is."""
+    paths = dict.fromkeys([path.absolute(), *_recent()])
+    names = [str(recent) for recent in paths if not is_preset(recent)]
+    settings.remember("recent", names[:_RECENT_KEPT])
+
+
+def _recent() -> list[Path]:
+    names = settings.remembered("recent")
+    return [Path(str(name)) for name in names] if isinstance(names, list) else []
+
+
+def _entry(path: Path) -> Entry:
+    try:
+        heading = read_heading(path)
+    except InputError as error:
+        return Entry(path, "", "", str(error), "unreadable")
+    keys = ("model", "title", "note", "status")
+    return Entry(path, *(printable(" ".join(str(heading.get(key, "")).split())) for key in keys))

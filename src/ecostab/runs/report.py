@@ -1,0 +1,119 @@
+"""A run's results as text: for reading, as CSV, as JSON, and as the command that repeats it."""
+
+import csv
+import io
+import math
+import shlex
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ecostab.runs.estimates import Estimate
+from ecostab.runs.run import Run
+from ecostab.runs.spec import Spec, make_spec, short_value
+from ecostab.text import counted, number, printable, spreadsheet_safe
+
+
+def with_error(estimate: Estimate) -> str:
+    """`16.31 ± 0.14`, with as many digits as the error warrants."""
+    value, se = float(estimate.value), float(estimate.se)
+    if not (math.isfinite(value) and 0 < se < math.inf):
+        return number(value)
+    return f"{to_precision(value, se)} ± {number(se, 2)}"
+
+
+def to_precision(value: float, se: float) -> str:
+    if not (math.isfinite(value) and value and 0 < se < math.inf):
+        return number(value)
+    digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(se)) + 2
+    return number(value, min(max(digits, 2), 10))
+
+
+def readout(run: Run, metric: str, point: int) -> str:
+    """One metric at one point, with its interval and its replicates."""
+    summary, found = run.summary(point), run.estimate(metric, point)
+    where = f"{label}: " if (label := run.spec.label(point)) else ""
+    if not summary.replicates:
+        return f"{where}not computed yet"
+    count = counted(summary.replicates, "replicate")
+    failed = f", {summary.failed:,} failed" if summary.failed else ""
+    if np.ndim(found.value):
+        return f"{where}{count}{failed}"
+    if found.n != summary.replicates:
+        count = f"{int(found.n):,} of {count}"
+    if math.isnan(found.value):
+        return f"{where}undefined ({count}{failed})"
+    ends = " to ".join(to_precision(end, found.se) for end in (found.low, found.high))
+    interval = "" if math.isnan(found.low) else f"95%: {ends}; "
+    return f"{where}{with_error(found)} ({interval}{count}{failed})"
+
+
+def table(run: Run) -> tuple[list[str], list[list[str]]]:
+    """A header and a row per point. Histograms are left to the plots and the exports."""
+    spec = run.spec
+    metrics = [name for name in spec.metrics if spec.model.metric(name).kind != "histogram"]
+    summaries = [run.summary(point) for point in range(spec.size)]
+    any_failed = any(summary.failed for summary in summaries)
+    rows = []
+    for point, summary in enumerate(summaries):
+        values = spec.point(point)
+        row = [short_value(values[name]) for name in spec.swept]
+        for metric in metrics:
+            found = run.estimate(metric, point)
+            partly = f" (n={int(found.n):,})" if 0 < found.n < summary.replicates else ""
+            row.append(with_error(found) + partly)
+        rows.append([*row, f"{summary.replicates:,}", *[f"{summary.failed:,}"] * any_failed])
+    return [*spec.swept, *metrics, "replicates", *["failed"] * any_failed], rows
+
+
+def csv_text(columns: Mapping[str, Any], header: bool = True) -> str:
+    """At full precision, with an empty cell for what is undefined."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    if header:
+        writer.writerow(map(spreadsheet_safe, columns))
+    cells = (map(_csv_cell, np.asarray(column).tolist()) for column in columns.values())
+    writer.writerows(zip(*cells, strict=True))
+    return text.getvalue()
+
+
+def _csv_cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return value if math.isfinite(value) else ""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return spreadsheet_safe(value) if isinstance(value, str) else value
+
+
+def json_document(run: Run) -> dict[str, Any]:
+    """The definition, and under `points` the columns of each point with its intervals."""
+    columns = {name: array.tolist() for name, array in run.columns(intervals=True).items()}
+    points = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    for index, point in enumerate(points):
+        point["failures"] = dict(run.summary(index).failures)
+    about = {"status": run.status, "stale": run.stale, "title": run.title, "note": run.note}
+    provenance = {"version": run.version, "revision": run.revision, "warnings": run.warnings()}
+    return run.spec.as_table() | about | provenance | {"points": points}
+
+
+def command_line(spec: Spec, saved_as: str = "FILE.toml") -> str:
+    """The shell command that computes this run."""
+    model = spec.model
+    words = ["ecostab", "run", model.name]
+    defaults = make_spec(model.name)
+    differing = spec.differences(defaults)
+    for name in spec.values:
+        if name in differing:
+            if (
+                model.parameter(name).load
+                and spec.written(name) not in model.parameter(name).choices
+            ):
+                return printable(shlex.join(["ecostab", "run", saved_as]))  # It embeds the data.
+            words.append(f"{name}={spec.written(name)}")
+    words += ["-n", str(spec.replicates), "--seed", str(spec.seed)]
+    if spec.metrics != defaults.metrics:
+        words += ["--metrics", ",".join(spec.metrics)]
+    if spec.together:
+        words += ["--together", ",".join(spec.together)]
+    return shlex.join(words)

@@ -1,0 +1,181 @@
+"""A run: its definition and its results so far."""
+
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from ecostab.errors import unknown
+from ecostab.runs.estimates import Estimate
+from ecostab.runs.sample import Sample
+from ecostab.runs.spec import Spec
+from ecostab.runs.view import View
+from ecostab.text import counted, printable
+from ecostab.version import __version__
+
+Status = Literal["queued", "running", "done", "cancelled", "interrupted", "failed"]
+ACTIVE = ("queued", "running")
+
+SUFFIXES = ("", "_se", "_n", "_low", "_high")
+"""What follows a metric's name in the column for each field of an `Estimate`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    """The results at one point."""
+
+    replicates: int = 0
+    """How many were tried, the failed ones included."""
+    failures: Mapping[str, int] = field(default_factory=dict)
+    estimates: Mapping[str, Estimate] = field(default_factory=dict)
+
+    @property
+    def failed(self) -> int:
+        return sum(self.failures.values())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run:
+    """A model, parameter values, metrics, replicates and seed, with the results so far.
+
+    `columns()` gives the results, and `status` is one of `queued`, `running`, `done`, `cancelled`,
+    `interrupted` and `failed`. `title` and `note` are free text.
+    """
+
+    spec: Spec
+    status: Status = "queued"
+    summaries: Mapping[int, Summary] = field(default_factory=dict)
+    samples: tuple[Sample, ...] = ()
+    title: str = ""
+    note: str = ""
+    views: tuple[View, ...] = ()
+    edited: Spec | None = None
+    """The definition at the top of the file, where it is no longer that of the results."""
+    version: str = __version__
+    revision: int | None = None
+    """The model's revision behind the results."""
+    seconds: float = 0.0
+    """The CPU time spent on them."""
+    job: str = ""
+    """The job that holds its checkpoints, unless those have been cleared."""
+    path: Path | None = None
+
+    @property
+    def stale(self) -> bool:
+        """Whether the file's parameters were edited after these results were computed."""
+        return self.edited is not None
+
+    @property
+    def definition(self) -> Spec:
+        """What running it again would compute."""
+        return self.edited or self.spec
+
+    @property
+    def name(self) -> str:
+        """The file's name, or else the model and what is swept."""
+        if self.path:
+            return printable(self.path.stem)
+        return f"{self.spec.model.name} {' × '.join(self.spec.axes)}".strip()
+
+    @property
+    def replicates_done(self) -> int:
+        """Over all points."""
+        return sum(summary.replicates for summary in self.summaries.values())
+
+    def summary(self, point: int) -> Summary:
+        """The results at the point of this index."""
+        return self.summaries.get(point, _NOTHING_YET)
+
+    def estimate(self, metric: str, point: int = 0) -> Estimate:
+        """One metric at one point: `value`, `se`, `n`, and the 95% interval `low` to `high`."""
+        if metric not in self.spec.metrics:
+            raise unknown("metric of this run", metric, self.spec.metrics)
+        return self.summary(point).estimates.get(metric, Estimate())
+
+    def columns(self, intervals: bool = False) -> dict[str, np.ndarray]:
+        """The results with one row per point, ready for `pandas.DataFrame`.
+
+        The columns are each swept parameter, `replicates`, `failed`, and for each metric `NAME`,
+        `NAME_se` and `NAME_n`. `intervals` adds `NAME_low` and `NAME_high`. Undefined is NaN.
+        """
+        summaries = [self.summary(point) for point in range(self.spec.size)]
+        columns = swept_columns(self.spec)
+        columns["replicates"] = np.array([summary.replicates for summary in summaries])
+        columns["failed"] = np.array([summary.failed for summary in summaries])
+        for metric in self.spec.metrics:
+            names = column_names(self.spec, metric)
+            table = np.full((len(summaries), len(SUFFIXES), len(names)), np.nan)
+            for row, summary in zip(table, summaries, strict=True):
+                cells = np.reshape(summary.estimates.get(metric, Estimate()), (len(SUFFIXES), -1))
+                row[:, : cells.shape[1]] = cells
+            for position, name in enumerate(names):
+                for part, suffix in enumerate(SUFFIXES if intervals else SUFFIXES[:3]):
+                    cells = table[:, part, position]
+                    is_count = suffix == "_n"
+                    columns[name + suffix] = np.nan_to_num(cells).astype(int) if is_count else cells
+        return columns
+
+    def doubts(self) -> list[str]:
+        """Why running the file again would not give these results, if it would not."""
+        found = []
+        if self.edited:
+            changes = "; ".join(
+                f"{name} = {old}, not {new}"
+                for name, (old, new) in self.spec.differences(self.edited).items()
+            )
+            found.append(f"Stale: the file was edited, and these results are for {changes}.")
+        if self.revision not in (None, self.spec.model.revision):
+            found.append(
+                f"These results come from revision {self.revision} of {self.spec.model.name}; "
+                f"revision {self.spec.model.revision} gives other numbers for the same seed."
+            )
+        return found
+
+    def warnings(self) -> list[str]:
+        """What a reader of the numbers must know: stale results, another revision, failures."""
+        found = self.doubts()
+        failures: dict[str, dict[int, int]] = {}
+        for point, summary in sorted(self.summaries.items()):
+            for reason, count in summary.failures.items():
+                failures.setdefault(reason, {})[point] = count
+        for reason, counts in failures.items():
+            first = self.spec.label(min(counts))
+            others = f" and {counted(len(counts) - 1, 'other point')}" if len(counts) > 1 else ""
+            where = f" at {first}{others}" if first else ""
+            total = counted(sum(counts.values()), "replicate")
+            found.append(f"{total} failed{where}: {printable(reason)}")
+        return found
+
+    def __repr__(self) -> str:
+        return f"<Run {self.name}: {counted(self.spec.size, 'point')}, {self.status}>"
+
+
+_NOTHING_YET = Summary()
+
+
+def swept_columns(spec: Spec) -> dict[str, np.ndarray]:
+    """The value of each swept parameter at each point. `unset` is NaN."""
+    columns = {}
+    for name in spec.swept:
+        values = np.array([np.nan if value is None else value for value in spec.values[name]])
+        columns[name] = values[spec.grid[:, spec.axis_of(name)]]
+    return columns
+
+
+def column_names(spec: Spec, metric: str) -> list[str]:
+    """The metric's name, or one for each bin of a histogram.
+
+    A bin is named by its edges, as in `name[0.5:1]`, or by its index where points differ in those.
+    """
+    if spec.model.metric(metric).kind != "histogram":
+        return [metric]
+    layouts = {spec.bins(metric, point) for point in range(spec.size)}
+    if len(layouts) > 1:
+        count = max(int(np.prod([axis.count for axis in layout])) for layout in layouts)
+        return [f"{metric}[{index}]" for index in range(count)]
+    edges = [np.linspace(axis.low, axis.high, axis.count + 1).round(12) for axis in layouts.pop()]
+    spans = [[f"[{low:.6g}:{high:.6g}]" for low, high in itertools.pairwise(e)] for e in edges]
+    return [metric + "".join(span) for span in itertools.product(*spans)]

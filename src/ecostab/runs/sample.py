@@ -1,0 +1,92 @@
+"""Thinned plot data from single communities, which a run keeps so that it draws at once."""
+
+import math
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+
+SAMPLED_POINTS = 12
+SAMPLED_REPLICATES = 3
+"""Of a model so slow that it hands over each community as it goes."""
+
+_SERIES_LENGTH = 200
+
+
+def _no_pairs() -> np.ndarray:
+    return np.empty((2, 0))
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """One replicate at one point. Each array has two rows, x and y."""
+
+    point: int
+    replicate: int
+    verdict: str
+    discrete: bool = False
+    communities: int = 1
+    """How many replicates' eigenvalues are pooled, from this one on."""
+    cv: float = math.nan
+    assembled: bool = False
+    """Richness is counted at each equilibrium of an assembly, not over time."""
+    eigenvalues: np.ndarray = field(default_factory=_no_pairs)
+    """Those on or above the real axis. The rest are their mirror image."""
+    outline: np.ndarray = field(default_factory=_no_pairs)
+    richness: np.ndarray = field(default_factory=_no_pairs)
+    biomass: np.ndarray = field(default_factory=_no_pairs)
+
+    def as_table(self) -> dict[str, Any]:
+        table = {entry.name: getattr(self, entry.name) for entry in fields(self)}
+        return {
+            key: value.tolist() if isinstance(value, np.ndarray) else value
+            for key, value in table.items()
+            if np.size(value)
+        }
+
+    @classmethod
+    def from_table(cls, table: dict[str, Any]) -> "Sample":
+        """Raises `TypeError`, `ValueError` or `KeyError` if the table is damaged."""
+        types: dict[str, Any] = {entry.name: entry.type for entry in fields(cls)}
+        entries: dict[str, Any] = {
+            key: np.array(value, float).reshape(2, len(value[0]))
+            if types[key] is np.ndarray
+            else types[key](value)
+            for key, value in table.items()
+        }
+        return cls(**entries)
+
+
+def sampled_points(size: int) -> list[int]:
+    """The points of a sweep that get samples, spread evenly."""
+    return np.unique(np.linspace(0, size - 1, SAMPLED_POINTS).round().astype(int)).tolist()
+
+
+def thinned(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """A short series with the same envelope: the lowest and highest value of each stretch."""
+    if len(x) > _SERIES_LENGTH:
+        kept = {0, len(x) - 1}
+        for stretch in np.array_split(np.arange(len(x)), _SERIES_LENGTH // 2):
+            kept |= {stretch[np.argmin(y[stretch])], stretch[np.argmax(y[stretch])]}
+        x, y = x[sorted(kept)], y[sorted(kept)]
+    changes = np.ones(len(y), bool)
+    changes[1:-1] = (y[1:-1] != y[:-2]) | (y[1:-1] != y[2:])
+    return np.array([_rounded(x[changes]), _rounded(y[changes])])
+
+
+def thinned_history(richness: np.ndarray) -> np.ndarray:
+    """Richness against the number of the equilibrium."""
+    return thinned(np.arange(1, len(richness) + 1), richness)
+
+
+def plane_points(points: np.ndarray) -> np.ndarray:
+    """Complex numbers as rows of x and y, with as many digits as a plot can show."""
+    return np.array([[float(f"{v:.4g}") for v in part] for part in (points.real, points.imag)])
+
+
+def _rounded(values: np.ndarray) -> list[float]:
+    """To four digits of the range, so that tiny fluctuations survive."""
+    finite = values[np.isfinite(values)].astype(float)
+    span = (np.ptp(finite) or abs(finite[0])) if finite.size else 0.0
+    decimals = 3 - math.floor(math.log10(span)) if 0 < span < math.inf else 0
+    return [round(float(value), decimals) for value in values]

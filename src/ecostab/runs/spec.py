@@ -1,0 +1,269 @@
+"""What a run computes: a model, its points, the metrics, the replicates and the seed."""
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ecostab.errors import InputError, unknown
+from ecostab.models import get_model
+from ecostab.models.declaration import Bins, Model, Point
+from ecostab.runs import limits
+from ecostab.runs.values import format_value, format_values, parse_count, parse_values
+from ecostab.text import printable, quoted
+
+SETTINGS = ("model", "metrics", "replicates", "seed", "together", "parameters")
+
+_SHARES_SLACK = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Spec:
+    """The checked definition of a run. Build one with `make_spec`."""
+
+    model: Model
+    values: Mapping[str, tuple[Any, ...]]
+    """The values of every parameter. Those with several are swept."""
+    metrics: tuple[str, ...]
+    replicates: int
+    seed: int
+    together: tuple[str, ...]
+
+    @cached_property
+    def swept(self) -> tuple[str, ...]:
+        return tuple(name for name, values in self.values.items() if len(values) > 1)
+
+    @cached_property
+    def axes(self) -> tuple[str, ...]:
+        """The dimensions of the sweep. The first of `together` stands for them all."""
+        return tuple(name for name in self.swept if name not in self.together[1:])
+
+    @cached_property
+    def grid(self) -> np.ndarray:
+        """Shape (points, axes): each point's position along each axis."""
+        positions = list(itertools.product(*(range(len(self.values[axis])) for axis in self.axes)))
+        kept = [position for position in positions if not self._shares_exceed_one(position)]
+        return np.array(kept, int).reshape(len(kept), len(self.axes))
+
+    @property
+    def size(self) -> int:
+        """The number of points."""
+        return len(self.grid)
+
+    def point(self, index: int) -> Point:
+        """One value for every parameter."""
+        return self._point_at(self.grid[index].tolist())
+
+    def axis_of(self, name: str) -> int:
+        """The column of `grid` along which a swept parameter varies."""
+        return self.axes.index(self.together[0] if name in self.together else name)
+
+    def nearest(self, wanted: Point) -> int:
+        """The index of the point that is closest to these values, which need not be complete."""
+        distance = np.zeros(self.size)
+        for name in set(self.swept) & set(wanted):
+            gaps = [_gap(value, wanted[name]) for value in self.values[name]]
+            distance += np.abs(self.grid[:, self.axis_of(name)] - np.argmin(gaps))
+        return int(np.argmin(distance))
+
+    def label(self, index: int, names: Iterable[str] | None = None) -> str:
+        """A point in words, by its swept parameters: `species 6, rho 0.9`."""
+        point = self.point(index)
+        shown = self.swept if names is None else names
+        return ", ".join(f"{name} {short_value(point[name])}" for name in shown)
+
+    def bins(self, metric: str, index: int) -> tuple[Bins, ...]:
+        """The axes of a histogram at a point, or none for another kind of metric."""
+        bins = self.model.metric(metric).bins
+        return bins(self.point(index)) if bins else ()
+
+    @cached_property
+    def costs(self) -> np.ndarray:
+        """The model's estimate of the seconds for one replicate at each point."""
+        metrics = frozenset(self.metrics)
+        seconds = [self.model.seconds(self.point(index), metrics) for index in range(self.size)]
+        return np.maximum(seconds, 1e-8)
+
+    @property
+    def seconds(self) -> float:
+        """A rough time for the whole run on one core."""
+        return float(self.costs.sum()) * self.replicates
+
+    def written(self, name: str) -> str:
+        """A parameter's values as they are typed."""
+        return printable(format_values(self.values[name]))
+
+    def as_table(self) -> dict[str, Any]:
+        """As TOML values, which `make_spec(**table)` reads back."""
+        return {
+            "model": self.model.name,
+            "metrics": list(self.metrics),
+            "replicates": self.replicates,
+            "seed": self.seed,
+            "together": list(self.together),
+            "parameters": {name: self._stored(name) for name in self.values},
+        }
+
+    def changed(self, parameters: Mapping[str, Any] | None = None, **settings: Any) -> "Spec":
+        """A copy with other values. A setting of None stays as it is."""
+        table = self.as_table() | {key: new for key, new in settings.items() if new is not None}
+        given = {**self._reusable_values(), **(parameters or {})}
+        if settings.get("together") is None:
+            still_swept = [
+                name for name in self.together
+                if len(parse_values(self.model.parameter(name), given[name])) > 1
+            ]  # fmt: skip
+            table["together"] = still_swept if len(still_swept) > 1 else []
+        table["parameters"] = given
+        return make_spec(**table)
+
+    def differences(self, other: "Spec") -> dict[str, tuple[str, str]]:
+        """The settings and parameters that differ, each as written here and there."""
+        if other.model.name != self.model.name:
+            return {"model": (self.model.name, other.model.name)}
+        found = {
+            name: (self.written(name), other.written(name))
+            for name in self.values
+            if self._stored(name) != other._stored(name)
+        }
+        for name in ("metrics", "replicates", "seed", "together"):
+            ours, theirs = (np.atleast_1d(getattr(spec, name)).tolist() for spec in (self, other))
+            if set(ours) != set(theirs):
+                found[name] = (",".join(map(str, ours)), ",".join(map(str, theirs)))
+        return found
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A declaration holds functions, so it travels by name.
+        return make_spec, tuple(self.as_table()[setting] for setting in SETTINGS)
+
+    def __repr__(self) -> str:
+        sweeps = "".join(f" {name}={self.written(name)}" for name in self.swept)
+        return f"<Spec {self.model.name}{sweeps}>"
+
+    def _reusable_values(self) -> dict[str, Any]:
+        return {
+            name: values[0] if len(values) == 1 else values for name, values in self.values.items()
+        }
+
+    def _stored(self, name: str) -> Any:
+        values = self.values[name]
+        if self.model.parameter(name).load:
+            return values[0].as_table()
+        return format_values(values) if len(values) > 1 or values[0] is None else values[0]
+
+    @cached_property
+    def _first_point(self) -> dict[str, Any]:
+        return {name: values[0] for name, values in self.values.items()}
+
+    def _point_at(self, position: Iterable[int]) -> Point:
+        point = self._first_point.copy()
+        for axis, index in zip(self.axes, position, strict=True):
+            for name in self.together if axis in self.together else (axis,):
+                point[name] = self.values[name][index]
+        return point
+
+    def _shares_exceed_one(self, position: Iterable[int]) -> bool:
+        if not self.model.simplex:
+            return False
+        point = self._point_at(position)
+        return sum(point[name] for name in self.model.simplex[:2]) > 1 + _SHARES_SLACK
+
+
+def _gap(value: Any, other: Any) -> float:
+    if isinstance(value, int | float) and isinstance(other, int | float):
+        return abs(value - other)
+    return float(value != other)
+
+
+def short_value(value: Any) -> str:
+    """A value for a label."""
+    return f"{value:.4g}" if isinstance(value, float) else printable(format_value(value))
+
+
+def make_spec(
+    model: str,
+    metrics: str | Iterable[str] | None = None,
+    replicates: int | str | None = None,
+    seed: int | str | None = None,
+    together: str | Iterable[str] | None = None,
+    parameters: Mapping[str, Any] | None = None,
+) -> Spec:
+    """Check a run's definition and fill in its defaults, or raise `InputError`."""
+    declaration = get_model(str(model))
+    if not isinstance(parameters, Mapping | None):
+        raise InputError(f"parameters must be a table of names and values: {quoted(parameters)}")
+    given = dict(parameters or {})
+    defaults = {p.name: p.default for p in declaration.parameters if p.name not in given}
+    chosen = [declaration.metric(name).name for name in _names("metrics", metrics)]
+    if replicates is None:
+        replicates = declaration.replicates
+    spec = Spec(
+        declaration,
+        {
+            name: parse_values(declaration.parameter(str(name)), written)
+            for name, written in (given | defaults).items()
+        },
+        tuple(chosen or (m.name for m in declaration.metrics if m.kind != "histogram")),
+        parse_count("replicates", replicates, 1, limits.REPLICATES),
+        parse_count("seed", 1 if seed is None else seed, 0, limits.SEED),
+        _names("together", together),
+    )
+    _check_together(spec)
+    _check_sweep(spec)
+    _check_points(spec)
+    return spec
+
+
+def _names(setting: str, written: Any) -> tuple[str, ...]:
+    if isinstance(written, str):
+        written = written.split(",")
+    if not isinstance(written, Iterable | None):
+        raise InputError(f"{setting}: {quoted(written)} is not a list of names", setting)
+    names = [] if written is None else [str(name).strip() for name in written]
+    return tuple(dict.fromkeys(filter(None, names)))
+
+
+def _check_together(spec: Spec) -> None:
+    for name in spec.together:
+        if name not in spec.values:
+            raise unknown("parameter in together", name, spec.values, "together")
+    lengths = {name: len(spec.values[name]) for name in spec.together}
+    if len(lengths) == 1:
+        raise InputError("together: name at least two swept parameters", "together")
+    if len(set(lengths.values())) > 1 or 1 in lengths.values():
+        found = ", ".join(f"{name} has {length}" for name, length in lengths.items())
+        raise InputError(f"together: the sweeps need as many values each, but {found}", "together")
+
+
+def _check_sweep(spec: Spec) -> None:
+    size = math.prod(len(spec.values[axis]) for axis in spec.axes)
+    if size > limits.POINTS:
+        raise InputError(
+            f"{' × '.join(spec.axes)} is {size:,} points, and the limit is {limits.POINTS:,}",
+            spec.axes[-1],
+        )
+    for axis in spec.axes:
+        names = spec.together if axis in spec.together else (axis,)
+        seen = set()
+        for values in zip(*(spec.values[name] for name in names), strict=True):
+            if values in seen:
+                repeated = ",".join(map(format_value, values))
+                raise InputError(f"{','.join(names)}: {repeated} is listed twice", axis)
+            seen.add(values)
+
+
+def _check_points(spec: Spec) -> None:
+    if spec.model.simplex and not spec.size:
+        first, second, _ = spec.model.simplex
+        least = min(spec.values[first]) + min(spec.values[second])
+        raise InputError(f"{first} and {second} are shares, but sum above 1 ({least:g})", second)
+    for index in range(spec.size):
+        try:
+            spec.model.check(spec.point(index))
+        except InputError as error:
+            where = f" (at {spec.label(index)})" if spec.swept else ""
+            raise InputError(f"{error}{where}", error.field) from None
