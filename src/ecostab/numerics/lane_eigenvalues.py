@@ -13,6 +13,7 @@ from ecostab.numerics.lanes import (
     LaneArray,
     Lanes,
     Mask,
+    allocating_routine,
     any_lane,
     empty_lanes,
     every_lane,
@@ -30,7 +31,7 @@ _AGREEMENT = 1e-11
 _PATIENCE = 8.0
 
 
-@routine
+@allocating_routine
 def leading_eigenvalue(matrix: LaneArray, wanted: Mask, by_modulus: bool) -> Lanes:
     """The largest modulus, or else the largest real part, in the wanted lanes. NaN in the others.
 
@@ -55,7 +56,7 @@ def leading_eigenvalue(matrix: LaneArray, wanted: Mask, by_modulus: bool) -> Lan
     return leading
 
 
-@routine
+@allocating_routine
 def lapack_leading(matrix: LaneArray, lane: int, by_modulus: bool) -> float:
     """The largest modulus, or else the largest real part, in one lane. NaN if LAPACK fails."""
     real, imaginary = lane_spectrum(matrix, lane)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ecostab.numerics.lane_algebra import copy_lane
-from ecostab.numerics.lanes import LaneArray, routine, with_lane
+from ecostab.numerics.lanes import LaneArray, allocating_routine, with_lane
 from ecostab.numerics.lapack import bind, eigenvalues
 
 SINGULAR = 1e12
@@ -13,7 +13,7 @@ _dgesv = bind("dgesv", 8)
 _dgecon = bind("dgecon", 9)
 
 
-@routine
+@allocating_routine
 def solve_lane_for_ones(matrix: LaneArray, lane: int, solution: LaneArray) -> None:
     """Solve Ax = (1, ..., 1) in one lane, with pivoting. If A is singular, x is NaN."""
     size = len(matrix)
@@ -43,7 +43,7 @@ def solve_lane_for_ones(matrix: LaneArray, lane: int, solution: LaneArray) -> No
         solution[i] = with_lane(solution[i], lane, ones[i] if regular else np.nan)
 
 
-@routine
+@allocating_routine
 def lane_spectrum(matrix: LaneArray, lane: int) -> tuple[np.ndarray, np.ndarray]:
     """The real and imaginary parts of one lane's eigenvalues. They are NaN if LAPACK fails."""
     size = len(matrix)

@@ -9,7 +9,7 @@ _MOST_SQUARINGS = 24
 
 @routine
 def has_real_eigenvalue_below(matrix: LaneArray, bound: float, scratch: LaneArray) -> Mask:
-    """Where det(matrix − bound·I) is proved negative. Destroys the matrix; `scratch` is a vector."""
+    """Where det(matrix − bound·I) < 0 is proved. Destroys `matrix`; `scratch` is a vector."""
     for i in range(len(matrix)):
         matrix[i, i] -= bound
     error = factorise(matrix, matrix, scratch)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ecostab.numerics.lane_math import exp, log, sine_and_cosine
 from ecostab.numerics.lanes import (
+    LaneArray,
     Lanes,
     Words,
     any_lane,
@@ -19,7 +20,7 @@ from ecostab.numerics.lanes import (
     sqrt,
     where,
 )
-from ecostab.numerics.random import GOLDEN, mix
+from ecostab.numerics.random import GOLDEN, mix, pair
 
 _BITS_OF_ONE = np.float64(1).view(np.uint64)
 
@@ -53,23 +54,36 @@ def uniforms(keys: Words, position: int) -> Lanes:
 
 
 @formula
-def normal_pairs(keys: Words, position: int) -> tuple[Lanes, Lanes]:
-    """Two independent N(0, 1) draws in each lane (Box & Muller 1958)."""
-    radius = sqrt(-2.0 * log(uniforms(keys, 2 * position)))
+def fill_normals(keys: Words, row: int, normals: LaneArray) -> None:
+    """Independent N(0, 1) draws at the positions of one row. Their number must be even."""
+    # Two short loops overlap in the CPU better than a long one.
+    for k in range(0, len(normals), 2):
+        normals[k] = log(uniforms(keys, pair(row, k)))
+    for k in range(0, len(normals), 2):
+        normals[k], normals[k + 1] = _box_muller(normals[k], _bits(keys, pair(row, k + 1)))
+
+
+@formula
+def _box_muller(log_uniform: Lanes, words: Words) -> tuple[Lanes, Lanes]:
     # Doubling an angle within ±π/4 covers half the circle, and a spare bit picks the half.
-    words = _bits(keys, 2 * position + 1)
     sine, cosine = sine_and_cosine((_to_uniform(words) - 0.5) * (math.pi / 2))
-    radius = as_floats(as_words(radius) ^ (words << 63))
+    radius = as_floats(as_words(sqrt(-2.0 * log_uniform)) ^ (words << 63))
     twice_sine = sine + sine
     return radius * fma(-twice_sine, sine, 1.0), radius * (twice_sine * cosine)
 
 
-@formula
-def betas(keys: Words, position: int, p: float, q: float) -> Lanes:
-    """A Beta(p, q) draw in each lane."""
-    if p == 1.0:
-        return 1.0 - exp(log(uniforms(keys, position)) * (1.0 / q))
-    return _betas_from_gammas(substreams(keys, position), p, q)
+@routine
+def fill_betas(keys: Words, p: float, q: float, matrix: LaneArray) -> None:
+    """Beta(p, q) draws off the diagonal of a matrix, each at the position of its entry."""
+    for i in range(len(matrix)):
+        for j in range(len(matrix)):
+            if j != i and p == 1.0:
+                matrix[i, j] = log(uniforms(keys, pair(i, j))) * (1.0 / q)
+            elif j != i:
+                matrix[i, j] = _betas_from_gammas(substreams(keys, pair(i, j)), p, q)
+        for j in range(len(matrix)):
+            if j != i and p == 1.0:  # The distribution function 1 − (1 − x)^q can be inverted.
+                matrix[i, j] = 1.0 - exp(matrix[i, j])
 
 
 @routine
@@ -90,7 +104,8 @@ def _log_gammas(keys: Words, shape: float) -> Lanes:
     waiting = every_lane(True)
     attempt = 0
     while any_lane(waiting):
-        normal, _ = normal_pairs(normal_keys, attempt)
+        log_uniform = log(uniforms(normal_keys, 2 * attempt))
+        normal, _ = _box_muller(log_uniform, _bits(normal_keys, 2 * attempt + 1))
         root = 1.0 + normal / math.sqrt(9 * centre)
         log_cube = 3.0 * log(larger(root, 1e-100))
         threshold = 0.5 * normal * normal + centre * (1.0 - root * root * root + log_cube)

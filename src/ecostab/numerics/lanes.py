@@ -38,13 +38,25 @@ LaneArray: TypeAlias = Any
 
 
 def routine(function: Function) -> Function:
-    """A function on lanes, for kernels to call. Python cannot."""
-    return cast(Function, register_jitable(error_model="numpy")(function))
+    """A function on lanes for kernels to call, which Python cannot.
+
+    It only borrows arrays, which spares it the atomic counting of references to them.
+    """
+    return _compile(function, _nrt=False)
 
 
 def formula(function: Function) -> Function:
-    """A `routine` short enough to be compiled into each caller."""
-    return cast(Function, register_jitable(error_model="numpy", forceinline=True)(function))
+    """A `routine` that is compiled into each caller."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
+def allocating_routine(function: Function) -> Function:
+    """A `routine` that may create arrays."""
+    return _compile(function, _nrt=True)
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    return cast(Function, register_jitable(error_model="numpy", **options)(function))
 
 
 class _Vector(types.Type):

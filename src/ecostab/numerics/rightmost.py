@@ -17,6 +17,8 @@ STABLE, NOT_STABLE, UNPROVEN = 1, 0, -1
 # The error of a power is about 1e-16 × exponent × (largest norm on the way)², so at most 1e-4.
 _MOST_SQUARINGS = 20
 _LARGEST_NORM = 1e3
+# Beyond this order, the squarings take as long as the eigenvalues.
+_LARGEST_ORDER = 800
 
 
 @kernel
@@ -47,7 +49,7 @@ def prove(matrix: np.ndarray, margin: float) -> int:
     """The verdict of the first proof that succeeds."""
     if _dissipates(matrix, margin):
         return STABLE
-    return _prove_by_powers(matrix, margin)
+    return _prove_by_powers(matrix, margin) if matrix.shape[0] <= _LARGEST_ORDER else UNPROVEN
 
 
 @kernel

@@ -62,6 +62,6 @@ def _add_column(
 ) -> tuple[Block, Block, Block]:
     return (
         sums[0] + maximum(a, 0.0) * u,
-        sums[1] + where(a > 0.0, u, 0.0),
+        where(a > 0.0, sums[1] + u, sums[1]),
         sums[2] + minimum(a, 0.0) * v,
     )

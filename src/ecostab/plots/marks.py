@@ -65,7 +65,7 @@ class Marks:
 
     def _guides(self, vertical: float | None, horizontal: float | None) -> None:
         area, muted = self._area, self._look.muted
-        upright, level, crossing = self._look.symbols.guides
+        upright, level, crossing = list(self._look.symbols.guides)
         x, y = self._place(np.array(vertical, dtype=float), np.array(horizontal, dtype=float))
         level_row = None if np.isnan(y) else area.bottom - int(y)
         if level_row is not None:

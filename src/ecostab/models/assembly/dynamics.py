@@ -54,14 +54,15 @@ def _growth_rates(web: Web, x: np.ndarray, n: int, settings: Settings, solver: S
         store(rates, i, settings.growth_rate - crowding * load(x, i))
 
     if unique > 0.0:  # Competition and U(λX).
+        unique_half = h / unique
         for i in range(0, n, BLOCK):
-            store(saturation, i, load(x, i) * (unique / (h + unique * load(x, i))))
+            store(saturation, i, load(x, i) / (unique_half + load(x, i)))
         for i in range(0, n, BLOCK):
             aid, _, competition = signed_products(web.mutual, i, n, saturation, x)
             rate = load(rates, i) + competition + aid
             if exploitation:
                 food, _, attacks = signed_products(web.trophic, i, n, saturation, x)
-                rate = rate + food + attacks * (unique / (h + unique * load(x, i)))
+                rate = rate + attacks * (1.0 / (unique_half + load(x, i))) + food
             store(rates, i, rate)
 
     if pooled > 0.0:  # I((1 − λ)X), and competition unless it is in already.

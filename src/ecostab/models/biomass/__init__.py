@@ -106,8 +106,8 @@ MODEL = Model(
             0, 20, step=0.2,
         ),
         Parameter("mss_r", "r", 4.0, "MSS: the growth rate when b is drawn", 1, 100, step=0.5),
-        Parameter("mss_r_min", "r₋", 1.0, "MSS: lowest growth rate, if drawn", 1, 100, step=0.1),
-        Parameter("mss_r_max", "r₊", 10 / 3, "MSS: highest growth rate, if drawn", 1, 100, step=0.1),
+        Parameter("mss_r_min", "r₋", 1.0, "MSS: lowest r, if drawn", 1, 100, step=0.1),
+        Parameter("mss_r_max", "r₊", 10 / 3, "MSS: highest r, if drawn", 1, 100, step=0.1),
         Parameter("mss_b", "b", 5.0, "MSS: the shape when r is drawn", 0, 20, step=0.5),
         Parameter(
             "max_leading", "|λ|", 0.95, "Keep only communities with a leading modulus under this",

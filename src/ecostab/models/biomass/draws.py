@@ -19,6 +19,7 @@ from ecostab.numerics.lanes import (
     Lanes,
     Mask,
     Words,
+    allocating_routine,
     empty_lanes,
     every_lane,
     formula,
@@ -79,7 +80,7 @@ def accepted_draws(point: Point, seed: int, replicates: np.ndarray, pulse: Pulse
     return accepted
 
 
-@routine
+@allocating_routine
 def room_for(ensemble: Ensemble) -> Competitors:
     """Communities for `draw` to fill in, with all that is the same in every draw."""
     species, alpha = ensemble.species, ensemble.alpha

@@ -6,6 +6,7 @@ from ecostab.numerics.lane_algebra import multiply
 from ecostab.numerics.lanes import (
     LaneArray,
     Lanes,
+    allocating_routine,
     any_lane,
     empty_lanes,
     every_lane,
@@ -18,7 +19,7 @@ _NEGLIGIBLE = 1e-30
 _MOST_DOUBLINGS = 64
 
 
-@routine
+@allocating_routine
 def linear_variance(competitors: Competitors, environment: Environment) -> Lanes:
     """The stationary variance of ΣN in each lane, for a stable Jacobian J.
 
@@ -59,7 +60,7 @@ def linear_variance(competitors: Competitors, environment: Environment) -> Lanes
     return variance
 
 
-@routine
+@allocating_routine
 def _noise_covariance(equilibrium: LaneArray, environment: Environment, q: LaneArray) -> None:
     """Noise on the growth rate moves Nᵢ by Nᵢ*εᵢ."""
     deviation = noise_deviations(environment, equilibrium)

@@ -7,18 +7,17 @@ import numpy as np
 
 from ecostab.models.competitive.maps import Competitors, step
 from ecostab.numerics.jit import kernel
-from ecostab.numerics.lane_random import normal_pairs, streams
+from ecostab.numerics.lane_random import fill_normals, streams
 from ecostab.numerics.lanes import (
     LaneArray,
     Lanes,
     Words,
+    allocating_routine,
     empty_lanes,
     every_lane,
     fma,
     formula,
-    routine,
 )
-from ecostab.numerics.random import pair
 
 NOISE = 100
 """The purpose of the noise's random stream."""
@@ -42,7 +41,7 @@ class Environment(NamedTuple):
     burn_in: int
 
 
-@routine
+@allocating_routine
 def noise_deviations(environment: Environment, equilibrium: LaneArray) -> LaneArray:
     """The standard deviation of each species' noise."""
     deviation = empty_lanes((len(equilibrium),))
@@ -65,8 +64,7 @@ def _next_noise(
     normals: LaneArray,
 ) -> None:
     """ε′ = κε + √(1 − κ²)·σ·(√ρ·shared + √(1 − ρ)·own), which starts out stationary."""
-    for k in range(len(normals) // 2):
-        normals[2 * k], normals[2 * k + 1] = normal_pairs(keys, pair(time, k))
+    fill_normals(keys, time, normals)
     kappa = environment.kappa if time > 0 else 0.0
     shared = math.sqrt((1 - kappa * kappa) * environment.rho) * normals[0]
     own = math.sqrt((1 - kappa * kappa) * (1 - environment.rho))
@@ -75,7 +73,7 @@ def _next_noise(
         noise[i] = fresh if kappa == 0 else fma(kappa, noise[i], fresh)
 
 
-@routine
+@allocating_routine
 def fluctuate(
     competitors: Competitors,
     environment: Environment,

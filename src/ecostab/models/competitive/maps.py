@@ -12,6 +12,7 @@ from ecostab.numerics.lane_math import exp, log
 from ecostab.numerics.lanes import (
     LaneArray,
     Lanes,
+    allocating_routine,
     empty_lanes,
     every_lane,
     fma,
@@ -34,7 +35,7 @@ class Competitors(NamedTuple):
     equilibrium: LaneArray
 
 
-@routine
+@allocating_routine
 def new_competitors(species: int, mss: bool, diffuse: bool, alpha: float) -> Competitors:
     """Room for communities. They start with this α between all species, and with K = 1."""
     matrix, inverse_capacity = empty_lanes((species, species)), empty_lanes((species,))

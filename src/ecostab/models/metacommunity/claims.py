@@ -5,6 +5,7 @@ from typing import Any
 from ecostab.claims.claim import Claim, Comparison, Quantity
 
 PAPER = "mougi2016"
+REPLICATES = 800
 
 # The paper's "virtually no effect" is read as five points in a hundred.
 NO_EFFECT = 0.05
@@ -12,13 +13,13 @@ NO_EFFECT = 0.05
 
 def _two_habitats(**parameters: Any) -> Quantity:
     """P(stable) in the setting of Fig. 1."""
-    return Quantity("metacommunity", "p_stable", 1000, parameters)
+    return Quantity("metacommunity", "p_stable", REPLICATES, parameters)
 
 
 def _landscape(habitats: int, links: float, **parameters: Any) -> Quantity:
     """P(stable) in the setting of Figs. 2 and 3."""
     parameters |= {"habitats": habitats, "habitat_connectance": links, "self_regulation": 0.1}
-    return Quantity("metacommunity", "p_stable", 400, parameters)
+    return Quantity("metacommunity", "p_stable", REPLICATES, parameters)
 
 
 def _peak(name: str, before: Quantity, top: Quantity, after: Quantity) -> tuple[Comparison, ...]:

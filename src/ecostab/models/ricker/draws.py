@@ -5,8 +5,16 @@ from typing import NamedTuple
 from ecostab.models.competitive.equilibrium import find_equilibrium
 from ecostab.models.competitive.maps import Competitors, new_competitors
 from ecostab.models.declaration import Point
-from ecostab.numerics.lane_random import betas, streams, uniforms
-from ecostab.numerics.lanes import LaneArray, Mask, Words, every_lane, routine, where
+from ecostab.numerics.lane_random import fill_betas, streams, uniforms
+from ecostab.numerics.lanes import (
+    LaneArray,
+    Mask,
+    Words,
+    allocating_routine,
+    every_lane,
+    routine,
+    where,
+)
 from ecostab.numerics.random import pair
 
 LINKS, STRENGTHS, GROWTH = range(3)
@@ -49,7 +57,7 @@ def ensemble_at(point: Point, seed: int) -> Ensemble:
     )
 
 
-@routine
+@allocating_routine
 def room_for(ensemble: Ensemble) -> Competitors:
     """Communities for `draw` to fill in."""
     complete = ensemble.links == ensemble.species * (ensemble.species - 1)
@@ -63,7 +71,9 @@ def draw(
     ensemble: Ensemble, replicates: Words, count: int, competitors: Competitors, scratch: LaneArray
 ) -> Mask:
     """Draw communities into the first `count` lanes, and tell which are feasible."""
-    _draw_strengths(ensemble, replicates, competitors.alpha)
+    if ensemble.p > 0:
+        keys = streams(ensemble.seed, replicates, STRENGTHS)
+        fill_betas(keys, ensemble.p, ensemble.q, competitors.alpha)
     if ensemble.links < ensemble.species * (ensemble.species - 1):
         _remove_links(ensemble, replicates, competitors.alpha)
     feasible = find_equilibrium(competitors.alpha, competitors.equilibrium, scratch, count)
@@ -81,17 +91,6 @@ def draw(
 
 
 @routine
-def _draw_strengths(ensemble: Ensemble, replicates: Words, alpha: LaneArray) -> None:
-    keys = streams(ensemble.seed, replicates, STRENGTHS)
-    for i in range(ensemble.species):
-        for j in range(ensemble.species):
-            if i == j or ensemble.p == 0:
-                alpha[i, j] = every_lane(1.0 if i == j else ensemble.alpha_mean)
-            else:
-                alpha[i, j] = betas(keys, pair(i, j), ensemble.p, ensemble.q)
-
-
-@routine
 def _remove_links(ensemble: Ensemble, replicates: Words, alpha: LaneArray) -> None:
     """Keep exactly `links` links, by selection sampling. Raising their number only adds links."""
     keys = streams(ensemble.seed, replicates, LINKS)
@@ -101,7 +100,8 @@ def _remove_links(ensemble: Ensemble, replicates: Words, alpha: LaneArray) -> No
         for j in range(ensemble.species):
             if i != j:
                 kept = uniforms(keys, pair(i, j)) * candidates < needed
-                alpha[i, j] = where(kept, alpha[i, j], 0.0)
+                strength = alpha[i, j] if ensemble.p > 0 else every_lane(ensemble.alpha_mean)
+                alpha[i, j] = where(kept, strength, 0.0)
                 needed -= where(kept, 1.0, 0.0)
                 candidates -= 1
 

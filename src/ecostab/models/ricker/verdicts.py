@@ -13,6 +13,7 @@ from ecostab.numerics.lanes import (
     WIDTH,
     LaneArray,
     Mask,
+    allocating_routine,
     any_lane,
     empty_lanes,
     every_lane,
@@ -88,25 +89,30 @@ def settle(ensemble: Ensemble, replicates: np.ndarray, wants_flip: bool) -> np.n
 
 
 @routine
-def _proved_stable(competitors: Competitors, scratch: LaneArray, column: LaneArray) -> Mask:
+def _proved_stable(competitors: Competitors, scratch: LaneArray, strength: LaneArray) -> Mask:
     """Lyapunov: with J = I − Dα, all moduli are under θ if θ²D⁻¹ − JᵀD⁻¹J is positive definite.
 
     That matrix is α + αᵀ − αᵀDα − (1 − θ²)D⁻¹.
     """
-    alpha = competitors.alpha
-    for i in range(len(alpha)):
-        for k in range(len(alpha)):
-            column[k] = -feedback(competitors, k) * alpha[k, i]
-        for j in range(i + 1):
-            entry = alpha[i, j] + alpha[j, i]
-            for k in range(len(alpha)):
-                entry = fma(column[k], alpha[k, j], entry)
-            scratch[i, j] = entry
-        scratch[i, i] -= (1 - _INSIDE**2) / feedback(competitors, i)
+    alpha, species = competitors.alpha, len(strength)
+    for k in range(species):
+        strength[k] = feedback(competitors, k)
+    # Two rows at a time halve the loads. With an odd size the last row is done twice.
+    for i in range(0, species, 2):
+        after = min(i + 1, species - 1)
+        for j in range(after + 1):
+            upper, lower = alpha[i, j] + alpha[j, i], alpha[after, j] + alpha[j, after]
+            for k in range(species):
+                weighted = -strength[k] * alpha[k, j]
+                upper = fma(alpha[k, i], weighted, upper)
+                lower = fma(alpha[k, after], weighted, lower)
+            scratch[i, j], scratch[after, j] = upper, lower
+    for i in range(species):
+        scratch[i, i] -= (1 - _INSIDE**2) / strength[i]
     return positive_definite(scratch)
 
 
-@routine
+@allocating_routine
 def _verdict_from_spectrum(jacobian: LaneArray, lane: int) -> int:
     real, imaginary = lane_spectrum(jacobian, lane)
     if np.isnan(real[0]):

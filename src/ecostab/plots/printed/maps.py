@@ -30,8 +30,7 @@ def draw_heat_map(axes: Axes, heat: HeatMap) -> None:
         axes.set(xticks=[], yticks=[])
         return
     shades, colours = _colour_bar(axes, heat.scale, values)
-    colouring = {"cmap": colours.cmap, "norm": colours.norm}
-    axes.imshow(shades, origin="lower", aspect="auto", interpolation="nearest", **colouring)
+    axes.imshow(shades, colours.cmap, colours.norm, origin="lower", aspect="auto", interpolation="nearest")
     rows, columns = np.nonzero(np.isnan(shades))
     _cross_out(axes, columns, rows, max(values.shape))
     for drawn, axis, count in zip(
@@ -51,7 +50,8 @@ def draw_ternary_map(axes: Axes, ternary: TernaryMap) -> None:
     tiles = PolyCollection(list(centres[:, None] + hexagon), fc=faces, ec=faces, linewidths=0.3)
     tiles.set_rasterized(len(centres) > _MOST_SHAPES)
     axes.add_collection(tiles)
-    _cross_out(axes, *centres[np.isnan(shades)].T, round(1 / cells.top_step))
+    missing = centres[np.isnan(shades)]
+    _cross_out(axes, missing[:, 0], missing[:, 1], round(1 / cells.top_step))
 
     # The frame stands clear of the outer cells, so that they show whole.
     margin = max(cells.top_step, cells.right_step) * 2 / 3

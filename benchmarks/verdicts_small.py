@@ -1,0 +1,143 @@
+"""Compare the shortcuts' verdicts with `eigvals` on a million small communities.
+
+Run it as `python -m benchmarks.verdicts_small [COMMUNITIES]`. It exits with 1 on any mismatch.
+"""
+
+import sys
+from collections import Counter
+
+import numpy as np
+
+from benchmarks.plain import competition as plain_competition
+from benchmarks.plain import ricker as plain_ricker
+from ecostab.models import get_model
+from ecostab.models.biomass import draws as biomass_draws
+from ecostab.models.biomass import observations as biomass
+from ecostab.models.competition import kernels as competition
+from ecostab.models.contract import MARGIN, Request, no_pulse
+from ecostab.models.ricker import kernels as ricker
+
+SEED = 1
+EVEN_DIFFUSE = {"growth": "even", "alpha_variance": 0}
+CASES = {
+    # Strengths of 1/3, 1/2 and 1 give densities of exactly 0, singular matrices and neutral cycles.
+    "competition": [
+        {"species": 12},
+        {"species": 12, "connectance": 0.6, "strength": 0.4},
+        {"species": 12, "connectance": 0.1, "strength": 0.3},
+        {"species": 9, "connectance": 0.4, "strength": 1 / 3},
+        {"species": 7, "strength": 0.5},
+        {"species": 6, "connectance": 0.8, "strength": 1},
+        {"species": 4, "connectance": 0.7, "strength": 1},
+        {"species": 3, "strength": 2},
+        {"species": 5, "connectance": 0.9, "strength": 1.5, "noise": 0.3},
+        {"species": 6, "strength": 0.2, "noise": 5},
+        {"species": 20, "connectance": 1, "noise": 0.75},
+    ],
+    # An unlinked species with r = 2 or r = 0 lies exactly on the boundary.
+    "ricker": [
+        {"species": 12, "r_max": 3},
+        {"species": 3, "r_max": 3.5, "tradeoff": True},
+        {"species": 16, "connectance": 0.1},
+        {"species": 9, "r_min": 2.5, "r_max": 4.5},
+        {"species": 5, "r_max": 6, "alpha_mean": 0.5, "alpha_variance": 0.1},
+        {"species": 4, "r_min": 0, "r_max": 0.001},
+        {"species": 6, "connectance": 0.2, "r_max": 2, "alpha_mean": 0.5, **EVEN_DIFFUSE},
+        {"species": 5, "connectance": 0.5, "r_max": 3, "alpha_mean": 0.5, **EVEN_DIFFUSE},
+        {"species": 4, "connectance": 0.5, "r_min": 0, "alpha_mean": 1 / 3, **EVEN_DIFFUSE},
+        {"species": 4, "connectance": 0.67, "r_max": 4, "alpha_mean": 1, **EVEN_DIFFUSE},
+    ],
+    "biomass": [
+        {"species": 12},
+        {"species": 2, "dynamics": "mss", "mss_varies": "r"},
+        {"species": 6, "alpha": 0.1, "max_leading": 1, "overyielding": True},
+        {"species": 5, "asymmetric": True, "dynamics": "mss"},
+        {"species": 4, "asymmetric": True, "overyielding": True, "max_leading": 1},
+    ],
+}
+
+
+def check_competition(point, count):
+    """What `eigvals` finds in ecostab's own draws, and how often ecostab differs."""
+    alpha, _ = competition.rebuild(competition.ensemble_at(point, SEED), np.arange(count))
+    density = plain_competition.unique_equilibria(alpha)
+    leading = plain_competition.leading(alpha, density)
+    expected = {"p_feasible": np.isfinite(leading), "p_stable": leading < -MARGIN}
+    return _compare(competition, point, density, leading, [expected])
+
+
+def check_ricker(point, count):
+    alpha, r, _ = ricker.rebuild(ricker.ensemble_at(point, SEED), np.arange(count))
+    density = plain_competition.unique_equilibria(alpha)
+    spectra = plain_ricker.spectra(alpha, density, r)
+    beyond = np.abs(spectra).max(1) - 1
+    expected = {
+        "p_feasible": np.isfinite(beyond),
+        "p_stable": beyond < -MARGIN,
+        "p_unstable": beyond > MARGIN,
+    }
+    flip = ((spectra.real < -1 - MARGIN) & (np.abs(spectra.imag) < 1e-7)).any(1)
+    # Asking for flips turns one shortcut off, so the verdicts are checked with and without.
+    return _compare(ricker, point, density, beyond, [expected, expected | {"p_flip": flip}], 1)
+
+
+def check_biomass(point, count):
+    """Every draw before a replicate's accepted one must deserve its rejection."""
+    accepted = biomass_draws.accepted_draws(point, SEED, np.arange(count), no_pulse)
+    accepted = accepted[: np.searchsorted(np.cumsum(accepted + 1), count) + 1]
+    replicates = np.repeat(np.arange(len(accepted)), accepted + 1)
+    draws = np.concatenate([np.arange(last + 1) for last in accepted])
+    ensemble = biomass_draws.ensemble_at(point, SEED)
+    r, b = biomass.traits(ensemble, replicates, draws)
+    alpha, _, _ = biomass.rebuild(ensemble, replicates, draws)
+    if point["overyielding"]:
+        density, capacity = plain_competition.unique_equilibria(alpha), 1
+    else:
+        density, capacity = np.full(r.shape, 1 / point["species"]), alpha.mean(2)
+    steepness = b * (r - 1) / r if point["dynamics"] == "mss" else r
+    leading = np.abs(plain_ricker.spectra(alpha, density, steepness / capacity)).max(1)
+    acceptable = leading < min(point["max_leading"], 1 - MARGIN)
+    wrong = acceptable != (draws == accepted[replicates])
+    return Counter(communities=len(draws), mismatches=int(wrong.sum()))
+
+
+def _compare(kernels, point, density, beyond, expectations, boundary=0):
+    """`beyond` is how far the leading eigenvalue lies past the boundary of stability."""
+
+    def measure(metrics):
+        return kernels.measure(Request(point, SEED, 0, len(density), frozenset(metrics))).values
+
+    wrong = ~np.isclose(measure({"leading"})["leading"] - boundary, beyond, 0, 1e-6, equal_nan=True)
+    for expected in expectations:
+        for metric, values in measure(expected).items():
+            wrong |= values != expected[metric]
+    return Counter(
+        communities=len(density),
+        singular=int(np.isnan(density).any(1).sum()),
+        tied=int((np.abs(density.min(1)) <= MARGIN).sum()),
+        marginal=int((np.abs(beyond) <= MARGIN).sum()),
+        mismatches=int(wrong.sum()),
+    )
+
+
+def compare(model, per_case):
+    """Totals over all of one model's cases."""
+    check = {"competition": check_competition, "ricker": check_ricker, "biomass": check_biomass}
+    defaults = {parameter.name: parameter.default for parameter in get_model(model).parameters}
+    return sum((check[model](defaults | case, per_case) for case in CASES[model]), Counter())
+
+
+def main(communities=1_000_000):
+    per_case = -(-communities // sum(map(len, CASES.values())))
+    columns = ("communities", "singular", "tied", "marginal", "mismatches")
+    print(f"{'model':12}", *(f"{column:>12}" for column in columns))
+    mismatches = 0
+    for model in CASES:
+        totals = compare(model, per_case)
+        print(f"{model:12}", *(f"{totals[column]:12,}" for column in columns), flush=True)
+        mismatches += totals["mismatches"]
+    return int(mismatches > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))
