@@ -110,7 +110,9 @@ def _draw_cells(
 
     if width >= 6 and height >= 2:
         for (row, column), share in np.ndenumerate(shading.shares):
-            shading.write_value(canvas, _cell(area, column, row, size), values.item(row, column), share)
+            shading.write_value(
+                canvas, _cell(area, column, row, size), values.item(row, column), share
+            )
 
 
 def _cell(area: Area, column: int, row: int, size: tuple[float, float]) -> Area:

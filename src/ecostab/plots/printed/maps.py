@@ -30,7 +30,10 @@ def draw_heat_map(axes: Axes, heat: HeatMap) -> None:
         axes.set(xticks=[], yticks=[])
         return
     shades, colours = _colour_bar(axes, heat.scale, values)
-    axes.imshow(shades, colours.cmap, colours.norm, origin="lower", aspect="auto", interpolation="nearest")
+    image = axes.imshow(
+        shades, colours.cmap, origin="lower", aspect="auto", interpolation="nearest"
+    )
+    image.set_norm(colours.norm)
     rows, columns = np.nonzero(np.isnan(shades))
     _cross_out(axes, columns, rows, max(values.shape))
     for drawn, axis, count in zip(
