@@ -1,6 +1,9 @@
 """Where ecostab keeps its files."""
 
+import contextlib
 import os
+import stat
+import tempfile
 from pathlib import Path
 
 import platformdirs
@@ -16,7 +19,7 @@ def shipped(name: str) -> Path:
 
 def cache() -> Path:
     """Compiled code, which may be deleted at any time."""
-    return platformdirs.user_cache_path("ecostab")
+    return _or_temporary(platformdirs.user_cache_path("ecostab"), "cache")
 
 
 def config() -> Path:
@@ -26,6 +29,11 @@ def config() -> Path:
 
 def state() -> Path:
     """Jobs, checkpoints, history and crash files."""
+    return _or_temporary(usual_state(), "state")
+
+
+def usual_state() -> Path:
+    """What `state` is, unless this cannot be written."""
     return platformdirs.user_state_path("ecostab")
 
 
@@ -33,7 +41,27 @@ def saved_runs() -> Path:
     """The folder that the explorer saves to. It may not exist yet."""
     if chosen := os.environ.get("ECOSTAB_RUNS"):
         return Path(chosen).expanduser().absolute()
-    local = Path("saved_runs").absolute()
-    if os.access(local if local.exists() else local.parent, os.W_OK):
-        return local
-    return platformdirs.user_data_path("ecostab") / "saved_runs"
+    with contextlib.suppress(FileNotFoundError):  # The working folder may have been deleted.
+        if _is_writable(local := Path("saved_runs").absolute()):
+            return local
+    return _or_temporary(platformdirs.user_data_path("ecostab"), "data") / "saved_runs"
+
+
+def _is_writable(folder: Path) -> bool:
+    """Whether it can be written to, or else made."""
+    folder = folder.absolute()
+    nearest = next(path for path in (folder, *folder.parents) if os.access(path, os.F_OK))
+    return nearest.is_dir() and os.access(nearest, os.W_OK | os.X_OK)
+
+
+def _or_temporary(usual: Path, name: str) -> Path:
+    """The usual folder, or with a read-only home a temporary one that only this user can reach."""
+    if not _is_writable(usual):
+        with contextlib.suppress(OSError):
+            private = Path(tempfile.gettempdir()) / f"ecostab-{os.getuid()}"
+            private.mkdir(0o700, exist_ok=True)
+            found = private.lstat()
+            ours = stat.S_ISDIR(found.st_mode) and found.st_uid == os.getuid()
+            if ours and not found.st_mode & 0o077:
+                return private / name
+    return usual
