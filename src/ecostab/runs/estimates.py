@@ -104,11 +104,12 @@ def _median(values: np.ndarray) -> Estimate:
     n = len(values)
     if n < 2:
         return Estimate(float(values[0]), n=1) if n else Estimate()
-    rank = max(round((n + 1) / 2 - Z * math.sqrt(n) / 2), 1)
-    ranks = [rank - 1, (n - 1) // 2, n // 2, n - rank]
-    low, below, above, high = np.partition(values, ranks)[ranks].tolist()
+    ideal = max((n + 1) / 2 - Z * math.sqrt(n) / 2, 1)
+    wide, near = math.floor(ideal), round(ideal)  # Rounding down keeps the coverage at 95%.
+    ranks = [wide - 1, near - 1, (n - 1) // 2, n // 2, n - near, n - wide]
+    low, near_low, below, above, near_high, high = np.partition(values, ranks)[ranks].tolist()
     median = below / 2 + above / 2 + 0.0
-    se = (high - low) / (2 * (n + 1 - 2 * rank) / math.sqrt(n))  # Price & Bonett (2001)
+    se = (near_high - near_low) / (2 * (n + 1 - 2 * near) / math.sqrt(n))  # Price & Bonett (2001)
     if n < 6:  # Even the whole range covers the median under 95% of the time.
         return Estimate(median, se, n)
     return Estimate(median, se, n, low + 0.0, high + 0.0)
