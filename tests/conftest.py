@@ -15,6 +15,7 @@ def private_folders(tmp_path, monkeypatch):
         monkeypatch.setenv(f"XDG_{name}_HOME", str(tmp_path / name.lower()))
     monkeypatch.setenv("ECOSTAB_RUNS", str(tmp_path / "saved"))
     monkeypatch.delenv("NO_COLOR", raising=False)
+    monkeypatch.setenv("SLURM_CONF", os.devnull)  # No test may reach the user's own cluster.
 
 
 @pytest.fixture

@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run install test check bench presets docs
+
+run: install
+	@$(BIN)/ecostab
+
+install: .venv/installed
+
+# Each model's kernels compile once, before the tests that share them. A test file stays in one
+# process, and so do the kernels that only it uses.
+test: .venv/installed-dev
+	$(BIN)/python -m tests.compile_kernels
+	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile $(PYTEST_ARGS)
+
+check: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/installed-dev
+	$(BIN)/python -m benchmarks
+
+presets: install
+	$(BIN)/python scripts/make_presets.py
+
+docs: .venv/installed-dev
+	$(BIN)/python scripts/model_pages.py
+	$(BIN)/python scripts/screenshot.py
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+		"ecostab needs Python 3.11 or newer: name one, as in make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --editable '.[figures]'
+	@touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --editable '.[dev]'
+	@touch $@ .venv/installed
