@@ -1,6 +1,7 @@
 """Arguments that several commands share."""
 
 import argparse
+from typing import Any
 
 from ecostab.errors import InputError
 from ecostab.text import quoted
@@ -40,9 +41,9 @@ def slurm_options(arguments: argparse.Namespace) -> dict[str, str]:
     return given
 
 
-def assignments(words: list[str]) -> dict[str, str]:
+def assignments(words: list[str]) -> dict[str, Any]:
     """`NAME=VALUE` words as a table."""
-    table = {}
+    table: dict[str, Any] = {}
     for word in words:
         name, equals, value = (part.strip() for part in word.partition("="))
         if not equals or not name:
@@ -52,4 +53,9 @@ def assignments(words: list[str]) -> dict[str, str]:
         if name in table:
             raise InputError(f"{quoted(name)} is given twice; a list is written as {name}=1,2")
         table[name] = value
+    for name in [name for name in table if "." in name]:  # data.growth says how to read data.
+        parameter, _, option = name.partition(".")
+        given = table.get(parameter, {})
+        table[parameter] = {"file": given} if isinstance(given, str) else given
+        table[parameter][option] = table.pop(name)
     return table

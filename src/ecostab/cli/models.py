@@ -55,6 +55,11 @@ def _describe(name: str, out: Output) -> None:
             (f"{p.name}={format_value(p.default)}", f"{p.help} ({describe_range(p)})")
             for p in model.parameters
         ],
+        "Options for a file": [
+            (f"{p.name}.{name}=", text)
+            for p in model.parameters
+            for name, text in p.options.items()
+        ],
         "Metrics": [(metric.name, f"{metric.help} ({metric.kind})") for metric in model.metrics],
         "Presets": [
             (preset.name, f"{preset.title}. {preset.note}") for preset in list_presets(name)

@@ -53,7 +53,8 @@ def _print_for_reading(run: "Run", out: Output, every_plot: bool) -> None:
     size = f"{counted(spec.size, 'point')} × {counted(spec.replicates, 'replicate')}"
     out.line(f"{spec.model.name} ({spec.model.citation}): {size}, seed {spec.seed}, {status}")
     out.paragraph(" ".join(f"{name}={spec.written(name)}" for name in spec.values))
-    for text in filter(None, (run.title, *run.note.splitlines())):
+    readings = "\n".join(spec.values[p.name][0].describe() for p in spec.model.parameters if p.load)
+    for text in filter(None, (*readings.splitlines(), run.title, *run.note.splitlines())):
         out.paragraph(text)
     out.line()
     header, rows = report.table(run)
