@@ -15,7 +15,7 @@ from ecostab.errors import InputError, unknown
 from ecostab.models.community import MODEL
 from ecostab.models.community.data import CommunityData
 from ecostab.models.community.equations import equations_of
-from ecostab.models.community.loading import read_community
+from ecostab.models.community.loading import chosen, read_community
 from ecostab.plots.description import Plot
 
 Values = str | os.PathLike[str] | ArrayLike
@@ -66,11 +66,11 @@ class Analysis:
         """Those of matrix, eigenvalues, populations, richness and biomass that exist."""
         return self.inspection.plots()
 
-    def as_dict(self) -> dict[str, Any]:
-        """Everything as JSON values."""
+    def as_dict(self, size: int | None = None) -> dict[str, Any]:
+        """Everything as JSON values. `size` lists only the subsets with so many species."""
         found = {"form": self.data.form, "reading": self.data.describe().splitlines()}
-        subsets = {} if self.subsets is None else {"subsets": json_ready(self.subsets.as_dict())}
-        return found | self.inspection.as_dict() | subsets
+        subsets = {} if self.subsets is None else {"subsets": self.subsets.as_dict(size)}
+        return found | self.inspection.as_dict() | json_ready(subsets)
 
     def __repr__(self) -> str:
         return "\n".join([self.data.describe(), *self.inspection.summary()])
@@ -85,6 +85,7 @@ def analyze(
     dynamics: str = "continuous",
     transpose: bool = False,
     species: str | Sequence[str | int] | None = None,
+    remove: str | Sequence[str | int] | None = None,
     subsets: bool = False,
     missing: float | str | None = None,
     sheet: str | None = None,
@@ -99,8 +100,9 @@ def analyze(
 
     `growth`, `capacity` and `start` (the simulation's first densities) are each a number, one
     number per species, a file, or the name of a column beside the matrix. `species` keeps only
-    those named, `subsets` classifies every subcommunity, `missing` is the number that gaps in the
-    file stand for, `sheet` chooses a sheet of a workbook, and `duration` fixes the simulated time.
+    those named, and `remove` takes some out at the start of the simulation. `subsets` classifies
+    every subcommunity, `missing` is the number that gaps in the file stand for, `sheet` chooses a
+    sheet of a workbook, and `duration` fixes the simulated time.
 
     Bad input raises `InputError`.
     """
@@ -112,14 +114,18 @@ def analyze(
     data, densities = read_community(
         matrix, form, growth, capacity, transpose, species, missing, sheet, start
     )
-    if data.form == "jacobian" and (densities is not None or duration is not None):
-        raise InputError("a jacobian is not simulated, so it takes no start or duration")
+    removed = [] if remove is None else chosen(data.names, remove, "remove")
+    if data.form == "jacobian" and (densities is not None or duration is not None or removed):
+        raise InputError("a jacobian is not simulated, so it takes no start, duration or removal")
+    if len(removed) == len(data.names):
+        raise InputError("remove: leave at least one species")
     if densities is not None and not ((densities >= 0) & (densities <= 1e50)).all():
         raise InputError("start: densities must lie between 0 and 1e50")
     equations = equations_of(data, dynamics)
     found = find_subsets(equations, _workers()) if subsets else None
     community = equations.community(equations.matrix)
-    return Analysis(data, inspect_community(community, start=densities, duration=duration), found)
+    inspection = inspect_community(community, removed, start=densities, duration=duration)
+    return Analysis(data, inspection, found)
 
 
 def _workers() -> int:

@@ -42,10 +42,11 @@ def is_near(stepper: Stepper, share: float) -> bool:
 def conclude(stepper: Stepper, ending: Ending, stability: Stability) -> Trajectory:
     """The trajectory so far, with its CV and its outcome."""
     times, populations = np.array(stepper.times), np.array(stepper.populations)
-    cv = None if ending in ("unbounded", "extinct") else _cv(stepper, times, populations.sum(1))
-    words = _in_words(stepper, ending, stability)
+    cv, words = None, _in_words(stepper, ending, stability)
     if ending not in ("unbounded", "extinct"):
-        words += _losses(species_names(stepper.community), populations)
+        # What still varies in a community that has settled is only the tail of its approach.
+        cv = 0.0 if ending == "steady" else _cv(stepper, times, populations.sum(1))
+        words += _losses(species_names(stepper.community), populations, ending)
     if stepper.halted == "solver":
         words += f"; the solver cannot go beyond t = {number(stepper.time)}"
     return Trajectory(times, populations, cv, ending, words)
@@ -83,7 +84,7 @@ def _in_words(stepper: Stepper, ending: Ending, stability: Stability) -> str:
     if ending == "noisy":
         return "fluctuates with the noise"
     if ending == "steady":
-        if not stability.feasible:
+        if not stability.feasible or not stepper.populations[0].all():
             return "settles"
         if not is_near(stepper, 0.01):
             return "settles at another equilibrium"
@@ -118,11 +119,12 @@ def _decline(stepper: Stepper) -> str:
     return f", with {in_prose([names[index] for index in survivors[falling]])} in decline"
 
 
-def _losses(names: tuple[str, ...], populations: np.ndarray) -> str:
+def _losses(names: tuple[str, ...], populations: np.ndarray, ending: Ending) -> str:
     began, alive = populations[0] > 0, populations[-1] > 0
     lost = [names[index] for index in np.flatnonzero(began & ~alive)]
     if not lost:
-        return "; no species dies out"
+        none = "no species" if began.all() else "no other species"
+        return f"; {none} {'has died out yet' if ending == 'drifting' else 'dies out'}"
     if alive.sum() < len(lost) and alive.sum() <= 6:
         left = [names[index] for index in np.flatnonzero(alive)]
         return f"; of {began.sum()}, only {in_prose(left)} {'is' if len(left) == 1 else 'are'} left"

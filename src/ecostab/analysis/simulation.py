@@ -32,14 +32,14 @@ def simulate(
     duration: float | None = None,
     stability: Stability | None = None,
 ) -> Trajectory | None:
-    """Follow the community over time, or return None if it has no dynamics.
+    """Follow the community over time, or return None if it has no dynamics or no species.
 
     The species with the indices in `removed` are taken out at the start. Unless `start` is given,
     that is close to a feasible equilibrium (with noise, on it), or else at moderate densities.
     Unless `duration` is given, the time doubles until the community settles or oscillates evenly,
     or a fixed amount of work is spent. `stability` saves classifying the community again.
     """
-    if community.rule is None:
+    if community.rule is None or not community.matrix.size:
         return None
     names = species_names(community)
     for index in removed:

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ecostab.errors import InputError
-from ecostab.models.community.equations import Equations
+from ecostab.models.community.equations import Equations, Verdicts
 from ecostab.models.contract import MARGIN
 
 MOST_SPECIES = 20
@@ -16,6 +17,7 @@ MOST_SPECIES = 20
 LEVELS = ("feasible", "stable", "uninvadable")
 
 _STACK = 4096
+_MOST_LISTED = 5000
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,8 @@ class Subset:
     stable: bool
     uninvadable: bool
     """It is stable, and every species left out declines when rare."""
+    invaders: tuple[str, ...]
+    """If it is stable, the species left out that do not decline when rare."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,31 +50,41 @@ class Subsets:
 
     def __getitem__(self, index: int) -> Subset:
         members = np.flatnonzero(self.members[index])
-        equilibrium = _judge(self.equations, members[None])[2][0]
+        verdicts, invaders = _judge(self.equations, members[None])
+        names = self.equations.data.names
         return Subset(
-            tuple(self.equations.data.names[member] for member in members),
-            tuple(equilibrium.tolist()),
+            tuple(names[member] for member in members),
+            tuple(verdicts.equilibrium[0].tolist()),
             float(self.leading[index]),
             stable=bool(self.level[index] >= 1),
             uninvadable=bool(self.level[index] >= 2),
+            invaders=tuple(names[invader] for invader in np.flatnonzero(invaders[0])),
         )
 
     def __iter__(self) -> Iterator[Subset]:
         return (self[index] for index in range(len(self)))
 
+    def indices(self, size: int | None = None) -> np.ndarray:
+        """Those of all the subsets, or of the subsets with so many species."""
+        return np.arange(len(self)) if size is None else np.flatnonzero(self._sizes == size)
+
+    @cached_property
+    def _sizes(self) -> np.ndarray:
+        return self.members.sum(axis=1)
+
     def counts(self, size: int | None = None) -> dict[str, int]:
         """How many are feasible, also stable, and also uninvadable: in all, or of one size."""
-        levels = self.level if size is None else self.level[self.members.sum(axis=1) == size]
+        levels = self.level[self.indices(size)]
         return {name: int((levels >= level).sum()) for level, name in enumerate(LEVELS)}
 
-    def as_dict(self, most: int = 5000) -> dict[str, Any]:
-        """The counts, and a list of up to `most` subsets."""
+    def as_dict(self, size: int | None = None) -> dict[str, Any]:
+        """The counts, and a list of the first 5,000 subsets, or of the first of one size."""
         species = self.members.shape[1]
         return {
             "total": 2**species - 1,
             **self.counts(),
-            "by_size": [{"size": size, **self.counts(size)} for size in range(1, species + 1)],
-            "list": [vars(self[index]) for index in range(min(most, len(self)))],
+            "by_size": [{"size": each, **self.counts(each)} for each in range(1, species + 1)],
+            "list": [vars(self[index]) for index in self.indices(size)[:_MOST_LISTED]],
         }
 
 
@@ -94,7 +108,10 @@ def find_subsets(equations: Equations, workers: int = 1) -> Subsets:
     ]
 
     def judge(stack: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return _judge(equations, np.nonzero(stack)[1].reshape(len(stack), -1))[:2]
+        verdicts, invaders = _judge(equations, np.nonzero(stack)[1].reshape(len(stack), -1))
+        uninvadable = verdicts.stable & ~invaders.any(axis=1)
+        levels = verdicts.feasible.astype(np.int8) + verdicts.stable + uninvadable - 1
+        return levels, verdicts.leading
 
     pool = ThreadPoolExecutor(workers)
     try:
@@ -105,16 +122,16 @@ def find_subsets(equations: Equations, workers: int = 1) -> Subsets:
     return Subsets(equations, np.concatenate(stacks)[order], leading[order], level[order])
 
 
-def _judge(equations: Equations, members: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The level (−1 if infeasible), leading eigenvalue and equilibrium of subsets of one size."""
+def _judge(equations: Equations, members: np.ndarray) -> tuple[Verdicts, np.ndarray]:
+    """The verdicts on subsets of one size, and a mask of the invaders of each stable one."""
     effects, growth = equations.effects(equations.matrix), equations.growth
     with np.errstate(all="ignore"):
         verdicts = equations.judge(effects[members[:, :, None], members[:, None, :]], members)
     residents = members[verdicts.stable]
     densities = np.zeros((len(residents), len(growth)))
     np.put_along_axis(densities, residents, verdicts.equilibrium[verdicts.stable], axis=1)
-    invasion = growth + densities @ effects.T
+    growth_when_rare = growth + densities @ effects.T
     tolerance = MARGIN * (np.abs(growth) + densities @ np.abs(effects).T)
-    level = verdicts.feasible.astype(np.int8) + verdicts.stable - 1
-    level[verdicts.stable] += ((invasion < -tolerance) | (densities > 0)).all(axis=1)
-    return level, verdicts.leading, verdicts.equilibrium
+    invaders = np.zeros((len(members), len(growth)), bool)
+    invaders[verdicts.stable] = (growth_when_rare >= -tolerance) & (densities == 0)
+    return verdicts, invaders

@@ -17,7 +17,7 @@ class Trajectory:
     populations: np.ndarray
     """Shape (times, species), summed over a species' populations."""
     cv: float | None
-    """Of total biomass: after the burn-in with noise, else over the second half of the time."""
+    """Of total biomass: after the burn-in with noise, 0 if it settles, else of the second half."""
     ending: Ending
     outcome: str
     """What happens, in words."""

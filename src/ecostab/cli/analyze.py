@@ -1,16 +1,18 @@
 """`ecostab analyze`: one community of the user's own."""
 
 import argparse
+import math
 from typing import TYPE_CHECKING
 
+from ecostab.errors import InputError
 from ecostab.models.community.examples import EXAMPLES
-from ecostab.text import number
+from ecostab.text import counted, number
 
 if TYPE_CHECKING:
     from ecostab.analysis.subsets import Subsets
     from ecostab.cli.output import Output
 
-_MOST_LISTED = 60
+_MOST_LISTED, _MOST_OF_ONE_SIZE = 60, 500
 _PLOTS = ("eigenvalues", "populations", "biomass")
 
 
@@ -32,7 +34,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--transpose", action="store_true", help="each column is an affected species")
     add("--species", metavar="a,b,c", help="keep only these species")
+    add("--remove", metavar="a,b", help="take these out at the start of the simulation")
     add("--subsets", action="store_true", help="classify every subcommunity, up to 20 species")
+    add("--size", metavar="N", type=int, help="as --subsets, but list those of N species")
     add("--missing", metavar="NUMBER", help="what empty and NA cells stand for")
     add("--sheet", metavar="NAME", help="the sheet of an .xlsx file")
     add("--start", metavar=values, help="the simulation's first densities")
@@ -52,15 +56,18 @@ def main(arguments: argparse.Namespace) -> int:
         dynamics=arguments.dynamics,
         transpose=arguments.transpose,
         species=arguments.species,
-        subsets=arguments.subsets,
+        remove=arguments.remove,
+        subsets=arguments.subsets or arguments.size is not None,
         missing=arguments.missing,
         sheet=arguments.sheet,
         start=arguments.start,
         duration=arguments.duration,
     )
+    if arguments.size is not None and not 1 <= arguments.size <= len(analysis.species):
+        raise InputError(f"--size must lie between 1 and {len(analysis.species)}")
     output = Output(arguments.ascii)
     if arguments.format == "json":
-        output.json(analysis.as_dict())
+        output.json(analysis.as_dict(arguments.size))
         return 0
 
     # The verdict comes last, where a terminal leaves it in sight.
@@ -69,34 +76,48 @@ def main(arguments: argparse.Namespace) -> int:
             output.plot(plot)
             output.line("")
     if analysis.subsets is not None:
-        _print_subsets(output, analysis.subsets)
+        _print_subsets(output, analysis.subsets, arguments.size)
     header, rows = analysis.inspection.species_table()
     if len(header) > 1:
         output.table(header, rows)
         output.line("")
-    for line in (*analysis.data.describe().splitlines(), "", *analysis.inspection.summary()):
-        output.line(line)
+    for sentence in analysis.data.describe().splitlines():
+        output.paragraph(sentence)
+    output.line("")
+    for sentence in analysis.inspection.summary():
+        output.paragraph(sentence)
     if analysis.subsets is not None:
-        counts = analysis.subsets.counts()
-        output.line(
-            f"Of {2 ** len(analysis.species) - 1:,} subsets: {counts['feasible']:,} feasible, "
-            f"{counts['stable']:,} also stable, {counts['uninvadable']:,} also uninvadable."
-        )
+        output.paragraph(_tally(analysis.subsets, arguments.size))
     return 0
 
 
-def _print_subsets(output: "Output", subsets: "Subsets") -> None:
-    rows = []
-    for index in range(min(len(subsets), _MOST_LISTED)):
-        subset = subsets[index]
+def _print_subsets(output: "Output", subsets: "Subsets", size: int | None) -> None:
+    indices = subsets.indices(size)
+    listed = [subsets[index] for index in indices[: _MOST_OF_ONE_SIZE if size else _MOST_LISTED]]
+    names = [", ".join(subset.species) for subset in listed]
+    # Short lists of names stand in a column, and long ones wrap.
+    width = min(max(map(len, names), default=0), 24)
+    output.line(f"{'verdict':<13}{'leading':<14}species" if listed else "None is feasible.")
+    for subset, members in zip(listed, names, strict=True):
         verdict = "uninvadable" if subset.uninvadable else "stable" if subset.stable else "feasible"
-        rows.append([verdict, number(subset.leading, 6), ", ".join(subset.species)])
-    if rows:
-        output.table(["verdict", "leading", "species"], rows)
-        if len(subsets) > len(rows):
-            output.line(f"These are the first {len(rows)}; --format json lists more.")
-        output.line("")
+        start = f"{verdict:<13}{number(subset.leading, 6):<14}"
+        invaders = f"(invaded by {', '.join(subset.invaders)})" if subset.invaders else ""
+        output.paragraph(f"{members:<{width}} {invaders}", " " * len(start), start)
+    if len(indices) > len(listed):
+        advice = "--format json lists" if size else "--size N and --format json list"
+        output.line(f"These are the first {len(listed)} of {len(indices):,}; {advice} more.")
+    output.line("")
     sizes = range(1, subsets.members.shape[1] + 1)
-    counts = [[str(size), *map(str, subsets.counts(size).values())] for size in sizes]
+    counts = [[str(each), *map(str, subsets.counts(each).values())] for each in sizes]
     output.table(["size", *subsets.counts()], counts)
     output.line("")
+
+
+def _tally(subsets: "Subsets", size: int | None) -> str:
+    species, counts = subsets.members.shape[1], subsets.counts(size)
+    total = 2**species - 1 if size is None else math.comb(species, size)
+    return (
+        f"Of {counted(total, 'subset')}{f' of {size} species' if size else ''}: "
+        f"{counts['feasible']:,} feasible, {counts['stable']:,} also stable, "
+        f"{counts['uninvadable']:,} also uninvadable."
+    )

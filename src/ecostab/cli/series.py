@@ -1,7 +1,6 @@
 """`ecostab series`: the stability of biomass in the user's own time series."""
 
 import argparse
-import sys
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,13 +36,15 @@ def main(arguments: argparse.Namespace) -> int:
     if arguments.format == "json":
         output.json(result.as_dict())
     elif arguments.format == "csv":
-        print(*result.reading, sep="\n", file=sys.stderr)
+        for sentence in result.reading:
+            output.notice(sentence)
         output.csv(result.columns())
     else:
         for plot in result.plots().values():
             output.plot(plot)
             output.line("")
         output.table(*result.table())
-        for line in ("", *result.reading):
-            output.line(line)
+        output.line("")
+        for sentence in result.reading:
+            output.paragraph(sentence)
     return 0

@@ -55,12 +55,12 @@ class Equations:
             def rule(densities: np.ndarray) -> np.ndarray:
                 rates = growth + effects @ densities
                 if self.discrete:
-                    return densities * np.exp(np.where(densities > 0, rates, 0))
+                    return densities * np.exp(np.where(densities != 0, rates, 0))
                 return densities * rates
 
             solution = _solve(effects[None], growth[None])[0]
             if np.isfinite(solution).all() and _is_unique(effects[None])[0]:
-                equilibrium, jacobian = solution, self._jacobians(effects, solution)
+                equilibrium, jacobian = solution + 0.0, self._jacobians(effects, solution)
             else:
                 jacobian = None
         return Community(

@@ -50,11 +50,24 @@ def measure(request: Request) -> Measurements:
 def community(point: Point, seed: int, replicate: int, pulse: Pulse = no_pulse) -> Community:
     equations = _equations(point)
     built = equations.community(_matrices(equations, point, seed, replicate, 1)[0])
+    built = replace(built, notes=_notes(point))
     if point["sigma"] == 0:
         return built
     noise = np.empty((point["steps"], len(equations.matrix)))
     stochastic.draw_noise(seed, replicate, float(point["sigma"]), float(point["rho"]), noise)
     return replace(built, noise=noise, burn_in=point["burn_in"])
+
+
+def _notes(point: Point) -> tuple[str, ...]:
+    """How the data was read, and how this replicate differs from it."""
+    changes = {
+        f"multiplied by {point['strength']:g}": point["strength"] != 1,
+        "perturbed": point["uncertainty"] > 0,
+        "shuffled": point["shuffle"] != "none",
+    }
+    done = " and ".join(change for change, applies in changes.items() if applies)
+    reading = point["data"].describe().splitlines()[:2]
+    return (*reading, f"Here the interactions are {done}.") if done else tuple(reading)
 
 
 def _equations(point: Point) -> Equations:

@@ -33,6 +33,8 @@ def load(written: Any) -> CommunityData:
     if not isinstance(written, Mapping):
         return read_community(written)[0]
     if "file" not in written:
+        if written and set(written) <= set(OPTIONS):
+            raise InputError(f"{next(iter(written))} says how to read a file, so name the file too")
         return from_table(written)
     options = {key: value for key, value in written.items() if key != "file"}
     for key in options:
@@ -133,7 +135,7 @@ def read_community(
     if source.table and (unused := [h for h in source.table.extras if h not in source.used]):
         source.notes.append(f"Not used: {', '.join(map(quoted, unused))}.")
 
-    kept = _chosen(source.names, species)
+    kept = list(range(len(source.names))) if species is None else chosen(source.names, species)
     if len(kept) < len(source.names):
         source.notes.append(f"Kept {len(kept)} of the {len(source.names)} species.")
     if transposed:
@@ -210,10 +212,8 @@ def _form_by_sign(source: _Source, has_growth: bool) -> str:
     )
 
 
-def _chosen(names: list[str], species: Any) -> list[int]:
+def chosen(names: Sequence[str], species: Any, option: str = "species") -> list[int]:
     """The indices of the species named, or numbered from 1."""
-    if species is None:
-        return list(range(len(names)))
     if isinstance(species, str):
         species = [species] if species in names else species.split(",")
     listed = species if isinstance(species, Sequence | np.ndarray) else [species]
@@ -227,8 +227,8 @@ def _chosen(names: list[str], species: Any) -> list[int]:
         if index is None:
             raise unknown("species", name, names[:40])
         if index in indices:
-            raise InputError(f"species: {quoted(name)} is listed twice")
+            raise InputError(f"{option}: {quoted(name)} is listed twice")
         indices.append(index)
     if not indices:
-        raise InputError("species: name at least one")
+        raise InputError(f"{option}: name at least one species")
     return indices
