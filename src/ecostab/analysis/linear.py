@@ -37,6 +37,8 @@ class Stability:
 def classify(community: Community) -> Stability:
     """Judge the feasibility and local stability of a community's equilibrium."""
     equilibrium, jacobian = community.equilibrium, community.jacobian
+    if not community.matrix.size:
+        return Stability(False, False, "infeasible", "no species is left")
     if jacobian is None or (equilibrium is None and community.rule is not None):
         return Stability(False, False, "infeasible", "no unique equilibrium")
 
