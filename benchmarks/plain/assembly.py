@@ -83,7 +83,9 @@ def is_steady(point, richness):
     recent = richness[-point["window"] :]
     if len(recent) < point["window"]:
         return False
-    return min(recent) == max(recent) or adfuller(recent)[1] < point["significance"]
+    if min(recent) == max(recent):
+        return True
+    return adfuller(recent, result_object=True).pvalue < point["significance"]
 
 
 def assemble(point, rng):

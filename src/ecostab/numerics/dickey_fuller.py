@@ -46,7 +46,7 @@ def _triangle(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """
     kept = np.arange(columns.shape[1])
     while True:
-        triangle = np.linalg.qr(columns[:, kept], mode="r")
+        triangle = np.asarray(np.linalg.qr(columns[:, kept], mode="r"))
         triangle[np.abs(triangle) <= _ROUNDING * np.linalg.norm(triangle, axis=0)] = 0.0
         spanned = np.flatnonzero(triangle.diagonal()[: len(kept) - 1] == 0)
         if not spanned.size:
