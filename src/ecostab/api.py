@@ -15,7 +15,7 @@ from ecostab.jobs.computation import Computation
 from ecostab.jobs.job import Job
 from ecostab.jobs.launch import Order, check_current, check_output, continuation
 from ecostab.jobs.progress import Every, Progress
-from ecostab.jobs.resources import choose_workers
+from ecostab.jobs.resources import check_table_size, choose_workers
 from ecostab.jobs.slurm import Slurm
 from ecostab.runs import library, limits
 from ecostab.runs.file import write_run
@@ -119,14 +119,14 @@ def inspect(
     """
     from threadpoolctl import threadpool_limits
 
-    from ecostab.models.contract import kernels_of
+    from ecostab.runs.chunk import load_kernels
     from ecostab.runs.replicate import inspect_without, rebuild, single_point
 
     check_current(loaded := load(source))
     spec = single_point(loaded.spec, parameters or {})
     index = parse_count("replicate", replicate, 0, limits.REPLICATES)
     choose_workers(spec.changed(replicates=1), 1)
-    kernels_of(spec.model)
+    load_kernels(spec)
     with threadpool_limits(1):  # As in the run, since threads change the order of sums.
         return inspect_without(rebuild(spec, index), [str(name) for name in remove])
 
@@ -141,6 +141,7 @@ def replicate_values(source: Source) -> dict[str, np.ndarray]:
     loaded = load(source)
     if not loaded.summaries:
         raise InputError("the run has no results: run it first")
+    check_table_size(loaded)
     tables = list(block_columns(loaded, replicate_blocks(loaded, _warn)))
     return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
 

@@ -1,8 +1,10 @@
 """Writing files so that a crash or a full disk leaves the old contents whole."""
 
+import contextlib
 import os
 import secrets
 import shutil
+import zlib
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -16,7 +18,7 @@ def write_atomically(path: Path, contents: str | bytes | Iterable[str], sync: bo
     Without `sync` it is quicker, but may not survive a power cut.
     """
     path = path.resolve()
-    draft = path.with_name(f".{secrets.token_hex(6)}.part")
+    draft = _draft_of(path)
     try:
         with draft.open("wb") as stream:
             for part in [contents] if isinstance(contents, str | bytes) else contents:
@@ -27,8 +29,18 @@ def write_atomically(path: Path, contents: str | bytes | Iterable[str], sync: bo
         if path.exists():
             shutil.copymode(path, draft)
         draft.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from error
     finally:
-        draft.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def remove_drafts(path: Path) -> None:
+    """Clear away what killed processes left beside a file that nobody is writing now."""
+    for draft in path.resolve().parent.glob(_draft_of(path.resolve(), "*").name):
+        with contextlib.suppress(OSError):
+            draft.unlink()
 
 
 def check_writable(path: Path) -> None:
@@ -38,8 +50,19 @@ def check_writable(path: Path) -> None:
             raise InputError(f"cannot write {printable(str(path))}: it is not a regular file")
         if path.exists() and not os.access(path, os.W_OK):
             raise InputError(f"cannot write {printable(str(path))}: it is read-only")
-        probe = path.resolve().with_name(f".{secrets.token_hex(6)}.part")
+        probe = _draft_of(path.resolve())
         probe.touch()
         probe.unlink()
-    except OSError as error:
-        raise InputError(f"cannot write {printable(str(path))}: {error.strerror}") from error
+    except (OSError, RuntimeError, ValueError) as error:  # Also a loop of links, or a NUL.
+        cause = error.strerror if isinstance(error, OSError) else error
+        raise InputError(printable(f"cannot write {path}: {cause}")) from error
+
+
+def in_words(error: OSError) -> str:
+    """The file and what went wrong with it."""
+    return printable(f"{error.filename}: " * bool(error.filename) + (error.strerror or str(error)))
+
+
+def _draft_of(path: Path, mark: str = "") -> Path:
+    owner = zlib.crc32(os.fsencode(path.name))
+    return path.with_name(f".{owner:08x}-{mark or secrets.token_hex(4)}.part")

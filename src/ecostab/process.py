@@ -1,11 +1,13 @@
 """Starting, interrupting and leaving ecostab's own processes."""
 
 import contextlib
+import gc
 import os
 import signal
 import sys
 import threading
 from collections.abc import Iterator
+from pathlib import Path
 from typing import NoReturn
 
 ONE_BLAS_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"), "1")
@@ -14,6 +16,19 @@ ONE_BLAS_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP
 def python_module(module: str, *arguments: str) -> list[str]:
     """The command that runs a module, with no import from the working folder."""
     return [sys.executable, "-P", "-m", module, *arguments]
+
+
+def collect_less_often() -> None:
+    """Loading numba and SciPy makes so many objects that searching them for garbage is slow."""
+    gc.set_threshold(50_000)
+
+
+def give_way(niceness: int) -> None:
+    """Lower the priority of this process, which leads a session of its own."""
+    os.nice(niceness)
+    # Linux may weigh whole sessions against each other, and then only this has an effect.
+    with contextlib.suppress(OSError), Path("/proc/self/autogroup").open("r+") as session:
+        session.write(str(niceness))
 
 
 @contextlib.contextmanager

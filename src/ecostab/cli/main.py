@@ -1,6 +1,7 @@
 """The `ecostab` command: choosing a subcommand, and turning errors into one line."""
 
 import argparse
+import contextlib
 import importlib
 import io
 import os
@@ -9,7 +10,8 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from ecostab.errors import InputError, ReplicateError, unknown
-from ecostab.process import ONE_BLAS_THREAD, exit_now
+from ecostab.files import in_words
+from ecostab.process import ONE_BLAS_THREAD, collect_less_often, exit_now
 from ecostab.text import printable
 from ecostab.version import __version__
 
@@ -39,6 +41,7 @@ class _Parser(argparse.ArgumentParser):
 
 def main() -> NoReturn:
     os.environ.update(ONE_BLAS_THREAD)  # Replicates are what runs in parallel.
+    collect_less_often()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -60,8 +63,7 @@ def run_command(words: Sequence[str]) -> int:
     except BrokenPipeError:
         return 1
     except OSError as error:
-        where = f"{error.filename}: " if error.filename else ""
-        return _complain(f"{where}{error.strerror or error}", 1)
+        return _complain(in_words(error), 1)
     except MemoryError:
         return _complain("the machine ran out of memory", 1)
     except KeyboardInterrupt:
@@ -103,5 +105,6 @@ def _top_parser() -> _Parser:
 def _complain(message: str, status: int) -> int:
     from ecostab.cli.output import Output
 
-    Output("--ascii" in sys.argv).notice(f"ecostab: {message}")
+    with contextlib.suppress(OSError):  # The terminal may have hung up.
+        Output("--ascii" in sys.argv).notice(f"ecostab: {message}")
     return status

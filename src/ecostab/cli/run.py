@@ -1,6 +1,7 @@
 """`ecostab run`"""
 
 import argparse
+import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -57,6 +58,7 @@ def main(arguments: argparse.Namespace) -> int:
 def carry_out(order: "Order", arguments: argparse.Namespace) -> int:
     """Compute and print a run, or hand it over and print the job's id."""
     from ecostab.jobs.slurm import Slurm
+    from ecostab.runs.file import read_run
 
     out = Output(arguments.ascii)
     options = shared.slurm_options(arguments)
@@ -76,7 +78,9 @@ def carry_out(order: "Order", arguments: argparse.Namespace) -> int:
     if run.status != "done":
         done = f"{run.replicates_done:,} of {run.spec.size * run.spec.replicates:,} replicates"
         out.notice(f"{run.status.capitalize()} after {done}.")
-        out.notice(f"`ecostab resume {order.output or run.job}` finishes it.")
+        in_its_file = order.output and read_run(order.output).job == run.job
+        name = shlex.quote(str(order.output)) if in_its_file else run.job
+        out.notice(f"`ecostab resume {name}` finishes it.")
         return 1
     print_run(run, arguments.format, out)
     return 0

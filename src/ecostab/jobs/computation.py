@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Generator
 
+from ecostab.jobs.pool import Pool
 from ecostab.jobs.progress import Pace, Progress
 from ecostab.jobs.schedule import Schedule
 from ecostab.runs.chunk import Chunk, Task
 from ecostab.runs.ledger import Ledger
-from ecostab.runs.sample import Sample, sampled_points, thinned_history
+from ecostab.runs.sample import Sample, thinned_history
 
 _ASSEMBLIES_SHOWN = 4
 
@@ -22,11 +23,8 @@ class Computation:
         tasks: list[Task] | None = None,
         niceness: int = 0,
     ) -> None:
-        from ecostab.jobs.pool import Pool  # This loads numba, which watchers do without.
-
         spec = ledger.spec
-        unsampled = set(sampled_points(spec.size) if samples else ())
-        unsampled -= {point for point, _ in ledger.samples}
+        unsampled = ledger.unsampled() if samples else set()
         if tasks is None:
             tasks = ledger.missing()
         else:  # A point's sample falls to whoever has its first replicate.

@@ -11,7 +11,7 @@ from ecostab import folders
 from ecostab.errors import InputError
 from ecostab.jobs.job import Job
 from ecostab.jobs.journal import journals
-from ecostab.runs.run import Run
+from ecostab.runs.run import ACTIVE, Run
 from ecostab.text import quoted
 
 JOBS_KEPT = 50
@@ -19,6 +19,7 @@ DAYS_KEPT_IF_COSTLY = 90
 COSTLY_SECONDS = 60
 CHECKPOINT_BYTES_KEPT = 1_000_000_000
 
+_DAY = 86400
 _ID = re.compile("[0-9a-f]{6}")
 
 
@@ -78,6 +79,11 @@ def job_writing(path: Path) -> Job | None:
 
 def prune() -> None:
     """Forget old jobs, sparing those that took real time, and cap finished jobs' checkpoints."""
+    for folder in jobs_folder().glob("*/"):
+        with contextlib.suppress(OSError):
+            never_started = _ID.fullmatch(folder.name) and not (folder / "job.json").exists()
+            if never_started and time.time() - folder.stat().st_mtime > _DAY:
+                shutil.rmtree(folder)
     kept_bytes = 0
     for rank, job in enumerate(list_jobs()):
         record = job.record()
@@ -87,9 +93,7 @@ def prune() -> None:
                 if kept_bytes > CHECKPOINT_BYTES_KEPT and rank > 0:
                     for path in journals(job.folder):
                         path.unlink()
-            ended_cheaply = record.status not in ("queued", "running") and (
-                record.seconds < COSTLY_SECONDS
-            )
-            old = time.time() - record.started > DAYS_KEPT_IF_COSTLY * 86400
+            ended_cheaply = record.status not in ACTIVE and record.seconds < COSTLY_SECONDS
+            old = time.time() - record.started > DAYS_KEPT_IF_COSTLY * _DAY
             if rank >= JOBS_KEPT and (ended_cheaply or old) and not job.is_active:
                 shutil.rmtree(job.folder)

@@ -13,6 +13,7 @@ error       why a Slurm task failed
 
 import contextlib
 import json
+import math
 import os
 import socket
 import time
@@ -33,7 +34,7 @@ from ecostab.runs.sample import Sample
 SILENCE_SECONDS = 30
 """A job on another host is taken for dead after this long without a beat."""
 
-_SECONDS_BETWEEN_SQUEUES = 3
+_SECONDS_WITHOUT_SLURM = 3600
 _SECONDS_TO_CANCEL = 10
 
 
@@ -67,7 +68,6 @@ class Job:
         self._reader = JournalReader(folder)
         self._ledger: Ledger | None = None
         self._stored: tuple[int, Run] | None = None
-        self._slurm_answer: tuple[float, bool] | None = None
 
     def progress(self) -> Progress:
         """Its status and how far it is. This is quick, and reads no results."""
@@ -103,9 +103,7 @@ class Job:
 
     def wait(self, timeout: float | None = None) -> Run:
         """The run, once the job has ended or the time is up."""
-        began = time.monotonic()
-        while self.is_active and (timeout is None or time.monotonic() - began < timeout):
-            time.sleep(0.05)
+        self._await_end(math.inf if timeout is None else timeout)
         return self.run()
 
     def cancel(self) -> None:
@@ -115,7 +113,7 @@ class Job:
         (self.folder / "cancel").touch()
         if self.record().slurm_tasks:
             slurm.cancel(self.folder)
-        self.wait(_SECONDS_TO_CANCEL)
+        self._await_end(_SECONDS_TO_CANCEL)
         # Slurm tasks that never started leave nobody to record the end.
         if not self.is_active and (held := lock.acquire(self.folder / "lock", 1.0)):
             with held:
@@ -185,10 +183,7 @@ class Job:
                 heading = read_heading(path)
                 title, note = (str(heading.get(key, "")) for key in ("title", "note"))
                 run = replace(run, title=title, note=note)
-            try:
-                write_run(run, path)
-            except OSError as error:
-                raise OSError(error.errno, error.strerror, str(path)) from error
+            write_run(run, path)
 
     def conclude(self, status: Status, error: str = "", ledger: Ledger | None = None) -> Run:
         """Record how the job ended. The caller holds its lock."""
@@ -204,6 +199,11 @@ class Job:
         )
         return replace(run, path=self.output)
 
+    def _await_end(self, seconds: float) -> None:
+        deadline = time.monotonic() + seconds
+        while self.is_active and time.monotonic() < deadline:
+            time.sleep(0.05)
+
     def _beats(self) -> list[dict[str, Any]]:
         beats = []
         for path in self.folder.glob("*.beat"):
@@ -213,18 +213,12 @@ class Job:
         return beats
 
     def _is_alive(self, record: Record, beats: list[dict[str, Any]]) -> bool:
-        if lock.is_held(self.folder / "lock"):
+        if locked := lock.is_held(self.folder / "lock"):
             return True
         silence = min([time.time() - record.started, *(beat["age"] for beat in beats)])
         if record.slurm_tasks and slurm.is_available():
-            return self._slurm_has_tasks(record.started)
-        # Not every network file system shows one host's locks to another.
+            in_queue = slurm.has_tasks(self.folder, record.started)
+            return silence < _SECONDS_WITHOUT_SLURM if in_queue is None else in_queue
+        # Not every network file system has locks, or shows one host's to another.
         elsewhere = bool(record.slurm_tasks) or record.host != socket.gethostname()
-        return elsewhere and silence < SILENCE_SECONDS
-
-    def _slurm_has_tasks(self, started: float) -> bool:
-        now = time.time()
-        fresh_since = max(now - _SECONDS_BETWEEN_SQUEUES, started)
-        if self._slurm_answer is None or self._slurm_answer[0] < fresh_since:
-            self._slurm_answer = now, slurm.has_tasks(self.folder) is not False
-        return self._slurm_answer[1]
+        return (elsewhere or locked is None) and silence < SILENCE_SECONDS

@@ -40,10 +40,13 @@ class JournalWriter:
     def flush(self) -> None:
         chunks, self._waiting = self._waiting, []
         if chunks:
-            with self.path.open("ab") as stream:
-                stream.writelines(_encode(self._joined(row)) for row in _adjacent(chunks))
-                stream.flush()
-                os.fsync(stream.fileno())
+            try:
+                with self.path.open("ab") as stream:
+                    stream.writelines(_encode(self._joined(row)) for row in _adjacent(chunks))
+                    stream.flush()
+                    os.fsync(stream.fileno())
+            except OSError as error:
+                raise OSError(error.errno, error.strerror, str(self.path)) from error
 
     def _joined(self, row: list[Chunk]) -> Chunk:
         if len(row) == 1:

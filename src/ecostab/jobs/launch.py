@@ -12,8 +12,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ecostab import folders
 from ecostab.errors import InputError
-from ecostab.files import check_writable, write_atomically
+from ecostab.files import check_writable, remove_drafts, write_atomically
 from ecostab.jobs import history, lock, slurm
 from ecostab.jobs.job import Job, Record
 from ecostab.jobs.journal import journals
@@ -80,6 +81,11 @@ class Order:
         """Hand the job to Slurm as an array, with `workers` cores for each task."""
         if not slurm.is_available():
             raise InputError("Slurm is not available here: there is no sbatch on the PATH")
+        if folders.state() != folders.usual_state():
+            raise InputError(
+                f"Slurm tasks need a shared folder, and {folders.usual_state()} cannot be "
+                "written: set XDG_STATE_HOME to one that can"
+            )
         options = options.completed()
         workers = parse_count("workers", self.workers or 1, 1, limits.WORKERS)
         choose_workers(self.run.spec, 1)
@@ -91,8 +97,10 @@ class Order:
             command = python_module("ecostab.jobs", str(job.folder))
             try:
                 slurm.submit(job.folder, replace(options, tasks=width), workers, command)
-            except InputError:
-                if not self._resumes:
+            except InputError as error:
+                if self._resumes:
+                    job.write_record(replace(job.record(), status="failed", error=str(error)))
+                else:
                     shutil.rmtree(job.folder, ignore_errors=True)
                 raise
             self._publish(job)
@@ -115,6 +123,7 @@ class Order:
                     raise _still_running(self.earlier)
                 if self.output:
                     check_output(self.output, self.run.spec, self.overwrite)
+                    remove_drafts(self.output)
                 job = self._job()
                 if not (held := lock.acquire(job.folder / "lock", 2.0)):
                     raise _still_running(job)
@@ -134,7 +143,7 @@ class Order:
         return job
 
     def _prepare(self, job: Job, record: Record) -> None:
-        for pattern in ("cancel", "error", "*.beat"):
+        for pattern in ("cancel", "error", "*.beat", ".*.part"):
             for leftover in job.folder.glob(pattern):
                 leftover.unlink()
         blank = Run(self.run.spec, title=self.run.title, note=self.run.note, views=self.run.views)
@@ -148,7 +157,7 @@ class Order:
                 started=time.time(),
                 samples=self.samples,
                 fraction=job.ledger().fraction_done,
-                to_surpass=self._replicates_in_output(),
+                to_surpass=self._replicates_in_output(job),
             )
         )
 
@@ -158,7 +167,7 @@ class Order:
                 write_run(_keeping_notes(job.run(), self.output), self.output)
             library.remember(self.output)
 
-    def _replicates_in_output(self) -> int:
+    def _replicates_in_output(self, job: Job) -> int:
         """Results of this run that the file holds already, and keeps until the job has more."""
         there = _run_in(self.output) if self.output else None
         if (
@@ -167,8 +176,7 @@ class Order:
             or set(self.run.spec.differences(there.spec)) - {"replicates"}
         ):
             return 0
-        has_checkpoints = self.earlier is not None and self.earlier.id == there.job
-        return 0 if has_checkpoints else there.replicates_done
+        return there.replicates_done if there.replicates_done > job.ledger().replicates_done else 0
 
 
 def continuation(run: Run, replicates: int | str | None = None) -> Order:
@@ -180,8 +188,16 @@ def continuation(run: Run, replicates: int | str | None = None) -> Order:
             f"replicates: the run has {run.spec.replicates:,} already, and can only gain more",
             "replicates",
         )
-    output = None if library.is_preset(run.path) else run.path
+    output = run.path if run.path and _is_its_own(run.path, run) else None
     return Order(replace(run, spec=spec), output, overwrite=True, earlier=history.job_behind(run))
+
+
+def _is_its_own(path: Path, run: Run) -> bool:
+    """An old job's file may since have gone, with its folder, or been given to another run."""
+    if library.is_preset(path) or not path.parent.is_dir():
+        return False
+    there = _run_in(path)
+    return not (run.spec.differences(there.definition) if there else path.exists())
 
 
 def check_current(run: Run) -> None:

@@ -1,9 +1,13 @@
 """File locks. The system releases one when its holder dies, so no process id is ever trusted."""
 
+import errno
 import fcntl
 import time
 from pathlib import Path
 from typing import BinaryIO
+
+_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
+"""How NFS without its lock service, or Lustre without `flock`, turns a lock down."""
 
 
 def acquire(path: Path, patience: float) -> BinaryIO | None:
@@ -19,14 +23,21 @@ def acquire(path: Path, patience: float) -> BinaryIO | None:
                 stream.close()
                 return None
             time.sleep(0.01)
+        except OSError as error:
+            if error.errno not in _NO_LOCKS:
+                stream.close()
+                raise
+            return stream
 
 
-def is_held(path: Path) -> bool:
+def is_held(path: Path) -> bool | None:
+    """None where the file system has no locks."""
     try:
         with path.open("rb") as stream:
             fcntl.flock(stream, fcntl.LOCK_SH | fcntl.LOCK_NB)
     except BlockingIOError:
         return True
-    except FileNotFoundError:
-        pass
+    except OSError as error:
+        if error.errno in _NO_LOCKS:
+            return None
     return False

@@ -5,16 +5,14 @@ import os
 import queue
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from types import TracebackType
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ecostab.jobs.compiling import WATCH
 from ecostab.jobs.schedule import Schedule
-from ecostab.models.contract import kernels_of
-from ecostab.runs.chunk import Chunk, Task, compute_chunk
+from ecostab.runs.chunk import Chunk, Task, compute_chunk, load_kernels
 from ecostab.runs.spec import Spec
 
 _TICK_SECONDS = 0.05
@@ -40,12 +38,9 @@ class Pool:
         self._finished: queue.SimpleQueue[Chunk | BaseException | None] = queue.SimpleQueue()
         self._threads = [threading.Thread(target=self._work, daemon=True) for _ in range(workers)]
         self._settings = contextlib.ExitStack()
+        self._compilations: Callable[[], int] = lambda: 0
 
     def __enter__(self) -> "Pool":
-        kernels_of(self._spec.model)  # This loads the BLAS that is limited next.
-        self._settings.enter_context(threadpool_limits(1))
-        for thread in self._threads:
-            thread.start()
         return self
 
     def __exit__(
@@ -54,17 +49,24 @@ class Pool:
         # A thread that is compiling, or deep in LAPACK, is left to notice by itself.
         self._stopping = True
         deadline = time.monotonic() + _SECONDS_TO_STOP
-        for thread in self._threads:
+        for thread in filter(threading.Thread.is_alive, self._threads):
             thread.join(max(deadline - time.monotonic(), 0))
         self._settings.close()
 
     @property
     def compiling(self) -> bool:
-        return WATCH.depth > 0
+        return self._compilations() > 0
 
     def chunks(self) -> Iterator[Chunk | None]:
         """Each chunk as it is finished, and None at short intervals while there is none."""
-        working = len(self._threads)
+        yield from self._results_of([threading.Thread(target=self._load, daemon=True)])
+        self._settings.enter_context(threadpool_limits(1))
+        yield from self._results_of(self._threads)
+
+    def _results_of(self, threads: list[threading.Thread]) -> Iterator[Chunk | None]:
+        for thread in threads:
+            thread.start()
+        working = len(threads)
         while working:
             try:
                 result = self._finished.get(timeout=_TICK_SECONDS)
@@ -77,6 +79,17 @@ class Pool:
                 working -= 1
             else:
                 yield result
+
+    def _load(self) -> None:
+        """Import numba and the BLAS. That can take seconds, in which a cancel must be heard."""
+        try:
+            from ecostab.jobs.compiling import WATCH
+
+            self._compilations = lambda: WATCH.depth
+            load_kernels(self._spec)
+            self._finished.put(None)
+        except BaseException as error:
+            self._finished.put(error)
 
     def _work(self) -> None:
         try:

@@ -5,12 +5,13 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from ecostab.jobs import history
 from ecostab.jobs.journal import JournalReader
 from ecostab.jobs.launch import check_current
 from ecostab.jobs.resources import choose_workers
-from ecostab.runs.chunk import Task, measure
+from ecostab.runs.chunk import Task, load_kernels, measure
 from ecostab.runs.run import Run, column_names, swept_columns
 from ecostab.text import counted, duration
 
@@ -29,17 +30,14 @@ class Block(NamedTuple):
 
 def replicate_blocks(run: Run, notify: Callable[[str], None] = lambda _: None) -> Iterator[Block]:
     """The run's replicates in order. `notify` hears if they have to be recomputed."""
-    from threadpoolctl import threadpool_limits
-
     check_current(run)
     spec, kept = run.spec, _kept_blocks(run)
     tasks = []
-    for point in range(spec.size):
+    for point, first, stop in _finished_ranges(run):
         size = int(np.clip(_BLOCK_SECONDS / spec.costs[point], 1, _BLOCK_REPLICATES))
-        if Task(point, 0, 1) in kept:
+        if Task(point, first, first + 1) in kept:
             size = 1
-        stop = run.summary(point).replicates
-        tasks += [Task(point, start, min(start + size, stop)) for start in range(0, stop, size)]
+        tasks += [Task(point, start, min(start + size, stop)) for start in range(first, stop, size)]
     workers = choose_workers(spec)
     if lacking := [task for task in tasks if task not in kept]:
         count = counted(sum(stop - start for _, start, stop in lacking), "replicate")
@@ -47,7 +45,7 @@ def replicate_blocks(run: Run, notify: Callable[[str], None] = lambda _: None) -
         notify(
             f"Recomputing {count} from the seed, which takes about {duration(seconds / workers)}."
         )
-        measure(spec, lacking[0]._replace(stop=lacking[0].start + 1))  # Loads BLAS, to limit it.
+        load_kernels(spec)
 
     def block(task: Task) -> Block:
         if task in kept:
@@ -82,6 +80,17 @@ def block_columns(run: Run, blocks: Iterator[Block]) -> Iterator[dict[str, np.nd
             if array.ndim == 2:
                 columns |= {f"{metric}_numerator": top[0], f"{metric}_denominator": bottom[0]}
         yield columns | {"failure": failure}
+
+
+def _finished_ranges(run: Run) -> Iterator[Task]:
+    """The replicates behind the summaries. Those of an unfinished run need not be its first."""
+    job = history.job_behind(run) if run.status != "done" else None
+    ledger = job.ledger() if job else None
+    for point in range(run.spec.size):
+        count = run.summary(point).replicates
+        ranges = ledger.finished(point) if ledger else []
+        same = sum(stop - start for _, start, stop in ranges) == count
+        yield from ranges if same else [Task(point, 0, count)]
 
 
 def _kept_blocks(run: Run) -> dict[Task, Block]:

@@ -5,6 +5,7 @@ import os
 
 from ecostab.errors import InputError
 from ecostab.runs import limits
+from ecostab.runs.run import Run, column_names
 from ecostab.runs.spec import Spec
 from ecostab.runs.values import parse_count
 
@@ -47,6 +48,19 @@ def choose_workers(spec: Spec, asked: int | str | None = None) -> int:
             f"and {available / 1e9:,.1f} GB of memory is free"
         )
     return workers
+
+
+def check_table_size(run: Run) -> None:
+    """Refuse to hold a row per replicate where memory cannot."""
+    columns = (
+        len(run.spec.swept) + 3 + sum(len(column_names(run.spec, m)) for m in run.spec.metrics)
+    )
+    needed, available = 16.0 * columns * run.replicates_done, limits.available_memory()
+    if needed > available:
+        raise InputError(
+            f"a row per replicate needs about {needed / 1e9:,.1f} GB, and "
+            f"{available / 1e9:,.1f} GB of memory is free: export them to a CSV file instead"
+        )
 
 
 def check_file_size(spec: Spec) -> None:

@@ -1,10 +1,12 @@
 """Talking to Slurm. A job array is known by its name, which no other job can come to have."""
 
-import getpass
+import functools
+import os
 import re
 import shlex
 import shutil
 import subprocess
+import time
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
@@ -17,6 +19,7 @@ DEFAULT_TASKS = 16
 MOST_TASKS = 1000
 
 _PATIENCE_SECONDS = 30
+_SECONDS_BETWEEN_SQUEUES = 3
 
 
 @dataclass(frozen=True)
@@ -72,17 +75,24 @@ def submit(folder: Path, options: Slurm, cpus: int, command: list[str]) -> None:
         raise InputError(f"Slurm refused the job: {printable(' '.join(answer.stderr.split()))}")
 
 
-def has_tasks(folder: Path) -> bool | None:
-    """Whether any task is waiting or running. None if Slurm does not answer."""
-    if not shutil.which("squeue"):
-        return False
-    answer = _ask("squeue", "--noheader", "--format=%i", *_ours(folder))
+def has_tasks(folder: Path, submitted: float) -> bool | None:
+    """Whether any task is waiting or running. None if Slurm does not answer.
+
+    However many watch a job, a process asks the cluster about it only every few seconds.
+    """
+    return _has_tasks(folder, submitted, time.monotonic() // _SECONDS_BETWEEN_SQUEUES)
+
+
+@functools.lru_cache(maxsize=256)
+def _has_tasks(folder: Path, submitted: float, period: float) -> bool | None:
+    answer = _ask("squeue", "--all", "--noheader", "--format=%i", *_ours(folder))
     return None if answer.returncode else bool(answer.stdout.strip())
 
 
 def cancel(folder: Path) -> None:
     """Tasks that this misses still stop, when they see the job's cancel file."""
     _ask("scancel", *_ours(folder))
+    _has_tasks.cache_clear()
 
 
 def _name(folder: Path) -> str:
@@ -90,7 +100,7 @@ def _name(folder: Path) -> str:
 
 
 def _ours(folder: Path) -> list[str]:
-    return [f"--name={_name(folder)}", f"--user={getpass.getuser()}"]
+    return [f"--name={_name(folder)}", f"--user={os.getuid()}"]
 
 
 def _ask(*command: str) -> subprocess.CompletedProcess[str]:
@@ -98,6 +108,8 @@ def _ask(*command: str) -> subprocess.CompletedProcess[str]:
         return subprocess.run(
             command,
             stdin=subprocess.DEVNULL,
+            # A user's defaults for listing or cancelling could hide the array from either.
+            env={k: v for k, v in os.environ.items() if not k.startswith(("SQUEUE_", "SCANCEL_"))},
             capture_output=True,
             text=True,
             errors="replace",

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ecostab.errors import InputError
-from ecostab.files import write_atomically
+from ecostab.files import in_words, write_atomically
 from ecostab.jobs import lock
 from ecostab.jobs.computation import Computation
 from ecostab.jobs.history import list_jobs
@@ -15,7 +15,7 @@ from ecostab.jobs.job import Job
 from ecostab.jobs.journal import JournalWriter
 from ecostab.jobs.progress import Every, Progress
 from ecostab.runs.chunk import Task
-from ecostab.runs.run import Run, Status
+from ecostab.runs.run import ACTIVE, Run, Status
 
 NICENESS = 10
 
@@ -59,26 +59,29 @@ class Worker:
         share = share_of(planned, index, self._record.slurm_tasks)
         try:
             self._compute(overlap(share, self._ledger.missing()))
+            self._beat(Progress("running", self._ledger.fraction_done), 0.0)
+            held = lock.acquire(self._job.folder / "lock", _SECONDS_TO_AWAIT_LOCK)
+            with held or contextlib.nullcontext():
+                self._conclude_if_whole()
         except Exception as error:
             self._record_failure(error)
             raise
-        self._beat(Progress("running", self._ledger.fraction_done), 0.0)
-        with (
-            lock.acquire(self._job.folder / "lock", _SECONDS_TO_AWAIT_LOCK)
-            or contextlib.nullcontext()
-        ):
-            if self._job.record().status == "done":
-                return
-            if self._job.ledger().missing():
-                self._write_output()
-            else:
-                self._job.conclude("done")
+
+    def _conclude_if_whole(self) -> None:
+        if self._job.record().status not in ACTIVE:
+            return
+        if not self._job.ledger().missing() and self._ending() != "done":
+            self._compute(None)  # Only samples are lacking, and their task may have been lost.
+        if self._ending() == "done":
+            self._job.conclude("done")
+        else:
+            self._write_output()
 
     def _should_stop(self) -> bool:
         return self._interrupted() or self._job.cancel_asked
 
     def _ending(self) -> Status:
-        if not self._ledger.missing():
+        if not (self._ledger.missing() or (self._record.samples and self._ledger.unsampled())):
             return "done"
         return "cancelled" if self._job.cancel_asked else "interrupted"
 
@@ -123,7 +126,8 @@ class Worker:
 
     def _write_output(self) -> None:
         run = self._ledger.fill(self._job.stored())
-        self._job.write_output(replace(run, status="running", job=self._job.id))
+        with contextlib.suppress(OSError):  # The checkpoints are safe, and it may work at the end.
+            self._job.write_output(replace(run, status="running", job=self._job.id))
 
     def _beat(self, progress: Progress, pace: float) -> None:
         beat = {
@@ -137,7 +141,7 @@ class Worker:
 
     def _record_failure(self, error: Exception) -> None:
         """With no room to write even this, the job shows as interrupted."""
-        cause = str(error) if isinstance(error, OSError | InputError) else repr(error)
+        cause = _cause_of(error)
         failed = replace(
             self._record,
             status="failed",
@@ -145,12 +149,18 @@ class Worker:
             fraction=self._ledger.fraction_done,
             seconds=self._ledger.seconds,
         )
-        with contextlib.suppress(OSError):
+        with contextlib.suppress(OSError, InputError):
             if self._record.slurm_tasks:  # The other tasks carry on.
                 write_atomically(self._job.folder / "error", cause)
                 return
             self._job.write_record(failed)
             self._job.conclude("failed", cause, self._ledger)
+
+
+def _cause_of(error: Exception) -> str:
+    if isinstance(error, OSError):
+        return in_words(error)
+    return str(error) if isinstance(error, InputError) else repr(error)
 
 
 def share_of(tasks: list[Task], index: int, count: int) -> list[Task]:

@@ -1,5 +1,6 @@
 """The one way to compute: from a run, a point and a range of replicates to a chunk of results."""
 
+import importlib
 import time
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -34,9 +35,16 @@ class Chunk:
     sample: Sample | None = None
 
 
+def load_kernels(spec: Spec) -> None:
+    """Import the model's kernels, and SciPy's BLAS: only once loaded can its threads be limited."""
+    kernels_of(spec.model)
+    importlib.import_module("scipy.linalg")
+
+
 def compute_chunk(spec: Spec, task: Task, pulse: Pulse = no_pulse, samples: bool = False) -> Chunk:
     """Do one task. With `samples`, a community that the model hands over becomes one."""
-    from ecostab.runs import sampling  # Reading chunks must not load the simulator.
+    if samples or task.start == task.stop:
+        from ecostab.runs import sampling  # The simulator is slow to load, and seldom needed.
 
     began = time.thread_time()
     if task.start == task.stop:

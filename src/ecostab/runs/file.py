@@ -1,5 +1,6 @@
 """The run file: one TOML file with a run's definition at the top and its results below."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -9,6 +10,8 @@ import numpy as np
 
 from ecostab.errors import InputError, unknown
 from ecostab.files import write_atomically
+from ecostab.models import get_model
+from ecostab.models.declaration import Parameter
 from ecostab.runs import limits, toml
 from ecostab.runs.estimates import Estimate
 from ecostab.runs.run import SUFFIXES, Run, Status, Summary
@@ -154,13 +157,25 @@ def _typed(table: dict[str, Any], key: str, default: Any) -> Any:
 
 def _spec_from(table: dict[str, Any], folder: Path) -> Spec:
     parameters = _typed(table, "parameters", {})
-    for name, value in parameters.items():
+    for name in parameters:
         if name in SETTINGS:
             raise InputError(f"{name} is a setting: move it above [parameters]")
-        # A data file is named from where the run file is.
-        if isinstance(value, dict) and isinstance(value.get("file"), str):
-            value["file"] = str(folder / value["file"])
+    for parameter in get_model(str(table["model"])).parameters:
+        if parameter.load and parameter.name in parameters:
+            parameters[parameter.name] = _located(parameters[parameter.name], parameter, folder)
     return make_spec(**{key: table[key] for key in SETTINGS if key in table})
+
+
+def _located(written: Any, parameter: Parameter, folder: Path) -> Any:
+    """Data files are named from where the run file is, so that they can travel with it."""
+
+    def beside(name: Any) -> Any:
+        found = isinstance(name, str) and os.path.isfile(folder / name)  # noqa: PTH113 (never raises)
+        return str(folder / name) if found else name
+
+    if isinstance(written, dict):
+        return {key: beside(v) for key, v in written.items()} if "file" in written else written
+    return written if written in parameter.choices else beside(written)
 
 
 def _with_results(run: Run, results: dict[str, Any], folder: Path) -> Run:
@@ -179,7 +194,10 @@ def _with_results(run: Run, results: dict[str, Any], folder: Path) -> Run:
         cells = dict(zip(columns, row, strict=True))
         point = points[tuple(cells[name] for name in spec.swept)]
         estimates = {metric: _estimate_from(cells, spec, metric, point) for metric in spec.metrics}
-        summaries[point] = Summary(int(cells["replicates"]), failures.get(row_index, {}), estimates)
+        summary = Summary(int(cells["replicates"]), failures.get(row_index, {}), estimates)
+        if point in summaries or not 0 <= summary.failed <= summary.replicates <= spec.replicates:
+            raise ValueError(f"row {row_index + 1} repeats a point, or miscounts its replicates")
+        summaries[point] = summary
     samples = tuple(map(Sample.from_table, results.get("samples", [])))
     if not all(0 <= sample.point < spec.size for sample in samples):
         raise ValueError("a sample lies outside the sweep")

@@ -9,7 +9,7 @@ import numpy as np
 from ecostab.runs.chunk import Chunk, Task
 from ecostab.runs.estimates import combine, estimate
 from ecostab.runs.run import Run, Summary
-from ecostab.runs.sample import Sample
+from ecostab.runs.sample import Sample, sampled_points
 from ecostab.runs.spec import Spec
 
 _TALLIES_BEFORE_COMBINING = 16
@@ -75,6 +75,20 @@ class Ledger:
             gaps = zip(edges[::2], edges[1::2], strict=True)
             tasks += [Task(point, start, stop) for start, stop in gaps if start < stop]
         return tasks
+
+    def unsampled(self) -> set[int]:
+        """The points that are to have a sample, and have none yet."""
+        return set(sampled_points(self.spec.size)) - {point for point, _ in self.samples}
+
+    def finished(self, point: int) -> list[Task]:
+        """The ranges of replicates that are done at a point."""
+        edges = self._accounts[point].edges
+        return [Task(point, *ends) for ends in zip(edges[::2], edges[1::2], strict=True)]
+
+    @property
+    def replicates_done(self) -> int:
+        """Over all points."""
+        return sum(account.replicates for account in self._accounts.values())
 
     @property
     def fraction_done(self) -> float:

@@ -17,6 +17,7 @@ from ecostab.text import quoted
 UNSET = "unset"
 
 _NUMBER = re.compile(r"[+-]?((\d{1,30}\.?\d{0,30}|\.\d{1,30})(e[+-]?\d{1,3})?|\d{1,9}/\d{1,9})")
+_ONE = re.compile("[^,:]*")
 _BOOLEANS = {"true": True, "false": False, "yes": True, "no": False}
 
 
@@ -38,10 +39,9 @@ def parse_values(parameter: Parameter, written: Any) -> tuple[Any, ...]:
 
 def parse_count(name: str, written: Any, minimum: int, maximum: int) -> int:
     """One whole number for a setting such as `replicates`."""
-    values = parse_values(Parameter(name, "", minimum, "", minimum, maximum), written)
-    if len(values) > 1:
+    if isinstance(written, Iterable) and not (isinstance(written, str) and _ONE.fullmatch(written)):
         raise InputError(f"{name}: give one whole number, not {quoted(written)}", name)
-    return values[0]
+    return parse_values(Parameter(name, "", minimum, "", minimum, maximum), written)[0]
 
 
 def format_value(value: Any) -> str:
@@ -98,6 +98,8 @@ def _items(written: Any) -> list[str]:
     if not (written is None or isinstance(written, str | numbers.Real)):
         raise InputError(f"{quoted(written)} is not a number, a word or a list")
     text = format_value(written).replace("−", "-").strip()
+    if re.search(r"\d,0\d", text):  # Read as a list, 0,05 or 10,000 would be quietly wrong.
+        raise InputError(f"in {quoted(text)} the comma parts a list; write 0.05 or 10000")
     return [item.strip() for item in text.split(",")] if text else []
 
 
@@ -120,7 +122,7 @@ def _parse_item(parameter: Parameter, item: str) -> list[Any]:
 
 def _number(text: str) -> Fraction:
     """Exact, so that three steps of 0.05 make 0.15."""
-    text = text.strip()
+    text = re.sub(r"(?<=\d)_(?=\d)", "", text.strip())
     if _NUMBER.fullmatch(text) and not re.search("/0+$", text):
         value = Fraction(text)
         if value == 0 or 1e-300 <= abs(value) <= 1e300:
