@@ -2,27 +2,32 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from collections.abc import Callable, Generator
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from ecostab.claims.claim import Claim, Comparison, Quantity
+from ecostab.errors import InputError
 from ecostab.jobs.resources import choose_workers
-from ecostab.models.contract import Measurements, kernels_of
+from ecostab.models.contract import Measurements
 from ecostab.models.declaration import Metric
-from ecostab.runs.chunk import Task, measure
+from ecostab.runs.chunk import Task, load_kernels, measure
 from ecostab.runs.estimates import Estimate, estimate, t_quantile, tally
+from ecostab.runs.limits import available_memory
 from ecostab.runs.spec import Spec, make_spec
 
 _TASK_SECONDS = 0.2
+_BYTES_PER_VALUE = 24  # The value, a failure's flag, and copies made while weighing.
 
 
 class Evidence:
     """Computes each point once, with all the metrics and replicates that any claim needs there."""
 
     def __init__(
-        self, claims: list[Claim], effort: float, seed: int, workers: int | str | None
+        self, claims: list[Claim], effort: float, seed: int | str, workers: int | str | None
     ) -> None:
         self._claims, self._effort = claims, effort
         self._measured: dict[str, list[Measurements]] = {}
@@ -40,19 +45,30 @@ class Evidence:
             for key, group in alike.items()
         }
         self._workers = min(choose_workers(spec, workers) for spec in self._specs.values())
+        values = sum(spec.replicates * len(spec.metrics) for spec in self._specs.values())
+        if (needed := _BYTES_PER_VALUE * values) > (free := available_memory()):
+            raise InputError(
+                f"effort: {effort:g} needs about {needed / 1e9:,.1f} GB for its replicates, "
+                f"and {free / 1e9:,.1f} GB of memory is free"
+            )
 
-    def gather(self, report: Callable[[float], None]) -> Iterator[Claim]:
+    def gather(self, report: Callable[[float], None]) -> Generator[Claim, None, None]:
         """Each claim in turn, once all that it needs is computed."""
-        from threadpoolctl import threadpool_limits
+        abandoned = threading.Event()
+
+        def pulse(richness: np.ndarray | None) -> None:
+            if abandoned.is_set():
+                raise CancelledError
 
         for spec in self._specs.values():
-            kernels_of(spec.model)
+            load_kernels(spec)
         total, done = sum(spec.seconds for spec in self._specs.values()), 0.0
         with threadpool_limits(1), contextlib.ExitStack() as cleanup:
             pool = ThreadPoolExecutor(self._workers)
             cleanup.callback(pool.shutdown, wait=False, cancel_futures=True)
+            cleanup.callback(abandoned.set)
             futures = {
-                key: [(task, pool.submit(measure, spec, task)) for task in _tasks(spec)]
+                key: [(task, pool.submit(measure, spec, task, pulse)) for task in _tasks(spec)]
                 for key, spec in self._specs.items()
             }
             for claim in self._claims:

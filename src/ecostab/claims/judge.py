@@ -1,5 +1,6 @@
 """Recomputing the papers' claims, and the verdict on each."""
 
+import contextlib
 import importlib
 import importlib.util
 import math
@@ -48,19 +49,19 @@ class Judgement:
 
 
 def reproduce(
-    paper: str | None = None, *, effort: float = 1.0, workers: int | None = None
+    paper: str | None = None, *, effort: float = 1.0, seed: int = 1, workers: int | None = None
 ) -> list[Judgement]:
     """Recompute and judge the claims of one paper, such as `fowler2012`, or of them all.
 
     `effort` multiplies the replicates, which can settle a claim that is undecided.
     """
-    return list(judge(claims_of(paper), effort, workers=workers))
+    return list(judge(claims_of(paper), effort, seed, workers))
 
 
 def judge(
     claims: list[Claim],
     effort: float = 1.0,
-    seed: int = 1,
+    seed: int | str = 1,
     workers: int | str | None = None,
     report: Callable[[float], None] = lambda fraction: None,
 ) -> Iterator[Judgement]:
@@ -68,8 +69,9 @@ def judge(
     if not 0 < effort <= 10_000:
         raise InputError(f"effort: {effort:g} is out of range (above 0, and at most 10,000)")
     evidence = Evidence(claims, effort, seed, workers)
-    for claim in evidence.gather(report):
-        yield Judgement(claim, tuple(Finding(c, *evidence.weigh(c)) for c in claim.comparisons))
+    with contextlib.closing(evidence.gather(report)) as ready:
+        for claim in ready:
+            yield Judgement(claim, tuple(Finding(c, *evidence.weigh(c)) for c in claim.comparisons))
 
 
 def claims_of(paper: str | None) -> list[Claim]:
