@@ -49,14 +49,14 @@ def readout(run: Run, metric: str, point: int) -> str:
     return f"{where}{with_error(found)} ({interval}{count}{failed})"
 
 
-def table(run: Run) -> tuple[list[str], list[list[str]]]:
-    """A header and a row per point. Histograms are left to the plots and the exports."""
+def table(run: Run, points: range | None = None) -> tuple[list[str], list[list[str]]]:
+    """A header and a row for each point, or these. Histograms are left to plots and exports."""
     spec = run.spec
     metrics = [name for name in spec.metrics if spec.model.metric(name).kind != "histogram"]
-    summaries = [run.summary(point) for point in range(spec.size)]
-    any_failed = any(summary.failed for summary in summaries)
+    any_failed = any(summary.failures for summary in run.summaries.values())
     rows = []
-    for point, summary in enumerate(summaries):
+    for point in range(spec.size) if points is None else points:
+        summary = run.summary(point)
         values = spec.point(point)
         row = [short_value(values[name]) for name in spec.swept]
         for metric in metrics:
