@@ -30,6 +30,6 @@ def main(arguments: argparse.Namespace) -> int:
             "the explorer needs a terminal (`ssh -t`); see `ecostab --help` for scripts"
         )
 
-    from ecostab.tui.app import explore
+    from ecostab.tui.start import explore
 
     return explore(run, arguments.ascii)

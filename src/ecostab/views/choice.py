@@ -1,10 +1,8 @@
 """Which views a run has, and how one changes when the user asks for something else."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from ecostab.runs.run import Run
-from ecostab.runs.sample import Sample
 from ecostab.runs.spec import Spec
 from ecostab.runs.view import SAMPLE_KINDS, View
 from ecostab.views import slices
@@ -23,15 +21,14 @@ def figure_views(run: Run) -> list[View]:
     return [_sample_view(run.spec, first), *([sweep] if sweep else [])]
 
 
-def all_views(run: Run, live: Sequence[Sample] = ()) -> list[View]:
-    """The figure's views first, then the others for which there is data."""
+def all_views(run: Run, even_empty: bool = False) -> list[View]:
+    """The figure's views first, then the others: those for which there is data, or all."""
     spec, views = run.spec, figure_views(run)
     if all(view.kind in SAMPLE_KINDS for view in views) and (sweep := fit(spec, View())):
         views.append(sweep)
     for kind in SAMPLE_KINDS:
-        has_data = any(getattr(sample, kind).size for sample in (*run.samples, *live))
-        expected = kind == "eigenvalues" and (run.samples or run.status != "done")
-        if (has_data or expected) and all(view.kind != kind for view in views):
+        has_data = any(getattr(sample, kind).size for sample in run.samples)
+        if (has_data or even_empty) and all(view.kind != kind for view in views):
             views.append(_sample_view(spec, kind))
     if "cv" in spec.metrics and spec.axes and all("cv" not in view.metrics for view in views):
         views += filter(None, [fit(spec, View(metrics=("cv",)))])

@@ -1,0 +1,107 @@
+"""The one registry of what keys do. It feeds the keys, the footer, the help and the palette."""
+
+import functools
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeVar
+
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+
+_KEY_NAMES = {
+    "left": "←",
+    "right": "→",
+    "up": "↑",
+    "down": "↓",
+    "escape": "Esc",
+    "pageup": "PgUp",
+    "pagedown": "PgDn",
+}
+
+
+class Actor(Protocol):
+    """Anything with methods marked as actions."""
+
+    HEADING: str
+    """What its keys are listed under in the help."""
+
+
+@dataclass(frozen=True)
+class Action:
+    keys: Mapping[str, tuple[Any, ...]]
+    """Groups of keys that do the same, as in "left h", each with its arguments for the method."""
+    help: str
+    footer: str
+    rank: int
+    focused: bool
+    when: Callable[[Any], object]
+
+    @property
+    def shown_keys(self) -> str:
+        return "/".join(key_name(group.split()[0]) for group in self.keys)
+
+
+def action(
+    keys: str | Mapping[str, Any],
+    help: str,
+    footer: str = "",
+    rank: int = 0,
+    focused: bool = False,
+    when: Callable[[Any], object] = lambda actor: True,
+) -> Callable[[_Method], _Method]:
+    """Bind a method to keys, or to groups of keys that each pass it an argument.
+
+    With a `footer` label it is shown there while there is room, lower ranks first. It needs its
+    widget to have the focus if `focused`, and is on offer only `when` that holds of its actor.
+    """
+    groups: dict[str, tuple[Any, ...]] = (
+        {keys: ()} if isinstance(keys, str) else {key: (value,) for key, value in keys.items()}
+    )
+
+    def register(method: _Method) -> _Method:
+        method.__dict__["action"] = Action(groups, help, footer, rank, focused, when)
+        return method
+
+    return register
+
+
+@dataclass(frozen=True)
+class Offer:
+    """An action, and the actor that would carry it out."""
+
+    action: Action
+    heading: str
+    method: Callable[..., Any]
+
+    def calls(self) -> Iterator[tuple[list[str], Callable[[], Any]]]:
+        """Each group of keys, and what it does."""
+        for group, arguments in self.action.keys.items():
+            yield group.split(), functools.partial(self.method, *arguments)
+
+
+def key_name(key: str) -> str:
+    return _KEY_NAMES.get(key, key if len(key) == 1 else key.title())
+
+
+@functools.cache
+def actions_of(kind: type) -> dict[str, Action]:
+    """By the name of the method, in the order written, with a class's own before its bases'."""
+    found: dict[str, Action] = {}
+    for base in kind.__mro__:
+        for name, member in vars(base).items():
+            if isinstance(marked := getattr(member, "action", None), Action):
+                found.setdefault(name, marked)
+    return found
+
+
+def offers(actors: Iterable[Actor], focus: object) -> list[Offer]:
+    """What can be done now. Where two actions share a key, the earlier has it."""
+    found: list[Offer] = []
+    taken: set[str] = set()
+    for actor in sorted(actors, key=lambda actor: actor is not focus):
+        kind: type = type(actor)
+        for name, marked in actions_of(kind).items():
+            available = (actor is focus or not marked.focused) and marked.when(actor)
+            if available and not set(marked.keys) <= taken:
+                taken |= set(marked.keys)
+                found.append(Offer(marked, actor.HEADING, getattr(actor, name)))
+    return found

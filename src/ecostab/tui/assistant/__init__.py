@@ -1,0 +1,1 @@
+"""The explorer's own warm process, for previews, the inspector and exports."""

@@ -1,0 +1,94 @@
+"""What the assistant can be asked for. Each task takes a pulse first, and yields its results."""
+
+import contextlib
+import functools
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from ecostab import exports
+from ecostab.analysis.inspection import Inspection
+from ecostab.files import write_atomically
+from ecostab.jobs.computation import Computation
+from ecostab.models.contract import Community, Pulse, kernels_of
+from ecostab.plots.description import Plot
+from ecostab.runs.chunk import SLOW_SECONDS, Task, compute_chunk
+from ecostab.runs.ledger import Ledger
+from ecostab.runs.replicate import inspect_without, next_of_kind, rebuild
+from ecostab.runs.run import Run
+from ecostab.runs.sample import sampled_points
+from ecostab.runs.spec import Spec
+
+_NICENESS = 5
+_SECONDS_TO_FIRST_POINTS = 0.12
+_SECONDS_BETWEEN_RESULTS = 0.4
+
+
+def warm_up(pulse: Pulse, spec: Spec) -> Iterator[None]:
+    """Load a model's kernels before the first nudge needs them."""
+    kernels_of(spec.model)
+    if spec.costs.min() < SLOW_SECONDS:
+        cheapest = int(spec.costs.argmin())
+        compute_chunk(spec, Task(cheapest, 0, 1), pulse)
+        compute_chunk(spec, Task(cheapest), pulse)
+    yield None
+
+
+def preview(pulse: Pulse, spec: Spec, workers: int, watched: int | None) -> Iterator[Any]:
+    """The fields of the run, ever more complete. The sample at point `watched` comes first."""
+    ledger = Ledger(spec)
+
+    def results(status: str) -> dict[str, Any]:
+        run = ledger.fill(Run(spec))
+        names = ("summaries", "samples", "seconds", "revision")
+        return {"status": status} | {name: getattr(run, name) for name in names}
+
+    if watched is not None:
+        nearest = min(sampled_points(spec.size), key=lambda point: abs(point - watched))
+        ledger.add(compute_chunk(spec, Task(nearest), pulse))
+        yield results("running")
+    computation = Computation(ledger, workers, samples=True, niceness=_NICENESS)
+    due = time.monotonic() + _SECONDS_TO_FIRST_POINTS
+    with contextlib.closing(computation.chunks()) as chunks:
+        for _ in chunks:
+            pulse(None)
+            if ledger.cost_done and time.monotonic() > due:
+                yield results("running")
+                due = time.monotonic() + _SECONDS_BETWEEN_RESULTS
+    yield results("done")
+
+
+def inspect(
+    pulse: Pulse, spec: Spec, replicate: int, removed: Sequence[str]
+) -> Iterator[Inspection]:
+    """A replicate of a run of one point. The last is kept, since some take long to rebuild."""
+    kept = _kept(repr(spec.as_table()), replicate)
+    if not kept:
+        kept.append(rebuild(spec, replicate, pulse))
+    yield inspect_without(kept[0], removed, pulse)
+
+
+@functools.lru_cache(maxsize=1)
+def _kept(definition: str, replicate: int) -> list[Community]:
+    return []
+
+
+def search(pulse: Pulse, spec: Spec, kind: str, after: int) -> Iterator[int | None]:
+    yield next_of_kind(spec, kind, after, pulse)
+
+
+def export_plots(pulse: Pulse, plots: Sequence[Plot], path: Path) -> Iterator[str]:
+    exports.export_plots(plots, path)
+    yield ""
+
+
+def export_table(pulse: Pulse, run: Run, per_replicate: bool, path: Path) -> Iterator[str]:
+    notices: list[str] = []
+    exports.export_run(run, path, per_replicate, notify=notices.append)
+    yield " ".join(notices)
+
+
+def export_text(pulse: Pulse, text: str, path: Path) -> Iterator[str]:
+    write_atomically(path, text)
+    yield ""

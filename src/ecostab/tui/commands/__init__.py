@@ -1,0 +1,1 @@
+"""The actions of the main screen that belong to no one pane."""

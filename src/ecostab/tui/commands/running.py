@@ -1,0 +1,138 @@
+"""Starting, stopping and continuing jobs."""
+
+import asyncio
+from collections.abc import Callable
+from dataclasses import fields, replace
+
+from ecostab.errors import InputError
+from ecostab.jobs import history, slurm
+from ecostab.jobs.job import Job
+from ecostab.jobs.launch import Order, continuation, recomputing_notice
+from ecostab.jobs.slurm import Slurm
+from ecostab.runs import limits
+from ecostab.runs.run import ACTIVE, Run
+from ecostab.sources import load
+from ecostab.text import counted
+from ecostab.tui.actions import action
+from ecostab.tui.dialogs.ask import Ask, Question
+from ecostab.tui.screens.layer import Layer
+from ecostab.tui.state.desk import Desk
+from ecostab.tui.state.watcher import JobRow
+
+_SLURM_HELP = {
+    "partition": "The partition, or nothing for the cluster's default",
+    "account": "The account to charge, if the cluster wants one",
+    "time": "The time limit of each task, as in 2:00:00",
+    "memory": "The memory of each task, as in 2G",
+    "tasks": "The width of the job array",
+}
+
+
+class Running:
+    """`chosen_job` gives the job that is selected in the runs pane, while that has the focus."""
+
+    HEADING = "Running"
+
+    def __init__(self, screen: Layer, desk: Desk, chosen_job: Callable[[], JobRow | None]) -> None:
+        self._screen, self._desk, self._chosen_job = screen, desk, chosen_job
+
+    @action("r", "Run the form as a background job", "Run", 1)
+    async def run(self) -> None:
+        desk, order = self._desk, self._order()
+        under_way = desk.origin == "job" and desk.run.status in ACTIVE
+        if under_way and not desk.run.spec.differences(order.run.spec):
+            raise InputError("this very run is under way; x cancels it")
+        await self._start(order, None)
+
+    @action("R", "Run the form on Slurm")
+    def run_on_slurm(self) -> None:
+        self._ask_slurm(self._order())
+
+    @action("x", "Cancel the job, and keep what it has done", "Cancel", 2, when=lambda r: r._busy())
+    def cancel(self) -> None:
+        desk, active = self._desk, [row.id for row in self._desk.jobs if row.is_active]
+        if chosen := self._chosen_job():
+            job_id = chosen.id
+        elif desk.origin == "job" and desk.run.status in ACTIVE:
+            job_id = desk.run.job
+        elif len(active) == 1:
+            job_id = active[0]
+        else:
+            raise InputError("several jobs are under way: select one in pane 4")
+
+        async def stop() -> None:
+            await asyncio.to_thread(lambda: history.get_job(job_id).cancel())
+            desk.watcher.look_again()
+
+        self._screen.meanwhile(stop)
+
+    @action("u", "Resume a run that was stopped")
+    async def resume(self) -> None:
+        run = await self._run_at_hand()
+        if run.status == "done":
+            raise InputError("this run is finished; f adds replicates to it")
+        await self._continue(continuation(run))
+
+    @action("f", "Refine: add replicates, without redoing the old ones")
+    async def refine(self) -> None:
+        run = await self._run_at_hand()
+        done = run.spec.replicates
+        explanation = (
+            f"In all. The run has {done:,}, and four times as many halve its errors. "
+            f"{recomputing_notice(continuation(run))}"
+        )
+
+        async def accept(answers: dict[str, str]) -> None:
+            await self._continue(continuation(run, answers["replicates"]))
+
+        offered = str(min(4 * done, limits.REPLICATES))
+        question = Question("replicates", offered, explanation)
+        self._screen.explorer.open(Ask("Refine", [question], accept))
+
+    def _busy(self) -> bool:
+        if chosen := self._chosen_job():
+            return chosen.is_active
+        followed = self._desk.origin == "job" and self._desk.run.status in ACTIVE
+        return followed or any(row.is_active for row in self._desk.jobs)
+
+    def _order(self) -> Order:
+        run = self._desk.draft.checked_plan().run
+        return Order(replace(run, views=self._desk.viewer.run_as_viewed().views or run.views))
+
+    async def _run_at_hand(self) -> Run:
+        if chosen := self._chosen_job():
+            self._desk.open(await asyncio.to_thread(load, chosen.id))
+        if self._desk.origin == "nothing":
+            raise InputError("there are no results yet: r runs the form")
+        return self._desk.run
+
+    async def _continue(self, order: Order) -> None:
+        """A job goes on where it was computed before."""
+        if order.earlier and order.earlier.record().slurm_tasks and slurm.is_available():
+            self._ask_slurm(order)
+            return
+        notice = recomputing_notice(order)
+        await self._start(order, None)
+        self._screen.explorer.say(notice)
+
+    def _ask_slurm(self, order: Order) -> None:
+        if not slurm.is_available():
+            raise InputError("Slurm is not available here: there is no sbatch on the PATH")
+        configured = Slurm().completed()
+        questions = [
+            Question(f.name, str(getattr(configured, f.name) or ""), f"{_SLURM_HELP[f.name]}.")
+            for f in fields(Slurm)
+        ]
+
+        async def accept(answers: dict[str, str]) -> None:
+            options = Slurm(**{name: text or None for name, text in answers.items()})
+            job = await self._start(order, options)
+            tasks = counted(job.record().slurm_tasks, "task")
+            self._screen.footer.say(f"Slurm has job {job.id}, as an array of {tasks}.")
+
+        self._screen.explorer.open(Ask("Run on Slurm", questions, accept))
+
+    async def _start(self, order: Order, options: Slurm | None) -> Job:
+        job = await asyncio.to_thread(lambda: order.submit(options) if options else order.detach())
+        self._desk.follow(replace(order.run, status="queued", job=job.id, path=order.output))
+        return job

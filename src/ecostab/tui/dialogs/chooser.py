@@ -1,0 +1,136 @@
+"""Dialogs for choosing from a list."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from rich.text import Text
+
+from ecostab.tui.actions import action
+from ecostab.tui.dialogs.dialog import Dialog, Panel
+from ecostab.tui.widgets.field import Field
+from ecostab.tui.widgets.rows import ROW_JUMPS, ROW_STEPS, Selection, aligned, marked
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Choice(Generic[T]):
+    value: T
+    cells: tuple[str, ...]
+    detail: str = ""
+
+    def matches(self, search: str) -> bool:
+        text = " ".join([*self.cells, self.detail]).casefold()
+        return all(word in text for word in search.casefold().split())
+
+
+class Chooser(Dialog, Generic[T]):
+    """A list with the details of the selected row below, and a field that searches it."""
+
+    WHEN_EMPTY = "Nothing matches."
+
+    def __init__(self, heading: str, choices: Sequence[Choice[T]], hint: str) -> None:
+        self.search = Field(hint, "search")
+        panels = Panel(self._rows, "rows"), Panel(self.details, "details")
+        super().__init__(heading, self.search, *panels)
+        self.choices = choices
+        self.selection = Selection()
+
+    def matching(self) -> list[Choice[T]]:
+        return [choice for choice in self.choices if choice.matches(self.search.value)]
+
+    def selected(self) -> Choice[T] | None:
+        matching = self.matching()
+        self.selection.move(0, len(matching))
+        return matching[self.selection.index] if matching else None
+
+    def typed(self) -> None:
+        self.selection.index = 0
+        super().typed()
+
+    def arrange(self) -> None:
+        count = len(self.matching())
+        self.remark = f"{min(self.selection.index + 1, count)} of {count}"
+        super().arrange()
+
+    def details(self, width: int, height: int) -> list[Text]:
+        choice = self.selected()
+        return self.appearance.wrapped(choice.detail if choice else "", width, "muted", height)
+
+    @action(ROW_STEPS, "Select the row above or below")
+    def step(self, step: int) -> None:
+        self.selection.move(step, len(self.matching()))
+
+    @action(ROW_JUMPS, "Jump through the rows")
+    def jump(self, step: int) -> None:
+        self.step(step)
+
+    def _rows(self, width: int, height: int) -> list[Text]:
+        matching = self.matching()
+        if not matching:
+            return self.appearance.wrapped(self.WHEN_EMPTY, width, "muted")
+        window = self.selection.window(len(matching), height)
+        lines = aligned(self.appearance, [matching[index].cells for index in window], width - 20)
+        return [
+            marked(self.appearance, line, width, index == self.selection.index)
+            for index, line in zip(window, lines, strict=True)
+        ]
+
+
+class Menu(Chooser[Callable[[], Any]]):
+    """Things to do. Typing searches them."""
+
+    def __init__(self, heading: str, choices: Sequence[Choice[Callable[[], Any]]]) -> None:
+        super().__init__(heading, choices, "Type to search")
+
+    def begin(self) -> None:
+        self.box.styles.height = len(self.choices) + 7
+        self.set_focus(self.search)
+
+    @action("enter", "Do this", "Choose", when=Chooser.selected)
+    def choose(self) -> Any:
+        choice = self.selected()
+        self.close()
+        return choice and choice.value()
+
+
+class Checklist(Chooser[str]):
+    """Names to tick. They are accepted in the order in which they were ticked."""
+
+    def __init__(
+        self,
+        heading: str,
+        meanings: dict[str, str],
+        ticked: Sequence[str],
+        accept: Callable[[list[str]], None],
+    ) -> None:
+        super().__init__(heading, [], "Space ticks one, and Enter accepts")
+        self._meanings, self._accept = meanings, accept
+        self._tick(list(ticked))
+
+    @action("space x", "Tick this one, or untick it", "Tick")
+    def toggle(self) -> None:
+        name = self.choices[self.selection.index].value
+        others = [other for other in self._ticked if other != name]
+        self._tick(others if name in self._ticked else [*others, name])
+
+    @action("o", "Tick only this one", "Only this")
+    def only(self) -> None:
+        self._tick([self.choices[self.selection.index].value])
+
+    @action("a", "Tick them all", "All")
+    def everything(self) -> None:
+        self._tick(list(dict.fromkeys([*self._ticked, *self._meanings])))
+
+    @action("enter", "Accept these", "Accept", when=lambda checklist: checklist._ticked)
+    def accept(self) -> None:
+        self._accept(self._ticked)
+        self.close()
+
+    def _tick(self, names: list[str]) -> None:
+        self._ticked = names
+        self.choices = [
+            Choice(name, ("[x]" if name in names else "[ ]", name), meaning)
+            for name, meaning in self._meanings.items()
+        ]

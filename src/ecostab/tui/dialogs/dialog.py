@@ -1,0 +1,106 @@
+"""The frame of every dialog, and the two simplest: a page to read, and a question."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.containers import Vertical
+from textual.widget import Widget
+
+from ecostab.tui.actions import action
+from ecostab.tui.appearance import Appearance
+from ecostab.tui.screens.layer import Layer
+from ecostab.tui.widgets.drawn import Drawn, label_border
+from ecostab.tui.widgets.rows import ROW_JUMPS, ROW_STEPS
+
+
+class Panel(Drawn):
+    """Lines that its dialog draws."""
+
+    def __init__(self, draw: Callable[[int, int], Iterable[Text]], id: str | None = None) -> None:
+        super().__init__(id)
+        self._draw = draw
+
+    def lines(self, width: int, height: int) -> Iterable[Text]:
+        return self._draw(width, height)
+
+
+class Dialog(Layer):
+    HEADING = "This dialog"
+
+    def __init__(self, heading: str, *parts: Widget) -> None:
+        super().__init__()
+        self.heading, self.remark = heading, ""
+        self.box = Vertical(*parts, id="box")
+
+    @property
+    def appearance(self) -> Appearance:
+        return self.explorer.appearance
+
+    def compose(self) -> ComposeResult:
+        yield from (self.box, self.footer)
+
+    def arrange(self) -> None:
+        text = self.appearance.text
+        label_border(self.box, text(self.heading), text(self.remark) if self.remark else None)
+
+    @action("escape q", "Close this", "Close", rank=-1)
+    def close(self) -> None:
+        self.explorer.close(self)
+
+
+class Reader(Dialog):
+    """Text to scroll through. `write` lays it out for a width."""
+
+    def __init__(self, heading: str, write: Callable[[Appearance, int], Iterable[Text]]) -> None:
+        self._panel = Panel(self._visible_lines)
+        super().__init__(heading, self._panel)
+        self._write, self._top = write, 0
+
+    def arrange(self) -> None:
+        width, height = self._panel.size
+        count = len(list(self._write(self.appearance, width or self.app.size.width - 6)))
+        self.box.styles.height = count + 2
+        self._top = max(min(self._top, count - (height or count)), 0)
+        self.remark = "more below" if height and self._top + height < count else ""
+        super().arrange()
+
+    def on_resize(self) -> None:
+        self.call_after_refresh(self.redraw)
+
+    @action(ROW_STEPS, "Scroll", "Scroll")
+    def scroll_text(self, step: int) -> None:
+        self._top += step
+
+    @action(ROW_JUMPS | {"space": 10}, "Scroll by pages")
+    def scroll_pages(self, step: int) -> None:
+        self._top += step
+
+    @action("escape q enter ? a y", "Close this", "Close", rank=-1)
+    def close(self) -> None:
+        super().close()
+
+    def _visible_lines(self, width: int, height: int) -> list[Text]:
+        return list(self._write(self.appearance, width))[max(self._top, 0) :]
+
+
+def paragraphs(heading: str, texts: Sequence[str]) -> Reader:
+    return Reader(heading, lambda a, width: [x for text in texts for x in a.wrapped(text, width)])
+
+
+class Confirm(Dialog):
+    """Only `y` goes ahead, so that a stray Enter destroys nothing."""
+
+    def __init__(self, heading: str, question: str, proceed: Callable[[], Any]) -> None:
+        super().__init__(heading, Panel(lambda width, _: self.appearance.wrapped(question, width)))
+        self._proceed = proceed
+
+    @action("y", "Go ahead", "Yes")
+    def agree(self) -> Any:
+        self.close()
+        return self._proceed()
+
+    @action("n escape q", "Leave it", "No", rank=-1)
+    def close(self) -> None:
+        super().close()

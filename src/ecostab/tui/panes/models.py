@@ -1,0 +1,127 @@
+"""The models, each with its presets folded under it."""
+
+import asyncio
+from collections.abc import Iterator
+
+from rich.text import Text
+
+from ecostab.errors import InputError
+from ecostab.models import BUILT_IN, get_model, model_names
+from ecostab.runs import library
+from ecostab.runs.library import Entry
+from ecostab.runs.run import Run
+from ecostab.runs.spec import make_spec
+from ecostab.sources import load
+from ecostab.tui.actions import action
+from ecostab.tui.dialogs.about import about
+from ecostab.tui.state.desk import Desk
+from ecostab.tui.widgets.drawn import label_border
+from ecostab.tui.widgets.rows import RowList
+
+_FEWEST_ROWS = 7
+
+
+def suggested_run(name: str) -> Run:
+    """A model as the form first offers it."""
+    return Run(make_spec(name, parameters=get_model(name).suggested))
+
+
+class ModelsPane(RowList):
+    HEADING = "Models"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__("models")
+        self._desk = desk
+        self._names = list(dict.fromkeys([*BUILT_IN, desk.run.spec.model.name]))
+        self._presets: list[Entry] = []
+        self._unfolded = ""
+        self.select_open_run()
+
+    async def on_mount(self) -> None:
+        """Finding the presets and other packages' models need not hold up the first frame."""
+
+        async def find() -> None:
+            self._presets = await asyncio.to_thread(library.list_presets)
+            if self._rows()[self.selection.index] == self._unfolded:
+                self.select_open_run()
+            self.redraw()
+            self._names = await asyncio.to_thread(model_names)
+            self.redraw()
+
+        self.run_worker(find())
+
+    def select_open_run(self) -> None:
+        self._unfolded = self._desk.draft.model.name
+        rows = self._rows()
+        presets = (index for index, row in enumerate(rows) if self._is_open_preset(row))
+        self.selection.index = next(presets, rows.index(self._unfolded))
+
+    def count(self) -> int:
+        return len(self._rows())
+
+    def lines(self, width: int, height: int) -> Iterator[Text]:
+        label_border(self, self.appearance.text("1 Models"))
+        rows, focused = self._rows(), self.screen.focused is self
+        room = max(height * 3 // 5, _FEWEST_ROWS) if focused else height
+        window = self.selection.window(len(rows), room)
+        for index in window:
+            yield self.marked(self._line(rows[index]), index, width)
+        if focused:
+            yield self.appearance.text("─" * width, "muted")
+            note = _description(rows[self.selection.index])
+            for line in self.appearance.wrapped(note, width - 1, "muted", height - len(window) - 1):
+                yield Text(" ") + line
+
+    @action("enter", "Open this model or preset", "Open", focused=True)
+    async def open_row(self) -> None:
+        row = self._rows()[self.selection.index]
+        if isinstance(row, Entry):
+            self._desk.open(await asyncio.to_thread(load, row.path))
+        else:
+            self._desk.open(suggested_run(row))
+            self.select_open_run()
+
+    @action({"right l": True, "left h": False}, "Show or hide a model's presets", focused=True)
+    def unfold(self, unfolded: bool) -> None:
+        name = _model_of(self._rows()[self.selection.index])
+        if unfolded != (name == self._unfolded):
+            self._unfolded = name if unfolded else ""
+            self.selection.index = self._rows().index(name)
+
+    @action("a", "Read this model's question, equations and citation", "About", 6, focused=True)
+    def read_about(self) -> None:
+        row = self._rows()[self.selection.index]
+        remarks = {row.title: [row.note]} if isinstance(row, Entry) else {}
+        self.explorer.open(about(get_model(_model_of(row)), remarks))
+
+    def _rows(self) -> list[str | Entry]:
+        rows: list[str | Entry] = []
+        for name in dict.fromkeys([*self._names, self._desk.draft.model.name]):
+            rows += [name, *(p for p in self._presets if p.model == name == self._unfolded)]
+        return rows
+
+    def _is_open_preset(self, row: str | Entry) -> bool:
+        return isinstance(row, Entry) and row.path == self._desk.draft.base.path
+
+    def _line(self, row: str | Entry) -> Text:
+        if isinstance(row, Entry):
+            return self.appearance.text(f"  {row.title}", "accent" * self._is_open_preset(row))
+        marks = "+-" if self.appearance.seven_bit else "▸▾"
+        has_presets = any(preset.model == row for preset in self._presets)
+        mark = marks[row == self._unfolded] if has_presets else " "
+        current = row == self._desk.draft.model.name
+        return self.appearance.text(f"{mark} {row}", "bold accent" if current else "bold")
+
+
+def _model_of(row: str | Entry) -> str:
+    return row.model if isinstance(row, Entry) else row
+
+
+def _description(row: str | Entry) -> str:
+    if isinstance(row, Entry):
+        return row.note
+    try:
+        model = get_model(row)
+    except InputError as error:
+        return str(error)
+    return f"{model.question} ({model.citation})"

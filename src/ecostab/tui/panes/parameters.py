@@ -1,0 +1,231 @@
+"""The form, made from the model's declaration."""
+
+from collections.abc import Callable, Iterator
+
+from rich.cells import cell_len
+from rich.text import Text
+from textual.app import ComposeResult
+
+from ecostab.errors import InputError
+from ecostab.models.declaration import Data, Parameter
+from ecostab.runs.values import describe_range
+from ecostab.tui.actions import action
+from ecostab.tui.dialogs.chooser import Checklist
+from ecostab.tui.dialogs.picker import FilePicker, Loader
+from ecostab.tui.state.desk import Desk
+from ecostab.tui.state.draft import SETTINGS, Draft
+from ecostab.tui.widgets.drawn import label_border, shortened
+from ecostab.tui.widgets.field import Field
+from ecostab.tui.widgets.rows import RowList
+
+_FOLD = "…"
+_SWEEP_HINT = "Sweep with 2,4,8 or 0:1:0.1 or 0.01:100:log9."
+_WIDTH_FOR_VALUES = 10
+
+
+def data_picker(parameter: Parameter, take: Callable[[Data], None]) -> FilePicker:
+    def read(source: str, options: dict[str, str]) -> Data:
+        assert parameter.load
+        return parameter.load({"file": source, **options} if options else source)
+
+    def describe(data: Data) -> list[str]:
+        return data.describe().splitlines()
+
+    loader = Loader(read, describe, parameter.options, parameter.choices)
+    return FilePicker(parameter.help, loader, take)
+
+
+class ParametersPane(RowList):
+    HEADING = "Parameters"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__("parameters")
+        self._desk = desk
+        self._editor = Field(id="editor")
+        self._unfolded = False
+        self._model = desk.draft.model
+        self._refusal = ""
+
+    @property
+    def editing(self) -> bool:
+        return self.screen.focused is self._editor
+
+    @property
+    def selected(self) -> str:
+        rows = self._rows()
+        if self._model is not self._desk.draft.model:
+            self._model, self.selection.index = self._desk.draft.model, 0
+        self.selection.move(0, len(rows))
+        return rows[self.selection.index]
+
+    def compose(self) -> ComposeResult:
+        yield self._editor
+
+    def count(self) -> int:
+        return len(self._rows())
+
+    def lines(self, width: int, height: int) -> Iterator[Text]:
+        draft, text = self._desk.draft, self.appearance.text
+        estimate = text(str(draft.plan), "not bold") if draft.plan else text("cannot run", "error")
+        label_border(self, text("2 Parameters"), estimate)
+        selected, rows = self.selected, self._rows()
+        explanation = self._explanation(selected, width - 1, height)
+        window = self.selection.window(len(rows), height - len(explanation))
+        labels = self._labels(rows, width)
+        for index in window:
+            yield self.marked(self._line(rows[index], labels[index]), index, width)
+        if self.editing:
+            left = labels[0].cell_len + 1
+            if len(self._editor.value) >= width - left:  # A long value takes the symbol's room.
+                left = min(len(selected) + 2, left)
+            self._editor.styles.offset = left, self.selection.index - window.start
+            self._editor.styles.width = width - left
+        yield from [Text()] * (height - len(window) - len(explanation))
+        yield from explanation
+
+    @action("enter", "Edit this value, or unfold the other parameters", "Edit", focused=True)
+    def edit(self) -> None:
+        name, draft = self.selected, self._desk.draft
+        if name == _FOLD:
+            self._unfolded = not self._unfolded
+            self.selection.index = self._rows().index(_FOLD)
+        elif name == "metrics":
+            meanings = {metric.name: metric.help for metric in draft.model.metrics}
+            ticked = draft.written(name).split(",")
+            self.explorer.open(Checklist("Metrics", meanings, ticked, self._set_metrics))
+        elif name not in SETTINGS and (parameter := draft.model.parameter(name)).load:
+            self.explorer.open(data_picker(parameter, lambda data: self.set_data(name, data)))
+        else:
+            self._editor.display = True
+            self._editor.offer(draft.written(name))
+            self.screen.set_focus(self._editor)
+
+    @action({"+ =": 1, "- _": -1}, "Nudge the selected parameter up or down", "Nudge", 4)
+    def nudge(self, step: int) -> None:
+        if self.selected == _FOLD:
+            raise InputError("select a parameter to nudge, in pane 2")
+        self._change(self._desk.draft.nudged(self.selected, step))
+
+    @action({"right l": 1, "left h": -1}, "Nudge it as well", focused=True)
+    def nudge_by_arrow(self, step: int) -> None:
+        self.nudge(step)
+
+    @action("backspace delete", "Undo the change to this value", focused=True)
+    def revert(self) -> None:
+        self._change(self._desk.draft.without_change(self.selected))
+
+    @action("n", "Take a new seed")
+    def new_seed(self) -> None:
+        self._change(self._desk.draft.nudged("seed", 1))
+        self.explorer.say(f"The seed is now {self._desk.draft.written('seed')}.")
+
+    def set_data(self, name: str, data: Data) -> None:
+        self._change(self._desk.draft.with_value(name, data))
+        self.explorer.say(" ".join(data.describe().splitlines()))
+
+    def keep_edit(self) -> bool:
+        """Whether the text was a valid value. If not, the editor stays open and says why."""
+        try:
+            draft = self._desk.draft.with_value(self.selected, self._editor.value)
+        except InputError as error:
+            self._refusal = str(error)
+            return False
+        self.stop_editing()
+        self._change(draft)
+        return True
+
+    def stop_editing(self) -> None:
+        self._refusal = ""
+        self.screen.set_focus(self)
+        self._editor.display = False
+
+    def _set_metrics(self, names: list[str]) -> None:
+        self._change(self._desk.draft.with_value("metrics", ",".join(names)))
+
+    def _change(self, draft: Draft) -> None:
+        selected = self.selected
+        if draft.changes != self._desk.draft.changes:
+            self._desk.edit(draft)
+        if selected in (rows := self._rows()):
+            self.selection.index = rows.index(selected)
+
+    def _rows(self) -> list[str]:
+        """The few that matter, with any that this run sets, and then the rest."""
+        base, model = self._desk.draft.base.definition, self._desk.draft.model
+        first = [p.name for p in model.parameters if p.basic or base.values[p.name] != (p.default,)]
+        first += ["replicates", *["together"] * bool(base.together)]
+        rest = [
+            name for name in [*(p.name for p in model.parameters), *SETTINGS] if name not in first
+        ]
+        in_sight = [name for name in rest if self._unfolded or self._desk.draft.is_changed(name)]
+        return [*first, _FOLD, *in_sight]
+
+    def _labels(self, rows: list[str], width: int) -> list[Text]:
+        """Names in a column, with their symbols where there is room."""
+        text, model = self.appearance.text, self._desk.draft.model
+        symbols = {p.name: p.symbol for p in model.parameters if not self.appearance.seven_bit}
+        name_width = min(max(map(len, rows)), width - _WIDTH_FOR_VALUES - 1)
+        symbol_width = max(cell_len(symbols.get(name, "")) for name in rows)
+        labels = [shortened(text(name), name_width, True) + " " for name in rows]
+        if symbol_width and name_width + symbol_width + 3 + _WIDTH_FOR_VALUES <= width:
+            for name, label in zip(rows, labels, strict=True):
+                label.append(
+                    shortened(text(symbols.get(name, ""), "muted"), symbol_width + 1, True)
+                )
+        return labels
+
+    def _line(self, name: str, label: Text) -> Text:
+        draft, text = self._desk.draft, self.appearance.text
+        if name == _FOLD:
+            marks = "+-" if self.appearance.seven_bit else "▸▾"
+            return text(f"{marks[self._unfolded]} more", "muted")
+        if draft.error and draft.error.field == name:
+            return label + text(f"{draft.written(name)} !", "bold error")
+        changed = draft.is_changed(name)
+        return label + text(draft.written(name) + "*" * changed, "bold accent" * changed)
+
+    def _explanation(self, name: str, width: int, height: int) -> list[Text]:
+        """An error, or else help on the selected row while the pane has the focus."""
+        error = self._refusal or str(self._desk.draft.error or "")
+        if not (error or self.editing or self.screen.focused is self):
+            return []
+        room = min(max(height // 3, 4), height - 3)
+        words, roles = (error, "error") if error else (self._help(name), "muted")
+        lines = self.appearance.wrapped(words, width, roles, room + bool(error))
+        lines += [Text()] * (room - len(lines))
+        return [self.appearance.text("─" * (width + 1), "muted"), *(Text(" ") + x for x in lines)]
+
+    def _help(self, name: str) -> str:
+        if name == _FOLD:
+            return "The other parameters, the seed and the metrics."
+        if name in SETTINGS:
+            return f"{SETTINGS[name]}."
+        parameter = self._desk.draft.model.parameter(name)
+        if parameter.load:
+            return " ".join(self._desk.draft.values(name)[0].describe().splitlines())
+        allowed = describe_range(parameter)
+        if self.editing and parameter.type in (int, float):
+            return f"{allowed[0].upper()}{allowed[1:]}. {_SWEEP_HINT} {parameter.help}."
+        return f"{parameter.help} ({allowed})."
+
+
+class Editing:
+    """The keys that work while a value is being typed."""
+
+    HEADING = "Editing a value"
+
+    def __init__(self, form: ParametersPane) -> None:
+        self._form = form
+
+    @action("enter", "Keep this value", "Keep")
+    def keep(self) -> None:
+        self._form.keep_edit()
+
+    @action({"up shift+tab": -1, "down tab": 1}, "Keep it, and select another row")
+    def keep_and_step(self, step: int) -> None:
+        if self._form.keep_edit():
+            self._form.step(step)
+
+    @action("escape", "Leave the value as it was", "Cancel")
+    def cancel(self) -> None:
+        self._form.stop_editing()

@@ -1,0 +1,79 @@
+"""The jobs under way and the recent ones, whoever started them."""
+
+import asyncio
+import socket
+from collections.abc import Iterator
+
+from rich.text import Text
+
+from ecostab.sources import load
+from ecostab.text import duration
+from ecostab.tui.actions import action
+from ecostab.tui.state.desk import Desk
+from ecostab.tui.state.watcher import JobRow
+from ecostab.tui.widgets.drawn import label_border, spread
+from ecostab.tui.widgets.rows import RowList
+
+_ROLES = {"done": "success", "failed": "error", "running": "accent", "queued": "muted"}
+_WIDTH_FOR_DETAILS = 70
+
+
+class RunsPane(RowList):
+    HEADING = "Runs"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__("runs")
+        self._desk = desk
+        self._listed: list[JobRow] = []
+
+    @property
+    def selected(self) -> JobRow | None:
+        rows = self._rows()
+        return rows[self.selection.index] if rows else None
+
+    def count(self) -> int:
+        return len(self._rows())
+
+    def lines(self, width: int, height: int) -> Iterator[Text]:
+        label_border(self, self.appearance.text("4 Runs"))
+        rows = self._rows()
+        if not rows:
+            yield self.appearance.text(" None yet. r runs the form in the background.", "muted")
+        for index in self.selection.window(len(rows), height):
+            yield self.marked(self._line(rows[index], width - 2), index, width)
+
+    @action("enter", "Show this run", "Show", focused=True, when=lambda pane: pane.selected)
+    async def show(self) -> None:
+        if row := self.selected:
+            self._desk.open(await asyncio.to_thread(load, row.id))
+            if row.progress.error:
+                self.explorer.say(f"Job {row.id} failed: {row.progress.error}", complaint=True)
+
+    def _rows(self) -> list[JobRow]:
+        """Those under way come first. With the focus here, the selection stays on its job."""
+        rows = sorted(self._desk.jobs, key=lambda row: not row.is_active)
+        if self.screen.focused is self:
+            wanted = [row.id for row in self._listed[self.selection.index :][:1]]
+        else:
+            wanted = [self._desk.run.job]
+        self.selection.index = next((i for i, row in enumerate(rows) if row.id in wanted), 0)
+        self._listed = rows
+        return rows
+
+    def _line(self, row: JobRow, width: int) -> Text:
+        text, progress, roomy = self.appearance.text, row.progress, width >= _WIDTH_FOR_DETAILS
+        state = str(progress)
+        if progress.status == "done":
+            state = f"done, {duration(row.record.seconds)} CPU"
+        elif progress.status == "running" and not progress.compiling:
+            full, empty = "#-" if self.appearance.seven_bit else "█░"
+            length = 20 if roomy else 6
+            filled = int(progress.fraction * length)
+            state = f"{full * filled}{empty * (length - filled)} {state:>16}"
+        shown = self._desk.origin == "job" and row.id == self._desk.run.job
+        name = text(row.name, "bold" * shown)
+        if row.record.slurm_tasks or row.record.host != socket.gethostname():
+            name += text(f" on {'Slurm' if row.record.slurm_tasks else row.record.host}", "muted")
+        if roomy:
+            name = text(f"{row.id}  ", "muted") + name
+        return spread(name, text(state, _ROLES.get(progress.status, "warning")), width)

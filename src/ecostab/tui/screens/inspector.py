@@ -1,0 +1,187 @@
+"""One replicate in full, rebuilt from its seed."""
+
+import json
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from textual.containers import Horizontal
+from textual.widget import Widget
+
+from ecostab.runs.spec import Spec
+from ecostab.runs.values import parse_count
+from ecostab.text import counted
+from ecostab.tui.actions import Actor, action
+from ecostab.tui.assistant.client import Errand
+from ecostab.tui.commands.exporting import Export, offer_exports, plot_exports
+from ecostab.tui.dialogs.ask import Ask, Question
+from ecostab.tui.dialogs.dialog import paragraphs
+from ecostab.tui.screens.full import FullScreen
+from ecostab.tui.widgets.album import Album
+from ecostab.tui.widgets.sheet import Prose, Sheet
+
+if TYPE_CHECKING:
+    from ecostab.analysis.inspection import Inspection
+
+_PLOT_ORDER = ("populations", "eigenvalues", "richness", "biomass", "matrix", "assembly")
+
+
+def _has_result(inspector: "Inspector") -> bool:
+    return inspector.inspection is not None and inspector.errand is None
+
+
+def _has_dynamics(inspector: "Inspector") -> bool:
+    return bool(inspector.inspection and inspector.inspection.trajectory) and inspector.is_current
+
+
+class Inspector(FullScreen):
+    """`spec` has a single point, which `where` names."""
+
+    HEADING = "Inspector"
+
+    def __init__(self, spec: Spec, where: str, replicate: int) -> None:
+        self.album, self.species = Album(_PLOT_ORDER[0]), Sheet("Species")
+        super().__init__(self.album)
+        self.spec, self._where = spec, where
+        self.replicate = replicate
+        self.inspection: Inspection | None = None
+        self.errand: Errand | None = None
+        self._replicate_shown: int | None = None
+        self._removed: list[str] = []
+        self._doing = self._failure = ""
+
+    @property
+    def is_current(self) -> bool:
+        return self._replicate_shown == self.replicate
+
+    def panes(self) -> Iterator[Widget]:
+        yield Prose(self._sentences)
+        yield Horizontal(self.species, self.album)
+
+    def begin(self) -> None:
+        self.set_focus(self.species)
+        self._rebuild()
+
+    def actors(self) -> list[Actor]:
+        return [self, self.species, self.album]
+
+    def header_words(self) -> tuple[list[str], list[str]]:
+        place = f"replicate {self.replicate} (0 to {self.spec.replicates - 1:,})"
+        return [self.spec.model.name, self._where], [place]
+
+    @action({"n right l": 1, "p left h": -1}, "Go to the next or previous replicate", "Next", 1)
+    def step(self, step: int) -> None:
+        self._go_to((self.replicate + step) % self.spec.replicates)
+
+    @action("u", "Find the next replicate that is unstable", "Unstable", 2)
+    def next_unstable(self) -> None:
+        self._search("unstable")
+
+    @action("f", "Find the next replicate that is infeasible", "Infeasible", 6)
+    def next_infeasible(self) -> None:
+        self._search("infeasible")
+
+    @action("F", "Find the next replicate that failed", "Failed", 9)
+    def next_failed(self) -> None:
+        self._search("failed")
+
+    @action("#", "Go to a replicate by its number")
+    def ask_replicate(self) -> None:
+        last = self.spec.replicates - 1
+
+        async def accept(answers: dict[str, str]) -> None:
+            self._go_to(parse_count("replicate", answers["replicate"], 0, last))
+
+        question = Question("replicate", str(self.replicate), f"From 0 to {last:,}.")
+        self.explorer.open(Ask("Go to", [question], accept))
+
+    @action(
+        "x enter space",
+        "Remove the selected species, or put it back",
+        "Remove",
+        4,
+        when=_has_dynamics,
+    )
+    def remove_species(self) -> None:
+        assert self.inspection
+        name = self.inspection.names[self.species.selection.index]
+        others = [other for other in self._removed if other != name]
+        self._removed = others if name in self._removed else [*others, name]
+        self._rebuild()
+
+    @action("a", "Read all that is said of this community", when=_has_result)
+    def read_all(self) -> None:
+        assert self.inspection
+        self.explorer.open(paragraphs(f"Replicate {self.replicate}", self.inspection.summary()))
+
+    @action("e", "Export a figure, or everything as JSON", "Export", 8, when=_has_result)
+    def export(self) -> None:
+        assert self.inspection
+        plots = {name: self.album.plot(name) for name in self.album.plots}
+        exports = plot_exports(plots[self.album.page], list(plots.values()))
+        about = {"replicate": self.replicate} | self.spec.as_table()
+        text = json.dumps(about | self.inspection.as_dict())
+        exports.append(Export("The matrix and all else", ".json", "export_text", (text,)))
+        offer_exports(self, f"{self.spec.model.name} replicate {self.replicate}", exports)
+
+    @action("escape q i", "Go back", "Back", -1)
+    def leave(self) -> None:
+        self._drop_errand()
+        self.explorer.close(self)
+
+    def _sentences(self) -> list[tuple[str, str]]:
+        if self.errand and self.errand.compiling:
+            return [("Compiling this model's kernels, once only.", "warning")]
+        if self.errand and not (self.is_current and self._doing.startswith("Rebuilding")):
+            return [(self._doing, "muted")]
+        if self.inspection is None:
+            return [(f"This replicate failed: {self._failure}", "bold error")]
+        verdict, *rest = self.inspection.summary()
+        roles = "bold success" if self.inspection.stability.kind == "stable" else "bold warning"
+        return [(verdict, roles), *((sentence, "") for sentence in rest)]
+
+    def _go_to(self, replicate: int) -> None:
+        self.replicate, self._removed = replicate, []
+        self._rebuild()
+
+    def _rebuild(self) -> None:
+        seconds = float(self.spec.costs[0])
+        wait = f" It takes about {seconds:.0f} s." if seconds > 1.5 else ""
+        self._doing = f"Rebuilding replicate {self.replicate} from its seed.{wait}"
+        self._ask("inspect", self.replicate, self._removed, arrived=self._show)
+
+    def _search(self, kind: str) -> None:
+        def found(replicate: int | None) -> None:
+            if replicate is not None:
+                self._go_to(replicate)
+                return
+            self._rebuild()
+            self.footer.say(f"None of the {counted(self.spec.replicates, 'replicate')} is {kind}.")
+
+        self._doing = f"Looking for the next replicate that is {kind}. n or Esc stops."
+        self._ask("search", kind, self.replicate, arrived=found)
+
+    def _ask(self, task: str, *arguments: Any, arrived: Any) -> None:
+        def failed(reason: str) -> None:
+            self._failure = reason
+            self._show(None)
+
+        self._drop_errand()
+        self.errand = self.explorer.assistant.ask(
+            task, self.spec, *arguments, arrived=arrived, failed=failed
+        )
+        self.redraw()
+
+    def _drop_errand(self) -> None:
+        if self.errand:
+            self.explorer.assistant.drop(self.errand)
+        self.errand = None
+
+    def _show(self, inspection: "Inspection | None") -> None:
+        self.errand, self.inspection, self._replicate_shown = None, inspection, self.replicate
+        plots = inspection.plots() if inspection else {}
+        self.album.plots = {name: plots[name] for name in _PLOT_ORDER if name in plots}
+        self.album.when_empty = "n goes to the next replicate."
+        self.species.header, self.species.rows = (
+            inspection.species_table() if inspection else ([], [])
+        )
+        self.redraw()

@@ -1,0 +1,127 @@
+"""The main screen: four panes around one desk."""
+
+import getpass
+import os
+import socket
+from collections.abc import Iterator
+
+from textual.containers import Horizontal, Vertical
+from textual.widget import Widget
+
+from ecostab.errors import InputError
+from ecostab.jobs.launch import check_current
+from ecostab.runs.replicate import single_point
+from ecostab.text import counted
+from ecostab.tui.actions import Actor, action
+from ecostab.tui.commands.exporting import Export, offer_exports, plot_exports
+from ecostab.tui.commands.filing import Filing
+from ecostab.tui.commands.own_data import OwnData
+from ecostab.tui.commands.running import Running
+from ecostab.tui.dialogs.about import about, command_line, run_remarks
+from ecostab.tui.panes.models import ModelsPane
+from ecostab.tui.panes.parameters import Editing, ParametersPane
+from ecostab.tui.panes.plots import PlotsPane
+from ecostab.tui.panes.runs import RunsPane
+from ecostab.tui.screens.full import FullScreen
+from ecostab.tui.screens.inspector import Inspector
+from ecostab.tui.state.desk import Desk
+from ecostab.tui.state.viewer import TABLE
+
+
+class MainScreen(FullScreen):
+    HEADING = "Anywhere"
+
+    def __init__(self, desk: Desk) -> None:
+        self.desk = desk
+        self.models, self.form = ModelsPane(desk), ParametersPane(desk)
+        self.plots, self.runs = PlotsPane(desk), RunsPane(desk)
+        super().__init__(self.plots)
+        self._panes: list[Widget] = [self.models, self.form, self.plots, self.runs]
+        running = Running(
+            self, desk, lambda: self.runs.selected if self.focused is self.runs else None
+        )
+        self._commands: list[Actor] = [running, Filing(self, desk), OwnData(self, desk, self.form)]
+        self._opened = desk.viewer
+        self._login = _login()
+
+    def panes(self) -> Iterator[Widget]:
+        side = Vertical(self.models, self.form, id="side")
+        yield Horizontal(side, Vertical(self.plots, self.runs))
+
+    def begin(self) -> None:
+        self.set_focus(self.models)
+
+    def actors(self) -> list[Actor]:
+        if self.form.editing:
+            return [Editing(self.form)]
+        return [*self._commands, self.models, self.form, self.plots, self.runs, self]
+
+    def header_words(self) -> tuple[list[str], list[str]]:
+        run, active = self.desk.run, sum(row.is_active for row in self.desk.jobs)
+        running = f"{counted(active, 'job')} running" if active else ""
+        title = run.title or (run.name if run.path else "")
+        return [run.spec.model.name, run.spec.model.citation, title], [self._login, running]
+
+    def arrange(self) -> None:
+        self.set_class(self.focused is self.models, "choosing")
+        self.set_class(self.focused is self.runs, "managing")
+        self.set_class(len(self.desk.jobs) > 1, "several-jobs")
+        if self._opened is not self.desk.viewer:
+            self._opened = self.desk.viewer
+            self.models.select_open_run()
+
+    @action({"1": 0, "2": 1, "3": 2, "4": 3}, "Go to a pane")
+    def go_to_pane(self, index: int) -> None:
+        if self.gallery.zoomed:
+            self.zoom()
+        self.set_focus(self._panes[index % len(self._panes)])
+
+    @action({"tab": 1, "shift+tab": -1}, "Go to the next or previous pane")
+    def next_pane(self, step: int) -> None:
+        self.go_to_pane(self._panes.index(self.focused or self.runs) + step)
+
+    @action("i", "Inspect one replicate of the point under the cursor", "Inspect", 3)
+    def inspect(self) -> None:
+        run, (point, replicate) = self.desk.run, self.desk.viewer.replicate_in_view()
+        check_current(run)
+        spec = single_point(run.spec, {}, point)
+        self.explorer.open(Inspector(spec, run.spec.label(point), replicate))
+
+    @action("e", "Export a figure, a table or the plot as text", "Export", 11)
+    def export(self) -> None:
+        viewer, plots = self.desk.viewer, self.plots
+        if not viewer.run.summaries:
+            raise InputError("there are no results to export: r runs the form")
+        drawn = {p: plots.plot(view) for p, view in viewer.views.items() if plots.has_data(view)}
+        figures = plot_exports(drawn.get(viewer.page), list(drawn.values()))
+        tables = [
+            Export(f"The table, with a row per {unit}", ".csv", "export_table", (viewer.run, each))
+            for unit, each in (("point", False), ("replicate", True))
+        ]
+        exports = tables + figures if viewer.page == TABLE else figures + tables
+        offer_exports(self, viewer.run.name, exports)
+
+    @action("a", "Read about this run and its model: note, warnings, equations")
+    def read_about(self) -> None:
+        run = self.desk.run
+        self.explorer.open(about(run.spec.model, run_remarks(run, self.desk.compared)))
+
+    @action("y", "Show the command line that repeats this run")
+    def show_command_line(self) -> None:
+        self.explorer.open(command_line(self.desk.run))
+
+    @action("escape", "Leave the zoom", when=lambda screen: screen.gallery.zoomed)
+    def unzoom(self) -> None:
+        self.zoom()
+
+    @action("q", "Quit. Jobs keep running", "Quit", -1)
+    def leave(self) -> None:
+        self.app.exit()
+
+
+def _login() -> str:
+    try:
+        user = getpass.getuser()
+    except (KeyError, OSError):  # A container may have no name for its user.
+        user = str(os.getuid())
+    return f"{user}@{socket.gethostname().partition('.')[0]}"

@@ -1,0 +1,119 @@
+"""Which plot of a run is in front, and where its cursor is."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+from ecostab.runs.run import Run
+from ecostab.runs.view import SAMPLE_KINDS, View
+from ecostab.views import choice, samples, slices
+
+TABS = ("Sweep", "Eigenvalues", "Richness", "Biomass", "CV", "Table")
+
+
+@dataclass(frozen=True, order=True)
+class Page:
+    """A tab holds several pages where a figure has several plots of a kind."""
+
+    place: int
+    number: int = 0
+
+    @property
+    def tab(self) -> str:
+        return TABS[self.place]
+
+
+TABLE = Page(TABS.index("Table"))
+
+
+class Viewer:
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.views = _views_by_page(run)
+        self.page = next(iter(self.views))
+        self.cursor = choice.first_cursor(run, self.view)
+        self._adjusted: dict[Page, View] = {}
+
+    @property
+    def pages(self) -> list[Page]:
+        return [*sorted(self.views), TABLE]
+
+    @property
+    def view(self) -> View:
+        """The plot in front, or behind the table the run's first."""
+        return self.views.get(self.page) or next(iter(self.views.values()))
+
+    @property
+    def shows_samples(self) -> bool:
+        return self.page != TABLE and self.view.kind in SAMPLE_KINDS
+
+    def follow(self, run: Run) -> None:
+        """Show newer results or a changed run, moving the page and cursor as little as can be."""
+        old, new = self.run.spec, run.spec
+        self.run = run
+        if new is old:
+            return
+        if new.swept != old.swept:
+            self._adjusted = {}
+        self.views = _views_by_page(run)
+        for page in self._adjusted.keys() & self.views.keys():
+            self.views[page] = choice.fit(new, self._adjusted[page]) or self.views[page]
+        if self.page not in self.pages:
+            self.page = next(iter(self.views))
+        if new.axes != old.axes:
+            self.cursor = choice.first_cursor(run, self.view)
+        elif new.size != old.size:
+            self.cursor = new.nearest(old.point(self.cursor))
+
+    def turn_page(self, step: int) -> None:
+        self.page = self.pages[(self.pages.index(self.page) + step) % len(self.pages)]
+        if self.page != TABLE and self.view.at:
+            spec = self.run.spec
+            self.cursor = spec.nearest({**spec.point(self.cursor), **self.view.at})
+
+    def adjust(self, view: View) -> None:
+        """Change the plot in front."""
+        self.views[self.page] = self._adjusted[self.page] = view
+
+    def move(self, across: int, up: int) -> None:
+        spec, view = self.run.spec, self.view
+        if self.shows_samples:
+            self.cursor = samples.step_sample(self.run, self.cursor, across or up)
+        elif view.kind == "histogram":
+            self.cursor = (self.cursor + (across or up)) % spec.size
+        elif across or view.by:
+            name = view.x if across else view.by
+            self.cursor = slices.step_along(spec, self.cursor, name, across or up)
+        else:
+            self.step_through_hidden(up)
+
+    def step_through_hidden(self, step: int) -> None:
+        if self.shows_samples:
+            self.move(step, 0)
+        else:
+            self.cursor = slices.step_through_hidden(self.run.spec, self.view, self.cursor, step)
+
+    def replicate_in_view(self) -> tuple[int, int]:
+        """The point under the cursor, and the replicate that a sample plot shows of it."""
+        shown = samples.nearest_samples(self.run, self.cursor) if self.shows_samples else []
+        return (shown[0].point, shown[0].replicate) if shown else (self.cursor, 0)
+
+    def run_as_viewed(self) -> Run:
+        """The run, with the plots as they have been adjusted."""
+        if not self._adjusted:
+            return self.run
+        in_figure = list(self.views)[: len(choice.figure_views(self.run))]
+        pages = dict.fromkeys([*in_figure, *self._adjusted])
+        return replace(self.run, views=tuple(self.views[p] for p in pages if p in self.views))
+
+
+def _views_by_page(run: Run) -> dict[Page, View]:
+    """The figure's own come first."""
+    views: dict[Page, View] = {}
+    counts: Counter[str] = Counter()
+    for view in choice.all_views(run, even_empty=True):
+        tab = view.kind.title() if view.kind in SAMPLE_KINDS else "Sweep"
+        if view.metrics == ("cv",) and counts["Sweep"]:
+            tab = "CV"
+        views[Page(TABS.index(tab), counts[tab])] = view
+        counts[tab] += 1
+    return views

@@ -1,0 +1,1 @@
+"""The parts that panes, dialogs and screens are made of."""

@@ -1,0 +1,55 @@
+"""A gallery of finished plots, by name."""
+
+from dataclasses import replace
+
+from ecostab.errors import InputError
+from ecostab.plots.description import Chart, Plot
+from ecostab.tui.actions import action
+from ecostab.tui.widgets.gallery import Gallery, Picture, message
+
+
+class Album(Gallery):
+    """The page in front stays there when the plots change, whenever they have one of its name."""
+
+    def __init__(self, first: str) -> None:
+        super().__init__()
+        self.plots: dict[str, Plot] = {}
+        self.when_empty = ""
+        self._wanted = first
+        self._logarithmic: set[str] = set()
+
+    @property
+    def page(self) -> str:
+        return self._wanted if self._wanted in self.plots else next(iter(self.plots), "")
+
+    def plot(self, name: str) -> Plot:
+        plot = self.plots[name]
+        if name in self._logarithmic and isinstance(plot, Chart):
+            return replace(plot, y=replace(plot.y, log=not plot.y.log, include=()))
+        return plot
+
+    def tabs(self) -> tuple[list[str], int]:
+        names = list(self.plots)
+        return [name.title() for name in names], names.index(self.page) if names else 0
+
+    def front(self) -> Picture:
+        return self._picture(self.page) if self.plots else message(self.when_empty)
+
+    def beside(self) -> list[Picture]:
+        return [self._picture(name) for name in self.plots if name != self.page]
+
+    @action({"[": -1, "]": 1}, "Show the previous or next plot", "Plots", 3, when=lambda a: a.plots)
+    def turn_page(self, step: int) -> None:
+        names = list(self.plots)
+        self._wanted = names[(names.index(self.page) + step) % len(names)]
+
+    @action("g", "Toggle the log scale", when=lambda album: album.plots)
+    def toggle_log(self) -> None:
+        plot = self.plots[self.page]
+        if not isinstance(plot, Chart) or plot.round or plot.vertical is not None:
+            raise InputError("this plot has no log scale")
+        self._logarithmic ^= {self.page}
+
+    def _picture(self, name: str) -> Picture:
+        key = (self.plots[name], name in self._logarithmic)
+        return Picture(key, lambda width, height: self.plot(name))

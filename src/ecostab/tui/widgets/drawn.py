@@ -1,0 +1,79 @@
+"""A widget that draws itself as lines of text."""
+
+from collections.abc import Iterable
+from itertools import islice, zip_longest
+from typing import TYPE_CHECKING, cast
+
+from rich.cells import cell_len
+from rich.segment import Segment
+from rich.text import Text
+from textual.geometry import Region
+from textual.strip import Strip
+from textual.widget import Widget
+
+from ecostab.tui.appearance import Appearance
+
+if TYPE_CHECKING:
+    from ecostab.tui.app import Explorer
+
+
+class Drawn(Widget):
+    """It repaints only the lines that changed, which keeps a slow link free."""
+
+    ALLOW_SELECT = False
+
+    def __init__(self, id: str | None = None, classes: str | None = None) -> None:
+        super().__init__(id=id, classes=classes)
+        self._strips: list[Strip] = []
+        self._last: object = None
+        self._drawn_size = (0, 0)
+
+    @property
+    def explorer(self) -> "Explorer":
+        return cast("Explorer", self.app)
+
+    @property
+    def appearance(self) -> Appearance:
+        return self.explorer.appearance
+
+    def lines(self, width: int, height: int) -> Iterable[Text]:
+        raise NotImplementedError
+
+    def redraw(self) -> None:
+        width, height = self._drawn_size = self.size
+        lines = list(islice(self.lines(width, height), height)) if width and height else []
+        state = (lines, width, self.appearance.look)
+        if state != self._last:
+            self._last, before = state, self._strips
+            self._strips = [self._strip(line, width) for line in lines]
+            for y, (old, new) in enumerate(zip_longest(before, self._strips)):
+                if old is None or new is None or old != new:
+                    self.refresh(Region(0, y, width, 1))
+
+    def render_line(self, y: int) -> Strip:
+        if self.size != self._drawn_size:
+            self.redraw()
+        strip = self._strips[y] if y < len(self._strips) else Strip.blank(self.size.width)
+        return strip.apply_style(self.rich_style)
+
+    def _strip(self, line: Text, width: int) -> Strip:
+        segments = Segment.simplify(shortened(line, width).render(self.app.console))
+        return Strip(segments).adjust_cell_length(width)
+
+
+def shortened(line: Text, width: int, pad: bool = False) -> Text:
+    line = line.copy()
+    line.truncate(max(width, 1), overflow="ellipsis", pad=pad)
+    return line
+
+
+def spread(left: Text, right: Text, width: int) -> Text:
+    """One line with these at its two ends. The left gives way."""
+    return shortened(left, width - cell_len(right.plain) - 1, pad=True) + " " + right
+
+
+def label_border(widget: Widget, title: Text, subtitle: Text | None = None) -> None:
+    """Setting either repaints the whole widget, so it is done only for a change."""
+    if widget.__dict__.get("border_labels") != (title, subtitle):
+        widget.__dict__["border_labels"] = title, subtitle
+        widget.border_title, widget.border_subtitle = title, subtitle

@@ -1,0 +1,158 @@
+"""A pane of plots: one in front with a caption, and where there is room a few more below."""
+
+import functools
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.containers import Horizontal, Vertical
+from textual.timer import Timer
+
+from ecostab.plots.description import Plot
+from ecostab.plots.terminal import render
+from ecostab.tui.appearance import Appearance
+from ecostab.tui.widgets.drawn import Drawn, label_border
+
+_MOST_BESIDE = 3
+_WIDTH_FOR_EACH_BESIDE = 36
+_HEIGHT_FOR_MORE = 30
+_SECONDS_BEFORE_THE_REST = 0.15
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Something to draw, which is made again only when its `key` changes."""
+
+    key: object
+    make: Callable[[int, int], Plot | str | list[Text]] = field(compare=False)
+    """From a width and a height to a plot, a message or finished lines."""
+
+
+def message(text: str) -> Picture:
+    return Picture(text, lambda width, height: text)
+
+
+class Easel(Drawn):
+    """Shows one picture."""
+
+    picture = message("")
+    _made_for: object = None
+    _made: Sequence[Text] = ()
+
+    @property
+    def is_current(self) -> bool:
+        return self._made_for == (self.picture, self.size, self.appearance.look)
+
+    def lines(self, width: int, height: int) -> Iterable[Text]:
+        if not self.is_current:
+            self._made_for = (self.picture, self.size, self.appearance.look)
+            self._made = self._make(width, height)
+        return self._made
+
+    def _make(self, width: int, height: int) -> list[Text]:
+        content = self.picture.make(width, height)
+        if isinstance(content, list):
+            return content
+        if not isinstance(content, str):
+            return list(render(content, width, height, self.appearance.look).split("\n"))
+        lines = self.appearance.wrapped(content, min(width - 4, 60), "muted")
+        for line in lines:
+            line.align("center", width)
+        return [Text()] * ((height - len(lines)) // 2) + lines
+
+
+class Gallery(Vertical, can_focus=True):
+    """A subclass says what to show, in `front`, `caption`, `beside`, `tabs` and `status`."""
+
+    HEADING = "Plots"
+    NUMBER = ""
+
+    def __init__(self) -> None:
+        super().__init__(id="plots", classes="pane")
+        self.zoomed = False
+        self._front, self._caption = Easel("front"), Easel("caption")
+        self._beside = [Easel(classes="beside") for _ in range(_MOST_BESIDE)]
+        self._shelf = Horizontal(*self._beside, id="shelf")
+        self._timer: Timer | None = None
+
+    @property
+    def appearance(self) -> Appearance:
+        return self._front.appearance
+
+    def compose(self) -> ComposeResult:
+        yield from (self._front, self._caption, self._shelf)
+
+    def front(self) -> Picture:
+        raise NotImplementedError
+
+    def tabs(self) -> tuple[list[str], int]:
+        """Their names, and the index of the one in front."""
+        raise NotImplementedError
+
+    def caption(self, width: int, roomy: bool) -> list[Text]:
+        return []
+
+    def beside(self) -> list[Picture]:
+        return []
+
+    def status(self) -> Text | None:
+        return None
+
+    def on_resize(self) -> None:
+        self.redraw()
+
+    def redraw(self) -> None:
+        width, height = self.size
+        if not (width and height):
+            return
+        roomy = height >= _HEIGHT_FOR_MORE
+        caption = self.caption(width, roomy)[: height // 3]
+        self._caption.picture = Picture(caption, lambda width, height: caption)
+        self._caption.styles.height = len(caption)
+        self._front.picture = self.front()
+        self._front.redraw()
+        self._caption.redraw()
+        label_border(self, self._title(width - 4), self.status())
+        room = width // _WIDTH_FOR_EACH_BESIDE if roomy and not self.zoomed else 0
+        self._shelve(self.beside()[:room] if room else [])
+
+    def _shelve(self, pictures: list[Picture]) -> None:
+        """These wait for a pause in the typing, so that a key costs one plot at most."""
+        self._shelf.display = bool(pictures)
+        for index, easel in enumerate(self._beside):
+            easel.display = index < len(pictures)
+            easel.picture = pictures[index] if easel.display else message("")
+        self._draw_beside_after(_SECONDS_BEFORE_THE_REST)
+
+    def _draw_beside_after(self, seconds: float) -> None:
+        if self._timer:
+            self._timer.stop()
+        for easel in self._beside:
+            if easel.size.area and not easel.is_current:
+                self._timer = self.set_timer(seconds, functools.partial(self._draw_beside, easel))
+                return
+
+    def _draw_beside(self, easel: Easel) -> None:
+        easel.redraw()
+        self._draw_beside_after(0.01)
+
+    def _title(self, width: int) -> Text:
+        names, current = self.tabs()
+        text, first = self.appearance.text, 0
+        if not self.appearance.look.colour or self.appearance.seven_bit:
+            names = [f"[{name}]" if i == current else name for i, name in enumerate(names)]
+        styles = [
+            (f"{self.NUMBER} Plots  ", " │ "),
+            (f"{self.NUMBER} ", "  "),
+            (self.NUMBER + " ", " "),
+        ]
+        fitting = (s for s in styles if len(s[0] + s[1].join(names)) <= width)
+        lead, gap = next(fitting, styles[-1])
+        while first < current and len(lead + gap.join(names[first : current + 1])) + 2 > width:
+            first += 1
+        tabs = (
+            text(name, "bold underline accent" if index == current else "not bold muted")
+            for index, name in enumerate(names[first:], first)
+        )
+        return text(lead.lstrip()) + text(gap, "not bold muted").join(tabs)
