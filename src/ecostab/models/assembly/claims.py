@@ -15,6 +15,9 @@ LEVEL = 0.1
 CAPACITY = 100.0
 """A change in the mean population is substantial if it exceeds a lone species' density."""
 
+FEW_SPECIES = 0.005
+"""A change in `p_extinction` that leaves about 8 more, or fewer, of 1500 species alive."""
+
 Cell = tuple[str, dict[str, Any]]
 
 
@@ -24,7 +27,8 @@ def _cell(model: str, competition: float, mutualism: float, **others: Any) -> Ce
         "p_competition": competition,
         "p_mutualism": mutualism,
     }
-    return f"{model}, Pc {competition:g}, Pm {mutualism:g}", point | others
+    limit = "".join(f", {name} {value}" for name, value in others.items())
+    return f"{model}, Pc {competition:g}, Pm {mutualism:g}{limit}", point | others
 
 
 def _at(cell: Cell, metric: str) -> Quantity:
@@ -96,6 +100,12 @@ CLAIMS = (
         _between("p_invasion", IIM_MUTUALISTIC, "=", IIM, SMALL),
     ),
     _claim(
+        "2a, b",
+        "Trading exploitation for competition lowers the chance of invasion.",
+        _between("p_invasion", UIM_COMPETITIVE, "<", UIM),
+        _between("p_invasion_steady", UIM_COMPETITIVE, "<", UIM),
+    ),
+    _claim(
         "2c",
         "The chance of invasion barely changes once richness is steady.",
         *_each(UNIQUE, "p_invasion_change", "=", 0.0, SMALL),
@@ -141,6 +151,29 @@ CLAIMS = (
         "5a",
         "Selection slightly raises the share of exploitation.",
         *_each(BOTH, "selection_exploitation", ">", 0.0),
+    ),
+    _claim(
+        "5b",
+        "Successful invaders have more mutualism than the species on offer.",
+        *(
+            comparison
+            for cell in UNIQUE
+            for comparison in _each((cell,), "invader_mutualism", ">", cell[1]["p_mutualism"])
+        ),
+    ),
+    _claim(
+        "5c, d",
+        "Species that die out have much the same links as those that invade, except that they "
+        "have less competition where exploitation is high and competition low.",
+        *_each(UNIQUE[:-1], "turnover_mutualism", "=", 0.0, SMALL),
+        *_each(UNIQUE[:-1], "turnover_competition", "=", 0.0, SMALL),
+        *_each((UIM_EXPLOITATIVE,), "turnover_competition", "<", 0.0),
+    ),
+    _claim(
+        "6c",
+        "With interchangeable partners, extinction follows competition and hardly mutualism.",
+        _between("p_extinction", IIM_COMPETITIVE, ">", IIM, FEW_SPECIES),
+        _between("p_extinction", IIM_MUTUALISTIC, "=", IIM, FEW_SPECIES),
     ),
     _claim(
         "6d",

@@ -1,37 +1,57 @@
-"""Rough forecasts of one replicate's time and memory, fitted to runs over the paper's grid."""
+"""Rough forecasts of one replicate's time and memory, fitted to runs near the paper's grid."""
 
 from ecostab.models.declaration import Point
 
-
-def expected_richness(point: Point) -> float:
-    """About how many species coexist in the steady state."""
-    competition, mutualism = point["p_competition"], point["p_mutualism"]
-    # By May's criterion, richness goes as 1/(Cσ²). The floors stand for "without bound".
-    complexity = max(point["connectance"] * (point["sigma"] / point["self_regulation"]) ** 2, 1e-9)
-    unique = 1 / max(0.55 * competition, 0.6 * (1 - (mutualism / 0.8) ** 1.5), 1e-9)
-    interchangeable = 1.1 + 0.5 / max(competition, 1e-6) ** 1.5
-    weight = point["uniqueness"] ** 0.5
-    return max(1.0, unique**weight * interchangeable ** (1 - weight) / complexity)
+_FITS_IN_CACHE = 50
+"""With more species, the two matrices outgrow the processor's first cache."""
 
 
 def seconds(point: Point, metrics: frozenset[str]) -> float:
     """The time for one replicate, on which the metrics have next to no effect."""
-    unique, pooled = point["uniqueness"] > 0, point["uniqueness"] < 1
-    richness = expected_richness(point)
+    richness = _steady_richness(point)
     steady = max(point["steady_equilibria"], point["steady_per_species"] * richness)
     equilibria = min(point["window"] + steady, point["max_equilibria"])
+    steps = _steps_per_equilibrium(point, richness)
     highest = min(point["max_species"], point["founders"] + equilibria)
     if richness > highest:  # It climbs all the way, by about one species per equilibrium.
         equilibria = min(equilibria, highest - point["founders"] + 1)
-        richness = 0.7 * highest + 0.3 * point["founders"]
-    exploitation = point["p_competition"] + point["p_mutualism"] < 1
-    per_link = (0.3 * unique + 0.6 * pooled) * (1 + exploitation)
-    nanoseconds_per_step = 200 + per_link * richness * (richness + 8)
-    # Unique mutualists reach densities that grow with richness, which shortens the steps.
-    steps = 270 * (1 + unique * richness / 100)
-    return 0.005 + equilibria * steps * nanoseconds_per_step * 1e-9
+        richness = 0.6 * highest + 0.4 * point["founders"]
+        steps = _steps_per_equilibrium(point, richness) / 5  # Nobody is slow to die out.
+    return 0.005 + equilibria * steps * _nanoseconds_per_step(point, richness) * 1e-9
 
 
 def memory(point: Point) -> float:
     """Bytes for the web, the dense matrices of the final community, and the log."""
     return 14 * 8 * point["max_species"] ** 2 + 200 * point["max_equilibria"]
+
+
+def _steady_richness(point: Point) -> float:
+    competition, mutualism = point["p_competition"], point["p_mutualism"]
+    # At the default C, σ and h. The floors stand for "without bound".
+    unique = 8 / max(0.55 * competition, 0.6 * (1 - (mutualism / 0.8) ** 1.5), 1e-9)
+    interchangeable = 8.8 + 4 / max(competition, 1e-6) ** 1.5
+    weight = point["uniqueness"] ** 0.5
+    default = unique**weight * interchangeable ** (1 - weight)
+    # By May's criterion, richness goes as 1/(Cσ²), until few species are left.
+    sparseness = 0.5 / max(point["connectance"], 1e-9)
+    weakness = 0.45 + 0.55 * (0.5 * point["self_regulation"] / point["sigma"]) ** 2
+    unsaturation = (point["half_saturation"] / point["carrying_capacity"]) ** 0.2
+    return default * sparseness * weakness * min(max(unsaturation, 0.6), 1.8)
+
+
+def _steps_per_equilibrium(point: Point, richness: float) -> float:
+    """Steps shorten where interactions are strong or saturate early, and densities are high."""
+    strength = max(point["sigma"] / point["self_regulation"], 1)
+    saturation = max(point["carrying_capacity"] / point["half_saturation"], 1)
+    stiffness = min(strength**1.8 * saturation**0.6, 50)
+    mutualists = point["connectance"] * point["p_mutualism"] * richness
+    return 270 * stiffness * (1 + point["uniqueness"] * mutualists / 60)
+
+
+def _nanoseconds_per_step(point: Point, richness: float) -> float:
+    unique, pooled = point["uniqueness"] > 0, point["uniqueness"] < 1
+    exploitation = point["p_competition"] + point["p_mutualism"] < 1
+    per_pair = (0.35 * unique + 0.55 * pooled) * (1 + exploitation)
+    if richness > _FITS_IN_CACHE:
+        per_pair *= 1.3
+    return 250 + per_pair * richness * (richness + 8)

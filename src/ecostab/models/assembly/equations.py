@@ -98,11 +98,12 @@ class Equations:
     def near_stable_equilibrium(self, x: np.ndarray, pulse: Pulse) -> bool:
         """Whether densities that still move are only creeping towards a stable equilibrium."""
         present = (x >= self.settings.extinction) | ((self.rates(x) > 0) & (x > 0))
-        while present.any():
+        reach = CLOSE_BY * x.sum()
+        while present.any() and x[~present].sum() <= reach:
             target = self.equilibrium(x, present, pulse)
             if target is not None and target[present].min() > 0:
                 return bool(
-                    np.abs(target - x).sum() <= CLOSE_BY * x.sum()
+                    np.abs(target - x).sum() <= reach
                     and (self.rates(target)[~present & (x > 0)] < 0).all()
                     and self._stable(target, present)
                 )

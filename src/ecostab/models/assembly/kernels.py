@@ -51,11 +51,11 @@ def _final_community(history: History, point: Point, pulse: Pulse) -> Community:
         extinction=point["extinction"],
         traits={"final density": densities, "arrival": history.arrivals + 1},
         history=history.equilibria["richness"].copy(),
-        notes=_notes(history, point),
+        notes=_notes(history, point, solved=equilibrium is not None),
     )
 
 
-def _notes(history: History, point: Point) -> tuple[str, ...]:
+def _notes(history: History, point: Point, solved: bool) -> tuple[str, ...]:
     ended = f"The assembly ended after {len(history.equilibria):,} equilibria"
     notes = [
         "Richness never passed the test for a steady state."
@@ -67,4 +67,6 @@ def _notes(history: History, point: Point) -> tuple[str, ...]:
     ]
     if history.equilibria["time_limit"][-1]:
         notes.append("The final densities were still moving at the time limit.")
+    if not solved:
+        notes.append("Newton's method found no equilibrium from the final densities.")
     return tuple(notes)

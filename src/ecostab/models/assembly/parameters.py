@@ -5,6 +5,8 @@ from typing import NamedTuple
 from ecostab.errors import InputError
 from ecostab.models.declaration import Parameter, Point
 
+_ROUNDING = 1 + 1e-9
+
 # fmt: off
 PARAMETERS = (
     Parameter("p_competition", "Pc", 0.3, "Share of an invader's links that are competitive",
@@ -88,19 +90,19 @@ def settings_of(point: Point) -> Settings:
 
 def check(point: Point) -> None:
     """Refuse values that do not go together."""
-    competition, mutualism = point["p_competition"], point["p_mutualism"]
-    if competition + mutualism > 1 + 1e-9:
-        raise InputError(
-            f"p_competition {competition:.10g} and p_mutualism {mutualism:.10g} sum above 1",
-            "p_mutualism",
-        )
     if point["founders"] > point["max_species"]:
         raise InputError(
             f"founders {point['founders']} is above max_species {point['max_species']}", "founders"
         )
-    if point["atol"] > point["extinction"] / 1000:
+    if point["atol"] / point["extinction"] > 1e-3 * _ROUNDING:
         raise InputError(
             f"atol {point['atol']:g} must be at most a thousandth of "
             f"extinction {point['extinction']:g}, or the solver cannot tell who survives",
             "atol",
+        )
+    if point["rtol"] / point["settled_rate"] > 1e-2 * _ROUNDING:
+        raise InputError(
+            f"rtol {point['rtol']:g} must be at most a hundredth of settled_rate "
+            f"{point['settled_rate']:g}, or the solver's own error keeps densities from settling",
+            "rtol",
         )
