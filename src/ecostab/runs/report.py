@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import shlex
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -30,10 +30,10 @@ def to_precision(value: float, se: float) -> str:
     return number(value, min(max(digits, 2), 10))
 
 
-def readout(run: Run, metric: str, point: int) -> str:
-    """One metric at one point, with its interval and its replicates."""
+def readout(run: Run, metric: str, point: int, names: Iterable[str] | None = None) -> str:
+    """One metric at a point, known by these parameters, with its interval and its replicates."""
     summary, found = run.summary(point), run.estimate(metric, point)
-    where = f"{label}: " if (label := run.spec.label(point)) else ""
+    where = f"{label}: " if (label := run.spec.label(point, names)) else ""
     if not summary.replicates:
         return f"{where}not computed yet"
     count = counted(summary.replicates, "replicate")
