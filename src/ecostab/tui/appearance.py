@@ -80,7 +80,9 @@ class SevenBit(LineFilter):
     """Turns whatever is left, such as borders, into ASCII."""
 
     def apply(self, segments: list[Segment], background: Color) -> list[Segment]:
-        return [segment._replace(text=to_ascii(segment.text)) for segment in segments]
+        return [
+            segment._replace(text=to_ascii(segment.text.replace("…", "~"))) for segment in segments
+        ]
 
 
 def textual_theme(theme: Theme) -> TextualTheme:

@@ -89,7 +89,7 @@ def _lines(run: Run, view: View, cursor: int, most: int = MOST_LINES) -> list[_L
 def _with_others(run: Run, view: View, cursor: int, others: Sequence[Run]) -> list[_Line]:
     """All the lines of every run if they fit, and else each run's nearest to the cursor."""
     comparable = [other for other in others if view.x in other.spec.values]
-    cursors = [cursor, *(other.spec.nearest(run.spec.point(cursor)) for other in comparable)]
+    cursors = [cursor, *(slices.counterpart(run, cursor, other) for other in comparable)]
     labels = ["this run", *(slices.other_label(run, other) for other in comparable)]
     for most in (MOST_LINES, 1):
         lines = [

@@ -50,8 +50,12 @@ def draw(run: Run, view: View, cursor: int, others: Sequence[Run], live: Sequenc
     if others:
         shown = [("this run", sample) for sample in nearest_samples(run, cursor)[:1]]
         for other in others:
-            theirs = nearest_samples(other, other.spec.nearest(run.spec.point(cursor)))
-            shown += [(slices.other_label(run, other), sample) for sample in theirs[:1]]
+            for sample in nearest_samples(other, slices.counterpart(run, cursor, other))[:1]:
+                here = run.spec.point(shown[0][1].point if shown else cursor)
+                there = other.spec.point(sample.point)
+                moved = [name for name in other.spec.swept if there[name] != here.get(name)]
+                words = [slices.other_label(run, other), other.spec.label(sample.point, moved)]
+                shown.append((", ".join(filter(None, words)), sample))
     chart = _spectra(shown) if view.kind == "eigenvalues" else _series(shown, view)
     return replace(chart, title=(view.title or chart.title) + (f" ({where})" if where else ""))
 

@@ -60,6 +60,16 @@ def other_label(run: Run, other: Run) -> str:
     return other.name
 
 
+def counterpart(run: Run, cursor: int, other: Run) -> int:
+    """The other run's point for the cursor's. In a shifted sweep, it keeps its place."""
+    ours, wanted = run.spec, dict(run.spec.point(cursor))
+    for name in set(ours.swept) & set(other.spec.swept):
+        mine, theirs = ordered_values(ours, name), ordered_values(other.spec, name)
+        if len(mine) == len(theirs):
+            wanted[name] = theirs[mine.index(wanted[name])]
+    return other.spec.nearest(wanted)
+
+
 def step_along(spec: Spec, cursor: int, name: str, step: int) -> int:
     """The neighbouring point along one parameter, or the cursor's own at the edge."""
     if name not in spec.swept:

@@ -4,6 +4,7 @@ import contextlib
 import functools
 import time
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -60,13 +61,13 @@ def preview(pulse: Pulse, spec: Spec, workers: int, watched: int | None) -> Iter
 
 
 def inspect(
-    pulse: Pulse, spec: Spec, replicate: int, removed: Sequence[str]
+    pulse: Pulse, spec: Spec, replicate: int, removed: Sequence[str], noisy: bool
 ) -> Iterator[Inspection]:
     """A replicate of a run of one point. The last is kept, since some take long to rebuild."""
     kept = _kept(repr(spec.as_table()), replicate)
     if not kept:
         kept.append(rebuild(spec, replicate, pulse))
-    yield inspect_without(kept[0], removed, pulse)
+    yield inspect_without(kept[0] if noisy else replace(kept[0], noise=None), removed, pulse)
 
 
 @functools.lru_cache(maxsize=1)

@@ -11,7 +11,9 @@ from ecostab.tui.dialogs.dialog import Dialog, Panel
 from ecostab.tui.widgets.field import Field
 from ecostab.tui.widgets.rows import ROW_JUMPS, ROW_STEPS, Selection, aligned, marked
 
-T = TypeVar("T")
+T = TypeVar("T", covariant=True)
+
+_TALLEST = 30
 
 
 @dataclass(frozen=True)
@@ -49,10 +51,10 @@ class Chooser(Dialog, Generic[T]):
         self.selection.index = 0
         super().typed()
 
-    def arrange(self) -> None:
+    def update_frame(self) -> None:
         count = len(self.matching())
         self.remark = f"{min(self.selection.index + 1, count)} of {count}"
-        super().arrange()
+        super().update_frame()
 
     def details(self, width: int, height: int) -> list[Text]:
         choice = self.selected()
@@ -85,7 +87,8 @@ class Menu(Chooser[Callable[[], Any]]):
         super().__init__(heading, choices, "Type to search")
 
     def begin(self) -> None:
-        self.box.styles.height = len(self.choices) + 7
+        detailed = self.query_one("#details").display = any(c.detail for c in self.choices)
+        self.box.styles.height = min(len(self.choices) + (7 if detailed else 3), _TALLEST)
         self.set_focus(self.search)
 
     @action("enter", "Do this", "Choose", when=Chooser.selected)

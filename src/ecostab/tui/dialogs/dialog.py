@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from rich.text import Text
-from textual.app import ComposeResult
 from textual.containers import Vertical
 from textual.widget import Widget
 
@@ -38,10 +37,10 @@ class Dialog(Layer):
     def appearance(self) -> Appearance:
         return self.explorer.appearance
 
-    def compose(self) -> ComposeResult:
-        yield from (self.box, self.footer)
+    def parts(self) -> Iterable[Widget]:
+        return [self.box]
 
-    def arrange(self) -> None:
+    def update_frame(self) -> None:
         text = self.appearance.text
         label_border(self.box, text(self.heading), text(self.remark) if self.remark else None)
 
@@ -58,13 +57,13 @@ class Reader(Dialog):
         super().__init__(heading, self._panel)
         self._write, self._top = write, 0
 
-    def arrange(self) -> None:
+    def update_frame(self) -> None:
         width, height = self._panel.size
         count = len(list(self._write(self.appearance, width or self.app.size.width - 6)))
         self.box.styles.height = count + 2
         self._top = max(min(self._top, count - (height or count)), 0)
         self.remark = "more below" if height and self._top + height < count else ""
-        super().arrange()
+        super().update_frame()
 
     def on_resize(self) -> None:
         self.call_after_refresh(self.redraw)

@@ -10,7 +10,7 @@ from ecostab.tui.appearance import Appearance
 from ecostab.tui.dialogs.chooser import Choice, Menu
 from ecostab.tui.dialogs.dialog import Reader
 
-_KEYS_WIDTH = 12
+_KEYS_WIDTH = 20
 
 
 def key_help(offers: list[Offer]) -> Reader:
@@ -33,7 +33,7 @@ def key_help(offers: list[Offer]) -> Reader:
 def palette(offers: list[Offer]) -> Menu:
     """Every action. Moving about comes last, since nobody looks for it here."""
     choices = [
-        Choice(call, (key_name(keys[0]), offer.action.help), offer.heading)
+        Choice(call, (key_name(keys[0]), offer.action.help))
         for offer in sorted(offers, key=lambda offer: offer.action.focused)
         for keys, call in offer.calls()
     ]

@@ -56,8 +56,8 @@ class FilePicker(Chooser[Path | str]):
         found = [choice for choice in visible if name.casefold() in choice.cells[0].casefold()]
         return sorted(found, key=lambda choice: choice.cells[0].rstrip("/") != name)
 
-    def arrange(self) -> None:
-        super().arrange()
+    def update_frame(self) -> None:
+        super().update_frame()
         source = choice.value if (choice := self.selected()) else None
         if source != self._previewed:
             self._previewed, self._preview = source, []

@@ -72,7 +72,7 @@ class ModelsPane(RowList):
             for line in self.appearance.wrapped(note, width - 1, "muted", height - len(window) - 1):
                 yield Text(" ") + line
 
-    @action("enter", "Open this model or preset", "Open", focused=True)
+    @action("enter", "Open this model or preset", "Choose", 7, focused=True)
     async def open_row(self) -> None:
         row = self._rows()[self.selection.index]
         if isinstance(row, Entry):
@@ -88,7 +88,7 @@ class ModelsPane(RowList):
             self._unfolded = name if unfolded else ""
             self.selection.index = self._rows().index(name)
 
-    @action("a", "Read this model's question, equations and citation", "About", 6, focused=True)
+    @action("a", "Read this model's question, equations and citation", "About", 8, focused=True)
     def read_about(self) -> None:
         row = self._rows()[self.selection.index]
         remarks = {row.title: [row.note]} if isinstance(row, Entry) else {}

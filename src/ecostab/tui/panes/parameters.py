@@ -42,7 +42,7 @@ class ParametersPane(RowList):
         super().__init__("parameters")
         self._desk = desk
         self._editor = Field(id="editor")
-        self._unfolded = False
+        self._fold_toggled = False
         self._model = desk.draft.model
         self._refusal = ""
 
@@ -57,6 +57,11 @@ class ParametersPane(RowList):
             self._model, self.selection.index = self._desk.draft.model, 0
         self.selection.move(0, len(rows))
         return rows[self.selection.index]
+
+    @property
+    def _unfolded(self) -> bool:
+        """A tall window has room for all the parameters from the start."""
+        return self.screen.has_class("tall") != self._fold_toggled
 
     def compose(self) -> ComposeResult:
         yield self._editor
@@ -83,11 +88,11 @@ class ParametersPane(RowList):
         yield from [Text()] * (height - len(window) - len(explanation))
         yield from explanation
 
-    @action("enter", "Edit this value, or unfold the other parameters", "Edit", focused=True)
+    @action("enter", "Edit this value, or unfold the other parameters", "Edit", 7, focused=True)
     def edit(self) -> None:
         name, draft = self.selected, self._desk.draft
         if name == _FOLD:
-            self._unfolded = not self._unfolded
+            self._fold_toggled = not self._fold_toggled
             self.selection.index = self._rows().index(_FOLD)
         elif name == "metrics":
             meanings = {metric.name: metric.help for metric in draft.model.metrics}

@@ -21,6 +21,12 @@ def _shows_plot(pane: "PlotsPane") -> bool:
     return pane.desk.viewer.page != TABLE
 
 
+def _hides_sweeps(pane: "PlotsPane") -> bool:
+    viewer = pane.desk.viewer
+    hidden = slices.hidden_axes(viewer.run.spec, viewer.view.x, viewer.view.by)
+    return _shows_plot(pane) and bool(hidden)
+
+
 class PlotsPane(Gallery):
     NUMBER = "3"
 
@@ -63,15 +69,18 @@ class PlotsPane(Gallery):
         return message(self._why_empty())
 
     def beside(self) -> list[Picture]:
-        """The other pages: the rest of the figure first."""
+        """The other pages: the rest of the figure first, and a richness that never moves last."""
         viewer = self.desk.viewer
-        others = (page for page in viewer.views if page != viewer.page)
-        return [self._picture(page) for page in others if self.has_data(viewer.views[page])]
+        shown = samples.nearest_samples(viewer.run, viewer.cursor)
+        flat = not self.desk.assembling and all(len(set(s.richness[1])) < 2 for s in shown)
+        others = [p for p, view in viewer.views.items() if p != viewer.page and self.has_data(view)]
+        others.sort(key=lambda page: flat and page.tab == "Richness")
+        return [self._picture(page) for page in others]
 
     def caption(self, width: int, roomy: bool) -> list[Text]:
         desk, wrapped = self.desk, self.appearance.wrapped
         room = 1 if width > 100 else 2
-        lines = wrapped(self._readout(), width, "", room) if desk.viewer.page != TABLE else []
+        lines = wrapped(self._readout(), width, "", 3) if desk.viewer.page != TABLE else []
         lines += [Text()] * (room - len(lines)) * (desk.viewer.page != TABLE)
         for other in desk.compared:
             lines += wrapped(f"vs {differences(desk.run, other)}", width, "primary", 2)
@@ -84,7 +93,7 @@ class PlotsPane(Gallery):
             lines += wrapped(" ".join(desk.run.note.split()), width, "muted", 3)
         return lines
 
-    @action({"[": -1, "]": 1}, "Show the previous or next plot", "Plots", 6)
+    @action({"[": -1, "]": 1}, "Show the previous or next plot", "Plots", 4)
     def turn_page(self, step: int) -> None:
         self.desk.viewer.turn_page(step)
 
@@ -136,8 +145,9 @@ class PlotsPane(Gallery):
         viewer.adjust(choice.with_log_toggled(viewer.view, axis))
 
     @action(
-        {",": -1, ".": 1}, "Step through the sweeps that the plot does not show", when=_shows_plot
-    )
+        {",": -1, ".": 1}, "Step through the sweeps that the plot does not show", "Slice", 6,
+        when=_hides_sweeps,
+    )  # fmt: skip
     def step_through_hidden(self, step: int) -> None:
         self.desk.viewer.step_through_hidden(step)
 
@@ -170,9 +180,9 @@ class PlotsPane(Gallery):
             return samples.describe(viewer.run, viewer.cursor)
         if not viewer.run.summaries:
             return ""
-        hidden = slices.hidden_axes(viewer.run.spec, viewer.view.x, viewer.view.by)
-        readout = report.readout(viewer.run, viewer.view.metrics[0], viewer.cursor)
-        return readout + "; , and . step through the rest" * bool(hidden and self.size.width > 100)
+        view = viewer.view
+        shown = [name for name in (view.x, view.by) if name]  # The title names the others.
+        return report.readout(viewer.run, view.metrics[0], viewer.cursor, shown)
 
     def _why_empty(self) -> str:
         desk, progress = self.desk, self.desk.progress
@@ -184,4 +194,4 @@ class PlotsPane(Gallery):
             return "Press r to run this, or 2 to edit its parameters."
         if not (desk.run.samples and desk.viewer.shows_samples):
             return "There are no results for this plot. Press r to run it."
-        return f"These communities have no {desk.viewer.view.kind} to show. [ and ] turn to other plots."
+        return f"These communities have no {desk.viewer.view.kind} to show."

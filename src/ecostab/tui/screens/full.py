@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 
-from textual.app import ComposeResult
 from textual.widget import Widget
 
 from ecostab.tui.actions import action
@@ -29,8 +28,8 @@ class FullScreen(Layer):
     def panes(self) -> Iterable[Widget]:
         raise NotImplementedError
 
-    def compose(self) -> ComposeResult:
-        yield from (Header(self.header_words), *self.panes(), self.footer, self._apology)
+    def parts(self) -> Iterable[Widget]:
+        return [Header(self.header_words), *self.panes(), self._apology]
 
     def on_resize(self) -> None:
         width, height = self.app.size

@@ -1,12 +1,16 @@
 """One replicate in full, rebuilt from its seed."""
 
+import functools
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from textual.containers import Horizontal
 from textual.widget import Widget
 
+from ecostab.analysis.charts import populations_chart
+from ecostab.plots.description import Chart, Series
 from ecostab.runs.spec import Spec
 from ecostab.runs.values import parse_count
 from ecostab.text import counted
@@ -30,7 +34,19 @@ def _has_result(inspector: "Inspector") -> bool:
 
 
 def _has_dynamics(inspector: "Inspector") -> bool:
-    return bool(inspector.inspection and inspector.inspection.trajectory) and inspector.is_current
+    inspection = inspector.inspection
+    return bool(inspection and inspection.trajectory and inspector.is_up_to_date)
+
+
+@functools.lru_cache(maxsize=1)  # The same plot is not drawn twice.
+def _populations(inspection: "Inspection", only: int | None) -> Chart:
+    trajectory = inspection.trajectory
+    assert trajectory
+    chart = populations_chart(trajectory, inspection.names)
+    if only is None or only >= len(inspection.names):
+        return chart
+    line = Series(trajectory.times, trajectory.populations[:, only], style="line", colour=only)
+    return replace(chart, title=f"Population of species {inspection.names[only]}", series=(line,))
 
 
 class Inspector(FullScreen):
@@ -47,10 +63,12 @@ class Inspector(FullScreen):
         self.errand: Errand | None = None
         self._replicate_shown: int | None = None
         self._removed: list[str] = []
+        self._noisy = True
+        self._singled_out = False
         self._doing = self._failure = ""
 
     @property
-    def is_current(self) -> bool:
+    def is_up_to_date(self) -> bool:
         return self._replicate_shown == self.replicate
 
     def panes(self) -> Iterator[Widget]:
@@ -66,7 +84,12 @@ class Inspector(FullScreen):
 
     def header_words(self) -> tuple[list[str], list[str]]:
         place = f"replicate {self.replicate} (0 to {self.spec.replicates - 1:,})"
-        return [self.spec.model.name, self._where], [place]
+        return [self.spec.model.name, self._where, "no noise" * (not self._noisy)], [place]
+
+    def update_frame(self) -> None:
+        if self.inspection and self.inspection.trajectory:
+            only = self.species.selection.index if self._singled_out else None
+            self.album.plots["populations"] = _populations(self.inspection, only)
 
     @action({"n right l": 1, "p left h": -1}, "Go to the next or previous replicate", "Next", 1)
     def step(self, step: int) -> None:
@@ -74,6 +97,7 @@ class Inspector(FullScreen):
 
     @action("u", "Find the next replicate that is unstable", "Unstable", 2)
     def next_unstable(self) -> None:
+        self._noisy = False  # Noise would hide how it leaves its equilibrium.
         self._search("unstable")
 
     @action("f", "Find the next replicate that is infeasible", "Infeasible", 6)
@@ -108,6 +132,16 @@ class Inspector(FullScreen):
         self._removed = others if name in self._removed else [*others, name]
         self._rebuild()
 
+    @action("o", "Plot only the selected species, or all", "Only", 5, when=_has_dynamics)
+    def single_out(self) -> None:
+        self._singled_out = not self._singled_out
+        self.album.turn_to("populations")
+
+    @action("s", "Simulate without the model's noise, or with it", "Noise", 7, when=_has_dynamics)
+    def toggle_noise(self) -> None:
+        self._noisy = not self._noisy
+        self._rebuild()
+
     @action("a", "Read all that is said of this community", when=_has_result)
     def read_all(self) -> None:
         assert self.inspection
@@ -131,7 +165,7 @@ class Inspector(FullScreen):
     def _sentences(self) -> list[tuple[str, str]]:
         if self.errand and self.errand.compiling:
             return [("Compiling this model's kernels, once only.", "warning")]
-        if self.errand and not (self.is_current and self._doing.startswith("Rebuilding")):
+        if self.errand and not (self.is_up_to_date and self._doing.startswith("Rebuilding")):
             return [(self._doing, "muted")]
         if self.inspection is None:
             return [(f"This replicate failed: {self._failure}", "bold error")]
@@ -147,7 +181,7 @@ class Inspector(FullScreen):
         seconds = float(self.spec.costs[0])
         wait = f" It takes about {seconds:.0f} s." if seconds > 1.5 else ""
         self._doing = f"Rebuilding replicate {self.replicate} from its seed.{wait}"
-        self._ask("inspect", self.replicate, self._removed, arrived=self._show)
+        self._ask("inspect", self.replicate, self._removed, self._noisy, arrived=self._show)
 
     def _search(self, kind: str) -> None:
         def found(replicate: int | None) -> None:

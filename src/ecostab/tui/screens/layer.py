@@ -2,11 +2,13 @@
 
 import asyncio
 import inspect
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable, Coroutine, Iterable
 from typing import TYPE_CHECKING, Any, cast
 
 from textual import events
+from textual.app import ComposeResult
 from textual.screen import Screen
+from textual.widget import Widget
 
 from ecostab.errors import InputError
 from ecostab.tui.actions import Actor, Offer, offers
@@ -35,6 +37,13 @@ class Layer(Screen[None], inherit_bindings=False):
     @property
     def explorer(self) -> "Explorer":
         return cast("Explorer", self.app)
+
+    def parts(self) -> Iterable[Widget]:
+        """The widgets above the footer."""
+        raise NotImplementedError
+
+    def compose(self) -> ComposeResult:
+        yield from (*self.parts(), Widget(id="spare"), self.footer)
 
     def actors(self) -> list[Actor]:
         """Whose actions are on offer here."""
@@ -96,13 +105,13 @@ class Layer(Screen[None], inherit_bindings=False):
             self._redraw_due = True
             self.call_later(self._redraw_now)
 
-    def arrange(self) -> None:
+    def update_frame(self) -> None:
         """Bring anything but the drawn widgets up to date."""
 
     def _redraw_now(self) -> None:
         self._redraw_due = False
         if self.is_active and self.ready.is_set():
-            self.arrange()
+            self.update_frame()
             for widget in self.walk_children():
                 if isinstance(widget, Drawn | Gallery) and not isinstance(widget, Easel):
                     widget.redraw()

@@ -62,7 +62,7 @@ class MainScreen(FullScreen):
         title = run.title or (run.name if run.path else "")
         return [run.spec.model.name, run.spec.model.citation, title], [self._login, running]
 
-    def arrange(self) -> None:
+    def update_frame(self) -> None:
         self.set_class(self.focused is self.models, "choosing")
         self.set_class(self.focused is self.runs, "managing")
         self.set_class(len(self.desk.jobs) > 1, "several-jobs")

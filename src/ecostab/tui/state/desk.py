@@ -20,6 +20,8 @@ Origin = Literal["nothing", "file", "preview", "job"]
 class Desk:
     """`changed` is called when news arrives by itself, with a complaint if there is one."""
 
+    origin: Origin
+
     def __init__(
         self, run: Run, assistant: Assistant, watcher: Watcher, changed: Callable[[str], None]
     ) -> None:

@@ -22,6 +22,9 @@ class Album(Gallery):
     def page(self) -> str:
         return self._wanted if self._wanted in self.plots else next(iter(self.plots), "")
 
+    def turn_to(self, name: str) -> None:
+        self._wanted = name
+
     def plot(self, name: str) -> Plot:
         plot = self.plots[name]
         if name in self._logarithmic and isinstance(plot, Chart):

@@ -11,7 +11,7 @@ _LEFT_TO_THE_SCREEN = ("enter", "ctrl+c")
 
 
 class Field(Input):
-    """It takes each key at once, not through its queue, so that keys typed ahead keep their order."""
+    """It takes each key at once, not through its queue, so keys typed ahead keep their order."""
 
     def __init__(self, placeholder: str = "", id: str | None = None) -> None:
         super().__init__(placeholder=placeholder, id=id, select_on_focus=False, compact=True)

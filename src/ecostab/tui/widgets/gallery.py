@@ -41,11 +41,11 @@ class Easel(Drawn):
     _made: Sequence[Text] = ()
 
     @property
-    def is_current(self) -> bool:
+    def is_up_to_date(self) -> bool:
         return self._made_for == (self.picture, self.size, self.appearance.look)
 
     def lines(self, width: int, height: int) -> Iterable[Text]:
-        if not self.is_current:
+        if not self.is_up_to_date:
             self._made_for = (self.picture, self.size, self.appearance.look)
             self._made = self._make(width, height)
         return self._made
@@ -129,7 +129,7 @@ class Gallery(Vertical, can_focus=True):
         if self._timer:
             self._timer.stop()
         for easel in self._beside:
-            if easel.size.area and not easel.is_current:
+            if easel.size.area and not easel.is_up_to_date:
                 self._timer = self.set_timer(seconds, functools.partial(self._draw_beside, easel))
                 return
 
@@ -138,18 +138,22 @@ class Gallery(Vertical, can_focus=True):
         self._draw_beside_after(0.01)
 
     def _title(self, width: int) -> Text:
+        """The tabs, as roomy as fits. The one in front is always in sight."""
         names, current = self.tabs()
-        text, first = self.appearance.text, 0
-        if not self.appearance.look.colour or self.appearance.seven_bit:
-            names = [f"[{name}]" if i == current else name for i, name in enumerate(names)]
-        styles = [
-            (f"{self.NUMBER} Plots  ", " │ "),
-            (f"{self.NUMBER} ", "  "),
-            (self.NUMBER + " ", " "),
+        text, look = self.appearance.text, self.appearance.look
+        if not look.colour or self.appearance.seven_bit:
+            names[current : current + 1] = [f"[{name}]" for name in names[current : current + 1]]
+        short = [name.replace("Eigenvalues", "Eigen") for name in names]
+        layouts = [
+            (f"{self.NUMBER} Plots  ", " │ ", names),
+            (f"{self.NUMBER} ", "  ", names),
+            (f"{self.NUMBER} ", " ", names),
+            (f"{self.NUMBER} ", " ", short),
         ]
-        fitting = (s for s in styles if len(s[0] + s[1].join(names)) <= width)
-        lead, gap = next(fitting, styles[-1])
-        while first < current and len(lead + gap.join(names[first : current + 1])) + 2 > width:
+        fitting = (one for one in layouts if len(one[0] + one[1].join(one[2])) <= width)
+        lead, gap, names = next(fitting, layouts[-1])
+        first = 0
+        while first < current and len(lead + gap.join(names[first : current + 2])) > width:
             first += 1
         tabs = (
             text(name, "bold underline accent" if index == current else "not bold muted")
