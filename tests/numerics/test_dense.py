@@ -3,7 +3,7 @@ import pytest
 import scipy.linalg
 from numpy.testing import assert_allclose
 
-from ecostab.numerics import dense
+from ecostab.numerics import dense, squaring
 
 
 @pytest.fixture(params=[(1, 1), (3, 7), (20, 90)], ids=str)
@@ -23,6 +23,14 @@ def test_products_match_numpy(rows_and_matrix):
     dense.add_symmetric_product(symmetric, -2.0, rows, other)
     whole = 3 * matrix + 5 * np.eye(len(matrix)) - 2 * rows.T @ other
     assert_allclose(np.triu(symmetric), np.triu(whole + whole.T) / 2, atol=1e-10)
+
+
+@pytest.mark.parametrize("n", [1, 15, 16, 17, 24, 31, 100])
+def test_squares_match_numpy_at_any_size(n):
+    matrix = np.random.default_rng(n).normal(size=(n, n))
+    assert_allclose(squaring.square(matrix), matrix @ matrix, atol=1e-12)
+    if n >= 16:  # Whatever the processor, which `square` asks first.
+        assert_allclose(squaring.square_by_tiles(matrix), matrix @ matrix, atol=1e-12)
 
 
 def test_factors_divide_and_invert(rows_and_matrix):

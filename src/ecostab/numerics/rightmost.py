@@ -11,6 +11,7 @@ import numpy as np
 from ecostab.numerics import dense
 from ecostab.numerics.jit import kernel
 from ecostab.numerics.lapack import eigenvalues
+from ecostab.numerics.squaring import square
 
 STABLE, NOT_STABLE, UNPROVEN = 1, 0, -1
 
@@ -107,5 +108,5 @@ def _prove_by_powers(matrix: np.ndarray, margin: float) -> int:
         ceiling = min(ceiling, norm_squared)
         if abs(trace_of_square) > 1.1 * ceiling + 1e-3 * norm_squared:
             return NOT_STABLE
-        power = dense.product(power, power)
+        power = square(power)
     return UNPROVEN

@@ -17,13 +17,15 @@ _POLE, _ZERO, _WEIGHT = 0.6, 4.5, 0.55
 _STEPS_PER_ROUND = 3
 _VERDICT_ROUNDS, _VALUE_ROUNDS = 2, 14
 # An attempt seldom succeeds unless every variable, on its own, decays at least this fast.
-_VERDICT_DECAY, _VALUE_DECAY = 0.55, 1.2
+_VERDICT_DECAY, _VALUE_DECAY = 0.6, 1.2
+# It beats the other ways only with at least this many variables for each slow mode.
+_VERDICT_RATIO, _VALUE_RATIO = 6, 4
 
 
 @kernel
 def prove_by_slow_modes(matrix: np.ndarray, guess: np.ndarray, margin: float) -> int:
     """STABLE, NOT_STABLE or UNPROVEN. The rows of the guess are overwritten."""
-    factors, pivots, frequency = _prepare(matrix, guess.shape[0], _VERDICT_DECAY)
+    factors, pivots, frequency = _prepare(matrix, _VERDICT_RATIO * len(guess), _VERDICT_DECAY)
     if frequency > 0:
         for _ in range(_VERDICT_ROUNDS):
             _refine(guess, factors, pivots)
@@ -40,7 +42,7 @@ def rightmost_slow_mode(matrix: np.ndarray, guess: np.ndarray) -> float:
     Like LAPACK's, it is exact for a matrix that differs from this one by rounding errors.
     The rows of the guess are overwritten.
     """
-    factors, pivots, frequency = _prepare(matrix, guess.shape[0], _VALUE_DECAY)
+    factors, pivots, frequency = _prepare(matrix, _VALUE_RATIO * len(guess), _VALUE_DECAY)
     if frequency > 0:
         norm = math.sqrt(dense.norm_and_trace(matrix)[0])
         previous = math.inf
@@ -60,13 +62,13 @@ def rightmost_slow_mode(matrix: np.ndarray, guess: np.ndarray) -> float:
 
 @kernel
 def _prepare(
-    matrix: np.ndarray, count: int, least_decay: float
+    matrix: np.ndarray, least_order: int, least_decay: float
 ) -> tuple[np.ndarray, np.ndarray, float]:
     """The LU factors for `_refine`, and the typical frequency, or 0 if no gain is likely."""
     n = matrix.shape[0]
     pivots = np.empty(n, np.int32)
     frequency, slowest, _ = rates(matrix)
-    if not (4 * count <= n and slowest > least_decay * frequency > 0):
+    if not (n >= least_order and slowest > least_decay * frequency > 0):
         return matrix, pivots, 0.0
     scale = 1 / (_POLE + _ZERO)
     factors = dense.scaled_and_shifted(matrix, -scale / frequency, scale * _POLE)
