@@ -99,17 +99,17 @@ def test_a_community_grows_by_extension():
     assert np.array_equal(small, large[:10, :10])
 
 
-def test_the_transition_matches_allesinas_simulation(shared_data):
+def test_the_whole_transition_matches_allesinas_simulation(shared_data):
     with (shared_data / "MayExercise.csv").open() as file:
-        rows = [
-            (float(row["complexity"]), float(row["probability"])) for row in csv.DictReader(file)
-        ]
-    # The file does not give its number of species, which sets how steep the transition is. So this
-    # compares the two ends, and the middle, where that number matters least.
-    species, count = 250, 150
-    for complexity, tolerance in ((9.0, 0.05), (10.15, 0.15), (11.5, 0.05)):
-        published = np.mean([share for at, share in rows if abs(at - complexity) < 0.04])
-        sigma = complexity / np.sqrt(species * 0.5)
-        point = point_at(species=species, connectance=0.5, sigma=sigma, self_regulation=10)
-        share = measured(point, count, "p_stable")["p_stable"].mean()
-        assert share == pytest.approx(published, abs=tolerance)
+        rows = sorted(
+            (float(r["complexity"]), float(r["probability"])) for r in csv.DictReader(file)
+        )
+    complexity, published = np.transpose(rows)
+    # The file does not give its number of species. 500 fits its steepness, and 200 does not.
+    point = point_at(species=500, connectance=0.5, sigma=1 / np.sqrt(250), self_regulation=0)
+    # Eigenvalues scale with σ, so one spectrum tells at which σ√(SC) a matrix overcomes d = 10.
+    critical = 10 / measured(point, 80, "leading")["leading"]
+    share = (critical > complexity[:, None]).mean(axis=1)
+    assert np.abs(share - published).max() < stats.kstwo.isf(0.01, len(critical))
+    published_mean = complexity[0] + np.trapezoid(published, complexity)
+    assert critical.mean() == pytest.approx(published_mean, abs=3 * stats.sem(critical))
