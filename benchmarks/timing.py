@@ -1,0 +1,63 @@
+"""Clocks, and the tables that the benchmarks print."""
+
+import math
+import time
+
+import ecostab
+
+
+def timed(work, clock=time.process_time):
+    began = clock()
+    work()
+    return clock() - began
+
+
+def seconds_each(work, seconds):
+    """The CPU time per replicate of `work(replicates)`, in a call that lasts about `seconds`."""
+    count = 1
+    while (spent := timed(lambda: work(count))) < seconds / 2:  # noqa: B023 (called at once)
+        count = math.ceil(count * min(seconds / max(spent, 1e-6), 20))
+    return spent / count
+
+
+def runner(model, parameters, metrics=None, workers=1):
+    """A function that runs so many replicates through the public API. It is compiled already."""
+
+    def work(replicates):
+        settings = {"metrics": metrics, "workers": workers, "samples": False}
+        return ecostab.run(model, parameters, replicates=replicates, **settings)
+
+    work(1)
+    return work
+
+
+def every_metric(model):
+    return [metric.name for metric in ecostab.get_model(model).metrics]
+
+
+def digits(value):
+    """Three significant digits, and no exponent."""
+    return f"{value:,.{max(2 - math.floor(math.log10(value)), 0)}f}" if value > 0 else "0"
+
+
+def in_units(seconds):
+    for unit, length in (("s", 1), ("ms", 1e-3), ("µs", 1e-6)):
+        if seconds >= length:
+            return f"{digits(seconds / length)} {unit}"
+    return f"{digits(seconds * 1e9)} ns"
+
+
+def times(ratio):
+    return f"{digits(ratio)}×"
+
+
+def written(parameters):
+    return " ".join(f"{name}={value}" for name, value in parameters.items())
+
+
+def table(header, rows):
+    """The lines of a Markdown table, each as soon as its row is ready."""
+    yield f"| {' | '.join(header)} |"
+    yield f"|{'---|' * len(header)}"
+    for row in rows:
+        yield f"| {' | '.join(map(str, row))} |"
