@@ -52,6 +52,11 @@ def _between(
     return Comparison(name, _at(left, metric), relation, _at(right, metric), tolerance)
 
 
+def _against_offer(cell: Cell, interaction: str, relation: Any) -> Comparison:
+    """The share of an interaction among successful invaders, against that among all who try."""
+    return _each((cell,), f"invader_{interaction}", relation, cell[1][f"p_{interaction}"])[0]
+
+
 def _claim(figure: str, says: str, *comparisons: Comparison) -> Claim:
     return Claim("qian2020", figure, says, comparisons)
 
@@ -154,12 +159,11 @@ CLAIMS = (
     ),
     _claim(
         "5b",
-        "Successful invaders have more mutualism than the species on offer.",
-        *(
-            comparison
-            for cell in UNIQUE
-            for comparison in _each((cell,), "invader_mutualism", ">", cell[1]["p_mutualism"])
-        ),
+        "Successful invaders have more mutualism and less competition than the species on offer, "
+        "but more competition where exploitation is high and competition low.",
+        *(_against_offer(cell, "mutualism", ">") for cell in UNIQUE),
+        *(_against_offer(cell, "competition", "<") for cell in UNIQUE[:-1]),
+        _against_offer(UIM_EXPLOITATIVE, "competition", ">"),
     ),
     _claim(
         "5c, d",
@@ -167,7 +171,7 @@ CLAIMS = (
         "have less competition where exploitation is high and competition low.",
         *_each(UNIQUE[:-1], "turnover_mutualism", "=", 0.0, SMALL),
         *_each(UNIQUE[:-1], "turnover_competition", "=", 0.0, SMALL),
-        *_each((UIM_EXPLOITATIVE,), "turnover_competition", "<", 0.0),
+        _between("turnover_competition", UIM_EXPLOITATIVE, "<", UIM),
     ),
     _claim(
         "6c",
