@@ -138,10 +138,10 @@ def series(
     """Measure the stability, CV, synchrony, variance ratio and richness of each group in a file.
 
     The file has abundances over time, in long or wide form. Columns are found by their headings,
-    unless `time`, `species`, `abundance` or `group` names them. `group` may list several, as in
-    "site,plot", or be "none"; in wide form, `species` may list the columns to use. `missing` is "0"
-    to take gaps for absences, or "skip" to leave out a time with a gap. `sheet` chooses a sheet of
-    a workbook.
+    unless `time`, `species`, `abundance` or `group` names them. `time` and `group` may list
+    several, as in "site,plot", and `group` may be "none"; in wide form, `species` may list the
+    columns to use. `missing` is "0" to take gaps for absences, or "skip" to leave out a time with a
+    gap. `sheet` chooses a sheet of a workbook.
 
     Bad input raises `InputError`.
     """

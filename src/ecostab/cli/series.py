@@ -6,7 +6,7 @@ import argparse
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="abundances over time, in long or wide form")
-    add("--time", metavar="COLUMN", help="the column of times")
+    add("--time", metavar="COLUMNS", help="the column of times, or several as in year,month")
     add("--species", metavar="COLUMN", help="the column of species; in wide form, a,b,c to use")
     add("--abundance", metavar="COLUMN", help="the column of abundances")
     add("--group", metavar="COLUMNS", help="the columns of plots or treatments, or none")

@@ -1,6 +1,5 @@
 """Read abundances over time, in long or wide form, as one table per group."""
 
-import datetime
 import math
 import re
 from collections import Counter
@@ -14,6 +13,7 @@ from ecostab.errors import InputError
 from ecostab.tables.cells import as_name, is_missing, to_number
 from ecostab.tables.grid import Grid, Row, read_grid
 from ecostab.tables.survey import Survey, find_survey
+from ecostab.tables.times import read_times
 from ecostab.text import counted, quoted
 
 _MOST_CELLS = 50_000_000
@@ -101,15 +101,19 @@ def _entries(grid: Grid, survey: Survey) -> Iterator[tuple[Row, str, str, int]]:
     header = survey.header
     headings = {column: as_name(header[column]) for column in survey.values}
     for row in survey.body:
-        time = None if survey.time is None else _label(grid, survey, row, survey.time)
+        time = _time_label(grid, survey, row)
         name = None if survey.species is None else _label(grid, survey, row, survey.species)
         for column, heading in headings.items():
             yield row, time or heading, name or heading, column
 
 
+def _time_label(grid: Grid, survey: Survey, row: Row) -> str:
+    return " / ".join(_label(grid, survey, row, column) for column in survey.time)
+
+
 def _label(grid: Grid, survey: Survey, row: Row, column: int) -> str:
     cell = row[column]
-    if not cell or (column == survey.time and is_missing(cell)):
+    if not cell or (column in survey.time and is_missing(cell)):
         raise grid.error(f"{quoted(survey.header[column])} has no value here", row, column)
     return cell if cell.isascii() and cell.isalnum() else as_name(cell)
 
@@ -121,34 +125,32 @@ def _zero(grid: Grid, row: Row, column: int, name: str) -> float:
 
 def _moments(grid: Grid, survey: Survey, notes: list[str]) -> dict[str, float]:
     """The place of each time label on an axis."""
-    if survey.time is None:
+    if not survey.time:
         places = {as_name(survey.header[c]): (survey.header, c) for c in survey.values}
     else:
-        column = survey.time
         places = {}
         for row in survey.body:
-            places.setdefault(_label(grid, survey, row, column), (row, column))
-    moments = {label: _moment(label, grid) for label in places}
-    unread = [label for label, moment in moments.items() if math.isnan(moment)]
-    if unread and 2 * len(unread) < len(moments):
+            places.setdefault(_time_label(grid, survey, row), (row, survey.time[0]))
+    labels = list(places)
+    if len(survey.time) > 1:
+        notes.append("Plots count the times from 1.")
+        return _counted(sorted(labels, key=_natural))
+    times = read_times(labels, grid.mark)
+    if times is None:
+        notes.append("The dates may have day or month first, so plots keep the file's order.")
+        return _counted(labels)
+    unread = [label for label, time in zip(labels, times, strict=True) if math.isnan(time)]
+    if unread and 2 * len(unread) < len(labels):
         message = f"the time {quoted(unread[0])} is not a number or a date, as the others are"
         raise grid.error(message, *places[unread[0]])
     if unread:
-        notes.append("The times are not numbers or ISO dates, so plots keep the file's order.")
-        return {label: float(place) for place, label in enumerate(places, start=1)}
-    return moments
+        notes.append("The times are not numbers or dates, so plots keep the file's order.")
+        return _counted(labels)
+    return dict(zip(labels, times, strict=True))
 
 
-def _moment(label: str, grid: Grid) -> float:
-    number = None if "/" in label else to_number(re.sub(r"^[Xx](?=[0-9])", "", label), grid.mark)
-    if number is not None:
-        return number
-    try:
-        moment = datetime.datetime.fromisoformat(label.replace("/", "-")).replace(tzinfo=None)
-    except ValueError:
-        return math.nan
-    elapsed = moment - datetime.datetime(moment.year, 1, 1)
-    return moment.year + elapsed / datetime.timedelta(days=366)
+def _counted(labels: list[str]) -> dict[str, float]:
+    return {label: float(place) for place, label in enumerate(labels, start=1)}
 
 
 def _tabulate(

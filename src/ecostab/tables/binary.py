@@ -36,7 +36,8 @@ def refuse_other_formats(contents: bytes) -> None:
 def read_array(contents: bytes) -> list[list[str]]:
     """The rows of a .npy file. Pickled objects are never loaded."""
     try:
-        array = np.load(io.BytesIO(contents), allow_pickle=False)
+        with warnings.catch_warnings(action="ignore"):  # Of files that Python 2 saved.
+            array = np.load(io.BytesIO(contents), allow_pickle=False)
     except Exception as error:  # A damaged header fails in many ways.
         raise InputError(f"this is not an array of numbers ({quoted(error)})") from error
     if array.dtype.kind not in "biuf" or array.ndim > 2 or not 0 < array.size <= MOST_CELLS:

@@ -1,7 +1,9 @@
 """Find the block of numbers among a file's titles, headers and footnotes."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import takewhile
 
 from ecostab.tables.cells import as_name, is_missing, is_number, is_text
 from ecostab.tables.grid import SPACES, Grid, Row
@@ -46,6 +48,15 @@ class Block:
         """The block once its first row turns out to be a header of numbers."""
         return Block(self.grid, [self.body[0], *self.above], self.body[1:], self.below)
 
+    def widened(self, belongs: Callable[[Row], bool]) -> "Block":
+        """The block with the rows next to it that are data, though a slip left them no number."""
+        rows = self.grid.rows
+        first, last = rows.index(self.body[0]), rows.index(self.body[-1])
+        before = list(takewhile(belongs, reversed(rows[:first])))[::-1]
+        after = list(takewhile(belongs, rows[last + 1 :]))
+        above = rows[: first - len(before)][::-1][:3] if before else self.above
+        return Block(self.grid, above, [*before, *self.body, *after], self.below[len(after) :])
+
     def names(self, column: int) -> list[str]:
         """The distinct names in a column."""
         lines: dict[str, int] = {}
@@ -84,6 +95,9 @@ def find_block(grid: Grid) -> Block:
         for index, count in enumerate(counts)
         if 2 * count > usual and (rows[index].width == width or is_like_data(index))
     ]
+    # A title with a year in it stands apart, above the header.
+    while len(full) > 1 and rows[full[0]].width < width and not counts[full[0] + 1]:
+        del full[0]
     first, last = full[0], full[-1]
     while first > 0 and counts[first - 1] and is_like_data(first - 1):
         if (

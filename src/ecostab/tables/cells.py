@@ -13,6 +13,7 @@ DecimalMark = Literal[".", ",", "either"]
 
 _MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "missing", "nd", "-", ".", "?"}
 _SIGNS = str.maketrans(dict.fromkeys("−–—‐‑﹣－", "-") | dict.fromkeys("\u00a0\u202f\u2009'’", " "))
+_SIGNS |= str.maketrans("０１２３４５６７８９．", "0123456789.")
 _PLAIN = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ .,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
 _TWO_MEANINGS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -92,7 +93,9 @@ def name_key(name: str) -> str:
 
 
 def heading_key(heading: str) -> str:
-    """The key of a column's heading, without a unit in brackets."""
+    """The key of a column's heading, without a unit in brackets. A formula is only a name."""
+    if heading.startswith("="):
+        return heading
     return name_key(re.sub(r"(?<=\S)\s*[(\[][^()\[\]]*[)\]]$", "", heading))
 
 

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,10 +16,11 @@ from ecostab.text import printable, quoted
 MOST_BYTES = 50_000_000
 
 SPACES = " "
-_DELIMITERS = ("\t", ";", ",", "|", SPACES)
+_DELIMITERS = ("\t", ";", ",", "|")
 _COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|[0-9,;\t])|%\s|%%|//)")
 _WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?=\s|$)|\'([^\']*)\'(?=\s|$)|([^ \t]+)')
 _UNSPLIT = re.compile(r"[0-9][\t;,|]|[\t;,|] ?[-−]?[0-9]|(?:^| )[-−]?[0-9.]+ (?:.* )?[-−]?[0-9.]+$")
+_R_INDICES = re.compile(r"^\s*\[[0-9]+,\](?=\s)|^(?:\s*\[,[0-9]+\])+\s*$")
 _BRACKETS = re.compile(r"^(?:(?:np\.)?array\()?[\s\[]*\[(?=\s*[-+0-9.][^\]]*\][\],;)\s]*$)")
 
 
@@ -181,7 +183,8 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _bare(line: str) -> str:
-    """A line without a comment at its end, or the brackets of a printed NumPy array."""
+    """A line without a comment at its end, or the brackets of a matrix that R or NumPy print."""
+    line = _R_INDICES.sub("", line)
     if "#" in line and '"' not in line:
         line = re.sub(r"(?<=[0-9])[ \t]+# .*", "", line)
     if opening := _BRACKETS.match(line):
@@ -202,19 +205,23 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _delimiter(lines: list[str]) -> str:
-    """The delimiter that leaves the fewest lines with numbers stuck to their neighbours."""
+    """The one that cuts most lines into rows of one length, with no numbers stuck together."""
 
-    def faults(delimiter: str) -> tuple[int, bool]:
-        rows = [_split(line[:400], delimiter)[: -1 if len(line) > 400 else None] for line in lines]
-        stuck = sum(
-            not row or any(_UNSPLIT.search(cell) and not is_number(cell) for cell in row)
-            for row in rows
-        )
-        divided = sum(len(row) > 1 and any(map(is_number, row)) for row in rows)
-        with_digits = sum(any(map(str.isdigit, line)) for line in lines)
-        return stuck + with_digits - divided, delimiter == SPACES
+    def merit(delimiter: str) -> tuple[int, int]:
+        rows = [_split(line[:100_000], delimiter) for line in lines]
+        clean = [row for row in rows if not any(map(_is_unsplit, row[:60]))]
+        lengths = Counter(len(row) for row in clean if any(map(is_number, row[:60])))
+        count, length = max(((count, length) for length, count in lengths.items()), default=(0, 1))
+        divided = sum(len(row) > 1 and any(map(is_number, row[:60])) for row in rows)
+        return count * (length > 1), len(clean) + divided
 
-    return min(_DELIMITERS, key=faults)
+    # Spaces also part the words of a name or a title, so they must do better than the others.
+    best = max(_DELIMITERS, key=merit)
+    return SPACES if merit(SPACES)[0] > merit(best)[0] else best
+
+
+def _is_unsplit(cell: str) -> bool:
+    return bool(_UNSPLIT.search(cell[:400])) and not is_number(cell)
 
 
 def _mark_of(rows: list[Row], semicolons: bool) -> DecimalMark:

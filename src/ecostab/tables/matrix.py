@@ -19,7 +19,7 @@ from ecostab.tables.cells import (
     to_number,
 )
 from ecostab.tables.grid import Cell, Grid, Row, read_grid
-from ecostab.tables.pairs import pair_cells, pair_columns
+from ecostab.tables.pairs import find_pairs, pair_cells
 from ecostab.text import counted, quoted
 
 MOST_SPECIES = 500
@@ -62,8 +62,8 @@ def read_matrix(
     grid = read_grid(path, sheet)
     block = find_block(grid)
     known = {*map(heading_key, expected)}.union(*HEADINGS.values())
-    if columns := pair_columns(block):
-        layout = _Layout(*pair_cells(block, columns, known, MOST_SPECIES))
+    if pairs := find_pairs(block):
+        layout = _Layout(*pair_cells(*pairs, known, MOST_SPECIES))
     else:
         layout = _square(block, known)
 
@@ -115,7 +115,7 @@ def _square(block: Block, known: set[str]) -> _Layout:
 
     notes: list[str] = []
     if names and not (are_positions(names) and are_positions(headings)):
-        order = _by_name(grid, rows, names, headings, header)
+        order = _by_name(grid, rows, names, headings, header, known)
     else:
         order = None
     if order is None:
@@ -152,15 +152,15 @@ def _starts_with_numbered_header(block: Block) -> bool:
     cells = first.cells[corner : first.width]
     labels = cells if is_number(cells[0]) else cells[1:]
     labels = labels[: len(rest)]
-    if not rest or len(labels) != len(rest) or not all(map(is_whole, labels)):
+    if len(rest) < 2 or len(labels) != len(rest) or not all(map(is_whole, labels)):
         return False
-    if len(set(labels)) < len(labels):
+    if len(set(labels)) < len(labels) or (cells[0] and is_missing(cells[0])):
         return False
     has_corner = not is_number(cells[0]) or first.width < rest[0].width
     if has_corner and set(labels) == {row[corner] for row in rest}:
         return True
     numbers = sum(map(is_number, rest[0]))
-    return are_positions(labels) and (not cells[0] or (len(rest) == numbers and len(rest) > 1))
+    return are_positions(labels) and (not cells[0] or len(rest) == numbers)
 
 
 def _name_column(block: Block) -> int | None:
@@ -214,7 +214,12 @@ def _heading(block: Block, header: Row | None, column: int) -> str:
 
 
 def _by_name(
-    grid: Grid, rows: list[Row], names: list[str], headings: list[str], header: Row | None
+    grid: Grid,
+    rows: list[Row],
+    names: list[str],
+    headings: list[str],
+    header: Row | None,
+    known: set[str],
 ) -> list[int] | None:
     """The position of each species' column, or None if no column is named after a row."""
     found = match_names(names, headings)
@@ -224,7 +229,8 @@ def _by_name(
     _distinct(grid, [heading for heading in headings if heading in names], header)
     if None in found:
         lacking = found.index(None)
-        unmatched = [h for index, h in enumerate(headings) if index not in order and h]
+        spare = [heading for index, heading in enumerate(headings) if index not in order]
+        unmatched = [heading for heading in spare if heading and heading_key(heading) not in known]
         hint = f"; the header has {quoted(unmatched[0])} and no such row" if unmatched else ""
         raise grid.error(f"{quoted(names[lacking])} has a row but no column{hint}", rows[lacking])
     return order

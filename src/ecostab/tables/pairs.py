@@ -28,8 +28,17 @@ class PairColumns(NamedTuple):
     others: list[int]
 
 
-def pair_columns(block: Block) -> PairColumns | None:
-    """The columns of a list of pairs, or None if the block is not one."""
+def find_pairs(block: Block) -> tuple[Block, PairColumns] | None:
+    """The whole of a list of pairs and its columns, or None if the block is not one."""
+    if not (found := _pair_columns(block)):
+        return None
+    sides = found.affected, found.acting
+    names = {row[side] for row in block.body for side in sides} - {""}
+    block = block.widened(lambda row: all(row[side] in names for side in sides))
+    return block, _pair_columns(block) or found
+
+
+def _pair_columns(block: Block) -> PairColumns | None:
     columns = block.columns
     if not 3 <= len(columns) <= 12:
         return None

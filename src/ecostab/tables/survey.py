@@ -41,6 +41,7 @@ _SUMMARIES = {
     "totalcover", "richness",
 }  # fmt: skip
 _NOT_SPECIES = {"", "id", "index", "unnamed0", "note", "notes", "comment", "comments", "remarks"}
+_UNIT = re.compile(r"|-|[mµk]?g|[cm]?m|years?|yr|days?|n|(?![0-9#]|[Nn]/[Aa]$).*[()\[\]/%²].*")
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Survey:
 
     header: Row
     body: list[Row]
-    time: int | None
+    time: list[int]
     species: int | None
     values: list[int]
     group: list[int]
@@ -59,7 +60,7 @@ class Survey:
 
     @property
     def time_label(self) -> str:
-        return "time" if self.time is None else as_name(self.header[self.time]) or "time"
+        return " and ".join(as_name(self.header[column]) for column in self.time) or "time"
 
 
 class _Columns:
@@ -118,34 +119,31 @@ def find_survey(
         for option, written in (("time", time), ("species", species), ("abundance", abundance))
         if written
     }
-    for option in ("time", "abundance"):
-        if len(given.get(option, ())) > 1:
-            raise grid.error(f"--{option} takes one column")
+    if len(given.get("abundance", ())) > 1:
+        raise grid.error("--abundance takes one column")
     groups = columns.named("group", group) if group and group.lower() != "none" else []
     plots = [c for c in columns.free if re.sub("(id|no|number)$", "", columns.keys[c]) in _GROUP]
     columns.free = [column for column in columns.free if column not in plots]
 
-    time_column = given["time"][0] if "time" in given else columns.usual(_TIME)
+    times = given.get("time") or _as_list(columns.usual(_TIME))
     chosen = given.get("species", [])
     species_column = chosen[0] if len(chosen) == 1 else None if chosen else columns.usual(_SPECIES)
-    if time_column is None and (dated := _dated(columns)):
+    if not times and (dated := _dated(columns)):
         if species_column is None:
             species_column = _first_label(columns, "species")
         values = dated
         form = f"Wide form: {counted(len(values), 'time')} across the columns"
     else:
-        if time_column is None:
-            time_column = _first_label(columns, "time")
+        times = times or [_first_label(columns, "time")]
         species_column, values = _abundances(
             columns, species_column, chosen, given.get("abundance")
         )
         form = "Long form" if species_column is not None else "Wide form"
 
-    roles = {"time": time_column, "species": species_column}
-    parts = [f"{role} = {columns.listed([c])}" for role, c in roles.items() if c is not None]
-    if time_column is not None:
-        role = "species" if species_column is None else "abundance"
-        parts.append(f"{role} = {columns.listed(values)}")
+    roles = {"time": times, "species": _as_list(species_column)}
+    if times:
+        roles["species" if species_column is None else "abundance"] = values
+    parts = [f"{role} = {columns.listed(found)}" for role, found in roles.items() if found]
     pooled = [c for c in plots + columns.free if group and header[c] and c not in values]
     groups = groups if group else plots
     if groups:
@@ -157,22 +155,29 @@ def find_survey(
         summed = ", and rows that differ only there are summed" if group else ""
         reading.append(f"Not used{summed}: {columns.listed(unused)}.")
 
-    labels = [c for c in (time_column, species_column, *groups) if c is not None]
+    labels = [*times, *_as_list(species_column), *groups]
     sums = {cell for c in labels for cell in {row[c] for row in body} if cell.lower() in _SUMMARIES}
     kept = [row for row in body if not any(row[c] in sums for c in labels)] if sums else body
     if sums:
         reading.append(f"Left out {counted(len(body) - len(kept), 'row')} of {quoted(min(sums))}.")
-    return Survey(header, kept, time_column, species_column, values, groups, pooled, reading)
+    return Survey(header, kept, times, species_column, values, groups, pooled, reading)
+
+
+def _as_list(column: int | None) -> list[int]:
+    return [] if column is None else [column]
 
 
 def _header_and_body(grid: Grid, time: str | None) -> tuple[Row, list[Row]]:
+    if not any(is_number(cell) for row in grid.rows for cell in row):
+        raise grid.error("found no numbers")
     length = Counter(len(row.cells) for row in grid.rows[-2000:]).most_common(1)[0][0]
     width = Counter(row.width for row in grid.rows[-2000:]).most_common(1)[0][0]
     top = [*grid.rows[:100], *filter(None, [grid.commented])]
     wide = [row for row in top if sum(map(bool, row)) >= 2 and row.width >= width - 1]
     if not wide:
         raise grid.error("it needs a header, with columns for the time and the abundances")
-    known = {*_TIME, *_SPECIES, *_ABUNDANCE, *_GROUP, heading_key(time or "time")}
+    named = map(heading_key, (time or "time").split(","))
+    known = {*_TIME, *_SPECIES, *_ABUNDANCE, *_GROUP, *named}
 
     def likeness(row: Row) -> float:
         fits = row.width <= length or not any(len(r.cells) > row.width for r in grid.rows)
@@ -185,13 +190,8 @@ def _header_and_body(grid: Grid, time: str | None) -> tuple[Row, list[Row]]:
     body = [row for row in grid.rows if row.line > header.line and row.cells != header.cells]
     while body and _is_remark(body[-1], width):
         body.pop()
-    if (
-        body
-        and not any(map(is_number, body[0]))
-        and not any(map(is_missing, filter(None, body[0])))
-    ):
-        units = all(not cell or re.search(r"[()\[\]/%]", cell) for cell in body[0])
-        body = body[1:] if units else body
+    if body and all(_UNIT.fullmatch(cell) for cell in body[0]):
+        body = body[1:]
     if not body:
         raise grid.error("there are no abundances under the header", header)
     # R leaves out the heading of the row names.

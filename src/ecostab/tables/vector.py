@@ -27,6 +27,7 @@ def read_vector(path: str | Path, quantity: str, species: Sequence[str]) -> np.n
     if len(block.body) == 1 and sum(map(is_number, block.body[0])) >= len(species):
         names, cells = _along_row(block, len(species))
     else:
+        block = block.widened(lambda row: _is_entry(row, block, species))
         names, cells = _down_column(block, quantity, len(species))
 
     found = match_names(species, names)
@@ -50,16 +51,27 @@ def read_cells(grid: Grid, cells: list[Cell], quantity: str, species: Sequence[s
     )
 
 
+def _is_entry(row: Row, block: Block, species: Sequence[str]) -> bool:
+    """Whether a row has a species' name where the others have theirs."""
+    label = next(filter(block.holds_text, block.columns), None)
+    return label is not None and as_name(row[label]) in species
+
+
 def _rejoin_decimal_commas(grid: Grid) -> Grid:
     """One column of decimal commas looks like two columns of whole numbers."""
     rows = [row for row in grid.rows if is_number(row[0])]
-    others = [row for row in grid.rows if not is_number(row[0])]
-    split = all(row.width <= 2 and is_whole(row[0].lstrip("-−") + row[1][:1]) for row in rows)
-    numbered = all(row[1] for row in rows) and are_positions([row[0] for row in rows])
-    if grid.delimiter != "," or len(rows) < 2 or not split or numbered:
+    split = all(
+        row.width <= 2 and is_whole(row[0].lstrip("-−") + row[1][:1]) and "." not in row[1]
+        for row in rows
+    )
+    if grid.delimiter != "," or len(rows) < 2 or not split:
         return grid
-    if any(row.width > 1 for row in others):
+    above = [row for row in grid.rows if row.line < rows[0].line]
+    if above and above[-1].width > 1 and len(above[-1][0].split()) < 4:  # A header, not a title.
         return grid
+    if all(row[1] for row in rows) and are_positions([row[0] for row in rows]):
+        doubt = f"{quoted(','.join(rows[0].cells[:2]))} may be one number, or an index and a value"
+        raise grid.error(f"{doubt}; write decimals with a point", rows[0])
     joined = [Row(row.line, [",".join(row.cells[: row.width])]) for row in grid.rows]
     return replace(grid, rows=joined, mark=",")
 

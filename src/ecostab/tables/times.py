@@ -1,0 +1,63 @@
+"""The place of each time on an axis, from numbers and dates as people write them."""
+
+import datetime
+import math
+import re
+from collections.abc import Sequence
+
+from ecostab.tables.cells import DecimalMark, to_number
+
+_DAY_FIRST = ("%d-%m-%Y", "%d-%m-%y", "%d-%m-%Y-%H:%M", "%d-%m-%Y-%H:%M:%S")
+_MONTH_FIRST = tuple(pattern.replace("%d-%m", "%m-%d") for pattern in _DAY_FIRST)
+_EITHER_WAY = ("%Y-%m-%d", "%Y-%m", "%d-%b-%Y", "%d-%B-%Y", "%d-%b-%y", "%b-%d-%Y", "%B-%d-%Y")
+_EITHER_WAY += ("%b-%Y", "%B-%Y")
+
+
+def read_times(labels: Sequence[str], mark: DecimalMark) -> list[float] | None:
+    """Numbers as they are, dates in years, and NaN for other labels.
+
+    None if the labels do not show whether the day or the month comes first.
+    """
+    plain = [_number_or_iso_date(label, mark) for label in labels]
+    by_day, by_month = (
+        [
+            _date(label, (*patterns, *_EITHER_WAY)) if math.isnan(time) else time
+            for label, time in zip(labels, plain, strict=True)
+        ]
+        for patterns in (_DAY_FIRST, _MONTH_FIRST)
+    )
+    unread_by_day, unread_by_month = (sum(map(math.isnan, times)) for times in (by_day, by_month))
+    if unread_by_day != unread_by_month:
+        return by_day if unread_by_day < unread_by_month else by_month
+    # Nobody who writes dates with dots puts the month first.
+    doubtful = any(
+        abs(day - month) > 0 and "." not in label
+        for label, day, month in zip(labels, by_day, by_month, strict=True)
+    )
+    return None if doubtful else by_day
+
+
+def _number_or_iso_date(label: str, mark: DecimalMark) -> float:
+    # R puts an X before a heading that is a number.
+    number = None if "/" in label else to_number(re.sub(r"^[Xx](?=[0-9])", "", label), mark)
+    if number is not None:
+        return number
+    try:
+        return _in_years(datetime.datetime.fromisoformat(label.replace("/", "-")))
+    except ValueError:
+        return math.nan
+
+
+def _date(label: str, patterns: Sequence[str]) -> float:
+    text = re.sub(r"[-/., ]+", "-", label.removeprefix("X"))
+    for pattern in patterns if text.count("-") else ():
+        try:
+            return _in_years(datetime.datetime.strptime(text, pattern))
+        except ValueError:
+            continue
+    return math.nan
+
+
+def _in_years(moment: datetime.datetime) -> float:
+    elapsed = moment.replace(tzinfo=None) - datetime.datetime(moment.year, 1, 1)
+    return moment.year + elapsed / datetime.timedelta(days=366)

@@ -1,0 +1,150 @@
+import datetime
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ecostab.errors import InputError
+from ecostab.tables.abundances import read_abundances
+
+VALUES = [[1.5, 4], [0, 5], [3, 1200.25]]
+WIDE = "year,Bromus,Poa\n2001,1.5,4\n2002,0,5\n2003,3,1200.25\n"
+LONG = (
+    "species,year,biomass\n"
+    "Poa,2003,1200.25\nBromus,2001,1.5\nPoa,2001,4\nPoa,2002,5\nBromus,2003,3\n"
+)
+LAYOUTS = {
+    "wide": WIDE,
+    "long, unsorted, without absences": LONG,
+    "bare CR": LONG.replace("\n", "\r"),
+    "years across": "species,2001,2002,2003\nBromus,1.5,0,3\nPoa,4,5,1200.25\n",
+    "years across, from R": '"","X2001","X2002","X2003"\n"Bromus",1.5,0,3\n"Poa",4,5,1200.25\n',
+    "write.table": '"year" "Bromus" "Poa"\n"1" 2001 1.5 4\n"2" 2002 0 5\n"3" 2003 3 1200.25\n',
+    "years as row names": WIDE.removeprefix("year"),
+    "a German spreadsheet": "Jahr;Bromus;Poa\n2001;1,5;4\n2002;0;5\n2003;3;1.200,25\n",
+    "thousands": WIDE.replace("1200.25", '"1,200.25"'),
+    "titles and a footnote": f"Konza, plot 7\n\n{WIDE}\nCollected in May\n",
+    "units in the header": LONG.replace("year,biomass", "Year,Biomass (g/m2)"),
+    "a row of units": WIDE.replace("Poa\n", "Poa\n,g/m2,g/m2\n"),
+    "a row of dashes for units": LONG.replace("biomass\n", "biomass\n,,-\n"),
+    "totals": "year,Bromus,Poa,Total\n2001,1.5,4,5.5\n2002,0,5,5\n2003,3,1200.25,1203.25\n"
+    "Total,4.5,1209.25,1213.75\n",
+    "remarks": "year,Bromus,Poa,notes\n2001,1.5,4,dry\n2002,0,5,\n2003,3,1200.25,2 fires\n",
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_every_layout_gives_the_same_table(layout, save):
+    (group,) = read_abundances(save(LAYOUTS[layout])).groups
+    assert group.times.tolist() == [2001, 2002, 2003]
+    assert group.species == ("Bromus", "Poa")
+    assert group.values.tolist() == VALUES
+
+
+DATES = [datetime.datetime(*day) for day in ((2002, 4, 14), (2001, 3, 12), (2001, 11, 2))]
+YEARS = [2001 + 70 / 366, 2001 + 305 / 366, 2002 + 103 / 366]
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "%Y-%m-%d",
+        "%Y/%m/%d",
+        "%d/%m/%Y",
+        "%m/%d/%Y",
+        "%m/%d/%y",
+        "%d.%m.%Y",
+        "%d %b %Y",
+        "%B %d, %Y",
+    ],
+)
+def test_dates_are_put_in_order(pattern, save):
+    rows = "".join(f"{date:{pattern}};{index};1\n" for index, date in enumerate(DATES))
+    (group,) = read_abundances(save("date;a;b\n" + rows)).groups
+    assert group.times == pytest.approx(YEARS, abs=1e-9)
+    assert group.values[:, 0].tolist() == [1, 2, 0]
+
+
+def test_dates_in_a_workbook(tmp_path):
+    pd.DataFrame({"date": DATES, "a": [0, 1, 2], "b": 1.125}).to_excel(tmp_path / "a.xlsx")
+    (group,) = read_abundances(tmp_path / "a.xlsx").groups
+    assert group.times == pytest.approx(YEARS, abs=1e-9)
+    assert group.values.tolist() == [[1, 1.125], [2, 1.125], [0, 1.125]]
+
+
+def test_dates_that_could_be_read_two_ways_are_not_guessed(save):
+    table = read_abundances(save("date,a,b\n03/04/2001,1,1\n05/01/2001,2,1\n"))
+    assert table.groups[0].times.tolist() == [1, 2]
+    assert "day or month first" in table.reading[-1]
+
+
+def test_several_columns_can_make_the_time(save):
+    path = save("year,month,a,b\n2002,1,3,1\n2001,10,2,1\n2001,9,1,1\n")
+    with pytest.raises(InputError, match="at line 3 already.*--time"):
+        read_abundances(path)
+    (group,) = read_abundances(path, time="year,month").groups
+    assert group.values.tolist() == [[1, 1], [2, 1], [3, 1]]
+
+
+PLOTS = "site,plot,year,a,b\nN,10,1,1,2\nN,10,2,3,4\nN,2,1,10,20\nN,2,2,30,40\nS,2,1,5,6\n"
+
+
+def test_plots_are_found_and_can_be_pooled(save):
+    path = save(PLOTS)
+    assert [group.group for group in read_abundances(path).groups] == ["N / 2", "N / 10", "S / 2"]
+    table = read_abundances(path, group="site")
+    assert table.groups[0].values.tolist() == [[11, 22], [33, 44]]
+    assert "summed over 'plot'" in table.reading[1]
+    assert read_abundances(path, group="none").groups[0].values.tolist() == [[16, 28], [33, 44]]
+
+
+def test_options_name_the_columns(save):
+    path = save("when,who,where,fresh,dry\n1,a,x,10,1\n2,a,x,20,2\n1,b,x,30,3\n")
+    with pytest.raises(InputError, match="no column of times among 'when'.*--time"):
+        read_abundances(path)
+    (group,) = read_abundances(path, "when", "who", "dry", "where").groups
+    assert (group.group, group.values.tolist()) == ("x", [[1, 3], [2, 0]])
+
+
+def test_in_wide_form_the_species_can_be_chosen(save):
+    table = read_abundances(save("year,a,rain,b\n1,1,700,2\n2,3,650,4\n"), species="a,b")
+    assert table.groups[0].values.tolist() == [[1, 2], [3, 4]]
+    assert table.reading[-1] == "Not used: 'rain'."
+
+
+def test_a_name_like_a_formula_is_a_species_and_not_a_total(save):
+    (group,) = read_abundances(save("year,=SUM(A1),b\n1,1,2\n2,3,4\n")).groups
+    assert group.species == ("=SUM(A1)", "b")
+
+
+def test_gaps_are_absences_or_skipped_only_on_request(save):
+    path = save(WIDE.replace(",0,", ",NA,"))
+    with pytest.raises(InputError, match=r"line 3, column 2: .* 'Bromus' is 'NA'; --missing 0"):
+        read_abundances(path)
+    assert read_abundances(path, missing="0").groups[0].values.tolist() == VALUES
+    assert np.array_equal(read_abundances(path, missing="skip").groups[0].values, VALUES[::2])
+
+
+def test_names_that_differ_only_in_case_get_a_warning(save):
+    table = read_abundances(save(LONG.replace("Poa,2002", "poa,2002")))
+    assert table.reading[-1] == "'Poa' and 'poa' count as two species."
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (WIDE.replace(",0,", ",-999,"), "line 3, column 2: an abundance cannot be negative"),
+        (WIDE.replace(",0,", ",trace,"), "line 3, column 2: the abundance of 'Bromus' is 'trace'"),
+        (WIDE.replace("2002", "2OO2"), "line 3, column 1: the time '2OO2' is not a number"),
+        (WIDE.replace("2002", ""), "line 3, column 1: 'year' has no value here"),
+        (WIDE.replace("1.5", "1,5"), "line 2, column 4: this row has more cells"),
+        (WIDE.replace("2001,1.5,4", "12/03/2001,NA,NA"), "line 2, column 2"),
+        (LONG + "Poa,2002,6\n", "line 7: 'Poa' at '2002' is at line 5 already"),
+        ("year,a,b\n", "found no numbers"),
+        ("1\n2\n", "it needs a header"),
+    ],
+)
+def test_a_refusal_names_the_cause_and_the_cell(text, message, save):
+    with pytest.raises(InputError, match=re.escape(message)):
+        read_abundances(save(text))
