@@ -4,8 +4,6 @@ import csv
 import io
 from dataclasses import dataclass
 
-import numpy as np
-
 NAMES = ["Ea", "Pch", "Poa annua", "Bromus sp. 2", "Éphémère", "sp_7", "C. difficile", "oat-grass"]
 NAMES += ["[bold]x", "=SUM(A1)", "d'Urville", "Carex, tall", "X9", "K", "r", "NA1", "50% cover"]
 TITLES = ["Competition coefficients", "Table 2. Fitted in 2019, 3 plots", "alpha", "Exported 2021"]

@@ -81,7 +81,7 @@ def test_dates_that_could_be_read_two_ways_are_not_guessed(save):
 
 def test_several_columns_can_make_the_time(save):
     path = save("year,month,a,b\n2002,1,3,1\n2001,10,2,1\n2001,9,1,1\n")
-    with pytest.raises(InputError, match="at line 3 already.*--time"):
+    with pytest.raises(InputError, match=r"at line 3 already.*--time"):
         read_abundances(path)
     (group,) = read_abundances(path, time="year,month").groups
     assert group.values.tolist() == [[1, 1], [2, 1], [3, 1]]
@@ -101,7 +101,7 @@ def test_plots_are_found_and_can_be_pooled(save):
 
 def test_options_name_the_columns(save):
     path = save("when,who,where,fresh,dry\n1,a,x,10,1\n2,a,x,20,2\n1,b,x,30,3\n")
-    with pytest.raises(InputError, match="no column of times among 'when'.*--time"):
+    with pytest.raises(InputError, match=r"no column of times among 'when'.*--time"):
         read_abundances(path)
     (group,) = read_abundances(path, "when", "who", "dry", "where").groups
     assert (group.group, group.values.tolist()) == ("x", [[1, 3], [2, 0]])

@@ -64,14 +64,15 @@ class CommunityData:
         return {name: values for name, values in found.items() if values is not None}
 
     def as_table(self) -> dict[str, Any]:
-        """All of it as TOML values, which `from_table` reads."""
+        """All of it as TOML values, which `from_table` reads. There, rows are the affected."""
+        turned = [f"In the file, {self.orientation} = affected species."]
         return {
             "source": self.source,
             "form": self.form,
             "species": list(self.names),
             "matrix": self.matrix.tolist(),
             **{name: values.tolist() for name, values in self.traits().items()},
-            "notes": list(self.notes),
+            "notes": [*self.notes, *(turned if self.orientation != "row" else ())],
         }
 
     def describe(self) -> str:

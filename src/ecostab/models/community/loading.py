@@ -20,7 +20,14 @@ from ecostab.models.community.data import (
 )
 from ecostab.models.community.examples import EXAMPLES
 from ecostab.tables.block import HEADINGS
-from ecostab.tables.cells import as_name, heading_key, is_whole, match_names, to_number
+from ecostab.tables.cells import (
+    are_positions,
+    as_name,
+    heading_key,
+    is_whole,
+    match_names,
+    to_number,
+)
 from ecostab.tables.matrix import MatrixTable, read_matrix
 from ecostab.tables.vector import read_cells, read_vector
 from ecostab.text import number, printable, quoted
@@ -74,9 +81,21 @@ class _Source:
         if isinstance(written, str | os.PathLike):
             values, origin = self._from_text(quantity, os.fspath(written))
         else:
-            values, origin = per_species(quantity, _plain(written), len(self.names)), "as given"
+            listed = _plain(self._in_order(quantity, written))
+            values, origin = per_species(quantity, listed, len(self.names)), "as given"
         self.notes.append(f"{quantity.capitalize()}: {origin}.")
         return values
+
+    def _in_order(self, quantity: str, written: Any) -> Any:
+        """A dict or a pandas Series goes by its names, if both it and the matrix have any."""
+        pairs = list(written.items()) if hasattr(written, "items") else []
+        labels = [as_name(str(label)) for label, _ in pairs]
+        if not pairs or are_positions(labels) or are_positions(self.names):
+            return [value for _, value in pairs] or written
+        found = match_names(self.names, labels)
+        if None in found:
+            raise InputError(f"there is no {quantity} for {quoted(self.names[found.index(None)])}")
+        return [pairs[index][1] for index in found if index is not None]
 
     def _from_text(self, quantity: str, text: str) -> tuple[np.ndarray, str]:
         headings = list(self.table.extras) if self.table else []
@@ -177,6 +196,8 @@ def _from_array(matrix: Any) -> _Source:
         )
         if sorted(rows) == sorted(columns):
             values = values[:, [columns.index(name) for name in rows]]
+        elif set(rows) & set(columns) and (lacking := set(rows) - set(columns)):
+            raise InputError(f"{quoted(min(lacking))} has a row but no column")
         named = [labels for labels in (rows, columns) if not all(map(is_whole, labels))]
         names = named[0] if named else names
     return _Source("array", names, values)
