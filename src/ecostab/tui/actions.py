@@ -1,6 +1,7 @@
 """The one registry of what keys do. It feeds the keys, the footer, the help and the palette."""
 
 import functools
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
@@ -30,10 +31,21 @@ class Action:
     keys: Mapping[str, tuple[Any, ...]]
     """Groups of keys that do the same, as in "left h", each with its arguments for the method."""
     help: str
+    """Where the groups differ, it has a word for each, as in "the {next|previous} plot"."""
     footer: str
     rank: int
     focused: bool
     when: Callable[[Any], object]
+
+    def described(self, group: int | None = None) -> str:
+        """What one group of keys does, or all of them."""
+
+        def choose(match: re.Match[str]) -> str:
+            words = match[1].split("|")
+            return f"{', '.join(words[:-1])} or {words[-1]}" if group is None else words[group]
+
+        text = re.sub(r"{(.*?)}", choose, self.help)
+        return text[0].upper() + text[1:]
 
     @property
     def shown_keys(self) -> str:

@@ -18,7 +18,7 @@ from ecostab.runs.chunk import SLOW_SECONDS, Task, compute_chunk
 from ecostab.runs.ledger import Ledger
 from ecostab.runs.replicate import inspect_without, next_of_kind, rebuild
 from ecostab.runs.run import Run
-from ecostab.runs.sample import sampled_points
+from ecostab.runs.sample import Sample, sampled_points
 from ecostab.runs.spec import Spec
 
 _NICENESS = 5
@@ -36,8 +36,13 @@ def warm_up(pulse: Pulse, spec: Spec) -> Iterator[None]:
     yield None
 
 
-def preview(pulse: Pulse, spec: Spec, workers: int, watched: int | None) -> Iterator[Any]:
-    """The fields of the run, ever more complete. The sample at point `watched` comes first."""
+def preview(
+    pulse: Pulse, spec: Spec, workers: int, watched: int | None
+) -> Iterator[tuple[dict[str, Any], tuple[Sample, ...]]]:
+    """The fields of the run, ever more complete, and the replicates that are still assembling.
+
+    The sample nearest to the point `watched` comes first, since it is on the screen.
+    """
     ledger = Ledger(spec)
 
     def results(status: str) -> dict[str, Any]:
@@ -45,19 +50,21 @@ def preview(pulse: Pulse, spec: Spec, workers: int, watched: int | None) -> Iter
         names = ("summaries", "samples", "seconds", "revision")
         return {"status": status} | {name: getattr(run, name) for name in names}
 
-    if watched is not None:
+    if watched is not None and spec.costs.max() <= SLOW_SECONDS:
         nearest = min(sampled_points(spec.size), key=lambda point: abs(point - watched))
         ledger.add(compute_chunk(spec, Task(nearest), pulse))
-        yield results("running")
+        yield results("running"), ()
     computation = Computation(ledger, workers, samples=True, niceness=_NICENESS)
     due = time.monotonic() + _SECONDS_TO_FIRST_POINTS
     with contextlib.closing(computation.chunks()) as chunks:
         for _ in chunks:
             pulse(None)
-            if ledger.cost_done and time.monotonic() > due:
-                yield results("running")
-                due = time.monotonic() + _SECONDS_BETWEEN_RESULTS
-    yield results("done")
+            if time.monotonic() > due:
+                assembling = computation.progress().assembling
+                if ledger.cost_done or assembling:
+                    yield results("running"), assembling
+                    due = time.monotonic() + _SECONDS_BETWEEN_RESULTS
+    yield results("done"), ()
 
 
 def inspect(

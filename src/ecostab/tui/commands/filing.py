@@ -97,7 +97,7 @@ class Filing:
             latest = run
             if run.status in ACTIVE and (job := history.find_job(run.job)):
                 latest = replace(job.run(), spec=run.spec, note=note, views=run.views)
-            return api.save(latest, path, overwrite=overwrite or path == run.path)
+            return api.save(latest, path, overwrite=overwrite)
 
         saved = await asyncio.to_thread(write)
         desk.saved(saved)

@@ -60,11 +60,11 @@ class Chooser(Dialog, Generic[T]):
         choice = self.selected()
         return self.appearance.wrapped(choice.detail if choice else "", width, "muted", height)
 
-    @action(ROW_STEPS, "Select the row above or below")
+    @action(ROW_STEPS, "Select the row {above|below}")
     def step(self, step: int) -> None:
         self.selection.move(step, len(self.matching()))
 
-    @action(ROW_JUMPS, "Jump through the rows")
+    @action(ROW_JUMPS, "Jump {up|down|to the first row|to the last}")
     def jump(self, step: int) -> None:
         self.step(step)
 

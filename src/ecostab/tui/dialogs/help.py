@@ -23,7 +23,7 @@ def key_help(offers: list[Offer]) -> Reader:
             yield appearance.text(heading, "bold primary")
             for offer in group:
                 keys = appearance.plain(offer.action.shown_keys).ljust(_KEYS_WIDTH - 1) + " "
-                for line in appearance.wrapped(offer.action.help, width - len(keys)):
+                for line in appearance.wrapped(offer.action.described(), width - len(keys)):
                     yield appearance.text(keys, "bold accent") + line
                     keys = " " * len(keys)
 
@@ -33,8 +33,8 @@ def key_help(offers: list[Offer]) -> Reader:
 def palette(offers: list[Offer]) -> Menu:
     """Every action. Moving about comes last, since nobody looks for it here."""
     choices = [
-        Choice(call, (key_name(keys[0]), offer.action.help))
+        Choice(call, (key_name(keys[0]), offer.action.described(group)))
         for offer in sorted(offers, key=lambda offer: offer.action.focused)
-        for keys, call in offer.calls()
+        for group, (keys, call) in enumerate(offer.calls())
     ]
     return Menu("Actions", choices)

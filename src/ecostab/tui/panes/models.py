@@ -81,7 +81,7 @@ class ModelsPane(RowList):
             self._desk.open(suggested_run(row))
             self.select_open_run()
 
-    @action({"right l": True, "left h": False}, "Show or hide a model's presets", focused=True)
+    @action({"right l": True, "left h": False}, "{Show|hide} a model's presets", focused=True)
     def unfold(self, unfolded: bool) -> None:
         name = _model_of(self._rows()[self.selection.index])
         if unfolded != (name == self._unfolded):

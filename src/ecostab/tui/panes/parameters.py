@@ -105,13 +105,13 @@ class ParametersPane(RowList):
             self._editor.offer(draft.written(name))
             self.screen.set_focus(self._editor)
 
-    @action({"+ =": 1, "- _": -1}, "Nudge the selected parameter up or down", "Nudge", 4)
+    @action({"+ =": 1, "- _": -1}, "Nudge the selected parameter {up|down}", "Nudge", 4)
     def nudge(self, step: int) -> None:
         if self.selected == _FOLD:
             raise InputError("select a parameter to nudge, in pane 2")
         self._change(self._desk.draft.nudged(self.selected, step))
 
-    @action({"right l": 1, "left h": -1}, "Nudge it as well", focused=True)
+    @action({"right l": 1, "left h": -1}, "Nudge it {up|down}, like + and -", focused=True)
     def nudge_by_arrow(self, step: int) -> None:
         self.nudge(step)
 

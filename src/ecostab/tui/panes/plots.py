@@ -93,11 +93,11 @@ class PlotsPane(Gallery):
             lines += wrapped(" ".join(desk.run.note.split()), width, "muted", 3)
         return lines
 
-    @action({"[": -1, "]": 1}, "Show the previous or next plot", "Plots", 4)
+    @action({"[": -1, "]": 1}, "Show the {previous|next} plot", "Plots", 5)
     def turn_page(self, step: int) -> None:
         self.desk.viewer.turn_page(step)
 
-    @action({"left h": -1, "right l": 1}, "Move the cursor across", "Cursor", 7, focused=True)
+    @action({"left h": -1, "right l": 1}, "Move the cursor {left|right}", "Cursor", 7, focused=True)
     def move_across(self, step: int) -> None:
         if _shows_plot(self):
             self.desk.viewer.move(step, 0)
@@ -105,19 +105,19 @@ class PlotsPane(Gallery):
             last = len(report.table(self.desk.run, range(0))[0]) - len(self.desk.run.spec.swept) - 1
             self._columns_skipped = max(min(self._columns_skipped + step, last), 0)
 
-    @action({"up k": 1, "down j": -1}, "Move the cursor to another line or row", focused=True)
+    @action({"up k": 1, "down j": -1}, "Move the cursor a line or row {up|down}", focused=True)
     def move_up(self, step: int) -> None:
         if _shows_plot(self):
             self.desk.viewer.move(0, step)
         else:
             self.jump(-step)
 
-    @action(ROW_JUMPS, "Jump through the points", focused=True)
+    @action(ROW_JUMPS, "Move the cursor {10 points back|on|to the first|to the last}", focused=True)
     def jump(self, step: int) -> None:
         viewer = self.desk.viewer
         viewer.cursor = max(min(viewer.cursor + step, viewer.run.spec.size - 1), 0)
 
-    @action({"m": 1, "M": -1}, "Plot the next or previous metric", "Metric", 8, when=_shows_plot)
+    @action({"m": 1, "M": -1}, "Plot the {next|previous} metric", "Metric", 8, when=_shows_plot)
     def switch_metric(self, step: int) -> None:
         viewer = self.desk.viewer
         if viewer.shows_samples:
@@ -139,13 +139,15 @@ class PlotsPane(Gallery):
         changed = choice.with_next_kind(viewer.run.spec, viewer.view)
         self._adjust(changed, "a map needs a metric over two swept parameters")
 
-    @action({"g": "y", "G": "x"}, "Toggle the log scale of the values, or of x", when=_shows_plot)
+    @action(
+        {"g": "y", "G": "x"}, "Toggle the log scale of {the values|the x axis}", when=_shows_plot
+    )
     def toggle_log(self, axis: str) -> None:
         viewer = self.desk.viewer
         viewer.adjust(choice.with_log_toggled(viewer.view, axis))
 
     @action(
-        {",": -1, ".": 1}, "Step through the sweeps that the plot does not show", "Slice", 6,
+        {",": -1, ".": 1}, "Step {back|on} through the sweeps that the plot does not show", "Slice", 7,
         when=_hides_sweeps,
     )  # fmt: skip
     def step_through_hidden(self, step: int) -> None:

@@ -44,7 +44,7 @@ class FullScreen(Layer):
         self.set_class(height >= 36, "tall")
         self.redraw()
 
-    @action("z", "Zoom the plot to the full screen, or back", "Zoom", 5)
+    @action("z", "Zoom the plot to the full screen, or back", "Zoom", 6)
     def zoom(self) -> None:
         self.gallery.zoomed = not self.gallery.zoomed
         self.set_class(self.gallery.zoomed, "zoomed")

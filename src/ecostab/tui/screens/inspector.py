@@ -91,7 +91,7 @@ class Inspector(FullScreen):
             only = self.species.selection.index if self._singled_out else None
             self.album.plots["populations"] = _populations(self.inspection, only)
 
-    @action({"n right l": 1, "p left h": -1}, "Go to the next or previous replicate", "Next", 1)
+    @action({"n right l": 1, "p left h": -1}, "Go to the {next|previous} replicate", "Next", 1)
     def step(self, step: int) -> None:
         self._go_to((self.replicate + step) % self.spec.replicates)
 

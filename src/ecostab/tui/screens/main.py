@@ -70,13 +70,13 @@ class MainScreen(FullScreen):
             self._opened = self.desk.viewer
             self.models.select_open_run()
 
-    @action({"1": 0, "2": 1, "3": 2, "4": 3}, "Go to a pane")
+    @action({"1": 0, "2": 1, "3": 2, "4": 3}, "Go to the {models|parameters|plots|runs}")
     def go_to_pane(self, index: int) -> None:
         if self.gallery.zoomed:
             self.zoom()
         self.set_focus(self._panes[index % len(self._panes)])
 
-    @action({"tab": 1, "shift+tab": -1}, "Go to the next or previous pane")
+    @action({"tab": 1, "shift+tab": -1}, "Go to the {next|previous} pane")
     def next_pane(self, step: int) -> None:
         self.go_to_pane(self._panes.index(self.focused or self.runs) + step)
 

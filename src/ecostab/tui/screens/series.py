@@ -33,6 +33,7 @@ class SeriesScreen(FullScreen):
         yield from (Prose(self._sentences), self.groups, self.album)
 
     def begin(self) -> None:
+        self.groups.styles.height = len(self.groups.rows) + 3
         self.set_focus(self.groups)
 
     def actors(self) -> list[Actor]:

@@ -31,6 +31,7 @@ class Desk:
         self.original: Run | None = None
         """The last results that were opened or run, before the form changed them."""
         self.previewing: Errand | None = None
+        self._assembling_in_preview: tuple[Sample, ...] = ()
         self._take(run)
 
     @property
@@ -45,6 +46,8 @@ class Desk:
 
     @property
     def assembling(self) -> tuple[Sample, ...]:
+        if self.origin == "preview":
+            return self._assembling_in_preview
         return self.progress.assembling if self.progress else ()
 
     @property
@@ -171,7 +174,8 @@ class Desk:
             self.assistant.ask("warm_up", run.spec)
 
     def _preview(self, blank: Run, workers: int) -> None:
-        def arrived(results: dict[str, Any]) -> None:
+        def arrived(news: tuple[dict[str, Any], tuple[Sample, ...]]) -> None:
+            results, self._assembling_in_preview = news
             if results["status"] == "done":
                 self.previewing = None
             self._show(replace(blank, **results), "preview")

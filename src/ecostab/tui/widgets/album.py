@@ -41,7 +41,7 @@ class Album(Gallery):
     def beside(self) -> list[Picture]:
         return [self._picture(name) for name in self.plots if name != self.page]
 
-    @action({"[": -1, "]": 1}, "Show the previous or next plot", "Plots", 3, when=lambda a: a.plots)
+    @action({"[": -1, "]": 1}, "Show the {previous|next} plot", "Plots", 3, when=lambda a: a.plots)
     def turn_page(self, step: int) -> None:
         names = list(self.plots)
         self._wanted = names[(names.index(self.page) + step) % len(names)]

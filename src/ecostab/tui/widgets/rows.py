@@ -44,11 +44,11 @@ class RowList(Drawn, can_focus=True):
     def count(self) -> int:
         raise NotImplementedError
 
-    @action(ROW_STEPS, "Select the row above or below", focused=True)
+    @action(ROW_STEPS, "Select the row {above|below}", focused=True)
     def step(self, step: int) -> None:
         self.selection.move(step, self.count())
 
-    @action(ROW_JUMPS, "Jump through the rows", focused=True)
+    @action(ROW_JUMPS, "Jump {up|down|to the first row|to the last}", focused=True)
     def jump(self, step: int) -> None:
         self.step(step)
 

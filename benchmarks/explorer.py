@@ -1,0 +1,118 @@
+"""How quickly the explorer answers, and how much it sends down the link."""
+
+import itertools
+import statistics
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from benchmarks.terminal import DOWN, LEFT, RIGHT, Terminal
+from benchmarks.timing import digits, in_units, table
+
+SIZE = (120, 40)
+BRAILLE = rb"\xe2[\xa0-\xa3]"
+
+
+def link():
+    """The explorer in a 120×40 true-colour terminal."""
+    with tempfile.TemporaryDirectory() as folder:
+
+        def explorer(*arguments):
+            private = {f"XDG_{name}_HOME": f"{folder}/{name}" for name in ("STATE", "CONFIG")}
+            return Terminal(*arguments, size=SIZE, folder=folder, **private)
+
+        measures = (first_frame, idle, nudges, busy)
+        rows = itertools.chain.from_iterable(
+            measure(explorer, Path(folder)) for measure in measures
+        )
+        yield from table(("Measure", "Found", "Limit"), rows)
+
+
+def first_frame(explorer, folder):
+    times = []
+    for _ in range(5):
+        began = time.monotonic()
+        with explorer() as terminal:
+            terminal.listen(30, until=rb"saved result")
+            times.append(time.monotonic() - began)
+    yield "First frame, with its figure (median of 5)", in_units(statistics.median(times)), "1 s"
+
+
+def idle(explorer, folder):
+    with explorer() as terminal:
+        terminal.expect("saved result")
+        app = psutil.Process(terminal.process.pid)
+
+        def cpu_in(seconds):
+            processes = [app, *app.children()]
+            before = sum(sum(process.cpu_times()[:2]) for process in processes)
+            sent = len(terminal.listen(seconds))
+            return sum(sum(process.cpu_times()[:2]) for process in processes) - before, sent
+
+        while cpu_in(2)[0] > 0.2:  # The kernels are being loaded.
+            pass
+        cpu, sent = cpu_in(20)
+    yield "Idle for 20 s: bytes sent", sent, "0"
+    yield "Idle: share of a core, with the preview process", f"{cpu / 20:.2%}", "1%"
+
+
+def nudges(explorer, folder):
+    """The parameter is the third row of each form."""
+    for source, page, what in (
+        ("fowler2009-fig2a", "", "curve"),
+        ("fowler2012-fig3a", "", "curve"),
+        ("competition", "]", "eigenvalues"),
+    ):
+        with explorer(source) as terminal:
+            terminal.expect("Parameters")
+            terminal.type("2", DOWN, DOWN, page, "+")
+            terminal.expect("preview of")
+            times = []
+            for _ in range(7):
+                terminal.listen(2.5)
+                began = time.monotonic()
+                terminal.type("+")
+                terminal.listen(30, until=BRAILLE)
+                times.append(time.monotonic() - began)
+        measure = f"Nudge to first points: {what} of `{source}` (median of 7)"
+        yield measure, in_units(statistics.median(times)), "300 ms"
+
+
+def busy(explorer, folder):
+    """A job has every core, while its plots fill in and the cursor moves along them."""
+    runs = {
+        "curves": 'model = "biomass"\nreplicates = 1000000\nmetrics = ["cv"]\n'
+        '[parameters]\nspecies = "2:12"\nrho = "0,0.9"',
+        "a heat map": 'model = "ricker"\nreplicates = 10000000\nmetrics = ["p_stable"]\n'
+        '[parameters]\nspecies = "2:24"\nr_max = "2:3.5:0.1"',
+        "assembly": 'model = "assembly"\nreplicates = 100\n[parameters]\np_mutualism = 0.5',
+    }
+    for what, text in runs.items():
+        (folder / "busy.toml").write_text(text)
+        with explorer("busy.toml") as terminal:
+            terminal.expect("Parameters")
+            terminal.type("r3")
+            terminal.expect(r"\d+%, .* left")
+            rate = len(terminal.listen(10)) / 10
+            yield f"Sent during a run: {what}", f"{digits(rate / 1000)} kB/s", "50 kB/s"
+            if what != "assembly":
+                waits = _key_waits(terminal)
+                slow = in_units(np.percentile(waits, 95))
+                yield f"Key to new cursor on {what}, cores busy (95th percentile)", slow, "50 ms"
+            terminal.type("x")
+            terminal.expect("cancelled")
+
+
+def _key_waits(terminal):
+    middle = int(terminal.expect(r"species (\d+), .*: ")[1])
+    waits = []
+    for key, species in [(RIGHT, middle + 1), (LEFT, middle)] * 100:
+        began = time.monotonic()
+        terminal.type(key)
+        terminal.listen(30, until=rb"species %d, [^:]*: \d" % species)
+        waits.append(time.monotonic() - began)
+        terminal.listen(0.07)
+    return waits

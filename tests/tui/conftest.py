@@ -1,0 +1,24 @@
+import contextlib
+
+import pytest
+
+import ecostab
+from ecostab.tui.app import Explorer
+from ecostab.tui.panes.models import suggested_run
+from tests.tui.user import User
+
+
+@pytest.fixture
+def explore(command):
+    """Open the explorer on a source, in an empty folder. No process outlives the test."""
+
+    @contextlib.asynccontextmanager
+    async def opened(source, size=(80, 24), **options):
+        is_model = source in ecostab.model_names()
+        app = Explorer(suggested_run(source) if is_model else ecostab.load(source), **options)
+        async with app.run_test(size=size) as pilot:
+            user = User(app, pilot)
+            await user.sees("ecostab")
+            yield user
+
+    return opened

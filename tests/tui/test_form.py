@@ -1,0 +1,96 @@
+"""Choosing a model, editing, nudging and previews."""
+
+import ecostab
+from tests.harness import numbers
+
+
+async def test_a_nudge_previews_what_a_run_would_give_and_leaves_no_job(explore):
+    async with explore("competition") as user:
+        await user.select("strength")
+        await user.press("+", "+", "+", "-")
+        await user.sees(r"0\.34\*")
+        await user.until(lambda: not user.desk.previewing)
+        await user.sees("preview of 1,000 replicates")
+        expected = ecostab.run("competition", {"connectance": "0:1:0.05", "strength": 0.34})
+        assert numbers(user.desk.run) == numbers(expected)
+        assert ecostab.list_jobs() == []
+
+
+async def test_undoing_a_change_brings_the_saved_result_back(explore):
+    async with explore("fowler2009-fig2a") as user:
+        await user.select("r_max")
+        await user.press("+")
+        await user.sees("preview of")
+        await user.press("backspace")
+        await user.sees("saved result")
+        assert numbers(user.desk.run) == numbers(ecostab.load("fowler2009-fig2a"))
+
+
+async def test_a_bad_value_stays_in_its_field_with_the_reason(explore):
+    async with explore("rozdilsky2001-fig1a") as user:
+        await user.set("connectance", "1.5")
+        await user.sees(r"1\.5 is out of range \(0 to 1\)", "#parameters")
+        await user.press("r", "q")
+        assert user.app.focused.value == "1.5rq"
+        await user.press("escape")
+        assert not user.desk.draft.changes
+        assert ecostab.list_jobs() == []
+
+
+async def test_values_that_do_not_go_together_can_be_mended_one_by_one(explore):
+    async with explore("assembly") as user:
+        await user.set("p_mutualism", "0.9")
+        await user.sees("shares, but sum above 1", "#parameters")
+        await user.press("r")
+        await user.sees("sum above 1", "Footer")
+        await user.set("p_competition", "0.1")
+        await user.sees("1 point, about")
+        assert ecostab.list_jobs() == []
+
+
+async def test_an_expensive_form_shows_its_cost_and_waits_for_r(explore):
+    async with explore("mougi2016-fig1a") as user:
+        await user.set("habitats", "40")
+        await user.sees(r"\d+ points, about \d+ (min|h)")
+        await user.sees("not for the form's values")
+        assert user.desk.previewing is None
+
+
+async def test_a_size_past_the_limits_is_refused_in_the_form(explore):
+    async with explore("rozdilsky2001-fig1a") as user:
+        await user.set("connectance", "0:1:1e-12")
+        await user.sees("the limit is 100,000 points", "#parameters")
+
+
+async def test_metrics_are_ticked_in_a_list(explore, toy):
+    async with explore("toy") as user:
+        await user.select("metrics")
+        await user.press("enter", "down", "o", "down", "space", "enter")
+        await user.until(lambda: user.desk.run.spec.metrics == ("mean", "median"))
+        await user.press("n")
+        await user.until(lambda: user.desk.run.spec.seed == 2)
+
+
+async def test_a_faulty_model_fails_its_preview_but_not_the_explorer(explore, toy):
+    async with explore("toy") as user:
+        await user.set("broken", "true")
+        await user.sees("The preview failed: .*the toy is broken.*details are in", "Footer")
+        await user.press("backspace")
+        await user.sees("preview of")
+
+
+async def test_failed_replicates_are_shown(explore, toy):
+    async with explore("toy") as user:
+        await user.set("failing", "0,1")
+        await user.sees("1,000 replicates failed at failing 1", "#caption")
+
+
+async def test_the_models_pane_opens_presets_and_tells_of_models(explore):
+    async with explore("fowler2012-fig3a") as user:
+        await user.sees("Fig. 3b")
+        await user.press("home", "down", "a")
+        await user.sees("Rozdilsky & Stone 2001")
+        await user.sees(ecostab.get_model("competition").equations.split()[0])
+        await user.press("escape", "right", "down", "enter")
+        await user.sees("ecostab · competition .* Fig. 1A")
+        assert user.desk.status() == "saved result"

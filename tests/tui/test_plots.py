@@ -1,0 +1,90 @@
+"""Reading plots, and comparing runs."""
+
+import pytest
+
+import ecostab
+from ecostab.runs import report
+from ecostab.tui.state.viewer import Viewer
+
+
+async def test_the_cursor_reads_value_interval_and_replicates(explore):
+    run = ecostab.load("fowler2009-fig2a")
+    async with explore(run) as user:
+        await user.press("3", "right", "up", "up", "m")
+        point = run.spec.nearest({"species": 10, "r_max": 2.5})
+        await user.until(
+            lambda: user.words_in("#caption") == report.readout(run, "p_feasible", point)
+        )
+        await user.sees(r"95%: .* 10,000 replicates", "#caption")
+
+
+async def test_keys_swap_axes_and_switch_scale_and_kind(explore):
+    async with explore("fowler2009-fig2a") as user:
+        await user.press("w", "g")
+        plot = user.main.plots.plot(user.desk.viewer.view)
+        assert (plot.x.label, plot.y.log) == ("r_max", True)
+        await user.press("g", "v")
+        assert user.main.plots.plot(user.desk.viewer.view).values.shape == (15, 5)
+
+
+async def test_a_key_steps_through_a_third_sweep(explore):
+    async with explore("fowler2012-fig3a") as user:
+        await user.sees(r"\(dynamics ricker\)")
+        await user.press(".")
+        await user.sees(r"\(dynamics mss\)")
+
+
+async def test_zoom_gives_the_plot_the_screen(explore):
+    async with explore("fowler2012-fig3a") as user:
+        await user.press("z")
+        await user.until(lambda: user.main.plots.region.size == (80, 22))
+        await user.press("escape")
+        await user.sees("2 Parameters")
+        assert user.app.focused is user.main.models
+
+
+async def test_the_table_scrolls_to_every_point_and_column(explore):
+    async with explore("fowler2009-fig2a") as user:
+        await user.press("3", "[", "end", "right", "right", "right")
+        await user.sees(r"species +r_max +replicates")
+        await user.sees(r"›16 +3\.5 +10,000")
+
+
+async def test_a_large_window_shows_plots_side_by_side(explore):
+    async with explore("fowler2009-fig2a", size=(160, 48)) as user:
+        await user.sees("Feasible and stable .*Eigenvalues.*Total biomass")
+
+
+async def test_compare_offers_the_original_and_lists_what_differs(explore):
+    async with explore("fowler2009-fig2a") as user:
+        await user.set("connectance", "0.5")
+        await user.sees("preview of")
+        await user.press("c")
+        await user.sees("›fowler2009-fig2a .*original")
+        await user.press("enter")
+        await user.sees(r"vs fowler2009-fig2a: connectance 1 \(here 0.5\)", "#caption")
+        labels = [s.label for s in user.main.plots.plot(user.desk.viewer.view).series]
+        assert labels == ["this run, r_max 2", "connectance 1, r_max 2"]
+        await user.press("C")
+        assert user.desk.compared == []
+
+
+async def test_the_command_line_repeats_the_run(explore, command):
+    async with explore("rozdilsky2001-fig1a") as user:
+        await user.press("y")
+        words = (await user.sees("ecostab (run .*)", "Panel"))[1].replace("\\ ", "")
+        printed = command(f"{words} --format csv").out
+        assert printed == report.csv_text(user.desk.run.columns())
+
+
+@pytest.mark.parametrize("size", [(80, 24), (160, 48)])
+async def test_every_page_of_every_preset_draws(explore, size):
+    async with explore("fowler2012-fig3a", size=size) as user:
+        front = user.main.query_one("#front")
+        for preset in ecostab.list_presets():
+            user.desk.viewer = viewer = Viewer(ecostab.load(preset.path))
+            for _ in viewer.pages:
+                user.main.plots.redraw()
+                assert len(user.words_in("#front")) > 30, (preset.name, viewer.page)
+                assert front.picture.key != "Press r to run this, or 2 to edit its parameters."
+                viewer.turn_page(1)

@@ -1,0 +1,63 @@
+"""Driving the explorer with Textual's pilot, and reading its screen."""
+
+import asyncio
+import re
+import time
+
+from tests.harness import PATIENCE
+
+
+class User:
+    def __init__(self, app, pilot):
+        self.app, self.pilot, self.desk = app, pilot, app.desk
+        self.main = app.screen_stack[0]
+
+    async def press(self, *keys):
+        await self.pilot.press(*keys)
+
+    async def enter(self, text):
+        """Type over a field's text, and accept it."""
+        await self.press(*text, "enter")
+
+    async def select(self, name):
+        """Select a row of the form, unfolding it if need be."""
+        await self.press("2", "home")
+        for _ in range(60):
+            if self.main.form.selected == name:
+                return
+            at_the_end = self.main.form.selection.index == self.main.form.count() - 1
+            await self.press("enter" if at_the_end and self.main.form.selected == "…" else "down")
+        raise AssertionError(f"the form has no row {name}")
+
+    async def set(self, name, text):
+        await self.select(name)
+        await self.press("enter")
+        await self.enter(text)
+
+    @property
+    def strips(self):
+        return self.app.screen._compositor.render_strips()
+
+    @property
+    def text(self):
+        return "\n".join(strip.text for strip in self.strips)
+
+    def words_in(self, selector):
+        """A widget's text without its frame and its line breaks."""
+        widget = self.app.screen.query(selector).last()
+        return " ".join(
+            " ".join(widget.render_line(y).text for y in range(widget.size.height)).split()
+        )
+
+    async def until(self, condition):
+        deadline = time.monotonic() + PATIENCE
+        while not (found := condition()):
+            assert time.monotonic() < deadline and self.app.is_running, self.text
+            await asyncio.sleep(0.03)
+        return found
+
+    async def sees(self, pattern, selector=None):
+        """Wait for a match on the screen, or in one widget."""
+        return await self.until(
+            lambda: re.search(pattern, self.words_in(selector) if selector else self.text)
+        )
