@@ -92,7 +92,7 @@ MODEL = Model(
             "habitat_correlation",
             "ρ",
             None,
-            "If set, X*, s, e and α are half-normal, and this alike to the first habitat's",
+            "If set, X*, s, e and α are half-normal, and correlated with the first habitat's",
             0,
             1,
             step=0.1,
