@@ -129,6 +129,11 @@ def test_shares_that_always_agree_are_not_proved_equal():
     assert found.low < -0.1 < 0.1 < found.high
 
 
+def test_a_difference_of_shares_is_at_most_one():
+    found = paired_difference(side("share", np.ones(20)), side("share", np.zeros(20)))
+    assert 0.8 < found.low < found.high == 1
+
+
 def test_failed_replicates_are_counted_and_prove_nothing():
     hopeless = {"species": 12, "asymmetric": True, "max_leading": 0.01, "max_draws": 1}
     found = finding(Comparison("", Quantity("biomass", "inv_sd", 5, hopeless), ">", 0.0))

@@ -126,9 +126,10 @@ def paired_difference(left: Side, right: Side) -> Estimate:
         pulls[: len(side[1])] += sign * _influence(*side)
     variance = np.sum(pulls**2) * n / (n - 1)
     # One more discordant pair each way keeps the interval open (Bonett & Price 2012).
-    variance += sum(metric.kind == "share" for metric, _, _ in sampled) / (n + 2) ** 2
-    se = math.sqrt(variance)
-    return Estimate(value, se, n, value - t_quantile(n - 1) * se, value + t_quantile(n - 1) * se)
+    shares = sum(metric.kind == "share" for metric, _, _ in sampled)
+    se = math.sqrt(variance + shares / (n + 2) ** 2)
+    half, widest = t_quantile(n - 1) * se, 1.0 if shares == 2 else math.inf
+    return Estimate(value, se, n, max(value - half, -widest), min(value + half, widest))
 
 
 def _influence(metric: Metric, values: np.ndarray, found: Estimate) -> np.ndarray:

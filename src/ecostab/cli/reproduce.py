@@ -63,11 +63,12 @@ def _measured(finding: "Finding") -> str:
         to_precision(end, difference.se)
         for end in (difference.value, difference.low, difference.high)
     )
-    tolerance = f", tolerance {number(comparison.tolerance)}" if comparison.tolerance else ""
+    room = "by over" if comparison.relation in ("<", ">") else "to within"
+    tolerance = f" {room} {number(comparison.tolerance)}" if comparison.tolerance else ""
     failed = f", {finding.failed:,} failed" if finding.failed else ""
     return (
-        f"{comparison.left.metric} {left} {comparison.relation} {right}? Difference {value} "
-        f"(95%: {low} to {high}{tolerance}, n = {int(difference.n):,}{failed})"
+        f"{comparison.left.metric} {left} {comparison.relation} {right}{tolerance}? "
+        f"Difference {value} (95%: {low} to {high}, n={int(difference.n):,}{failed})"
     )
 
 

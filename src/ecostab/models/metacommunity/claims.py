@@ -1,5 +1,6 @@
 """The claims of Mougi & Kondoh 2016."""
 
+from collections.abc import Callable
 from typing import Any
 
 from ecostab.claims.claim import Claim, Comparison, Quantity
@@ -22,16 +23,19 @@ def _landscape(habitats: int, links: float, **parameters: Any) -> Quantity:
     return Quantity("metacommunity", "p_stable", REPLICATES, parameters)
 
 
-def _peak(name: str, before: Quantity, top: Quantity, after: Quantity) -> tuple[Comparison, ...]:
+def _peak(
+    setting: str, symbol: str, values: tuple[float, float, float], at: Callable[[Any], Quantity]
+) -> tuple[Comparison, ...]:
+    """P(stable) is highest at the second of three values."""
+    before, top, after = values
     return (
-        Comparison(f"{name}: rises", top, ">", before),
-        Comparison(f"{name}: then falls", after, "<", top),
+        Comparison(f"{setting}: rises from {symbol} {before} to {top}", at(top), ">", at(before)),
+        Comparison(f"{setting}: falls from {symbol} {top} to {after}", at(after), "<", at(top)),
     )
 
 
-def _migration_peak(name: str, **parameters: Any) -> tuple[Comparison, ...]:
-    levels = (_two_habitats(migration=level, **parameters) for level in (0.001, 1.0, 1000.0))
-    return _peak(f"{name}, M 0.001, 1, 1000", *levels)
+def _migration_peak(setting: str, **parameters: Any) -> tuple[Comparison, ...]:
+    return _peak(setting, "M", (0.001, 1, 1000), lambda m: _two_habitats(migration=m, **parameters))
 
 
 CLAIMS = (
@@ -110,13 +114,9 @@ CLAIMS = (
         "Under tight coupling, stability peaks at intermediate numbers of habitats and links.",
         (
             *_peak(
-                "M 3, H_P 0.1, 0.4, 1",
-                *(_landscape(10, links, migration=3.0) for links in (0.1, 0.4, 1.0)),
+                "M 3, 10 habitats", "H_P", (0.1, 0.4, 1), lambda p: _landscape(10, p, migration=3)
             ),
-            *_peak(
-                "M 3, H_P 0.8, 2, 5, 10 habitats",
-                *(_landscape(habitats, 0.8, migration=3.0) for habitats in (2, 5, 10)),
-            ),
+            *_peak("M 3, H_P 0.8", "H_N", (2, 5, 10), lambda n: _landscape(n, 0.8, migration=3)),
         ),
     ),
     Claim(
