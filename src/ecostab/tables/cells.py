@@ -12,8 +12,11 @@ DecimalMark = Literal[".", ",", "either"]
 """`either` takes both, and refuses a number such as 1,234 that could mean two things."""
 
 _MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "missing", "nd", "-", ".", "?"}
-_SIGNS = str.maketrans(dict.fromkeys("−–—‐‑﹣－", "-") | dict.fromkeys("\u00a0\u202f\u2009'’", " "))
-_SIGNS |= str.maketrans("０１２３４５６７８９．", "0123456789.")
+_SIGNS = str.maketrans(
+    dict.fromkeys("−–—‐‑﹣－", "-")
+    | dict.fromkeys("\u00a0\u202f\u2009'’", " ")
+    | dict(zip("０１２３４５６７８９．", "0123456789.", strict=True))
+)
 _PLAIN = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ .,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
 _TWO_MEANINGS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")

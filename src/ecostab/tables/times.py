@@ -9,8 +9,8 @@ from ecostab.tables.cells import DecimalMark, to_number
 
 _DAY_FIRST = ("%d-%m-%Y", "%d-%m-%y", "%d-%m-%Y-%H:%M", "%d-%m-%Y-%H:%M:%S")
 _MONTH_FIRST = tuple(pattern.replace("%d-%m", "%m-%d") for pattern in _DAY_FIRST)
-_EITHER_WAY = ("%Y-%m-%d", "%Y-%m", "%d-%b-%Y", "%d-%B-%Y", "%d-%b-%y", "%b-%d-%Y", "%B-%d-%Y")
-_EITHER_WAY += ("%b-%Y", "%B-%Y")
+_MONTH_NAMED = ("%d-%b-%Y", "%d-%B-%Y", "%d-%b-%y", "%b-%d-%Y", "%B-%d-%Y", "%b-%Y", "%B-%Y")
+_EITHER_WAY = ("%Y-%m-%d", "%Y-%m", *_MONTH_NAMED)
 
 
 def read_times(labels: Sequence[str], mark: DecimalMark) -> list[float] | None:
