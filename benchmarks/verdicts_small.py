@@ -32,6 +32,7 @@ CASES = {
         {"species": 3, "strength": 2},
         {"species": 5, "connectance": 0.9, "strength": 1.5, "noise": 0.3},
         {"species": 6, "strength": 0.2, "noise": 5},
+        {"species": 14, "connectance": 0.8, "strength": 0.5},
         {"species": 20, "connectance": 1, "noise": 0.75},
     ],
     # An unlinked species with r = 2 or r = 0 lies exactly on the boundary.
@@ -59,7 +60,7 @@ CASES = {
 
 def check_competition(point, count):
     """What `eigvals` finds in ecostab's own draws, and how often ecostab differs."""
-    alpha, _ = competition.rebuild(competition.ensemble_at(point, SEED), np.arange(count))
+    alpha = competition.rebuild(competition.ensemble_at(point, SEED), np.arange(count))
     density = plain_competition.unique_equilibria(alpha)
     leading = plain_competition.leading(alpha, density)
     expected = {"p_feasible": np.isfinite(leading), "p_stable": leading < -MARGIN}
@@ -67,7 +68,7 @@ def check_competition(point, count):
 
 
 def check_ricker(point, count):
-    alpha, r, _ = ricker.rebuild(ricker.ensemble_at(point, SEED), np.arange(count))
+    alpha, r = ricker.rebuild(ricker.ensemble_at(point, SEED), np.arange(count))
     density = plain_competition.unique_equilibria(alpha)
     spectra = plain_ricker.spectra(alpha, density, r)
     beyond = np.abs(spectra).max(1) - 1

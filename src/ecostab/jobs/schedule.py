@@ -49,12 +49,14 @@ class Schedule:
 
     def _passes(self) -> Iterator[Task]:
         """Each pass takes every point further, the slowest first."""
-        target = _aligned(_FIRST_PASS_SECONDS / self._spec.costs.sum())
+        batch = self._spec.model.batch
+        target = max(_aligned(_FIRST_PASS_SECONDS / self._spec.costs.sum()), batch)
         while self._missing:
             for point, ranges in list(self._missing.items()):
                 while ranges and ranges[0].start < target:
                     _, start, stop = ranges.popleft()
-                    cut = min(stop, target, start + self._chunk_size(point))
+                    size = math.ceil(self._chunk_size(point) / batch) * batch
+                    cut = min(stop, target, start + size)
                     if cut < stop:
                         ranges.appendleft(Task(point, cut, stop))
                     yield Task(point, start, cut)

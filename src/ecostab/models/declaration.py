@@ -119,6 +119,8 @@ class Model:
     revision: int = 1
     """Changes whenever the numbers for a seed do."""
     replicates: int = 1000
+    batch: int = 1
+    """Replicates that are computed side by side, so that fewer take as long."""
     check: Callable[[Point], None] = _accept
     """Raises `InputError` for values that are each in range but do not go together."""
     simplex: tuple[str, str, str] | None = None

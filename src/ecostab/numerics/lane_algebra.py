@@ -77,6 +77,19 @@ def solve_for_ones(factors: LaneArray, solution: LaneArray) -> None:
 
 
 @routine
+def solve_transposed(factors: LaneArray, vector: LaneArray) -> None:
+    """Replace the vector b by the solution of (LU)ᵀx = b."""
+    size = len(factors)
+    for i in range(size):
+        vector[i] = known = vector[i] / factors[i, i]
+        for j in range(i + 1, size):
+            vector[j] = fma(-factors[i, j], known, vector[j])
+    for i in range(size - 1, 0, -1):
+        for j in range(i):
+            vector[j] = fma(-factors[i, j], vector[i], vector[j])
+
+
+@routine
 def positive_definite(symmetric: LaneArray) -> Mask:
     """Where a symmetric matrix is proved positive definite. Reads its lower half, destroys it all.
 

@@ -26,7 +26,7 @@ from ecostab.numerics.lanes import (
     with_lane,
 )
 
-_LARGEST_IN_LANES = 64
+_LARGEST_IN_LANES = 100
 _AGREEMENT = 1e-11
 _PATIENCE = 8.0
 

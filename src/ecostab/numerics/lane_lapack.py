@@ -6,16 +6,16 @@ from ecostab.numerics.lane_algebra import copy_lane
 from ecostab.numerics.lanes import LaneArray, allocating_routine, with_lane
 from ecostab.numerics.lapack import bind, eigenvalues
 
-SINGULAR = 1e12
-"""The condition number from which a matrix counts as singular."""
-
 _dgesv = bind("dgesv", 8)
 _dgecon = bind("dgecon", 9)
 
 
 @allocating_routine
-def solve_lane_for_ones(matrix: LaneArray, lane: int, solution: LaneArray) -> None:
-    """Solve Ax = (1, ..., 1) in one lane, with pivoting. If A is singular, x is NaN."""
+def solve_lane_for_ones(matrix: LaneArray, lane: int, singular: float, solution: LaneArray) -> None:
+    """Solve Ax = (1, ..., 1) in one lane, with pivoting.
+
+    x is NaN if the condition number of A reaches `singular`.
+    """
     size = len(matrix)
     floats = np.empty(size * size + 5 * size + 2)
     columns, ones, norm = floats[5 * size + 2 :], floats[4 * size + 2 :], floats[4 * size :]
@@ -38,7 +38,7 @@ def solve_lane_for_ones(matrix: LaneArray, lane: int, solution: LaneArray) -> No
             one_norm, n, columns.ctypes, n, norm.ctypes, reciprocal_condition.ctypes,
             floats.ctypes, pivots, status,
         )  # fmt: skip
-    regular = reciprocal_condition[0] * SINGULAR > 1
+    regular = reciprocal_condition[0] * singular > 1
     for i in range(size):
         solution[i] = with_lane(solution[i], lane, ones[i] if regular else np.nan)
 

@@ -1,4 +1,4 @@
-"""exp, log, sine and cosine on lanes, by Taylor series, to within a few units in the last place."""
+"""exp and log on lanes, by Taylor series, to within a few units in the last place."""
 
 import math
 
@@ -17,8 +17,6 @@ from ecostab.numerics.lanes import (
 
 _EXP = tuple(1 / math.factorial(k) for k in range(13))
 _TWICE_ARTANH = tuple(2 / (2 * k + 1) for k in range(10))
-_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(8))
-_COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(9))
 
 _LOG_2 = math.log(2)
 # log 2 in two parts. The first is short enough that its multiples are exact.
@@ -48,10 +46,3 @@ def log(x: Lanes) -> Lanes:
     ratio = (near_one - 1.0) / (near_one + 1.0)
     power = as_floats(exponent | _WHOLE_BITS) - _WHOLE
     return fma(power, _LOG_2, ratio * polynomial(ratio * ratio, _TWICE_ARTANH))
-
-
-@formula
-def sine_and_cosine(angle: Lanes) -> tuple[Lanes, Lanes]:
-    """Of an angle between −π/4 and π/4."""
-    square = angle * angle
-    return angle * polynomial(square, _SINE), polynomial(square, _COSINE)

@@ -4,20 +4,18 @@ import math
 
 import numpy as np
 
-from ecostab.numerics.lane_math import exp, log, sine_and_cosine
+from ecostab.numerics.lane_math import exp, log
+from ecostab.numerics.lane_normals import normal_pairs
 from ecostab.numerics.lanes import (
     LaneArray,
     Lanes,
     Words,
     any_lane,
     as_floats,
-    as_words,
     every_lane,
-    fma,
     formula,
     larger,
     routine,
-    sqrt,
     where,
 )
 from ecostab.numerics.random import GOLDEN, mix, pair
@@ -28,11 +26,6 @@ _BITS_OF_ONE = np.float64(1).view(np.uint64)
 @formula
 def _bits(keys: Words, position: Words) -> Words:
     return mix(keys + (every_lane(1) + position) * GOLDEN)
-
-
-@formula
-def _to_uniform(words: Words) -> Lanes:
-    return as_floats((words >> 12) | _BITS_OF_ONE) - (1 - 2.0**-53)
 
 
 @formula
@@ -50,26 +43,14 @@ def streams(seed: int, replicates: Words, purpose: int) -> Words:
 @formula
 def uniforms(keys: Words, position: int) -> Lanes:
     """`uniform` in each lane."""
-    return _to_uniform(_bits(keys, position))
+    return as_floats((_bits(keys, position) >> 12) | _BITS_OF_ONE) - (1 - 2.0**-53)
 
 
 @formula
 def fill_normals(keys: Words, row: int, normals: LaneArray) -> None:
     """Independent N(0, 1) draws at the positions of one row. Their number must be even."""
-    # Two short loops overlap in the CPU better than a long one.
-    for k in range(0, len(normals), 2):
-        normals[k] = log(uniforms(keys, pair(row, k)))
-    for k in range(0, len(normals), 2):
-        normals[k], normals[k + 1] = _box_muller(normals[k], _bits(keys, pair(row, k + 1)))
-
-
-@formula
-def _box_muller(log_uniform: Lanes, words: Words) -> tuple[Lanes, Lanes]:
-    # Doubling an angle within ±π/4 covers half the circle, and a spare bit picks the half.
-    sine, cosine = sine_and_cosine((_to_uniform(words) - 0.5) * (math.pi / 2))
-    radius = as_floats(as_words(sqrt(-2.0 * log_uniform)) ^ (words << 63))
-    twice_sine = sine + sine
-    return radius * fma(-twice_sine, sine, 1.0), radius * (twice_sine * cosine)
+    for k in range(len(normals) // 2):
+        normals[2 * k], normals[2 * k + 1] = normal_pairs(_bits(keys, pair(row, k)))
 
 
 @routine
@@ -104,8 +85,7 @@ def _log_gammas(keys: Words, shape: float) -> Lanes:
     waiting = every_lane(True)
     attempt = 0
     while any_lane(waiting):
-        log_uniform = log(uniforms(normal_keys, 2 * attempt))
-        normal, _ = _box_muller(log_uniform, _bits(normal_keys, 2 * attempt + 1))
+        normal, _ = normal_pairs(_bits(normal_keys, attempt))
         root = 1.0 + normal / math.sqrt(9 * centre)
         log_cube = 3.0 * log(larger(root, 1e-100))
         threshold = 0.5 * normal * normal + centre * (1.0 - root * root * root + log_cube)

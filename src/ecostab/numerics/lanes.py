@@ -4,6 +4,8 @@ Inside a kernel, `Lanes` (floats), `Words` (unsigned 64-bit integers) and `Mask`
 the usual operators, mix with plain numbers, and fill arrays. `value[lane]` reads one lane. They are
 LLVM vectors, which LLVM maps onto whatever registers the CPU has. Every lane gets the same IEEE
 operations, so a replicate's numbers depend neither on its lane nor on its neighbours.
+
+`Singles` and `Halves` are floats and words of 32 bits. Only normal draws use them.
 """
 
 import operator
@@ -33,6 +35,8 @@ _LANE_NUMBERS = _LANE_INDICES.astype(float)
 Lanes: TypeAlias = Any
 Words: TypeAlias = Any
 Mask: TypeAlias = Any
+Singles: TypeAlias = Any
+Halves: TypeAlias = Any
 LaneArray: TypeAlias = Any
 """A vector or matrix whose entries are `Lanes`."""
 
@@ -73,6 +77,7 @@ class _VectorModel(models.PrimitiveModel):
 
 
 _LANES, _WORDS, _MASK = _Vector(types.float64), _Vector(types.uint64), _Vector(types.boolean)
+_SINGLES, _HALVES = _Vector(types.float32), _Vector(types.uint32)
 _INDEX = ir.IntType(32)
 
 
@@ -109,9 +114,8 @@ def _lanewise(function: Any, operands: tuple, result: _Vector, emit: Callable) -
 def _llvm(name: str) -> Callable:
     def emit(builder: Any, *values: Any) -> Any:
         signature = ir.FunctionType(values[0].type, [value.type for value in values])
-        function = cgutils.get_or_insert_function(
-            builder.module, signature, f"llvm.{name}.v{WIDTH}f64"
-        )
+        full_name = f"llvm.{name}.v{WIDTH}{values[0].type.element.intrinsic_name}"
+        function = cgutils.get_or_insert_function(builder.module, signature, full_name)
         return builder.call(function, values)
 
     return emit
@@ -121,8 +125,9 @@ def _compare(symbol: str) -> Callable:
     return lambda builder, left, right: builder.fcmp_ordered(symbol, left, right)
 
 
-def _reinterpret(element: Any) -> Callable:
-    return lambda builder, value: builder.bitcast(value, ir.VectorType(element, WIDTH))
+def _convert(instruction: str, element: Any) -> Callable:
+    vector = ir.VectorType(element, WIDTH)
+    return lambda builder, value: getattr(builder, instruction)(value, vector)
 
 
 def where(condition: Mask, chosen: Lanes, otherwise: Lanes) -> Lanes:
@@ -145,9 +150,24 @@ def as_floats(words: Words) -> Lanes:
     """The floats that have these bits."""
 
 
+def low_halves(words: Words) -> Halves:
+    """The last 32 bits."""
+
+
+def to_singles(halves: Halves) -> Singles:
+    """The values of words that are read as signed integers."""
+
+
+def to_doubles(singles: Singles) -> Lanes:
+    """The same values in double precision."""
+
+
 _Builder = ir.IRBuilder
+_ARITHMETIC = {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}
 for _vector, _operators in (
-    (_LANES, {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}),
+    (_LANES, _ARITHMETIC),
+    (_SINGLES, _ARITHMETIC),
+    (_HALVES, {"add": "add", "sub": "sub", "xor": "xor", "lshift": "shl", "rshift": "lshr"}),
     (_WORDS, {"add": "add", "sub": "sub", "mul": "mul", "lshift": "shl", "rshift": "lshr"}),
     (_WORDS, {"and": "and_", "or": "or_", "xor": "xor"}),
     (_MASK, {"and": "and_", "or": "or_", "xor": "xor"}),
@@ -160,11 +180,15 @@ for _name, _symbol in {"lt": "<", "le": "<=", "eq": "==", "ge": ">=", "gt": ">"}
 _lanewise(operator.neg, (_LANES,), _LANES, _Builder.fneg)
 _lanewise(operator.invert, (_MASK,), _MASK, _Builder.not_)
 _lanewise(abs, (_LANES,), _LANES, _llvm("fabs"))
-_lanewise(sqrt, (_LANES,), _LANES, _llvm("sqrt"))
-_lanewise(fma, (_LANES, _LANES, _LANES), _LANES, _llvm("fmuladd"))
 _lanewise(where, (_MASK, _LANES, _LANES), _LANES, _Builder.select)
-_lanewise(as_words, (_LANES,), _WORDS, _reinterpret(ir.IntType(64)))
-_lanewise(as_floats, (_WORDS,), _LANES, _reinterpret(ir.DoubleType()))
+for _floats, _words, _float in (_LANES, _WORDS, ir.DoubleType), (_SINGLES, _HALVES, ir.FloatType):
+    _lanewise(sqrt, (_floats,), _floats, _llvm("sqrt"))
+    _lanewise(fma, (_floats, _floats, _floats), _floats, _llvm("fmuladd"))
+    _lanewise(as_words, (_floats,), _words, _convert("bitcast", ir.IntType(_words.scalar.bitwidth)))
+    _lanewise(as_floats, (_words,), _floats, _convert("bitcast", _float()))
+_lanewise(low_halves, (_WORDS,), _HALVES, _convert("trunc", ir.IntType(32)))
+_lanewise(to_singles, (_HALVES,), _SINGLES, _convert("sitofp", ir.FloatType()))
+_lanewise(to_doubles, (_SINGLES,), _LANES, _convert("fpext", ir.DoubleType()))
 
 
 @type_callable(operator.getitem)
@@ -221,14 +245,14 @@ def polynomial(typing: Any, x: Any, coefficients: Any) -> Any:
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         *rest, total = (
-            _spread(context, builder, coefficient, types.float64, _LANES)
+            _spread(context, builder, coefficient, types.float64, x)
             for coefficient in cgutils.unpack_tuple(builder, values[1])
         )
         for coefficient in reversed(rest):
             total = _llvm("fmuladd")(builder, total, values[0], coefficient)
         return total
 
-    return _LANES(_LANES, coefficients), lower
+    return x(x, coefficients), lower
 
 
 @intrinsic

@@ -1,8 +1,9 @@
 """The variability of total biomass in stable communities under noise (Fowler et al. 2012)."""
 
-import math
-
 from ecostab.errors import InputError
+from ecostab.models.biomass import cost
+from ecostab.models.biomass.traits import trait_range, varying_trait
+from ecostab.models.competitive import costs
 from ecostab.models.competitive.limits import check_order, check_simulation
 from ecostab.models.declaration import Bins, Metric, Model, Parameter, Point
 
@@ -10,21 +11,6 @@ OF_TOTAL = frozenset({"inv_sd", "inv_cv", "cv", "mean_biomass"})
 OF_SPECIES = frozenset({"sum_variance", "sum_covariance", "synchrony"})
 OF_PAIRS = frozenset({"p_pairs_negative", "p_pairs_synchronous", "pair_correlation"})
 SIMULATED = OF_TOTAL | OF_SPECIES | OF_PAIRS
-
-
-def varying_trait(point: Point) -> str:
-    """The trait that differs between species: r or b."""
-    return point["mss_varies"] if point["dynamics"] == "mss" else "r"
-
-
-def trait_range(point: Point, trait: str) -> tuple[float, float]:
-    """The range from which r or b is drawn."""
-    if trait != varying_trait(point):
-        low = high = point[f"mss_{trait}"]
-    else:
-        prefix = "mss_" if (point["dynamics"], trait) == ("mss", "r") else ""
-        low, high = point[f"{prefix}{trait}_min"], point[f"{prefix}{trait}_max"]
-    return float(low), float(high)
 
 
 def _trait_bins(point: Point, trait: str, label: str, count: int) -> Bins:
@@ -49,25 +35,19 @@ def _check(point: Point) -> None:
         )
 
 
-def seconds_per_draw(point: Point) -> float:
-    """A rough time to draw and judge one candidate community."""
-    species = point["species"]
-    return 2e-8 + (2.5e-10 * species**3 if point["asymmetric"] else 2e-9 * species)
-
-
 def _seconds(point: Point, metrics: frozenset[str]) -> float:
     species = point["species"]
-    # Fitted to how fast stable communities grow rare at the paper's values.
-    log_draws = 0.7 * species if point["asymmetric"] else 0.012 * species**2
-    seconds = (16 + min(math.exp(log_draws), point["max_draws"])) * seconds_per_draw(point)
+    seconds = cost.search_seconds(point)
     if metrics & SIMULATED:
         matrices = point["asymmetric"] + bool(metrics & OF_PAIRS)
-        each = 2e-9 if point["dynamics"] == "mss" else 1e-9
+        each = 2.4e-9 if point["dynamics"] == "mss" else 1.2e-9
         seconds += point["steps"] * (2e-9 + each * species + 4e-11 * matrices * species**2)
-    if metrics & {"inv_sd_theory", *OF_PAIRS}:
-        seconds += 1e-8 * species**2 + 1e-9 * species**3
+    if "inv_sd_theory" in metrics:
+        seconds += 5e-9 * species**2 + 1e-9 * species**3
     if "eigenvalue_distribution" in metrics:
         seconds += 2e-6 + 1e-7 * species**2
+    if "pair_correlation" in metrics:
+        seconds += 5e-6 + 6e-8 * species**2
     return seconds
 
 
@@ -196,6 +176,7 @@ MODEL = Model(
     ),
     kernels="ecostab.models.biomass.kernels",
     seconds=_seconds,
+    batch=costs.BATCH,
     memory=lambda point: 5e7 + 1200.0 * point["species"] ** 2,
     check=_check,
     suggested={"species": "2:12", "rho": "0,0.9"},

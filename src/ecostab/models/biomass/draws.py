@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecostab.models.biomass import seconds_per_draw, trait_range
+from ecostab.models.biomass.cost import seconds_per_draw
+from ecostab.models.biomass.traits import trait_range
 from ecostab.models.competitive.equilibrium import find_equilibrium
 from ecostab.models.competitive.maps import Competitors, feedback, linearise, new_competitors
 from ecostab.models.contract import MARGIN, Pulse

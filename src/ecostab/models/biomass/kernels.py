@@ -3,7 +3,7 @@
 import numpy as np
 
 from ecostab.errors import ReplicateError
-from ecostab.models.biomass import MODEL, OF_PAIRS, OF_SPECIES, SIMULATED, varying_trait
+from ecostab.models.biomass import MODEL, OF_PAIRS, OF_SPECIES, SIMULATED
 from ecostab.models.biomass.draws import NONE_ACCEPTED, accepted_draws, ensemble_at
 from ecostab.models.biomass.histograms import distribution, mean_by_pair
 from ecostab.models.biomass.observations import (
@@ -13,6 +13,7 @@ from ecostab.models.biomass.observations import (
     simulate,
     traits,
 )
+from ecostab.models.biomass.traits import steepness, varying_trait
 from ecostab.models.competitive.equilibrium import expand
 from ecostab.models.competitive.fluctuations import PAIRS, SPECIES, TOTAL, Environment, noise_series
 from ecostab.models.contract import Community, Measurements, Pulse, Request, no_pulse
@@ -57,7 +58,7 @@ def _observe(request: Request, replicates: np.ndarray, draws: np.ndarray) -> dic
         )
     if wanted & _OF_TRAITS:
         r, b = traits(ensemble, replicates, draws)
-        values["p_stable_alone"] = (_steepness(r, b, ensemble.mss) < 2).mean(1)
+        values["p_stable_alone"] = (steepness(r, b, ensemble.mss) < 2).mean(1)
         for name, trait in (
             ("r_distribution", r),
             ("b_distribution", b if ensemble.mss else b * np.nan),
@@ -95,11 +96,6 @@ def _pair_shares(correlations: np.ndarray) -> dict[str, np.ndarray]:
     }
 
 
-def _steepness(r: np.ndarray, b: np.ndarray, mss: bool) -> np.ndarray:
-    """Alone, a species has the eigenvalue 1 − steepness."""
-    return b * (r - 1) / r if mss else r
-
-
 def _bins(metric: str, point: Point) -> Bins:
     axes = MODEL.metric(metric).bins
     assert axes is not None
@@ -133,7 +129,7 @@ def community(point: Point, seed: int, replicate: int, pulse: Pulse = no_pulse) 
             return densities * r / (1 + (r - 1) * crowding**b)
         return densities * np.exp(r * (1 - crowding))
 
-    feedback = _steepness(r, b, ensemble.mss) * density / capacity
+    feedback = steepness(r, b, ensemble.mss) * density / capacity
     noise = noise_series(_environment(point, seed), int(replicate), density)
     return Community(
         matrix=alpha,

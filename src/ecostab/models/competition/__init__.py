@@ -1,12 +1,18 @@
 """Lotka–Volterra competition with random links (Rozdilsky & Stone 2001)."""
 
+from ecostab.models.competitive import costs
 from ecostab.models.declaration import Metric, Model, Parameter, Point
 
 
 def _seconds(point: Point, metrics: frozenset[str]) -> float:
-    species = point["species"]
-    verdict = 2e-8 + 5e-10 * species**2 + 5e-11 * species**3
-    return verdict + ("leading" in metrics) * (1e-7 * species**2 + 1e-9 * species**3)
+    species, connectance, strength = point["species"], point["connectance"], point["strength"]
+    seconds = costs.equilibrium_seconds(species)
+    if "leading" in metrics:
+        mean = connectance * strength
+        variance = mean * strength * (1 - connectance + point["noise"] ** 2 / 3)
+        feasible = costs.feasible_share(species, mean, variance)
+        seconds += feasible * (seconds + costs.leading_seconds(species))
+    return seconds
 
 
 MODEL = Model(
@@ -49,6 +55,7 @@ MODEL = Model(
     ),
     kernels="ecostab.models.competition.kernels",
     seconds=_seconds,
+    batch=costs.BATCH,
     memory=lambda point: 1e6 + 500.0 * point["species"] ** 2,
     suggested={"connectance": "0:1:0.05", "strength": "0.3"},
 )  # fmt: skip

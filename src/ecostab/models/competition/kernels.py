@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ecostab.models.competitive.equilibrium import NO_EIGENVALUES, expand, find_equilibrium
+from ecostab.models.competitive.solution import unique_equilibrium
 from ecostab.models.contract import MARGIN, Community, Measurements, Pulse, Request, no_pulse
 from ecostab.models.declaration import Point
 from ecostab.numerics.jit import kernel
-from ecostab.numerics.lane_algebra import positive_definite, scatter_matrices, scatter_vectors
+from ecostab.numerics.lane_algebra import positive_definite, scatter_matrices
 from ecostab.numerics.lane_eigenvalues import lapack_leading, leading_eigenvalue
 from ecostab.numerics.lane_random import streams, uniforms
 from ecostab.numerics.lanes import (
@@ -57,14 +58,14 @@ def measure(request: Request) -> Measurements:
 
 
 def community(point: Point, seed: int, replicate: int, pulse: Pulse = no_pulse) -> Community:
-    (alpha,), (density,) = rebuild(ensemble_at(point, seed), np.array([replicate]))
-    unique = not np.isnan(density).any()
+    (alpha,) = rebuild(ensemble_at(point, seed), np.array([replicate]))
+    density = unique_equilibrium(alpha)
     return Community(
         matrix=alpha,
         matrix_meaning="competition coefficients α (positive harms)",
         time="continuous",
-        equilibrium=density if unique else None,
-        jacobian=-density[:, None] * alpha if unique else None,
+        equilibrium=density,
+        jacobian=None if density is None else -density[:, None] * alpha,
         rule=lambda densities: densities * (1 - alpha @ densities),
     )
 
@@ -149,15 +150,11 @@ def _leading(ensemble: Ensemble, replicates: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def rebuild(ensemble: Ensemble, replicates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The matrix α and the equilibrium of each replicate."""
+def rebuild(ensemble: Ensemble, replicates: np.ndarray) -> np.ndarray:
+    """The matrix α of each replicate."""
     species, total = ensemble.species, len(replicates)
-    alpha, scratch = empty_lanes((species, species)), empty_lanes((species, species))
-    density = empty_lanes((species,))
-    alphas, densities = np.empty((total, species, species)), np.empty((total, species))
+    alpha, alphas = empty_lanes((species, species)), np.empty((total, species, species))
     for first in range(0, total, WIDTH):
         _draw(ensemble, gather(replicates, first), alpha)
-        find_equilibrium(alpha, density, scratch, min(WIDTH, total - first))
         scatter_matrices(alpha, alphas, first)
-        scatter_vectors(density, densities, first)
-    return alphas, densities
+    return alphas

@@ -2,38 +2,82 @@
 
 import numpy as np
 
+from ecostab.models.competitive.solution import SINGULAR
 from ecostab.models.contract import MARGIN
-from ecostab.numerics.lane_algebra import factorise, solve_for_ones
+from ecostab.numerics.lane_algebra import ROUNDING, factorise, solve_for_ones, solve_transposed
 from ecostab.numerics.lane_lapack import solve_lane_for_ones
-from ecostab.numerics.lanes import LaneArray, Mask, any_lane, every_lane, larger, routine, smaller
+from ecostab.numerics.lanes import (
+    LaneArray,
+    Mask,
+    allocating_routine,
+    any_lane,
+    empty_lanes,
+    every_lane,
+    first_lanes,
+    fma,
+    larger,
+    routine,
+    smaller,
+    where,
+)
 
 NO_EIGENVALUES = "LAPACK found no eigenvalues"
 
 _ACCURACY = 1e-8
+_LARGEST_IN_LANES = 200
+"""Larger matrices outgrow the CPU's cache, and LAPACK is faster."""
 
 
 @routine
 def find_equilibrium(alpha: LaneArray, density: LaneArray, scratch: LaneArray, count: int) -> Mask:
-    """Solve αN = 1 in the first `count` lanes, and tell where N is feasible.
+    """Solve αN = 1 in the first `count` lanes, and tell where N is unique and feasible.
 
-    N is NaN where it is not unique. `scratch` is a matrix.
+    Only there is N sure to be accurate. `scratch` is a matrix.
     """
-    error = factorise(alpha, scratch, density)
-    solve_for_ones(scratch, density)
-    lowest, largest = every_lane(np.inf), every_lane(0.0)
-    for i in range(len(density)):
-        lowest, largest = smaller(lowest, density[i]), larger(largest, abs(density[i]))
-
-    certain = (error < _ACCURACY) & (abs(lowest - MARGIN) > error * largest)
-    if any_lane(~certain):
+    doubtful = first_lanes(count)
+    if len(density) <= _LARGEST_IN_LANES:
+        error = factorise(alpha, scratch, density)
+        solve_for_ones(scratch, density)
+        lowest, largest = every_lane(np.inf), every_lane(0.0)
+        for i in range(len(density)):
+            lowest, largest = smaller(lowest, density[i]), larger(largest, abs(density[i]))
+        doubtful &= ~((error < _ACCURACY) & (abs(lowest - MARGIN) > error * largest))
+        if any_lane(doubtful):
+            doubtful &= ~_proved_infeasible(alpha, scratch, density)
+    if any_lane(doubtful):
         for lane in range(count):
-            if not certain[lane]:
-                solve_lane_for_ones(alpha, lane, density)
+            if doubtful[lane]:
+                solve_lane_for_ones(alpha, lane, SINGULAR, density)
 
-    feasible = every_lane(True)
+    feasible = first_lanes(count)
     for i in range(len(density)):
         feasible &= density[i] > MARGIN
     return feasible
+
+
+@allocating_routine
+def _proved_infeasible(alpha: LaneArray, factors: LaneArray, density: LaneArray) -> Mask:
+    """Farkas: look for weights y with which the sum of the equations, yᵀαN = Σy, cannot hold.
+
+    If no α is negative, a feasible N lies within (0, 1], so yᵀαN is at least the sum of the
+    negative entries of yᵀα. The weights tried are those that pick out the negative densities.
+    """
+    species = len(density)
+    weights = empty_lanes((species,))
+    for i in range(species):
+        weights[i] = where(density[i] < 0.0, 1.0, 0.0)
+    solve_transposed(factors, weights)
+
+    gap = rounding = every_lane(0.0)
+    all_harmful = every_lane(True)
+    for j in range(species):
+        weighted = every_lane(0.0)
+        for i in range(species):
+            weighted = fma(weights[i], alpha[i, j], weighted)
+            rounding = fma(abs(weights[i]), alpha[i, j], rounding)
+            all_harmful &= alpha[i, j] >= 0.0
+        gap += smaller(0.0, weighted) - weights[j]
+    return all_harmful & (gap > 4 * species * ROUNDING * rounding)
 
 
 def expand(values: np.ndarray, defined: np.ndarray) -> np.ndarray:

@@ -1,10 +1,22 @@
 """Ricker competitors, some of which would oscillate alone (Fowler 2009)."""
 
 from ecostab.errors import InputError
+from ecostab.models.competitive import costs
 from ecostab.models.competitive.limits import check_order, check_simulation
 from ecostab.models.declaration import Metric, Model, Parameter, Point
 
 SIMULATED = frozenset({"cv", "inv_cv"})
+
+# A smaller variance changes no strength by more than rounding, and would overflow p and q.
+_NO_VARIANCE = 1e-40
+
+
+def beta_shapes(point: Point) -> tuple[float, float]:
+    """The shapes p and q of the strengths' distribution. They are 0 if all links are equal."""
+    mean, variance = point["alpha_mean"], point["alpha_variance"]
+    both = mean * (1 - mean) / variance - 1 if variance > _NO_VARIANCE else 0.0
+    p, q = mean * both, (1 - mean) * both
+    return 1.0 if abs(p - 1) < 1e-12 else p, q  # The paper's case, p = 1, has a fast draw.
 
 
 def _check(point: Point) -> None:
@@ -20,12 +32,19 @@ def _check(point: Point) -> None:
 
 
 def _seconds(point: Point, metrics: frozenset[str]) -> float:
-    species = point["species"]
-    seconds = 3e-8 + 2e-9 * species**2 + 1e-10 * species**3
-    if metrics & {"leading", "p_flip"}:
-        seconds += 1e-8 * species**2 + 1e-9 * species**3
-    if metrics & SIMULATED:
-        seconds += point["steps"] * (2e-9 + 1e-9 * species + 6e-11 * species**2)
+    species, connectance = point["species"], point["connectance"]
+    mean, variance = point["alpha_mean"], point["alpha_variance"]
+    p, _ = beta_shapes(point)
+    per_link = 0 if p == 0 else 1.5e-9 if p == 1 else 1.8e-8
+    seconds = drawing = costs.equilibrium_seconds(species) + per_link * species**2
+    feasible = costs.feasible_share(
+        species, connectance * mean, connectance * (variance + (1 - connectance) * mean**2)
+    )
+    if "leading" in metrics:
+        seconds += feasible * (drawing + costs.leading_seconds(species))
+    if metrics & SIMULATED and point["sigma"] > 0:
+        per_step = 1.5e-9 + 1e-9 * species + (p > 0 or connectance < 1) * 6e-11 * species**2
+        seconds += feasible * (drawing + point["steps"] * per_step)
     return seconds
 
 
@@ -104,6 +123,7 @@ MODEL = Model(
     ),
     kernels="ecostab.models.ricker.kernels",
     seconds=_seconds,
+    batch=costs.BATCH,
     memory=lambda point: 1e6 + 800.0 * point["species"] ** 2,
     check=_check,
     suggested={"species": "2:16", "r_max": "2,2.5,3"},

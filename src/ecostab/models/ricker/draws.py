@@ -5,6 +5,7 @@ from typing import NamedTuple
 from ecostab.models.competitive.equilibrium import find_equilibrium
 from ecostab.models.competitive.maps import Competitors, new_competitors
 from ecostab.models.declaration import Point
+from ecostab.models.ricker import beta_shapes
 from ecostab.numerics.lane_random import fill_betas, streams, uniforms
 from ecostab.numerics.lanes import (
     LaneArray,
@@ -18,9 +19,6 @@ from ecostab.numerics.lanes import (
 from ecostab.numerics.random import pair
 
 LINKS, STRENGTHS, GROWTH = range(3)
-
-# A smaller variance changes no strength by more than rounding, and would overflow p and q.
-_NO_VARIANCE = 1e-40
 
 
 class Ensemble(NamedTuple):
@@ -40,9 +38,7 @@ class Ensemble(NamedTuple):
 
 
 def ensemble_at(point: Point, seed: int) -> Ensemble:
-    species, mean, variance = int(point["species"]), point["alpha_mean"], point["alpha_variance"]
-    shapes = mean * (1 - mean) / variance - 1 if variance > _NO_VARIANCE else 0.0
-    p, q = mean * shapes, (1 - mean) * shapes
+    species, (p, q) = int(point["species"]), beta_shapes(point)
     return Ensemble(
         seed=int(seed),
         species=species,
@@ -51,8 +47,8 @@ def ensemble_at(point: Point, seed: int) -> Ensemble:
         r_max=float(point["r_max"]),
         even=point["growth"] == "even",
         tradeoff=bool(point["tradeoff"]),
-        alpha_mean=float(mean),
-        p=1.0 if abs(p - 1) < 1e-12 else float(p),  # The paper's case, which has a fast draw.
+        alpha_mean=float(point["alpha_mean"]),
+        p=float(p),
         q=float(q),
     )
 

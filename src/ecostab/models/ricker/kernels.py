@@ -7,6 +7,7 @@ import numpy as np
 from ecostab.models.competitive.equilibrium import NO_EIGENVALUES, expand
 from ecostab.models.competitive.fluctuations import TOTAL, Environment, fluctuate, noise_series
 from ecostab.models.competitive.maps import linearise
+from ecostab.models.competitive.solution import unique_equilibrium
 from ecostab.models.contract import Community, Measurements, Pulse, Request, no_pulse
 from ecostab.models.declaration import Point
 from ecostab.models.ricker import SIMULATED
@@ -67,15 +68,15 @@ def predicted_inv_cv(point: Point) -> float:
 
 
 def community(point: Point, seed: int, replicate: int, pulse: Pulse = no_pulse) -> Community:
-    (alpha,), (r,), (density,) = rebuild(ensemble_at(point, seed), np.array([replicate]))
-    unique = not np.isnan(density).any()
-    noise = noise_series(_environment(point, seed), int(replicate), density)
+    (alpha,), (r,) = rebuild(ensemble_at(point, seed), np.array([replicate]))
+    density = unique_equilibrium(alpha)
+    noise = noise_series(_environment(point, seed), int(replicate), np.ones(len(r)))
     return Community(
         matrix=alpha,
         matrix_meaning="competition coefficients α (positive harms)",
         time="discrete",
-        equilibrium=density if unique else None,
-        jacobian=np.eye(len(r)) - (r * density)[:, None] * alpha if unique else None,
+        equilibrium=density,
+        jacobian=None if density is None else np.eye(len(r)) - (r * density)[:, None] * alpha,
         rule=lambda densities: densities * np.exp(r * (1 - alpha @ densities)),
         noise=noise if point["sigma"] > 0 else None,
         traits={"r": r},
@@ -123,17 +124,13 @@ def _cv(ensemble: Ensemble, environment: Environment, replicates: np.ndarray) ->
 
 
 @kernel
-def rebuild(
-    ensemble: Ensemble, replicates: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The matrix α, the growth rates and the equilibrium of each replicate."""
+def rebuild(ensemble: Ensemble, replicates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The matrix α and the growth rates of each replicate."""
     species, total = ensemble.species, len(replicates)
     competitors, scratch = room_for(ensemble), empty_lanes((species, species))
-    alphas = np.empty((total, species, species))
-    rates, densities = np.empty((total, species)), np.empty((total, species))
+    alphas, rates = np.empty((total, species, species)), np.empty((total, species))
     for first in range(0, total, WIDTH):
         draw(ensemble, gather(replicates, first), min(WIDTH, total - first), competitors, scratch)
         scatter_matrices(competitors.alpha, alphas, first)
         scatter_vectors(competitors.r, rates, first)
-        scatter_vectors(competitors.equilibrium, densities, first)
-    return alphas, rates, densities
+    return alphas, rates

@@ -34,18 +34,18 @@ MODEL = Model(
             predicts="r_j_limit",
         ),
         Metric(
-            "lambda_low", "mean", "Lower eigenvalue", "If feasible; a flip below −1", signed=True
+            "lambda_low", "mean", "Lower eigenvalue", "If feasible; a flip below −1"
         ),
         Metric(
-            "lambda_high", "mean", "Upper eigenvalue", "If feasible; exclusion above 1", signed=True
+            "lambda_high", "mean", "Upper eigenvalue", "If feasible; exclusion above 1"
         ),
         Metric(
             "lambda_low_theory", "theory", "Eq. 5, lower", "The lower eigenvalue in closed form",
-            signed=True, predicts="lambda_low",
+            predicts="lambda_low",
         ),
         Metric(
             "lambda_high_theory", "theory", "Eq. 5, upper", "The upper eigenvalue in closed form",
-            signed=True, predicts="lambda_high",
+            predicts="lambda_high",
         ),
         Metric("leading", "mean", "Leading modulus", "The larger modulus; stable below 1"),
         Metric(

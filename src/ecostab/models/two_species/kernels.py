@@ -4,17 +4,17 @@ import math
 
 import numpy as np
 
+from ecostab.models.competitive.solution import unique_equilibrium
 from ecostab.models.contract import MARGIN, Community, Measurements, Pulse, Request, no_pulse
 from ecostab.models.declaration import Point
 
-_SINGULAR = 1e12
 _HIGHEST_RATE = 1e12
 
 
 def measure(request: Request) -> Measurements:
     point = request.point
     alpha = _alpha(point)
-    density = _equilibrium(alpha)
+    density = unique_equilibrium(alpha)
     values = {"p_feasible": 0.0, "p_stable": 0.0}
     if density is not None and density.min() > MARGIN:
         # Competition makes both eigenvalues real.
@@ -40,7 +40,7 @@ def measure(request: Request) -> Measurements:
 
 def community(point: Point, seed: int, replicate: int, pulse: Pulse = no_pulse) -> Community:
     alpha, r = _alpha(point), np.array([point["r_i"], point["r_j"]], float)
-    density = _equilibrium(alpha)
+    density = unique_equilibrium(alpha)
     return Community(
         matrix=alpha,
         matrix_meaning="competition coefficients α (positive harms)",
@@ -96,10 +96,6 @@ def _links(point: Point) -> tuple[float, float]:
 def _alpha(point: Point) -> np.ndarray:
     alpha_ij, alpha_ji = _links(point)
     return np.array([[1.0, alpha_ij], [alpha_ji, 1.0]])
-
-
-def _equilibrium(alpha: np.ndarray) -> np.ndarray | None:
-    return np.linalg.solve(alpha, np.ones(2)) if np.linalg.cond(alpha, 1) < _SINGULAR else None
 
 
 def _jacobian(alpha: np.ndarray, density: np.ndarray, r: np.ndarray) -> np.ndarray:
