@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# Tests start many processes, which are slow without cached bytecode.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run install test check bench presets docs
 
 run: install

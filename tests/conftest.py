@@ -5,6 +5,8 @@ import pytest
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+pytest_plugins = ["tests.harness"]
+
 SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
 
 

@@ -52,9 +52,10 @@ def load(source: Source) -> Run:
 
 def define(source: Source, parameters: Mapping[str, Any] | None = None, **settings: Any) -> Run:
     """A run to start: the source's definition with these changes, and no results."""
-    if isinstance(source, str) and source in BUILT_IN:
-        return Run(make_spec(source, parameters=parameters, **settings))
     base = load(source)
+    if source == base.spec.model.name and base.path is None:
+        # Built afresh, so that the sweeps come in the order in which they are given.
+        return Run(make_spec(base.spec.model.name, parameters=parameters, **settings))
     spec = base.definition.changed(parameters, **settings)
     # A title and a note speak of the run that they were written for.
     same_figure = set(spec.differences(base.definition)) <= {"replicates", "seed"}

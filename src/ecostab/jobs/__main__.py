@@ -4,19 +4,29 @@ A local one inherits the job's lock from the process that starts it.
 """
 
 import sys
+import traceback
 from pathlib import Path
 
 from ecostab.jobs.job import Job
 from ecostab.jobs.worker import NICENESS, Worker
 from ecostab.process import collect_less_often, exit_now, give_way, stop_signals
 
-if __name__ == "__main__":
-    collect_less_often()
+
+def work(folder: str, slurm_task: str | None = None) -> None:
     with stop_signals() as stop:
-        job = Job(Path(sys.argv[1]))
-        if len(sys.argv) > 2:
-            Worker(job, stop.is_set).complete_share(int(sys.argv[2]))
+        worker = Worker(Job(Path(folder)), stop.is_set)
+        if slurm_task:
+            worker.complete_share(int(slurm_task))
         else:
             give_way(NICENESS)
-            Worker(job, stop.is_set).complete()
+            worker.complete()
+
+
+if __name__ == "__main__":
+    collect_less_often()
+    try:
+        work(*sys.argv[1:])
+    except Exception:
+        traceback.print_exc()  # Into the job's log.
+        exit_now(1)
     exit_now(0)

@@ -33,6 +33,9 @@ from ecostab.text import printable
 _QUEUES_FROM_SECONDS = 3.0
 """A shorter job does not wait behind long ones."""
 
+_SECONDS_TO_LEAVE = 20.0
+"""A worker holds its lock for a moment after its job has ended, and longer on a busy machine."""
+
 
 class OccupiedError(InputError):
     """The file holds something else, and is replaced only on request."""
@@ -118,14 +121,14 @@ class Order:
         history.jobs_folder().mkdir(parents=True, exist_ok=True)
         with contextlib.ExitStack() as locks:
             # One start at a time, so that two cannot both find the same file or job free.
-            with lock.acquire(history.jobs_folder() / "lock", 30.0) or contextlib.nullcontext():
+            with lock.acquire(history.jobs_folder() / "lock", 60.0) or contextlib.nullcontext():
                 if self.earlier and self.earlier.is_active:
                     raise _still_running(self.earlier)
                 if self.output:
                     check_output(self.output, self.run.spec, self.overwrite)
                     remove_drafts(self.output)
                 job = self._job()
-                if not (held := lock.acquire(job.folder / "lock", 2.0)):
+                if not (held := lock.acquire(job.folder / "lock", _SECONDS_TO_LEAVE)):
                     raise _still_running(job)
                 locks.enter_context(held)
                 self._prepare(job, record)

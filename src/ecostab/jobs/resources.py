@@ -11,7 +11,9 @@ from ecostab.runs.values import parse_count
 
 DEFAULT_WORKERS_CAP = 8
 
-_BYTES_PER_CELL = 22
+_TEXT_PER_ESTIMATE = 110
+_MEMORY_PER_ESTIMATE = 1000
+"""Bytes for one metric, or one bin of a histogram, at one point."""
 
 
 def allowed_cores() -> int:
@@ -30,11 +32,15 @@ def allowed_cores() -> int:
 
 def choose_workers(spec: Spec, asked: int | str | None = None) -> int:
     """The number of workers, or an `InputError` with the estimate if the run cannot fit."""
-    check_file_size(spec)
+    estimates = spec.size * sum(
+        math.prod(axis.count for axis in spec.bins(name, 0)) for name in spec.metrics
+    )
+    _check_file_size(estimates)
     available = limits.available_memory()
     medians = sum(spec.model.metric(name).kind == "median" for name in spec.metrics)
     # A median keeps its values, and sorts a copy of one point's at a time.
-    kept = 8.0 * spec.replicates * (medians * spec.size + 2 * bool(medians))
+    values = 8.0 * spec.replicates * (medians * spec.size + 2 * bool(medians))
+    kept = values + estimates * _MEMORY_PER_ESTIMATE
     each = max(spec.model.memory(spec.point(point)) for point in range(spec.size))
     if asked is None:
         fitting = int((available - kept) // max(each, 1.0))
@@ -42,7 +48,8 @@ def choose_workers(spec: Spec, asked: int | str | None = None) -> int:
     else:
         workers = parse_count("workers", asked, 1, limits.WORKERS)
     if (needed := kept + workers * each) > available:
-        cause = "the values behind its medians" if kept > workers * each else "its communities"
+        results = "the values behind its medians" if 2 * values > kept else "its results"
+        cause = results if kept > workers * each else "its communities"
         raise InputError(
             f"this run needs about {needed / 1e9:,.1f} GB for {cause}, "
             f"and {available / 1e9:,.1f} GB of memory is free"
@@ -63,10 +70,9 @@ def check_table_size(run: Run) -> None:
         )
 
 
-def check_file_size(spec: Spec) -> None:
+def _check_file_size(estimates: int) -> None:
     """Refuse a run whose results no run file could hold."""
-    bins = sum(math.prod(axis.count for axis in spec.bins(name, 0)) for name in spec.metrics)
-    if (size := spec.size * bins * 5 * _BYTES_PER_CELL) > limits.FILE_BYTES:
+    if (size := estimates * _TEXT_PER_ESTIMATE) > limits.FILE_BYTES:
         raise InputError(
             f"the results would take about {size / 1e6:,.0f} MB, and the limit is "
             f"{limits.FILE_BYTES / 1e6:,.0f} MB: ask for fewer points or metrics",

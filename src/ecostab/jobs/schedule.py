@@ -9,6 +9,7 @@ from ecostab.runs.spec import Spec
 
 _CHUNK_SECONDS = 0.1
 _FIRST_PASS_SECONDS = 0.1
+_LEAST_CHUNK_SECONDS = 3e-4  # Handling a shorter chunk costs as much as computing it.
 _PASS_GROWTH = 4
 _CHUNK_VALUES = 2**20
 _ALIGNMENT = 64  # A multiple of any number of SIMD lanes.
@@ -50,7 +51,8 @@ class Schedule:
     def _passes(self) -> Iterator[Task]:
         """Each pass takes every point further, the slowest first."""
         batch = self._spec.model.batch
-        target = max(_aligned(_FIRST_PASS_SECONDS / self._spec.costs.sum()), batch)
+        seconds = max(_FIRST_PASS_SECONDS, _LEAST_CHUNK_SECONDS * self._spec.size)
+        target = max(_aligned(seconds / self._spec.costs.sum()), batch)
         while self._missing:
             for point, ranges in list(self._missing.items()):
                 while ranges and ranges[0].start < target:

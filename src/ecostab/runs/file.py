@@ -219,6 +219,10 @@ def _estimate_from(cells: dict[str, Any], spec: Spec, metric: str, point: int) -
     parts = [cells[metric + suffix] for suffix in SUFFIXES]
     if bins := spec.bins(metric, point):
         count = int(np.prod([axis.count for axis in bins]))
-        return Estimate(*np.array(parts, float).reshape(len(SUFFIXES), count))
-    value, se, n, low, high = map(float, parts)
-    return Estimate(value, se, int(n), low, high)
+        found = Estimate(*np.array(parts, float).reshape(len(SUFFIXES), count))
+    else:
+        value, se, n, low, high = map(float, parts)
+        found = Estimate(value, se, int(n), low, high)
+    if not np.all((found.n >= 0) & (found.n <= cells["replicates"])):
+        raise ValueError(f"{metric}_n is not a count of the replicates")
+    return found

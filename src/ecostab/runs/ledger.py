@@ -12,7 +12,7 @@ from ecostab.runs.run import Run, Summary
 from ecostab.runs.sample import Sample, sampled_points
 from ecostab.runs.spec import Spec
 
-_TALLIES_BEFORE_COMBINING = 16
+_TALLIES_BEFORE_COMBINING = 3
 
 
 @dataclass

@@ -125,7 +125,7 @@ def _number(text: str) -> Fraction:
     text = re.sub(r"(?<=\d)_(?=\d)", "", text.strip())
     if _NUMBER.fullmatch(text) and not re.search("/0+$", text):
         value = Fraction(text)
-        if value == 0 or 1e-300 <= abs(value) <= 1e300:
+        if value == 0 or Fraction(1, 10**300) <= abs(value) <= 10**300:
             return value
     raise InputError(f"{quoted(text)} is not a finite number")
 
