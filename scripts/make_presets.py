@@ -24,7 +24,8 @@ def main() -> int:
         presets = [ecostab.load(path) for path in chosen_paths(arguments.names)]
         for group in sharing_a_run(presets):
             compile_kernels(group[0])
-            results = ecostab.run(group[0], workers=arguments.workers)
+            metrics = sorted({name for preset in group for name in preset.definition.metrics})
+            results = ecostab.run(group[0], metrics=metrics, workers=arguments.workers)
             for preset in group:
                 size = rewrite(preset, results)
                 shared = "" if preset is group[0] else f"  (the run of {group[0].name})"
@@ -47,13 +48,13 @@ def chosen_paths(patterns: list[str]) -> list[Path]:
 
 
 def sharing_a_run(presets: list[ecostab.Run]) -> list[list[ecostab.Run]]:
-    """The presets, in groups that differ only in their titles, notes and plots."""
+    """The presets, in groups that differ only in their metrics, titles, notes and plots."""
     groups: list[list[ecostab.Run]] = []
     for preset in presets:
         ours = preset.definition
         for group in groups:
             theirs = group[0].definition
-            if ours.swept == theirs.swept and not ours.differences(theirs):
+            if ours.swept == theirs.swept and ours.differences(theirs).keys() <= {"metrics"}:
                 group.append(preset)
                 break
         else:
@@ -70,9 +71,10 @@ def compile_kernels(preset: ecostab.Run) -> None:
 def rewrite(preset: ecostab.Run, results: ecostab.Run) -> int:
     """Put the results in the preset's file, and return its size."""
     current = ecostab.load(preset.path)  # Its note or plots may have been edited meanwhile.
-    if current.definition.differences(results.spec):
+    if current.definition.differences(preset.definition):
         raise ecostab.InputError(f"{preset.name} was redefined while it was being computed")
     run = replace(results, title=current.title, note=current.note, views=current.views)
+    run = replace(run, spec=preset.definition)  # Only its own metrics.
     size = len(run_text(run).encode())
     if size >= MOST_BYTES:
         raise ecostab.InputError(f"{preset.name} would take {size / 1e6:.2f} MB: keep it under 1")
