@@ -108,7 +108,9 @@ def _compare(kernels, point, density, beyond, expectations, boundary=0):
     def measure(metrics):
         return kernels.measure(Request(point, SEED, 0, len(density), frozenset(metrics))).values
 
-    wrong = ~np.isclose(measure({"leading"})["leading"] - boundary, beyond, 0, 1e-6, equal_nan=True)
+    # Equal links give repeated eigenvalues. Rounding moves a k-fold one by its own k-th root, so
+    # `eigvals` of a matrix and of its transpose can differ in the sixth digit.
+    wrong = ~np.isclose(measure({"leading"})["leading"] - boundary, beyond, 0, 1e-5, equal_nan=True)
     for expected in expectations:
         for metric, values in measure(expected).items():
             wrong |= values != expected[metric]
