@@ -73,18 +73,16 @@ async def test_the_command_line_repeats_the_run(explore, command):
     async with explore("rozdilsky2001-fig1a") as user:
         await user.press("y")
         words = (await user.sees("ecostab (run .*)", "Panel"))[1].replace("\\ ", "")
-        printed = command(f"{words} --format csv").out
-        assert printed == report.csv_text(user.desk.run.columns())
+    assert command(f"{words} --format csv").out == report.csv_text(user.desk.run.columns())
 
 
 @pytest.mark.parametrize("size", [(80, 24), (160, 48)])
 async def test_every_page_of_every_preset_draws(explore, size):
     async with explore("fowler2012-fig3a", size=size) as user:
-        front = user.main.query_one("#front")
         for preset in ecostab.list_presets():
             user.desk.viewer = viewer = Viewer(ecostab.load(preset.path))
             for _ in viewer.pages:
                 user.main.plots.redraw()
                 assert len(user.words_in("#front")) > 30, (preset.name, viewer.page)
-                assert front.picture.key != "Press r to run this, or 2 to edit its parameters."
+                assert "Press r" not in user.words_in("#front"), (preset.name, viewer.page)
                 viewer.turn_page(1)

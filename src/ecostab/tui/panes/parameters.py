@@ -7,7 +7,7 @@ from rich.text import Text
 from textual.app import ComposeResult
 
 from ecostab.errors import InputError
-from ecostab.models.declaration import Data, Parameter
+from ecostab.models.declaration import Data, Model, Parameter
 from ecostab.runs.values import describe_range
 from ecostab.tui.actions import action
 from ecostab.tui.dialogs.chooser import Checklist
@@ -43,7 +43,8 @@ class ParametersPane(RowList):
         self._desk = desk
         self._editor = Field(id="editor")
         self._fold_toggled = False
-        self._model = desk.draft.model
+        self._model: Model | None = None
+        self._listed: list[str] = []
         self._refusal = ""
 
     @property
@@ -52,11 +53,7 @@ class ParametersPane(RowList):
 
     @property
     def selected(self) -> str:
-        rows = self._rows()
-        if self._model is not self._desk.draft.model:
-            self._model, self.selection.index = self._desk.draft.model, 0
-        self.selection.move(0, len(rows))
-        return rows[self.selection.index]
+        return self._rows()[self.selection.index]
 
     @property
     def _unfolded(self) -> bool:
@@ -93,7 +90,6 @@ class ParametersPane(RowList):
         name, draft = self.selected, self._desk.draft
         if name == _FOLD:
             self._fold_toggled = not self._fold_toggled
-            self.selection.index = self._rows().index(_FOLD)
         elif name == "metrics":
             meanings = {metric.name: metric.help for metric in draft.model.metrics}
             ticked = draft.written(name).split(",")
@@ -148,13 +144,21 @@ class ParametersPane(RowList):
         self._change(self._desk.draft.with_value("metrics", ",".join(names)))
 
     def _change(self, draft: Draft) -> None:
-        selected = self.selected
         if draft.changes != self._desk.draft.changes:
             self._desk.edit(draft)
-        if selected in (rows := self._rows()):
-            self.selection.index = rows.index(selected)
 
     def _rows(self) -> list[str]:
+        """When they change within one model, the selection stays with its name."""
+        rows, model = self._names_in_order(), self._desk.draft.model
+        if model is not self._model:
+            self.selection.index = 0
+        elif rows != self._listed:
+            name = self._listed[self.selection.index]
+            self.selection.index = rows.index(name if name in rows else _FOLD)
+        self._model, self._listed = model, rows
+        return rows
+
+    def _names_in_order(self) -> list[str]:
         """The few that matter, with any that this run sets, and then the rest."""
         base, model = self._desk.draft.base.definition, self._desk.draft.model
         first = [p.name for p in model.parameters if p.basic or base.values[p.name] != (p.default,)]

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from rich.text import Text
 from textual.containers import Horizontal
 from textual.widget import Widget
 
@@ -15,12 +16,14 @@ from ecostab.runs.spec import Spec
 from ecostab.runs.values import parse_count
 from ecostab.text import counted
 from ecostab.tui.actions import Actor, action
+from ecostab.tui.appearance import Appearance
 from ecostab.tui.assistant.client import Errand
 from ecostab.tui.commands.exporting import Export, offer_exports, plot_exports
 from ecostab.tui.dialogs.ask import Ask, Question
-from ecostab.tui.dialogs.dialog import paragraphs
+from ecostab.tui.dialogs.dialog import Reader
 from ecostab.tui.screens.full import FullScreen
 from ecostab.tui.widgets.album import Album
+from ecostab.tui.widgets.rows import aligned
 from ecostab.tui.widgets.sheet import Prose, Sheet
 
 if TYPE_CHECKING:
@@ -142,10 +145,17 @@ class Inspector(FullScreen):
         self._noisy = not self._noisy
         self._rebuild()
 
-    @action("a", "Read all that is said of this community", when=_has_result)
+    @action("a", "Read the whole verdict, and all the species' values", "All", 8, when=_has_result)
     def read_all(self) -> None:
         assert self.inspection
-        self.explorer.open(paragraphs(f"Replicate {self.replicate}", self.inspection.summary()))
+        sentences, table = self.inspection.summary(), [self.species.header, *self.species.rows]
+
+        def write(appearance: Appearance, width: int) -> Iterator[Text]:
+            for sentence in sentences:
+                yield from appearance.wrapped(sentence, width)
+            yield from (Text(), *aligned(appearance, table))
+
+        self.explorer.open(Reader(f"Replicate {self.replicate}", write))
 
     @action("e", "Export a figure, or everything as JSON", "Export", 8, when=_has_result)
     def export(self) -> None:

@@ -32,6 +32,7 @@ class Viewer:
         self.page = next(iter(self.views))
         self.cursor = choice.first_cursor(run, self.view)
         self._adjusted: dict[Page, View] = {}
+        self._page_chosen = False
 
     @property
     def pages(self) -> list[Page]:
@@ -57,7 +58,7 @@ class Viewer:
         self.views = _views_by_page(run)
         for page in self._adjusted.keys() & self.views.keys():
             self.views[page] = choice.fit(new, self._adjusted[page]) or self.views[page]
-        if self.page not in self.pages:
+        if not (self._page_chosen and self.page in self.pages):
             self.page = next(iter(self.views))
         if new.axes != old.axes:
             self.cursor = choice.first_cursor(run, self.view)
@@ -65,6 +66,7 @@ class Viewer:
             self.cursor = new.nearest(old.point(self.cursor))
 
     def turn_page(self, step: int) -> None:
+        self._page_chosen = True
         self.page = self.pages[(self.pages.index(self.page) + step) % len(self.pages)]
         if self.page != TABLE and self.view.at:
             spec = self.run.spec

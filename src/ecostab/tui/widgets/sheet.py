@@ -9,7 +9,7 @@ from ecostab.tui.widgets.rows import RowList, table_lines
 
 
 class Sheet(RowList):
-    """Where it is narrow, the columns between the first and the last two give way in turn."""
+    """Where it is narrow, the columns after the first give way in turn."""
 
     def __init__(self, heading: str) -> None:
         super().__init__("side")
@@ -23,19 +23,14 @@ class Sheet(RowList):
     def lines(self, width: int, height: int) -> Iterable[Text]:
         label_border(self, self.appearance.text(self.HEADING))
         window = self.selection.window(len(self.rows), height - 1)
-        rows = [self.header, *(self.rows[index] for index in window)]
-        widths = [max(map(len, column)) + 2 for column in zip(*rows, strict=True)]
-        first = 1
-        while first < len(widths) - 2 and widths[0] + sum(widths[first:]) - 1 > width:
-            first += 1
-        cells = [row[:1] + row[first:] for row in rows]
-        if widths and widths[0] + sum(widths[first:]) - 1 > width:
-            cells[0] = ["", *(_abbreviated(heading) for heading in cells[0][1:])]
+        cells = [self.header, *(self.rows[index] for index in window)]
+        while len(cells[0]) > 2 and _width_of(cells) > width:
+            cells = [row[:1] + row[2:] for row in cells]
         return table_lines(self.appearance, cells, width, self.selection.index - window.start)
 
 
-def _abbreviated(heading: str) -> str:
-    return heading if len(heading) <= 9 else f"{heading[:6]}."
+def _width_of(rows: list[list[str]]) -> int:
+    return sum(max(map(len, column)) + 2 for column in zip(*rows, strict=True)) - 1
 
 
 class Prose(Drawn):
