@@ -136,12 +136,15 @@ def test_a_fast_oscillation_keeps_its_envelope_and_is_no_solid_band(look):
     for extreme in place_by(screen.y_ticks(), [0.5, 1.5]):
         assert np.diff(np.unique(columns[abs(rows - extreme) < 0.2])).max() <= 4
     assert rows.size < 0.5 * (4 * np.ptp(rows)) * (2 * np.ptp(columns))
+    assert "(cycles widened)" in screen
+    slow = series(time, np.sin(time / 20), "", "line")
+    assert "widened" not in Screen(chart(slow), 80, 24, look)
 
 
 def test_thinning_keeps_spikes_and_gaps():
     x, y = np.linspace(0, 99.9, 100_000), np.random.default_rng(0).normal(10, 1, 100_000)
     y[12_345], y[77_777], y[50_000:51_000] = 30, 0.5, np.nan
-    thin_x, thin_y = thin(x, y)
+    thin_x, thin_y, _ = thin(x, y)
     assert thin_x.size < 220
     assert (thin_x[np.nanargmax(thin_y)], thin_x[np.nanargmin(thin_y)]) == (x[12_345], x[77_777])
     assert np.isnan(thin_y).sum() == 1

@@ -11,6 +11,7 @@ from ecostab.text import number
 
 _MOST_LINES = 16
 _MOST_LABELS = 8
+_NOISY_STEPS = 50
 
 
 def spectrum_chart(
@@ -56,17 +57,20 @@ def populations_chart(trajectory: Trajectory, names: Sequence[str]) -> Chart:
     peaks = trajectory.populations.max(axis=0)
     present = np.count_nonzero(peaks)
     shown = np.sort(np.argsort(-peaks, kind="stable")[: min(present, _MOST_LINES)])
+    # Noise over a long time is a blur, and with no extinction any stretch of it tells the same.
+    blurred = trajectory.ending == "noisy" and len(trajectory.survivors) == present
+    first = max(len(trajectory.times) - 1 - _NOISY_STEPS, 0) if blurred else 0
     series = tuple(
         Series(
-            trajectory.times,
-            trajectory.populations[:, index],
+            trajectory.times[first:],
+            trajectory.populations[first:, index],
             names[index] if len(shown) <= _MOST_LABELS else "",
             "line",
             int(index),
         )
         for index in shown
     )
-    title = "Populations"
+    title = "Populations at the end" if first else "Populations"
     if len(shown) < present:
         title += f", the {len(shown)} largest of {present}"
     return Chart(title, Axis("time"), _density_axis("density", trajectory), series)

@@ -30,6 +30,20 @@ def shorten(text: str, width: int, look: Look) -> str:
     return kept.rstrip() + look.symbols.ellipsis
 
 
+def shorten_title(title: str, width: int, look: Look) -> str:
+    """The values in `Stability (rho 0.9, steps 20)` tell plots apart, so they are cut last."""
+    head, bracket, tail = title.rpartition(" (")
+    if width_of(title) <= width or not bracket or not tail.endswith(")"):
+        return shorten(title, width, look)
+    pairs = [pair.rpartition(" ") for pair in tail[:-1].split(", ")]
+    for longest in range(24, 4, -1):
+        values = ", ".join(shorten(name, longest, look) + gap + value for name, gap, value in pairs)
+        room = width - width_of(values) - 3
+        if room >= min(width_of(head), 2 * longest):
+            return f"{shorten(head, room, look)} ({values})"
+    return shorten(title, width, look)
+
+
 @lru_cache(maxsize=4096)
 def _style(ink: Ink) -> Style:
     return Style(color=ink.colour, bgcolor=ink.background, bold=ink.bold or None)
@@ -93,7 +107,7 @@ class Canvas:
         """Fill the first row. A note on what is left out goes before the title's end."""
         note = shorten(self.look.label(note), self.width * 2 // 3, self.look)
         end = self.width - width_of(note) - 1 if note else self.width
-        self.write_within(0, 0, end, self.look.label(title), BOLD)
+        self.write(0, 0, shorten_title(self.look.label(title), end, self.look), BOLD)
         self.write_within(0, end, self.width, note, self.look.muted, align=1)
 
     def to_text(self) -> Text:

@@ -7,7 +7,14 @@ import numpy as np
 from ecostab.plots import frame, legend
 from ecostab.plots.canvas import Canvas, shorten, width_of
 from ecostab.plots.description import Axis, Chart
-from ecostab.plots.extent import Extent, chart_extents, is_round, left_out, points_of
+from ecostab.plots.extent import (
+    Extent,
+    apart_on_categories,
+    chart_extents,
+    is_round,
+    left_out,
+    points_of,
+)
 from ecostab.plots.frame import Area
 from ecostab.plots.legend import Entry
 from ecostab.plots.look import Look
@@ -17,6 +24,7 @@ from ecostab.plots.ticks import Ruler, category_ruler, number_ruler, round_ruler
 
 _ROOMY = 18
 """The height from which rows are no longer scarce."""
+_WIDENED = "(cycles widened)"
 
 
 @dataclass
@@ -49,7 +57,6 @@ def draw_chart(canvas: Canvas, chart: Chart) -> None:
     margins = _margins(canvas, chart, legend.entries_of(chart.series, pens))
     area, x, y = _rulers(canvas, chart, margins)
 
-    canvas.write_title(chart.title, left_out(chart))
     canvas.write(1, 0, margins.y_name)
     for row, entries in enumerate(margins.above, start=1):
         legend.draw_entries(canvas, row, max(canvas.width - legend.row_width(entries), 0), entries)
@@ -63,7 +70,9 @@ def draw_chart(canvas: Canvas, chart: Chart) -> None:
     else:
         canvas.write_within(area.bottom + 3, area.left, area.end, margins.x_name, align=0.5)
 
-    Marks(canvas, area, x, y, pens).draw(chart)
+    marks = Marks(canvas, area, x, y, pens)
+    marks.draw(apart_on_categories(chart))
+    canvas.write_title(chart.title, left_out(chart) or _WIDENED * marks.cycles_widened)
     if not any(np.isfinite(points_of(series)[1]).any() for series in chart.series):
         middle = area.top + (area.rows - 1) // 2
         canvas.write_within(middle, area.left, area.end, "no values", canvas.look.muted, 0.5)

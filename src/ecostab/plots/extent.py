@@ -1,7 +1,8 @@
 """The range that an axis or a colour scale must cover, safe to calculate with whatever the data."""
 
 import math
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -121,8 +122,50 @@ def theory_colours(chart: Chart) -> frozenset[int]:
     return frozenset(series.colour for series in theories if np.isfinite(series.y).any())
 
 
+def is_joined(series: Series, theories: frozenset[int]) -> bool:
+    """Whether a line is drawn. A curve beside a theory in its own colour is left as markers."""
+    if series.style == "curve":
+        return not (series.colour in theories and len(theories) > 1)
+    return series.style in ("line", "steps")
+
+
+def apart_on_categories(chart: Chart) -> Chart:
+    """Nothing lies between categories: a lone curve is not joined, and a theory is dashes."""
+    if not chart.x.categories:
+        return chart
+    lone = sum(series.style == "curve" for series in chart.series) == 1
+
+    def apart(series: Series) -> Series:
+        if series.style != "theory" and not (series.style == "curve" and lone):
+            return series
+        offsets = np.array([-0.25, 0.25, np.nan] if series.style == "theory" else [0, np.nan])
+        x, y = points_of(series)
+        x, y = (x[:, None] + offsets).ravel(), y.repeat(offsets.size)
+        low, high = [bound.repeat(offsets.size) for bound in interval_of(series) or ()] or (
+            None,
+            None,
+        )
+        return replace(series, x=x, y=y, low=low, high=high)
+
+    return replace(chart, series=tuple(map(apart, chart.series)))
+
+
 def is_round(chart: Chart) -> bool:
     return chart.round and not any(axis.log or axis.categories for axis in (chart.x, chart.y))
+
+
+def binned_extent(names: Sequence[str]) -> Extent | None:
+    """From edge to edge of a map's cells, if their names are evenly spaced but awkward numbers."""
+    if len(names) < 4 or not all(
+        re.fullmatch(r"-?[0-9]{1,9}(\.[0-9]{1,9})?", name) for name in names
+    ):
+        return None
+    centres = np.array(names, dtype=float)
+    step = (centres[-1] - centres[0]) / (len(names) - 1)
+    awkward = sum("." in name and len(name.replace(".", "").lstrip("-0")) > 2 for name in names)
+    if 3 * awkward < 2 * len(names) or not (np.abs(np.diff(centres) - step) < step / 10).all():
+        return None
+    return Extent(centres[0] - step / 2, centres[-1] + step / 2)
 
 
 def scale_extent(scale: Scale, values: np.ndarray) -> Extent:

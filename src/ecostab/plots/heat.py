@@ -5,12 +5,13 @@ import math
 import numpy as np
 
 from ecostab.plots import frame
-from ecostab.plots.canvas import Canvas, shorten, width_of
+from ecostab.plots.canvas import Canvas, shorten, shorten_title, width_of
 from ecostab.plots.description import Axis, HeatMap
+from ecostab.plots.extent import binned_extent
 from ecostab.plots.frame import Area
 from ecostab.plots.look import BOLD
 from ecostab.plots.shading import Shading, pitch, row_pitch
-from ecostab.plots.ticks import Ticks
+from ecostab.plots.ticks import Ruler, Ticks, loose_ticks
 
 _ROOMY = 18
 _WIDEST_CELL = 16
@@ -68,6 +69,12 @@ def draw_heat_map(canvas: Canvas, heat: HeatMap) -> None:
 
 def _ticks(canvas: Canvas, axis: Axis, count: int, size: float, upright: bool) -> Ticks:
     names = axis.categories[:count] or [str(index + 1) for index in range(count)]
+    if extent := binned_extent(names):
+        ticks = loose_ticks(
+            Ruler(extent, math.ceil(len(names) * size), 0, len(names) * size / extent.span), upright
+        )
+        if len(ticks) > 1:
+            return ticks
     middles = [_middle(index, size, upright) for index in range(len(names))]
     return frame.category_ticks(names, middles, canvas.look, upright, canvas.width // 5)
 
@@ -83,11 +90,15 @@ def _draw_heading(canvas: Canvas, heat: HeatMap, shading: Shading, row: int, bar
     room = canvas.width - min(label_width, canvas.width // 2) - _GAP
     end = canvas.write(row, 0, shorten(look.label(heat.y.label), room, look)) + _GAP
     start = max(end, min(bar_left, canvas.width - label_width))
-    canvas.write_within(row, start, canvas.width, shading.label)
-    if row == 0:
-        canvas.write_within(row, end, start - _GAP, look.label(heat.title), BOLD, align=0.5)
-    else:
+    title = look.label(heat.title)
+    if row > 0:
+        canvas.write_within(row, start, canvas.width, shading.label)
         canvas.write_title(heat.title, shading.note)
+    elif width_of(title) <= start - _GAP - end:
+        canvas.write_within(row, start, canvas.width, shading.label)
+        canvas.write_within(row, end, start - _GAP, title, BOLD, align=0.5)
+    else:  # The title says what the colours mean too.
+        canvas.write(row, end, shorten_title(title, canvas.width - end, look), BOLD)
 
 
 def _draw_cells(
@@ -104,7 +115,9 @@ def _draw_cells(
     rows, columns = np.nonzero(np.isnan(shading.shares))
     rows = area.rows - 1 - ((rows + 0.5) * height).astype(int)
     columns = ((columns + 0.5) * width - 1e-9).astype(int)
-    marked = blank[rows, columns] | (width >= 2 and height * split >= 1)
+    marked = blank[rows, columns]
+    if not marked.any():  # A mark then has to cover half of its neighbour.
+        marked |= width >= 2 and height * split >= 1
     muted = canvas.ink_number(look.muted)
     canvas.paint(area.top + rows[marked], area.left + columns[marked], look.symbols.missing, muted)
 

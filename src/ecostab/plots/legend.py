@@ -27,20 +27,26 @@ class Entry:
 
 
 def entries_of(all_series: Sequence[Series], pens: Pens) -> list[Entry]:
-    """The entries, once each. Words that start every label, like `rho =`, become a heading."""
+    """The entries, once each, under a heading if they have one."""
     data: dict[Entry, None] = {}
     others: dict[Entry, None] = {}
     for series in all_series:
         if series.label:
             entry = Entry(pens.look.label(series.label), pens.key(series), pens.ink(series))
             (others if series.style in ("theory", "boundary") else data)[entry] = None
-    shared = os.path.commonprefix([entry.label for entry in data])  # noqa: RUF071
+    heading, labels = split_heading([entry.label for entry in data])
+    rests = [replace(entry, label=label) for entry, label in zip(data, labels, strict=True)]
+    return [Entry(heading), *rests, *others] if heading else [*rests, *others]
+
+
+def split_heading(labels: list[str]) -> tuple[str, list[str]]:
+    """The words that start every label, like `rho =`, and the labels without them."""
+    shared = os.path.commonprefix(labels)  # noqa: RUF071
     shared = shared[: max(shared.rfind(" "), shared.rfind("=")) + 1]
     heading = shared.rstrip(" =,:")
-    if len(data) < 2 or not heading or any(entry.label == shared for entry in data):
-        return [*data, *others]
-    rests = [replace(entry, label=entry.label.removeprefix(shared)) for entry in data]
-    return [Entry(heading), *rests, *others]
+    if len(labels) < 2 or not heading or shared in labels:
+        return "", labels
+    return heading, [label.removeprefix(shared) for label in labels]
 
 
 def row_width(entries: Sequence[Entry]) -> int:

@@ -14,8 +14,8 @@ from ecostab.plots.thinning import alone, dashes, segment_lengths, thin
 from ecostab.plots.ticks import Ruler
 
 _DOT_BITS = np.array(dots.DOT_BITS)
-_LONGEST_LINE = 30_000
-"""In dots. A longer line is a scribble, of which only the points are drawn."""
+_MOST_TRACED = 5000
+"""In dots. Lines that are longer in all would take plotext too long, and are drawn dot by dot."""
 _LONE_THEORY = "+"
 
 Points = tuple[np.ndarray, np.ndarray]
@@ -27,6 +27,7 @@ class Marks:
     def __init__(self, canvas: Canvas, area: Area, x: Ruler, y: Ruler, pens: Pens) -> None:
         self._canvas, self._area, self._x, self._y, self._pens = canvas, area, x, y, pens
         self._look = canvas.look
+        self.cycles_widened = False
 
     def draw(self, chart: Chart) -> None:
         """From the back to the front."""
@@ -49,10 +50,11 @@ class Marks:
         for series, chosen in zip(data, marked, strict=True):
             self._intervals(series, chosen)
         self._theories(styled("theory"))
-        for series, chosen in zip(data, marked, strict=True):
-            self._markers(series, chosen, self._look.marker(series.colour))
+        self._share([(self._chosen(s, chosen), s) for s, chosen in zip(data, marked, strict=True)])
         for series in styled("boundary", "theory"):
-            self._markers(series, alone(*self._place(*points_of(series))), _LONE_THEORY)
+            lone = self._chosen(series, alone(*self._place(*points_of(series))))
+            ink = self._canvas.ink_number(self._pens.ink(series))
+            self._canvas.paint(*self._cells(*lone), _LONE_THEORY, ink)
         if chart.cursor is not None:
             self._cursor(*chart.cursor)
 
@@ -76,17 +78,36 @@ class Marks:
                 self._canvas.write(row, area.left + int(x), glyph, muted)
 
     def _lines(self, all_series: list[Series], stroke: Stroke) -> None:
-        lines, scribbles = [], []
-        for series in all_series:
-            x, y = self._outline(series)
-            thinned, ink = thin(x, y), self._pens.ink(series)
-            if segment_lengths(*thinned).sum() + 4 * thinned[0].size > _LONGEST_LINE:
-                scribbles.append(((x, y), ink))
-            elif thinned[0].size:
-                lines.append((*thinned, self._canvas.ink_number(ink)))
-        self._specks(scribbles, "cloud")
-        if lines:
-            self._paint_dots(*trace(lines, self._area.columns, self._area.rows), stroke)
+        pens, area = self._pens, self._area
+        lines = [(thin(*self._outline(series)), series) for series in all_series]
+        lines = [(line, series) for line, series in lines if line.x.size]
+        if any(line.widened for line, _ in lines):  # The wildest go behind, or they hide the rest.
+            lines.sort(key=lambda drawn: -segment_lengths(drawn[0].x, drawn[0].y).sum())
+            self.cycles_widened = True
+        length = sum(segment_lengths(line.x, line.y).sum() + 4 * line.x.size for line, _ in lines)
+        if pens.lettered and all(series.style != "boundary" for series in all_series):
+            self._share([(dashes(line.x, line.y), series) for line, series in lines])
+        elif length > _MOST_TRACED:
+            self._specks([(dashes(line.x, line.y), pens.ink(s)) for line, s in lines], stroke)
+        elif lines:
+            inked = [(line.x, line.y, self._canvas.ink_number(pens.ink(s))) for line, s in lines]
+            self._paint_dots(*trace(inked, area.columns, area.rows), stroke)
+
+    def _share(self, claims: list[tuple[Points, Series]]) -> None:
+        """Each series' marker at its positions. Series that claim the same cells take turns."""
+        if not claims:
+            return
+        wanted = np.zeros((len(claims), self._area.columns, self._area.rows), bool)
+        for cells, ((x, y), _) in zip(wanted, claims, strict=True):
+            cells[x.astype(int), y.astype(int)] = True
+        rivals = wanted.sum(axis=0)
+        turn = np.cumsum((rivals > 1).any(axis=1))[:, None] % np.maximum(rivals, 1)
+        won = wanted & (np.cumsum(wanted, axis=0) == turn + 1)
+        for cells, (_, series) in zip(won, claims, strict=True):
+            ink = self._canvas.ink_number(self._pens.ink(series))
+            self._canvas.paint(
+                *self._cells(*np.nonzero(cells)), self._look.marker(series.colour), ink
+            )
 
     def _outline(self, series: Series) -> Points:
         x, y = outline_of(series, self._x.extent.log)
@@ -113,7 +134,7 @@ class Marks:
         # Only braille is fine enough for dashes.
         on, off = (3, 2) if self._look.glyphs == "braille" and self._look.colour else (1, 0)
         lines = [(thin(*self._outline(series)), self._pens.ink(series)) for series in theories]
-        self._specks([(dashes(*line, on, off), ink) for line, ink in lines], "theory")
+        self._specks([(dashes(line.x, line.y, on, off), ink) for line, ink in lines], "theory")
 
     def _specks(self, clouds: list[tuple[Points, Ink]], stroke: Stroke) -> None:
         """Single dots. Where clouds overlap, a cell takes the colour of the one most at home."""
@@ -145,6 +166,8 @@ class Marks:
         if series.style == "points":
             return shown & (not self._pens.specks)
         chosen = alone(x, y)
+        if self._pens.lettered and self._pens.joins(series):
+            return shown if series.style == "curve" else chosen
         columns, firsts = np.unique(x[shown].astype(int), return_index=True)
         candidates = np.flatnonzero(shown)[firsts]
         if series.style == "curve":
@@ -163,17 +186,15 @@ class Marks:
         chosen[candidates[int(stride * (turn + 0.5) / turns) :: stride]] = True
         return chosen
 
-    def _markers(self, series: Series, chosen: np.ndarray, glyph: str) -> None:
+    def _chosen(self, series: Series, chosen: np.ndarray) -> Points:
         x, y = points_of(series)
-        ink = self._canvas.ink_number(self._pens.ink(series))
-        self._canvas.paint(*self._cells(*self._place(x[chosen], y[chosen])), glyph, ink)
+        return self._place(x[chosen], y[chosen])
 
     def _intervals(self, series: Series, chosen: np.ndarray) -> None:
         """Bars through the markers, where they reach well out of the marker's own cell."""
         if series.style != "curve" or (interval := interval_of(series)) is None:
             return
-        x, y = points_of(series)
-        x, y = self._place(x[chosen], y[chosen])
+        x, _ = self._chosen(series, chosen)
         low, high = (self._reach(bound[chosen]) for bound in interval)
         # Half cells, which the bar covers if it passes their middle.
         middles = np.arange(0.25, self._area.rows, 0.5)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecostab.plots.description import Chart, Series
-from ecostab.plots.extent import theory_colours
+from ecostab.plots.extent import is_joined, theory_colours
 from ecostab.plots.look import BOLD, Ink, Look, Stroke
 
 _DASHED, _LEVEL, _SCATTERED = (0x12, 0x10), (0x24, 0x24), (0x22, 0x0C)
@@ -21,8 +21,8 @@ class Pens:
     """Clouds are drawn in dots, since there are too many points for markers."""
     several: bool
     """The data has more than one colour."""
-    tangled: bool
-    """Lines between the curves' markers would be a thicket of like characters."""
+    lettered: bool
+    """Lines are drawn in their markers, since like strokes without colour would be a thicket."""
 
     @classmethod
     def choose(cls, chart: Chart, look: Look, width: int, height: int) -> "Pens":
@@ -37,7 +37,8 @@ class Pens:
             theory_colours(chart),
             specks=crowded and (look.colour or len(colours("points")) == 1),
             several=len(colours("curve", "line", "points", "steps")) > 1,
-            tangled=coarse and len(colours("curve")) > max(2, height // 4),
+            lettered=coarse
+            and (len(colours("curve")) > max(2, height // 4) or len(colours("line", "steps")) > 1),
         )
 
     def ink(self, series: Series) -> Ink:
@@ -60,10 +61,7 @@ class Pens:
         return self.look.marker(series.colour)
 
     def joins(self, series: Series) -> bool:
-        """A curve beside a theory in its own colour is left as markers, as in print."""
-        if series.style == "curve":
-            return not (self.tangled or (series.colour in self.theories and len(self.theories) > 1))
-        return series.style in ("line", "steps")
+        return is_joined(series, self.theories)
 
     def _sample(self, stroke: Stroke, patterns: tuple[int, int]) -> str:
         return "".join(self.look.dot_glyphs(stroke)[pattern] for pattern in patterns)

@@ -15,7 +15,8 @@ from ecostab.plots.ticks import Ruler, number_ruler
 from ecostab.text import number
 from ecostab.themes import rich_colour
 
-_SIGNED_SHADES = "=-.+#"
+_SIGNED_SHADES = "===--.++###"
+"""As many steps as a theme has colours, so that small values keep their sign."""
 _BAR_WIDTH = 2
 _TALLEST_BAR = 31
 

@@ -76,16 +76,24 @@ def draw_ternary_map(canvas: Canvas, ternary: TernaryMap) -> None:
     bar_left = min(area.end + _MARGIN + 3, canvas.width - bar_width)
     shading.draw_bar(canvas, bar_top, bar_left, bar_rows)
 
-    room_for_name = max(canvas.width - apex_end - width_of(shading.label) - 3, canvas.width // 4)
-    name_end = canvas.write(area.top, apex_end + 1, shorten(top_name, room_for_name, look)) + 2
-    label_start = name_end if area.top == bar_top - 1 else apex_end + 6
-    label_start = max(label_start, min(bar_left, canvas.width - width_of(shading.label)))
-    canvas.write_within(bar_top - 1, label_start, canvas.width, shading.label)
-    _draw_lower_names(canvas, area, area.bottom + (1 if lacking else 2), left_name, right_name)
+    name_end = (
+        canvas.write(area.top, apex_end + 1, shorten(top_name, canvas.width - apex_end - 1, look))
+        + 2
+    )
     if lacking == 2:
         _draw_title_beside(canvas, f"{ternary.title} {shading.note}", name_end)
     else:
         canvas.write_title(ternary.title, shading.note)
+    # The name of the colour bar stands above it, in the nearest row that has room.
+    label_width = width_of(shading.label)
+    start = min(bar_left, canvas.width - label_width)
+    for row in range(bar_top - 1, -1, -1):
+        if start > 1 and all(
+            canvas.is_blank(row, column) for column in range(start - 2, canvas.width)
+        ):
+            canvas.write(row, start, shading.label)
+            break
+    _draw_lower_names(canvas, area, area.bottom + (1 if lacking else 2), left_name, right_name)
 
     for index in np.flatnonzero(cells.indices == ternary.cursor):
         tile = triangle.tile(cells.top[index], cells.across[index])

@@ -1,5 +1,7 @@
 """Long series, cut down to what a screen can show. Positions are in cells, and NaN parts a line."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 _SWING = 3
@@ -9,7 +11,14 @@ _TOLERANCE = 0.1
 """How far, in dots, each halving may move a line."""
 
 
-def thin(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+class Thinned(NamedTuple):
+    x: np.ndarray
+    y: np.ndarray
+    widened: bool
+    """Its cycles look slower than they are."""
+
+
+def thin(x: np.ndarray, y: np.ndarray) -> Thinned:
     """A line that looks the same, and reaches the same highs and lows, with few points.
 
     An oscillation too fast for the screen becomes a zigzag between its extremes. Drawn in full it
@@ -17,17 +26,18 @@ def thin(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """
     shown = ~np.isnan(x + y)
     pieces = np.cumsum(~shown)[shown]
-    x, y = x[shown], y[shown]
+    x, y, widened = x[shown], y[shown], False
     if x.size > 2 and (np.diff(x) >= 0).all():
         if x.size > 0.7 * (x[-1] - x[0]):
             x, y, pieces = _zigzag(x, y, pieces)
+            widened = x.size < shown.sum()
         if x.size > 2 * (x[-1] - x[0]):
             x, y, pieces = _extremes(x, y, pieces)
     for _ in range(_HALVINGS):
         kept = ~_straight(x, y) | _piece_ends(pieces)
         x, y, pieces = x[kept], y[kept], pieces[kept]
     gaps = np.flatnonzero(np.diff(pieces)) + 1
-    return np.insert(x, gaps, np.nan), np.insert(y, gaps, np.nan)
+    return Thinned(np.insert(x, gaps, np.nan), np.insert(y, gaps, np.nan), widened)
 
 
 def segment_lengths(x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -35,7 +45,9 @@ def segment_lengths(x: np.ndarray, y: np.ndarray) -> np.ndarray:
     return np.nan_to_num(np.hypot(2 * np.diff(x), 4 * np.diff(y)))
 
 
-def dashes(x: np.ndarray, y: np.ndarray, on: float, off: float) -> tuple[np.ndarray, np.ndarray]:
+def dashes(
+    x: np.ndarray, y: np.ndarray, on: float = 1, off: float = 0
+) -> tuple[np.ndarray, np.ndarray]:
     """Points along a line, for `on` dots and then not for `off` dots, in turn."""
     lengths = segment_lengths(x, y)
     travelled = np.concatenate([[0], np.cumsum(lengths)])
@@ -67,8 +79,9 @@ def _zigzag(x: np.ndarray, y: np.ndarray, pieces: np.ndarray) -> tuple[np.ndarra
     steps = np.diff(starts, append=x.size) - 1
     swings = np.add.reduceat(moves, starts) / np.maximum(high - low, 0.75)
     busy = swings > np.maximum(2.5, 0.6 * steps)
-    if not busy.any():
+    if not busy.any() or 3 * busy.sum() < (high - low > 0.75).sum():
         return x, y, pieces
+    busy |= swings > 1.5  # Chaos is then drawn in one way throughout.
     first, last = starts[busy], np.append(starts[1:], x.size)[busy] - 1
     width = x[last] - x[first]
     kept = ~busy[group]

@@ -94,7 +94,7 @@ def round_rulers(x: Extent, y: Extent, columns: int, rows: int) -> tuple[Ruler, 
     first = math.floor((x.low + x.high) / 2 * scale - columns / 2 + 1)
     wide = replace(x, low=(first - 0.5) / scale, high=(first - 0.5 + columns) / scale, whole=False)
     x_ruler = Ruler(wide, columns, 0.0, scale)
-    return replace(x_ruler, ticks=_loose_ticks(x_ruler, False)), y_ruler
+    return replace(x_ruler, ticks=loose_ticks(x_ruler, False)), y_ruler
 
 
 def category_ruler(extent: Extent, cells: int) -> Ruler:
@@ -179,10 +179,10 @@ def _finer_ticks(ruler: Ruler, upright: bool) -> Ticks:
             ticks = _ticks_at(ruler, [Decimal(d).scaleb(k) for k in decades for d in digits])
             if len(ticks) > 2 and _legible(ticks, upright, gap=2 if upright else 3):
                 return ticks
-    return ruler.ticks or _loose_ticks(ruler, upright)
+    return ruler.ticks or loose_ticks(ruler, upright)
 
 
-def _loose_ticks(ruler: Ruler, upright: bool) -> Ticks:
+def loose_ticks(ruler: Ruler, upright: bool) -> Ticks:
     """Round ticks on a ruler whose scale is already fixed."""
     extent = ruler.extent
     if extent.log and extent.span < 1.5:

@@ -10,15 +10,25 @@ from matplotlib.ticker import MaxNLocator
 
 from ecostab.plots.description import Axis, Chart, Series
 from ecostab.plots.extent import (
+    apart_on_categories,
     chart_extents,
     interval_of,
+    is_joined,
     is_round,
     left_out,
     outline_of,
     points_of,
     theory_colours,
 )
-from ecostab.plots.printed.labels import GREY, Units, name_categories, one_line, write_note
+from ecostab.plots.legend import split_heading
+from ecostab.plots.printed.labels import (
+    GREY,
+    Units,
+    name_categories,
+    name_decades,
+    one_line,
+    write_note,
+)
 from ecostab.plots.thinning import alone
 
 # After Okabe & Ito (2008), with indigo in place of their yellow, which is faint on paper.
@@ -36,6 +46,8 @@ def draw_chart(axes: Axes, chart: Chart) -> None:
     x, y = (Units(extent) for extent in chart_extents(chart))
     axes.set(xscale="log" if x.log else "linear", yscale="log" if y.log else "linear")
     axes.set(xlim=x.limits(_MARGIN), ylim=y.limits(_MARGIN))
+    if chart.x.categories and not x.log:
+        axes.set_xlim(x.limits(0.4 / x.extent.span))
     _name_axis(axes.xaxis, chart.x, x)
     _name_axis(axes.yaxis, chart.y, y)
     if is_round(chart):
@@ -48,13 +60,20 @@ def draw_chart(axes: Axes, chart: Chart) -> None:
             draw(place, color=GREY, linewidth=0.7, zorder=1)
 
     legend: dict[tuple[str, str, int], Line2D] = {}
-    many_theories = len(theory_colours(chart)) > 1
-    for series in chart.series:
-        line = _draw_series(axes, series, x, y, many_theories)
+    theories = theory_colours(chart)
+    for series in apart_on_categories(chart).series:
+        line = _draw_series(axes, series, x, y, theories)
+        if series.style == "theory":  # Its key stands for the theories of every colour.
+            line = Line2D([], [], color="black", linestyle="--")
         if series.label:
             legend.setdefault((series.label, series.style, series.colour), line)
-    entries = sorted(legend.items(), key=lambda entry: entry[0][1] in ("theory", "boundary"))
-    _draw_legend(axes, [(label, line) for (label, _, _), line in entries])
+    guides = [key for key in legend if key[1] in ("theory", "boundary")]
+    data = [key for key in legend if key not in guides]
+    heading, labels = split_heading([label for label, _, _ in data])
+    labels += [label for label, _, _ in guides]
+    _draw_legend(
+        axes, heading, list(zip(labels, map(legend.__getitem__, data + guides), strict=True))
+    )
     write_note(axes, left_out(chart))
 
 
@@ -62,7 +81,9 @@ def _name_axis(drawn: DrawnAxis, axis: Axis, units: Units) -> None:
     drawn.set_label_text(units.name(axis.label))
     if axis.categories and not axis.log:
         name_categories(drawn, axis.categories)
-    elif not units.log:
+    elif units.log:
+        name_decades(drawn, units)
+    else:
         drawn.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=units.extent.whole))
 
 
@@ -75,10 +96,14 @@ def _make_round(axes: Axes, x: Units, y: Units) -> None:
     axes.set_aspect("equal")
 
 
-def _draw_series(axes: Axes, series: Series, x: Units, y: Units, many_theories: bool) -> Line2D:
+def _draw_series(
+    axes: Axes, series: Series, x: Units, y: Units, theories: frozenset[int]
+) -> Line2D:
     across, up = outline_of(series, x.extent.log)
     across, up = x.of(across), y.of(up)
-    style = _style(series, across.size, many_theories)
+    style = _style(series, across.size, len(theories) > 1)
+    if series.style == "curve" and not is_joined(series, theories):
+        style["linestyle"] = "none"
     if series.style in ("line", "theory", "boundary") or (series.style == "steps" and up.size == 1):
         lone = alone(across, up)
         if lone.any():
@@ -130,7 +155,7 @@ def _draw_interval(
         axes.fill_between(across, low, high, color=colour, alpha=0.2, lw=0, rasterized=heavy)
 
 
-def _draw_legend(axes: Axes, entries: list[tuple[str, Line2D]]) -> None:
+def _draw_legend(axes: Axes, heading: str, entries: list[tuple[str, Line2D]]) -> None:
     """Beside the frame, or under it where the labels are long."""
     if len(entries) > _MOST_ENTRIES:
         more = f"and {len(entries) - _MOST_ENTRIES + 1} more"
@@ -145,5 +170,9 @@ def _draw_legend(axes: Axes, entries: list[tuple[str, Line2D]]) -> None:
     else:
         columns = 2 if longest <= 28 else 1
         legend = axes.figure.legend(lines, blank, loc="outside lower left", ncols=columns)
+    legend.set_title(one_line(heading, 24))
+    legend.set_alignment("left")
+    for key in legend.get_lines():  # The dots of a cloud are too small to tell their colour.
+        key.set(markersize=4, alpha=1)
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set_text(one_line(label, min(longest, 60)))

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as DrawnAxis
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from numpy.typing import ArrayLike
 
 from ecostab.plots.extent import Extent
@@ -68,6 +69,25 @@ def name_categories(axis: DrawnAxis, names: Sequence[str]) -> None:
     if across and len(labels) * (max(map(len, labels)) + 1) > 52:
         for label in axis.get_ticklabels():
             label.set(rotation=35, horizontalalignment="right", rotation_mode="anchor")
+
+
+def name_bins(axis: DrawnAxis, extent: Extent, count: int) -> None:
+    """Round ticks for so many cells, at 0, 1, 2 and so on, that span the extent."""
+    slack = extent.span / 100  # The cells' names were rounded.
+    values = MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(extent.low, extent.high)
+    shown = [value for value in values if extent.low - slack <= value <= extent.high + slack]
+    places = np.interp(shown, [extent.low, extent.high], [-0.5, count - 0.5])
+    axis.set_ticks(places, [f"{round(value, 12):g}" for value in shown])
+
+
+def name_decades(axis: DrawnAxis, units: Units) -> None:
+    """On a short logarithmic axis, 2, 5, 10 and 20 in place of 2×10⁰ and the like."""
+    extent = units.extent
+    if extent.low >= -4 and extent.high <= 5 and extent.span < 2.5:
+        within = (1, 2, 5) if extent.span > 0.7 else range(1, 10)
+        axis.set_major_locator(LogLocator(subs=within))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())
 
 
 def write_note(axes: Axes, note: str) -> None:

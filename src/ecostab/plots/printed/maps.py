@@ -11,8 +11,16 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.patches import Polygon
 
 from ecostab.plots.description import HeatMap, Scale, TernaryMap
-from ecostab.plots.extent import left_off_scale, scale_extent
-from ecostab.plots.printed.labels import GREY, Units, name_categories, wrapped, write_note
+from ecostab.plots.extent import binned_extent, left_off_scale, scale_extent
+from ecostab.plots.printed.labels import (
+    GREY,
+    Units,
+    name_bins,
+    name_categories,
+    name_decades,
+    wrapped,
+    write_note,
+)
 from ecostab.plots.simplex import simplex_of
 
 _MISSING = "#dcdcdc"
@@ -39,7 +47,11 @@ def draw_heat_map(axes: Axes, heat: HeatMap) -> None:
     for drawn, axis, count in zip(
         (axes.yaxis, axes.xaxis), (heat.y, heat.x), values.shape, strict=True
     ):
-        name_categories(drawn, axis.categories[:count] or [str(k + 1) for k in range(count)])
+        names = axis.categories[:count] or [str(k + 1) for k in range(count)]
+        if extent := binned_extent(names):
+            name_bins(drawn, extent, len(names))
+        else:
+            name_categories(drawn, names)
 
 
 def draw_ternary_map(axes: Axes, ternary: TernaryMap) -> None:
@@ -91,6 +103,8 @@ def _colour_bar(axes: Axes, scale: Scale, values: np.ndarray) -> tuple[np.ndarra
     colours = ScalarMappable(norm, palette.with_extremes(bad=_MISSING))
     bar = axes.figure.colorbar(colours, ax=axes, label=units.name(scale.label), shrink=0.85)
     bar.ax.spines["outline"].set_linewidth(0.5)
+    if units.log:
+        name_decades(bar.ax.yaxis, units)
     shades = units.of(values)
     missing = "× no value " if np.isnan(shades).any() else ""
     write_note(axes, (missing + left_off_scale(values, extent)).strip())

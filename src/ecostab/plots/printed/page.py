@@ -16,6 +16,7 @@ from ecostab.plots.printed.labels import wrapped
 from ecostab.plots.printed.maps import draw_heat_map, draw_ternary_map
 
 _PANEL_INCHES = (4.8, 3.5)
+_TITLE_WIDTH = 50
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 10,
@@ -27,6 +28,7 @@ _STYLE: dict[Any, Any] = {
     "xtick.labelsize": 8,
     "ytick.labelsize": 8,
     "legend.fontsize": 8,
+    "legend.title_fontsize": 8,
     "legend.frameon": False,
     "lines.linewidth": 1.2,
     "lines.markersize": 4,
@@ -58,7 +60,7 @@ def draw_page(plots: Sequence[Plot]) -> Figure:
     for index, (plot, panel) in enumerate(zip(plots, panels, strict=False)):
         axes = panel.add_subplot()
         letter = chr(ord("a") + index) if len(plots) <= 26 else index + 1
-        axes.set_title(wrapped(f"({letter}) {plot.title}" if len(plots) > 1 else plot.title, 50))
+        axes.set_title(_title(f"({letter}) {plot.title}" if len(plots) > 1 else plot.title))
         if isinstance(plot, Chart):
             draw_chart(axes, plot)
         elif isinstance(plot, HeatMap):
@@ -66,3 +68,11 @@ def draw_page(plots: Sequence[Plot]) -> Figure:
         else:
             draw_ternary_map(axes, plot)
     return figure
+
+
+def _title(text: str) -> str:
+    """In two lines if need be, and then the values in brackets have the second."""
+    head, bracket, values = text.rpartition(" (")
+    if len(text) > _TITLE_WIDTH and bracket and max(len(head), len(values)) < _TITLE_WIDTH:
+        return f"{wrapped(head, _TITLE_WIDTH, 1)}\n({wrapped(values, _TITLE_WIDTH, 1)}"
+    return wrapped(text, _TITLE_WIDTH)

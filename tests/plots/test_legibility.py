@@ -1,0 +1,118 @@
+"""What keeps a plot readable when it is small, crowded or without colour."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from ecostab.plots import marks
+from ecostab.plots.description import Axis, Chart, HeatMap, Scale, Series
+from ecostab.plots.printed.page import draw_page
+from tests.plots import gallery
+from tests.plots.screen import Screen, place_by
+
+
+def chart(*series, title="Title"):
+    return Chart(title, Axis("x"), Axis("y"), series)
+
+
+def binned():
+    """Twelve bins from 0.5 to 3.5, named by their rounded centres."""
+    axis = Axis("r", categories=tuple(f"{0.625 + k / 4:.3g}" for k in range(12)))
+    values = np.zeros((12, 12))
+    values[:, 6:] = 1
+    return HeatMap("Bins", axis, axis, values, Scale("value"))
+
+
+def test_curves_that_coincide_take_turns_with_their_markers(look):
+    x = np.arange(6.0)
+    screen = Screen(chart(*(Series(x, x, str(k), colour=k) for k in range(3))), 50, 13, look)
+    assert [len(screen.find(marker)) for marker in "●▲■"] == [2, 2, 2]
+
+
+def test_in_plain_ascii_each_of_several_lines_is_drawn_in_its_own_letter(look):
+    x = np.linspace(0, 1, 500)
+    lines = (Series(x, k + np.sin(40 * x) / 4, "", "line", k) for k in range(2))
+    screen = Screen(chart(*lines), 50, 13, replace(look, glyphs="ascii", colour=False))
+    low, high = ([cell for cell in screen.find(letter, 1) if cell[0] < 11] for letter in "ox")
+    assert min(low)[0] > max(high)[0]
+    assert min(len({column for _, column in cells}) for cells in (low, high)) >= 35
+
+
+def test_long_lines_drawn_dot_by_dot_lie_where_plotext_puts_them(look, monkeypatch):
+    plot = chart(*(replace(series, label="") for series in gallery.populations().series))
+    traced = Screen(plot, 60, 20, look).dots().T
+    monkeypatch.setattr(marks, "_MOST_TRACED", 0)
+    dotted = Screen(plot, 60, 20, look).dots().T
+    distances = np.abs((traced[:, None] - dotted) * (4, 2)).max(axis=2)
+    assert max(distances.min(axis=0).max(), distances.min(axis=1).max()) <= 1
+
+
+def test_a_wild_cycle_does_not_hide_a_calm_line(look):
+    time = np.arange(400.0)
+    calm, wild = Series(time, 0 * time, "", "line"), Series(time, (-1) ** time, "", "line", 1)
+    screen = Screen(chart(calm, wild), 50, 13, look)
+    (row,) = (row for row, label in screen.y_ticks().items() if label == "0")
+    assert {screen.style(row, column).color.name for column in range(15, 40)} == {
+        look.theme.series[0]
+    }
+
+
+def test_nothing_is_drawn_between_categories(look):
+    plot = gallery.categories()
+    assert not Screen(plot, 100, 20, look).dots().size
+    theory = replace(plot.series[0], style="theory", low=None, high=None)
+    screen = Screen(replace(plot, series=(theory,)), 100, 20, look)
+    ticks = np.array(list(screen.x_ticks()))
+    assert np.abs(screen.dots()[1][:, None] - ticks).min(axis=1).max() < 0.3 * np.diff(ticks)[0]
+
+
+@pytest.mark.parametrize(
+    ("title", "end"),
+    [
+        ("Eigenvalues of 3 communities (interactions predator-prey)", " predator-prey)"),
+        ("P(stable) (habitat_connectance 0.6, shared_web false)", " 0.6, shared_web false)"),
+    ],
+)
+def test_a_long_title_keeps_the_values_that_tell_plots_apart(title, end, look):
+    first = Screen(replace(gallery.curves(), title=title), 50, 13, look).lines[0].rstrip()
+    assert first.startswith(title[:9]) and first.endswith(end)
+
+
+def test_a_small_ternary_map_names_its_corners_and_its_colours_in_full(look):
+    names = ("p_competition", "p_mutualism", "exploitation")
+    plot = replace(gallery.ternary(), corners=names, scale=Scale("mean_population"))
+    screen = Screen(plot, 50, 13, look)
+    assert all(name in screen for name in (*names, "mean_population"))
+
+
+def test_bins_get_round_ticks_at_their_edges(look):
+    screen = Screen(binned(), 80, 24, replace(look, colour=False))
+    assert {"1", "2", "3"} <= set(screen.x_ticks().values()) & set(screen.y_ticks().values())
+    edge = min(column for _, column in screen.find("█"))
+    assert place_by(screen.x_ticks(), 2) == pytest.approx(edge, abs=1)
+    axes = draw_page([binned()]).axes[0]
+    ticks = {label.get_text(): label.get_position()[0] for label in axes.get_xticklabels()}
+    assert ticks["2"] == pytest.approx(5.5, abs=0.02)
+
+
+def test_without_colour_small_values_keep_their_sign(look):
+    values = np.array([[-0.15, 0, 0.15, 1]])
+    plot = replace(binned(), values=values, scale=Scale("", centred=True))
+    screen = Screen(plot, 28, 13, replace(look, colour=False))
+    (row,) = screen.y_ticks()
+    assert "".join(dict.fromkeys(screen.lines[row].partition("┤")[2].split()[0])) == "-.+#"
+
+
+def test_a_figure_has_plain_numbers_on_a_short_log_axis_and_a_heading_in_its_legend():
+    x = np.arange(2.0, 21)
+    lines = (Series(x, x, f"species {k}", colour=k) for k in (1, 2))
+    figure = draw_page([replace(chart(*lines), y=Axis("y", log=True))])
+    (axes,) = figure.axes
+    assert {"2", "5", "10", "20"} <= {label.get_text() for label in axes.get_yticklabels()}
+    (legend,) = axes.figure.legends
+    assert [text.get_text() for text in (legend.get_title(), *legend.texts)] == [
+        "species",
+        "1",
+        "2",
+    ]
