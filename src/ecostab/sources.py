@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ecostab.errors import unknown
+from ecostab.errors import InputError, unknown
 from ecostab.jobs import history
 from ecostab.jobs.job import Job
 from ecostab.models import BUILT_IN, model_names
@@ -14,6 +14,7 @@ from ecostab.runs import library
 from ecostab.runs.file import read_run
 from ecostab.runs.run import ACTIVE, Run
 from ecostab.runs.spec import make_spec
+from ecostab.text import quoted
 
 Source = str | os.PathLike[str] | Run | Job
 
@@ -27,8 +28,10 @@ def load(source: Source) -> Run:
         return source
     if isinstance(source, Job):
         return source.run()
-    if not isinstance(source, str):
+    if isinstance(source, os.PathLike):
         return _with_live_results(read_run(Path(source)))
+    if not isinstance(source, str):
+        raise InputError(f"{quoted(source)} is not a model, preset, file, job or run")
     if source in BUILT_IN:
         return Run(make_spec(source))
     path = Path(os.path.expanduser(source))  # noqa: PTH111 (Path's version raises for ~nobody)

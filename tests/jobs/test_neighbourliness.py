@@ -82,7 +82,10 @@ def test_memory_limits_the_workers_and_then_the_run(server):
         ("competition -n 1e10", "(1 to 1,000,000,000)"),
         ("biomass steps=1e9", "out of range"),
         ("biomass species=2:100 -n 1e9", "GB for the values behind its medians"),
-        ("biomass rho=0:1:1e-4 species=2:6 --metrics pair_correlation", "MB, and the limit is 200 MB"),
+        (
+            "biomass rho=0:1:1e-4 species=2:6 --metrics pair_correlation",
+            "MB, and the limit is 200 MB",
+        ),
     ],
 )
 def test_too_much_is_refused_at_once_with_the_estimate(command, words, estimate, monkeypatch):

@@ -18,23 +18,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     from ecostab import api
+    from ecostab.runs import limits
     from ecostab.runs.replicate import single_point
+    from ecostab.runs.values import parse_count
     from ecostab.sources import load
 
     out, run = Output(arguments.ascii), load(arguments.source)
     given = shared.assignments(arguments.assignments)
     removed = [name.strip() for name in arguments.remove.split(",") if name.strip()]
-    inspection = api.inspect(run, given, replicate=arguments.replicate, remove=removed)
+    replicate = parse_count("replicate", arguments.replicate, 0, limits.REPLICATES)
+    inspection = api.inspect(run, given, replicate=replicate, remove=removed)
     spec = single_point(run.spec, given)
     if arguments.format == "json":
-        about = {
-            "model": spec.model.name,
-            "seed": spec.seed,
-            "replicate": int(float(arguments.replicate)),
-        }
+        about = {"model": spec.model.name, "seed": spec.seed, "replicate": replicate}
         out.json(about | {"parameters": spec.as_table()["parameters"]} | inspection.as_dict())
         return 0
-    out.line(f"{spec.model.name}: replicate {arguments.replicate}, seed {spec.seed}")
+    out.line(f"{spec.model.name}: replicate {replicate}, seed {spec.seed}")
     out.paragraph(" ".join(f"{name}={spec.written(name)}" for name in spec.values))
     out.line()
     for sentence in inspection.summary():

@@ -127,14 +127,17 @@ class Job:
 
     @property
     def is_active(self) -> bool:
+        """Whether it is queued or running."""
         return self.progress().status in ACTIVE
 
     @property
     def cancel_asked(self) -> bool:
+        """Whether its workers have been told to stop."""
         return (self.folder / "cancel").exists()
 
     @property
     def output(self) -> Path | None:
+        """The run file that it keeps up to date."""
         try:
             return Path(os.fsdecode((self.folder / "output").read_bytes()))
         except OSError:
@@ -148,6 +151,7 @@ class Job:
             (self.folder / "output").unlink(missing_ok=True)
 
     def record(self) -> Record:
+        """The contents of job.json. A dead worker's still says that it is running."""
         try:
             stored = json.loads((self.folder / "job.json").read_text())
             return Record(**{f.name: stored[f.name] for f in fields(Record) if f.name in stored})
@@ -155,6 +159,7 @@ class Job:
             return Record()
 
     def write_record(self, record: Record) -> None:
+        """Replace job.json. The caller holds the job's lock."""
         write_atomically(self.folder / "job.json", json.dumps(asdict(record)))
 
     def stored(self) -> Run:

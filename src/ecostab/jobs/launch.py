@@ -14,7 +14,7 @@ from pathlib import Path
 
 from ecostab import folders
 from ecostab.errors import InputError
-from ecostab.files import check_writable, remove_drafts, write_atomically
+from ecostab.files import check_writable, in_words, remove_drafts, write_atomically
 from ecostab.jobs import history, lock, slurm
 from ecostab.jobs.job import Job, Record
 from ecostab.jobs.journal import journals
@@ -118,7 +118,12 @@ class Order:
     @contextlib.contextmanager
     def _claimed(self, record: Record, publish: bool = True) -> Iterator[tuple[Job, int]]:
         """The job, ready to start, and the descriptor that holds its lock."""
-        history.jobs_folder().mkdir(parents=True, exist_ok=True)
+        try:
+            history.jobs_folder().mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"jobs cannot be kept in {in_words(error)}; XDG_STATE_HOME names another folder"
+            ) from error
         with contextlib.ExitStack() as locks:
             # One start at a time, so that two cannot both find the same file or job free.
             with lock.acquire(history.jobs_folder() / "lock", 60.0) or contextlib.nullcontext():

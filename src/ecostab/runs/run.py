@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from ecostab.errors import unknown
+from ecostab.errors import InputError, unknown
 from ecostab.runs.estimates import Estimate
 from ecostab.runs.sample import Sample
 from ecostab.runs.spec import Spec
@@ -93,6 +93,8 @@ class Run:
         """One metric at one point: `value`, `se`, `n`, and the 95% interval `low` to `high`."""
         if metric not in self.spec.metrics:
             raise unknown("metric of this run", metric, self.spec.metrics)
+        if not 0 <= point < self.spec.size:
+            raise InputError(f"there is no point {point}: they go from 0 to {self.spec.size - 1}")
         return self.summary(point).estimates.get(metric, Estimate())
 
     def columns(self, intervals: bool = False) -> dict[str, np.ndarray]:

@@ -111,7 +111,7 @@ class Spec:
     def changed(self, parameters: Mapping[str, Any] | None = None, **settings: Any) -> "Spec":
         """A copy with other values. A setting of None stays as it is."""
         table = self.as_table() | {key: new for key, new in settings.items() if new is not None}
-        given = {**self._reusable_values(), **(parameters or {})}
+        given = {**self._reusable_values(), **_as_dict(parameters)}
         if settings.get("together") is None:
             still_swept = [
                 name for name in self.together
@@ -194,9 +194,7 @@ def make_spec(
 ) -> Spec:
     """Check a run's definition and fill in its defaults, or raise `InputError`."""
     declaration = get_model(str(model))
-    if not isinstance(parameters, Mapping | None):
-        raise InputError(f"parameters must be a table of names and values: {quoted(parameters)}")
-    given = dict(parameters or {})
+    given = _as_dict(parameters)
     defaults = {p.name: p.default for p in declaration.parameters if p.name not in given}
     chosen = [declaration.metric(name).name for name in _names("metrics", metrics)]
     if replicates is None:
@@ -216,6 +214,12 @@ def make_spec(
     _check_sweep(spec)
     _check_points(spec)
     return spec
+
+
+def _as_dict(parameters: Any) -> dict[str, Any]:
+    if not isinstance(parameters, Mapping | None):
+        raise InputError(f"parameters must be a table of names and values: {quoted(parameters)}")
+    return dict(parameters or {})
 
 
 def _names(setting: str, written: Any) -> tuple[str, ...]:

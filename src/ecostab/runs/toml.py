@@ -15,6 +15,8 @@ from ecostab.text import printable
 
 def read_text(path: Path) -> str:
     """A file as an editor on any system may have saved it."""
+    if "\0" in str(path):
+        raise InputError("its name has a null character")
     try:
         if path.exists() and not path.is_file():
             raise InputError("it is not a regular file")
