@@ -116,3 +116,9 @@ def test_a_figure_has_plain_numbers_on_a_short_log_axis_and_a_heading_in_its_leg
         "1",
         "2",
     ]
+
+
+def test_without_colour_no_shade_passes_for_a_minus_sign(look):
+    plot = replace(binned(), values=np.full((2, 6), 0.29), scale=Scale("", (0, 1)))
+    screen = Screen(plot, 52, 13, replace(look, glyphs="ascii", colour=False))
+    assert screen.text.plain.count(" 0.29 ") == 12 and "------" in screen

@@ -29,7 +29,8 @@ def spectrum_chart(
     if outline is not None:
         series.append(Series(np.real(outline), np.imag(outline), "theory", "theory", len(clouds)))
     if discrete:
-        angles = np.linspace(0, 2 * np.pi, 181)
+        # A corner exactly at 1 would stand out as a dot of its own, like an eigenvalue.
+        angles = np.radians(np.arange(2, 363, 4))
         series.insert(0, Series(np.cos(angles), np.sin(angles), style="boundary"))
     return Chart(
         title,

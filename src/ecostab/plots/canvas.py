@@ -36,12 +36,19 @@ def shorten_title(title: str, width: int, look: Look) -> str:
     if width_of(title) <= width or not bracket or not tail.endswith(")"):
         return shorten(title, width, look)
     pairs = [pair.rpartition(" ") for pair in tail[:-1].split(", ")]
-    for longest in range(24, 4, -1):
-        values = ", ".join(shorten(name, longest, look) + gap + value for name, gap, value in pairs)
+    for longest in range(24, 6, -1):
+        values = ", ".join(
+            _abridge(name, longest, look) + gap + value for name, gap, value in pairs
+        )
         room = width - width_of(values) - 3
-        if room >= min(width_of(head), 2 * longest):
+        if room >= min(width_of(head), 24):
             return f"{shorten(head, room, look)} ({values})"
     return shorten(title, width, look)
+
+
+def _abridge(name: str, width: int, look: Look) -> str:
+    """Names such as alpha_ij and alpha_ji differ at the end, so the cut is before that."""
+    return name if width_of(name) <= width else shorten(name[:-2], width - 2, look) + name[-2:]
 
 
 @lru_cache(maxsize=4096)

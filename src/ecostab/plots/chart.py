@@ -72,7 +72,8 @@ def draw_chart(canvas: Canvas, chart: Chart) -> None:
 
     marks = Marks(canvas, area, x, y, pens)
     marks.draw(apart_on_categories(chart))
-    canvas.write_title(chart.title, left_out(chart) or _WIDENED * marks.cycles_widened)
+    says_so = marks.cycles_widened and width_of(chart.title + _WIDENED) < canvas.width
+    canvas.write_title(chart.title, left_out(chart) or (_WIDENED if says_so else ""))
     if not any(np.isfinite(points_of(series)[1]).any() for series in chart.series):
         middle = area.top + (area.rows - 1) // 2
         canvas.write_within(middle, area.left, area.end, "no values", canvas.look.muted, 0.5)

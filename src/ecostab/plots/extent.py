@@ -187,6 +187,8 @@ def left_out(chart: Chart) -> str:
         if series.style in ("theory", "boundary"):
             continue
         x, y = points_of(series)
+        if series.style == "steps":  # An empty bin is no loss.
+            x, y = x[y != 0], y[y != 0]
         defined = ~np.isnan(x) & ~np.isnan(y)
         finite = np.isfinite(x) & np.isfinite(y)
         infinite += int((defined & ~finite).sum())

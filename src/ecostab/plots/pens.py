@@ -22,7 +22,7 @@ class Pens:
     several: bool
     """The data has more than one colour."""
     lettered: bool
-    """Lines are drawn in their markers, since like strokes without colour would be a thicket."""
+    """Lines are drawn in their markers, since so many like strokes would be a thicket."""
 
     @classmethod
     def choose(cls, chart: Chart, look: Look, width: int, height: int) -> "Pens":
@@ -32,13 +32,14 @@ class Pens:
         points = sum(np.size(series.x) for series in chart.series if series.style == "points")
         crowded = points > max(30, width * height // 40)
         coarse = not look.colour and look.glyphs != "braille"
+        tangled = len(colours("curve")) > max(2, height // 4)
         return cls(
             look,
             theory_colours(chart),
             specks=crowded and (look.colour or len(colours("points")) == 1),
             several=len(colours("curve", "line", "points", "steps")) > 1,
-            lettered=coarse
-            and (len(colours("curve")) > max(2, height // 4) or len(colours("line", "steps")) > 1),
+            lettered=(tangled and (coarse or look.glyphs == "ascii"))
+            or (coarse and len(colours("line", "steps")) > 1),
         )
 
     def ink(self, series: Series) -> Ink:

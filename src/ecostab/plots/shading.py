@@ -61,10 +61,11 @@ class Shading:
 
     def write_value(self, canvas: Canvas, cell: Area, value: float, share: float) -> None:
         """Print a value on its cell, if there is room for it between the cursor's brackets."""
-        text = number(value, 3 if abs(value) >= 10 else 2)
-        if not np.isnan(share) and len(text) <= cell.columns - 2:
-            if not self.look.colour and len(text) <= cell.columns - 4:
-                text = f" {text} "
+        texts = (number(value, digits + (abs(value) >= 10)) for digits in (2, 1))
+        text = next((text for text in texts if len(text) <= cell.columns - 2), None)
+        if text and not np.isnan(share):
+            # Beside a shade such as `-`, a number would seem to have that sign.
+            text = text if self.look.colour else f" {text} "
             canvas.write_within(cell.top, cell.left, cell.end, text, self._ink_over(share), 0.5)
 
     def draw_cursor(self, canvas: Canvas, cell: Area, share: float) -> None:

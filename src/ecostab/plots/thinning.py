@@ -79,7 +79,7 @@ def _zigzag(x: np.ndarray, y: np.ndarray, pieces: np.ndarray) -> tuple[np.ndarra
     steps = np.diff(starts, append=x.size) - 1
     swings = np.add.reduceat(moves, starts) / np.maximum(high - low, 0.75)
     busy = swings > np.maximum(2.5, 0.6 * steps)
-    if not busy.any() or 3 * busy.sum() < (high - low > 0.75).sum():
+    if busy.sum() < 3 or 3 * busy.sum() < (high - low > 0.75).sum():
         return x, y, pieces
     busy |= swings > 1.5  # Chaos is then drawn in one way throughout.
     first, last = starts[busy], np.append(starts[1:], x.size)[busy] - 1
