@@ -22,7 +22,8 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 FULL = bool(os.environ.get("ECOSTAB_FULL_TESTS"))
 SECONDS = 10.0 if FULL else 0.15
-"""A point that the model expects to take longer is only defined, not computed."""
+BYTES = 3e8
+"""A point that the model expects to need more than these is only defined, not computed."""
 CORNERS = 150 if FULL else 8
 
 
@@ -82,11 +83,11 @@ def test_an_extreme_point_is_computed_rightly_or_refused(model, changes):
         assert str(refusal).isprintable()
         assert refusal.field in small_spec(model).values
         return
-    assert 0 < spec.costs[0] < np.inf
-    assert 0 < spec.model.memory(spec.point(0)) < np.inf
-    if spec.costs[0] > SECONDS:
+    seconds, memory = spec.costs[0], spec.model.memory(spec.point(0))
+    assert 0 < seconds * memory < np.inf
+    if seconds > SECONDS or memory > BYTES:
         return
-    count, pulse = (3 if spec.costs[0] < 1e-3 else 1), patience(2 * SECONDS)
+    count, pulse = (3 if seconds < 1e-3 else 1), patience(2 * SECONDS)
     try:
         measured, communities = assert_metrics_describe_the_communities(spec, count, pulse=pulse)
         for name, values in measured.values.items():

@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 from scipy.sparse.csgraph import connected_components
 
+import ecostab
 from benchmarks.plain import metacommunity as plain
 from ecostab.errors import InputError
 from ecostab.models import large_flows
@@ -166,3 +167,9 @@ def test_an_infeasible_community_is_not_stable_and_a_failure_is_counted():
 def test_too_many_populations_are_refused():
     with pytest.raises(InputError, match="species × habitats must be at most 10,000, not 20,000"):
         MODEL.check(point_at(species=200, habitats=100))
+
+
+def test_a_quick_run_of_many_isolated_habitats_does_not_wait_for_their_whole_spectrum():
+    run = ecostab.run("metacommunity", {"habitats": 100, "migration": 0}, replicates=2, workers=1)
+    assert run.estimate("p_stable").n == 2
+    assert [sample.verdict for sample in run.samples] == ["too large to sample: inspect it"]

@@ -15,6 +15,7 @@ from ecostab.runs.spec import Spec
 _CLOUD_SIZE = 240
 _MOST_COMMUNITIES = 24
 _SECONDS_FOR_COMMUNITIES = 0.05
+_SECONDS_PER_CUBE = 3e-10  # Of the order of a matrix, for its eigenvalues.
 
 
 def draw_sample(spec: Spec, point: int, pulse: Pulse) -> Sample:
@@ -31,6 +32,9 @@ def draw_sample(spec: Spec, point: int, pulse: Pulse) -> Sample:
             community = kernels_of(spec.model).community(
                 spec.point(point), spec.seed, replicate, pulse
             )
+            # A model may measure a community in parts, far quicker than it is analysed whole.
+            if _SECONDS_PER_CUBE * len(community.matrix) ** 3 > 1 + 10 * spec.costs[point]:
+                return Sample(point, replicate, "too large to sample: inspect it", communities=0)
             fallback = fallback or (replicate, community)
             if (stability := classify(community)).feasible is not False:
                 feasible.append((replicate, community))
