@@ -10,7 +10,7 @@ sys.path.insert(0, str(ROOT))
 from benchmarks.terminal import Terminal  # noqa: E402
 from scripts.ansi_to_png import ansi_to_png  # noqa: E402
 
-SIZE = (132, 40)
+SIZE = (136, 44)
 TARGET = ROOT / "docs" / "screenshot.png"
 
 # The header would show this machine's own names.
@@ -42,7 +42,7 @@ def main():
             app.expect("saved result")
             app.type("r")
             app.expect("done: s saves it")
-            app.type("3kkk2jj")
+            app.type("3kk2jj")
             app.expect("r_max 3: ")
             app.listen(2)
             app.text()

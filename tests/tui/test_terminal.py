@@ -19,7 +19,7 @@ def test_from_a_figure_to_an_oscillation_and_a_pdf_in_ascii(tmp_path):
     with Terminal("--ascii") as terminal:
         terminal.expect("saved result")
         terminal.type("o/2009-fig2a", ENTER, "2", DOWN, DOWN, "+" * 8)  # All typed ahead.
-        terminal.expect(r"2\.8,3\.05")
+        terminal.expect(r"2\.8:4\.3:0\.5")
         terminal.expect("preview of")
         terminal.type("iu")
         terminal.expect("unstable through a flip")

@@ -1,5 +1,6 @@
 """The form, made from the model's declaration."""
 
+import re
 from collections.abc import Callable, Iterator
 
 from rich.cells import cell_len
@@ -19,8 +20,10 @@ from ecostab.tui.widgets.field import Field
 from ecostab.tui.widgets.rows import RowList
 
 _FOLD = "…"
+_LONG_DECIMALS = re.compile(r"(\.0*\d{4})\d{6,}")
 _SWEEP_HINT = "Sweep with 2,4,8 or 0:1:0.1 or 0.01:100:log9."
 _WIDTH_FOR_VALUES = 10
+_HELP_LINES = 4
 
 
 def data_picker(parameter: Parameter, take: Callable[[Data], None]) -> FilePicker:
@@ -188,19 +191,19 @@ class ParametersPane(RowList):
         if name == _FOLD:
             marks = "+-" if self.appearance.seven_bit else "▸▾"
             return text(f"{marks[self._unfolded]} more", "muted")
+        value, changed = _LONG_DECIMALS.sub(r"\1…", draft.written(name)), draft.is_changed(name)
         if draft.error and draft.error.field == name:
-            return label + text(f"{draft.written(name)} !", "bold error")
-        changed = draft.is_changed(name)
-        return label + text(draft.written(name) + "*" * changed, "bold accent" * changed)
+            return label + text(f"{value} !", "bold error")
+        return label + text(value + "*" * changed, "bold accent" * changed)
 
     def _explanation(self, name: str, width: int, height: int) -> list[Text]:
         """An error, or else help on the selected row while the pane has the focus."""
         error = self._refusal or str(self._desk.draft.error or "")
         if not (error or self.editing or self.screen.focused is self):
             return []
-        room = min(max(height // 3, 4), height - 3)
+        room = min(_HELP_LINES, height - 3)
         words, roles = (error, "error") if error else (self._help(name), "muted")
-        lines = self.appearance.wrapped(words, width, roles, room + bool(error))
+        lines = self.appearance.wrapped(words, width, roles, room + bool(error or self.editing))
         lines += [Text()] * (room - len(lines))
         return [self.appearance.text("─" * (width + 1), "muted"), *(Text(" ") + x for x in lines)]
 

@@ -79,7 +79,7 @@ class PlotsPane(Gallery):
 
     def caption(self, width: int, roomy: bool) -> list[Text]:
         desk, wrapped = self.desk, self.appearance.wrapped
-        room = 1 if width > 100 else 2
+        room = 1 if width > 85 else 2
         lines = wrapped(self._readout(), width, "", 3) if desk.viewer.page != TABLE else []
         lines += [Text()] * (room - len(lines)) * (desk.viewer.page != TABLE)
         for other in desk.compared:
@@ -147,9 +147,12 @@ class PlotsPane(Gallery):
         viewer.adjust(choice.with_log_toggled(viewer.view, axis))
 
     @action(
-        {",": -1, ".": 1}, "Step {back|on} through the sweeps that the plot does not show", "Slice", 7,
+        {",": -1, ".": 1},
+        "Step {back|on} through the sweeps that the plot does not show",
+        "Slice",
+        7,
         when=_hides_sweeps,
-    )  # fmt: skip
+    )
     def step_through_hidden(self, step: int) -> None:
         self.desk.viewer.step_through_hidden(step)
 
