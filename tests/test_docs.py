@@ -35,6 +35,7 @@ def test_shell_examples(page, empty_folder):
     assert done.returncode == 0, done.stderr.decode()[-2000:]
 
 
+@pytest.mark.filterwarnings("ignore:Recomputing")
 @pages_with("python")
 def test_python_examples(page, empty_folder):
     namespace = {}

@@ -88,6 +88,7 @@ def test_edited_parameters_make_the_results_stale(reopen, command, old, new, sai
     [
         ('title = "Kept"', 'title = "Renamed"  # for the talk'),
         ("centre = 0.0", 'centre = "0"'),
+        ("format = 1", 'format = "1"'),
         ("centre = 0.0\n", ""),
         ('failing = "0,0.25"', "failing = [0, 0.25]"),
     ],
@@ -115,6 +116,8 @@ def test_a_file_as_windows_saves_it(reopen, encoding):
     [
         ("format = 1", "format = 2", "format 2 is newer"),
         ("seed = 7", "seed = ", r"broken TOML.*line \d+"),
+        ("seed = 7", "seed =\u00a07", "in 'seed =.7', at a no-break space"),
+        ('"Kept"', "“Kept”", "at a left double quotation mark"),
         ("seed = 7", "sead = 7", "did you mean 'seed'"),
         ("centre = 0.0", "centre = nan", "centre: 'nan' is not a finite number"),
         ("centre = 0.0", "seed = 3", "move it above"),

@@ -42,9 +42,8 @@ def replicate_blocks(run: Run, notify: Callable[[str], None] = lambda _: None) -
     if lacking := [task for task in tasks if task not in kept]:
         count = counted(sum(stop - start for _, start, stop in lacking), "replicate")
         seconds = sum(spec.costs[point] * (stop - start) for point, start, stop in lacking)
-        notify(
-            f"Recomputing {count} from the seed, which takes about {duration(seconds / workers)}."
-        )
+        wait = f", which takes about {duration(seconds / workers)}" if seconds > workers else ""
+        notify(f"Recomputing {count} from the seed{wait}.")
         load_kernels(spec)
 
     def block(task: Task) -> Block:

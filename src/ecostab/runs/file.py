@@ -17,7 +17,7 @@ from ecostab.runs.estimates import Estimate
 from ecostab.runs.run import SUFFIXES, Run, Status, Summary
 from ecostab.runs.sample import Sample
 from ecostab.runs.spec import SETTINGS, Spec, make_spec
-from ecostab.runs.values import UNSET
+from ecostab.runs.values import UNSET, parse_count
 from ecostab.runs.view import View
 from ecostab.text import printable, quoted
 
@@ -110,9 +110,7 @@ def _swept_cells(spec: Spec, point: int) -> tuple[Any, ...]:
 
 
 def _run_from(table: dict[str, Any], folder: Path) -> Run:
-    version = table.get("format", FORMAT)
-    if type(version) is not int or version < 1:
-        raise InputError(f"format must be a whole number from 1 up, not {quoted(version)}")
+    version = parse_count("format", table.get("format", FORMAT), 1, 10**6)
     if version > FORMAT:
         raise InputError(f"format {version} is newer than this ecostab reads ({FORMAT}): upgrade")
     if "model" not in table:

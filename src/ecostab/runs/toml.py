@@ -1,6 +1,7 @@
 """TOML text: read with clear errors, and written with each row of numbers on one line."""
 
 import codecs
+import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ import tomli_w
 
 from ecostab.errors import InputError
 from ecostab.runs import limits
-from ecostab.text import printable
+from ecostab.text import printable, quoted
 
 
 def read_text(path: Path) -> str:
@@ -45,7 +46,17 @@ def parse(text: str) -> dict[str, Any]:
     try:
         return tomli.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"broken TOML: {printable(str(error))}") from error
+        raise InputError(f"broken TOML: {printable(str(error))}{_culprit(error)}") from error
+
+
+def _culprit(error: Exception) -> str:
+    """The line at fault, and the name of a character that only looks like a space or a quote."""
+    if not isinstance(error, tomli.TOMLDecodeError):
+        return ""
+    line = error.doc.split("\n")[error.lineno - 1]
+    letter = error.doc[error.pos : error.pos + 1]
+    name = "" if letter.isascii() else unicodedata.name(letter, "").lower()
+    return f" in {quoted(line)}" * bool(line.strip()) + f", at a {name}" * bool(name)
 
 
 def lines(table: Mapping[str, Any]) -> list[str]:
