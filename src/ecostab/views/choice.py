@@ -13,7 +13,7 @@ def figure_views(run: Run) -> list[View]:
     """What the run is about: its stored plots, or else the one that suits its sweep."""
     stored = [fit(run.spec, view) for view in run.views]
     if any(stored):
-        return [view for view in stored if view]
+        return [_longer_sweep_across(run.spec, view) for view in stored if view]
     sweep = fit(run.spec, View())
     first = run.spec.model.first_plot
     if first == "sweep":
@@ -100,6 +100,14 @@ def with_log_toggled(view: View, axis: str) -> View:
     if axis == "y" and view.kind in ("heat", "ternary"):
         axis = "colour"
     return replace(view, log=tuple(sorted(set(view.log) ^ {axis})))
+
+
+def _longer_sweep_across(spec: Spec, view: View) -> View:
+    """A stored plot whose sweeps were changed may have more lines than can be drawn."""
+    if view.kind != "curve" or not view.by or not slices.is_numeric(spec, view.by):
+        return view
+    crowded = len(spec.values[view.x]) < MOST_LINES < len(spec.values[view.by])
+    return replace(view, x=view.by, by=view.x, log=_natural_log(spec, view.by)) if crowded else view
 
 
 def _sample_view(spec: Spec, kind: str) -> View:
