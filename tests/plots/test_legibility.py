@@ -122,3 +122,8 @@ def test_without_colour_no_shade_passes_for_a_minus_sign(look):
     plot = replace(binned(), values=np.full((2, 6), 0.29), scale=Scale("", (0, 1)))
     screen = Screen(plot, 52, 13, replace(look, glyphs="ascii", colour=False))
     assert screen.text.plain.count(" 0.29 ") == 12 and "------" in screen
+
+
+def test_a_value_too_long_for_its_cell_loses_its_zero_and_then_a_digit(look):
+    plot = replace(binned(), values=np.tile([0.29, -0.35, 0.014, 0.0031, 1, 1], (2, 1)))
+    assert "0.29 -.35 .014 .003" in " ".join(Screen(plot, 52, 13, look).text.plain.split())

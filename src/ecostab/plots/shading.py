@@ -1,5 +1,6 @@
 """The shades of a map in a terminal, and the colour bar that explains them."""
 
+import re
 from dataclasses import replace
 from functools import lru_cache
 
@@ -61,7 +62,8 @@ class Shading:
 
     def write_value(self, canvas: Canvas, cell: Area, value: float, share: float) -> None:
         """Print a value on its cell, if there is room for it between the cursor's brackets."""
-        texts = (number(value, digits + (abs(value) >= 10)) for digits in (2, 1))
+        full, brief = (number(value, digits + (abs(value) >= 10)) for digits in (2, 1))
+        texts = (full, *(re.sub(r"^(-?)0\.", r"\1.", text) for text in (full, brief)))
         text = next((text for text in texts if len(text) <= cell.columns - 2), None)
         if text and not np.isnan(share):
             # Beside a shade such as `-`, a number would seem to have that sign.
