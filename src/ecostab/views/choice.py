@@ -1,5 +1,6 @@
 """Which views a run has, and how one changes when the user asks for something else."""
 
+import statistics
 from dataclasses import replace
 
 from ecostab.runs.run import Run
@@ -39,8 +40,10 @@ def first_cursor(run: Run, view: View) -> int:
     """Where the view says, and else in the middle of its first line."""
     spec = run.spec
     start = spec.nearest({name: spec.values[name][0] for name in spec.swept} | dict(view.at))
-    if view.kind in SAMPLE_KINDS and not view.at and len(spec.axes) == 1:
-        return spec.size // 2 if slices.is_numeric(spec, spec.axes[0]) else 0
+    if view.kind in SAMPLE_KINDS and not view.at:  # The ends of a sweep are seldom typical.
+        numeric = (name for name in spec.axes if slices.is_numeric(spec, name))
+        middles = {name: statistics.median_high(spec.values[name]) for name in numeric}
+        return spec.nearest({**spec.point(start), **middles})
     if view.x and view.x not in view.at:
         line = slices.through(spec, start, view.x)
         return int(line[len(line) // 2])

@@ -50,7 +50,7 @@ def draw(run: Run, view: View, cursor: int, others: Sequence[Run]) -> Chart | He
         for colour, (each, name, point, words) in enumerate(shown)
     )
     log = "y" in view.log
-    y = Axis(metric.name if len(view.metrics) == 1 else "", log, () if log else (0.0,))
+    y = Axis(metric.label.lower(), log, () if log else (0.0,))
     return Chart(title, Axis(bins[0].label), y, series)
 
 

@@ -1,5 +1,6 @@
 """The plots and the table of the run on the desk."""
 
+import numpy as np
 from rich.text import Text
 
 from ecostab import views
@@ -43,7 +44,8 @@ class PlotsPane(Gallery):
     def has_data(self, view: View) -> bool:
         run = self.desk.run
         if view.kind not in SAMPLE_KINDS:
-            return bool(run.summaries)
+            counts = (run.estimate(m, point).n for point in run.summaries for m in view.metrics)
+            return any(map(np.any, counts))
         return any(getattr(s, view.kind).size for s in (*run.samples, *self.desk.assembling))
 
     def tabs(self) -> tuple[list[str], int]:
@@ -197,6 +199,10 @@ class PlotsPane(Gallery):
             return "Waiting for the first results."
         if desk.origin == "nothing":
             return "Press r to run this, or 2 to edit its parameters."
+        if desk.run.summaries and not desk.viewer.shows_samples:
+            return (
+                f"{desk.viewer.view.metrics[0]} is undefined in every replicate. m plots another."
+            )
         if not (desk.run.samples and desk.viewer.shows_samples):
             return "There are no results for this plot. Press r to run it."
         return f"These communities have no {desk.viewer.view.kind} to show."
