@@ -46,10 +46,13 @@ def draw(run: Run, view: View, cursor: int, others: Sequence[Run]) -> Chart:
     ends = np.array(spec.values[view.x] if not x_axis.categories else [], float)
     ends = ends[ends > 0] if x_axis.log else ends
     here = _series(_Line(run, first.name, np.array([cursor]), ""), view.x, run, 0)
+    # An axis around a share that never leaves 0 or 1 would reach to -1 or 2.
+    drawn_values = {y for each in series for y in each.y[np.isfinite(each.y)].tolist()}
+    whole_range = (0.0, 1.0) if first.kind == "share" and drawn_values in ({0}, {1}) else ()
     return Chart(
         slices.title(spec, view, cursor, " and ".join(metric.label for metric in metrics)),
         replace(x_axis, include=(ends.min(), ends.max()) if ends.size else ()),
-        Axis(first.name if len(metrics) == 1 else "", log="y" in view.log),
+        Axis(first.name if len(metrics) == 1 else "", log="y" in view.log, include=whole_range),
         tuple(series),
         horizontal=0.0 if first.signed and "y" not in view.log else None,
         cursor=(here.x[0], here.y[0]),
