@@ -20,7 +20,7 @@ from ecostab.jobs.slurm import Slurm
 from ecostab.runs import library, limits
 from ecostab.runs.file import write_run
 from ecostab.runs.ledger import Ledger
-from ecostab.runs.run import Run
+from ecostab.runs.run import ACTIVE, Run
 from ecostab.runs.values import parse_count
 from ecostab.sources import Source, define, load
 
@@ -102,6 +102,9 @@ def save(run: Run, path: File, *, overwrite: bool = False) -> Run:
     library.remember(path)
     if job and not job.output:
         job.output = path
+    if job and run.status in ACTIVE and not job.is_active:  # It ended after this run was read.
+        run = replace(job.run(), title=run.title, note=run.note, views=run.views)
+        write_run(run, path)
     return replace(run, path=path)
 
 

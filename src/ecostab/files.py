@@ -1,9 +1,11 @@
 """Writing files so that a crash or a full disk leaves the old contents whole."""
 
 import contextlib
+import errno
 import os
 import secrets
 import shutil
+import stat
 import zlib
 from collections.abc import Iterable
 from pathlib import Path
@@ -46,14 +48,15 @@ def remove_drafts(path: Path) -> None:
 def check_writable(path: Path) -> None:
     """Raise `InputError` unless a file can be put at this path."""
     try:
-        if path.exists() and not path.is_file():
-            raise InputError(f"cannot write {printable(str(path))}: it is not a regular file")
-        if path.exists() and not os.access(path, os.W_OK):
-            raise InputError(f"cannot write {printable(str(path))}: it is read-only")
+        with contextlib.suppress(FileNotFoundError):
+            if not stat.S_ISREG(path.stat().st_mode):
+                raise OSError(errno.EINVAL, "it is not a regular file")
+            if not os.access(path, os.W_OK):
+                raise OSError(errno.EACCES, "it is read-only")
         probe = _draft_of(path.resolve())
         probe.touch()
         probe.unlink()
-    except (OSError, RuntimeError, ValueError) as error:  # Also a loop of links, or a NUL.
+    except (OSError, ValueError) as error:  # The latter for a null character.
         cause = error.strerror if isinstance(error, OSError) else error
         raise InputError(printable(f"cannot write {path}: {cause}")) from error
 

@@ -56,7 +56,7 @@ FILES = {
         (f"run {'x' * 300}.toml", "too long"),
         ("run competition -o absent/run.toml", "cannot write absent/run.toml: No such file"),
         ("run competition -o thesis.toml/run.toml", "Not a directory"),
-        ("run competition -o .", "not a regular file"),
+        ("run competition -o .", "cannot write .: it is not a regular file"),
         ("run competition -o loop.toml", "cannot write loop.toml"),
         ("run competition -o run.csv", "--format"),
         ("run competition -o thesis.toml", "not a run.*--force"),

@@ -88,9 +88,10 @@ def test_a_note_cannot_drive_the_terminal(command, toy):
 
 
 def test_a_file_is_replaced_by_its_own_run_or_by_force(command, toy):
-    Path("run.toml").write_text('note = "mine"\nmodel = "toy"\n')
+    Path("run.toml").write_text('note = "mine"\nmodel = "toy"\n[[plots]]\nkind = "eigenvalues"')
     assert command("run toy -o run.toml").status == 0
-    assert (ecostab.load("run.toml").status, ecostab.load("run.toml").note) == ("done", "mine")
+    run = ecostab.load("run.toml")
+    assert (run.status, run.note, run.views[0].kind) == ("done", "mine", "eigenvalues")
     assert command("run toy centre=2 -o run.toml --force").status == 0
     assert ecostab.load("run.toml").spec.point(0)["centre"] == 2
 

@@ -128,6 +128,20 @@ def test_a_note_written_during_the_job_is_kept(held, command):
     assert (finished.status, finished.note) == ("done", "for figure 3")
 
 
+@pytest.mark.parametrize("ends_first", [False, True])
+def test_a_run_saved_half_way_is_finished_in_its_file(held, command, ends_first):
+    command(f"run {held.words} --detach")
+    job = held.part_way()
+    half_way = job.run()
+    if ends_first:
+        held.release()
+        job.wait(PATIENCE)
+    ecostab.save(half_way, "run.toml")
+    held.release()
+    job.wait(PATIENCE)
+    assert numbers(read_run(Path("run.toml"))) == held.unbroken()
+
+
 def test_a_background_job_is_niced_and_opens_no_socket(held, command, tmp_path):
     command(f"run {held.words} --detach")
     held.part_way()

@@ -26,7 +26,7 @@ from ecostab.files import write_atomically
 from ecostab.jobs import lock, slurm
 from ecostab.jobs.journal import JournalReader
 from ecostab.jobs.progress import Progress
-from ecostab.runs.file import read_heading, read_run, write_run
+from ecostab.runs.file import read_heading, read_run, with_annotations, write_run
 from ecostab.runs.ledger import Ledger
 from ecostab.runs.run import ACTIVE, Run, Status
 from ecostab.runs.sample import Sample
@@ -181,13 +181,11 @@ class Job:
         return self._ledger
 
     def write_output(self, run: Run) -> None:
-        """Bring the user's file up to date, keeping any title and note they gave it."""
+        """Bring the user's file up to date, keeping the title, note and plots they gave it."""
         enough = run.status == "done" or run.replicates_done >= self.record().to_surpass
         if (path := self.output) and enough:
             with contextlib.suppress(InputError):
-                heading = read_heading(path)
-                title, note = (str(heading.get(key, "")) for key in ("title", "note"))
-                run = replace(run, title=title, note=note)
+                run = with_annotations(run, read_heading(path))
             write_run(run, path)
 
     def conclude(self, status: Status, error: str = "", ledger: Ledger | None = None) -> Run:

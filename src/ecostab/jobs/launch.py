@@ -238,7 +238,8 @@ def _keeping_notes(run: Run, path: Path) -> Run:
     there = _run_in(path)
     if there is None or run.spec.differences(there.definition):
         return run
-    return replace(run, title=run.title or there.title, note=run.note or there.note)
+    names = ("title", "note", "views")
+    return replace(run, **{name: getattr(run, name) or getattr(there, name) for name in names})
 
 
 def _still_running(job: Job) -> InputError:

@@ -50,15 +50,13 @@ class Schedule:
 
     def _passes(self) -> Iterator[Task]:
         """Each pass takes every point further, the slowest first."""
-        batch = self._spec.model.batch
         seconds = max(_FIRST_PASS_SECONDS, _LEAST_CHUNK_SECONDS * self._spec.size)
-        target = max(_aligned(seconds / self._spec.costs.sum()), batch)
+        target = self._in_batches(_aligned(seconds / self._spec.costs.sum()))
         while self._missing:
             for point, ranges in list(self._missing.items()):
                 while ranges and ranges[0].start < target:
                     _, start, stop = ranges.popleft()
-                    size = math.ceil(self._chunk_size(point) / batch) * batch
-                    cut = min(stop, target, start + size)
+                    cut = min(stop, target, start + self._in_batches(self._chunk_size(point)))
                     if cut < stop:
                         ranges.appendleft(Task(point, cut, stop))
                     yield Task(point, start, cut)
@@ -66,6 +64,9 @@ class Schedule:
                     del self._missing[point]
             self._first_pass_handed_out = True
             target *= _PASS_GROWTH
+
+    def _in_batches(self, count: int) -> int:
+        return math.ceil(count / self._spec.model.batch) * self._spec.model.batch
 
     def _chunk_size(self, point: int) -> int:
         if self._spec.costs[point] > SLOW_SECONDS:

@@ -109,7 +109,7 @@ class Worker:
 
         checkpoint = Every(_BEAT_SECONDS, self._journal.flush, share=1.0)
         chores = [checkpoint, Every(_BEAT_SECONDS * (8 if record.slurm_tasks else 1), beat)]
-        if not record.slurm_tasks and self._job.output:
+        if not record.slurm_tasks:
             chores.append(Every(_CHECKPOINT_SECONDS, self._write_output))
         try:
             with contextlib.closing(computation.chunks(self._should_stop)) as chunks:
@@ -125,6 +125,8 @@ class Worker:
             self._journal.flush()
 
     def _write_output(self) -> None:
+        if not self._job.output:  # The user may name one at any time.
+            return
         run = self._ledger.fill(self._job.stored())
         with contextlib.suppress(OSError):  # The checkpoints are safe, and it may work at the end.
             self._job.write_output(replace(run, status="running", job=self._job.id))

@@ -47,6 +47,16 @@ def read_heading(path: Path) -> dict[str, Any]:
     return toml.parse(toml.read_text(path).partition(f"\n{_RESULTS_BANNER}\n")[0])
 
 
+def with_annotations(run: Run, heading: dict[str, Any]) -> Run:
+    """The run with the title, note and plots of this heading."""
+    return replace(
+        run,
+        title=_typed(heading, "title", ""),
+        note=_typed(heading, "note", ""),
+        views=tuple(map(View.from_table, _typed(heading, "plots", []))),
+    )
+
+
 def run_text(run: Run) -> str:
     heading = {"format": FORMAT, "title": run.title, "note": run.note}
     provenance = {"status": run.status, "version": run.version}
@@ -121,12 +131,7 @@ def _run_from(table: dict[str, Any], folder: Path) -> Run:
     status = _typed(table, "status", "queued")
     if status not in get_args(Status):
         raise unknown("status", status, get_args(Status))
-    run = Run(
-        _spec_from(table, folder),
-        title=_typed(table, "title", ""),
-        note=_typed(table, "note", ""),
-        views=tuple(map(View.from_table, _typed(table, "plots", []))),
-    )
+    run = with_annotations(Run(_spec_from(table, folder)), table)
     if "results" not in table:
         return run
     run = replace(
