@@ -1,8 +1,8 @@
 """The legend of a chart, set outside its frame: in rows above it, or in a column beside it."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from ecostab.plots.canvas import Canvas, shorten, width_of
 from ecostab.plots.description import Series
@@ -41,7 +41,8 @@ def entries_of(all_series: Sequence[Series], pens: Pens) -> list[Entry]:
 
 def split_heading(labels: list[str]) -> tuple[str, list[str]]:
     """The words that start every label, like `rho =`, and the labels without them."""
-    shared = os.path.commonprefix(labels)  # noqa: RUF071
+    agreeing = takewhile(lambda letters: len(set(letters)) == 1, zip(*labels, strict=False))
+    shared = "".join(letters[0] for letters in agreeing)
     shared = shared[: max(shared.rfind(" "), shared.rfind("=")) + 1]
     heading = shared.rstrip(" =,:")
     if len(labels) < 2 or not heading or shared in labels:
