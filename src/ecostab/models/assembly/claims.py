@@ -65,7 +65,7 @@ def _claim(figure: str, says: str, *comparisons: Comparison) -> Claim:
 UIM, UIM_MUTUALISTIC = _cell("UIM", 0.3, 0.1), _cell("UIM", 0.3, 0.6)
 UIM_COMPETITIVE, UIM_EXPLOITATIVE = _cell("UIM", 0.6, 0.1), _cell("UIM", 0.1, 0.1)
 IIM, IIM_MUTUALISTIC = _cell("IIM", 0.3, 0.1), _cell("IIM", 0.3, 0.6)
-IIM_COMPETITIVE = _cell("IIM", 0.6, 0.1)
+IIM_COMPETITIVE, IIM_NO_EXPLOITATION = _cell("IIM", 0.6, 0.1), _cell("IIM", 0.3, 0.7)
 
 UNIQUE = (UIM, UIM_MUTUALISTIC, UIM_COMPETITIVE, UIM_EXPLOITATIVE)
 INTERCHANGEABLE = (IIM, IIM_MUTUALISTIC, IIM_COMPETITIVE)
@@ -172,6 +172,13 @@ CLAIMS = (
         *_each(UNIQUE[:-1], "turnover_mutualism", "=", 0.0, SMALL),
         *_each(UNIQUE[:-1], "turnover_competition", "=", 0.0, SMALL),
         _between("turnover_competition", UIM_EXPLOITATIVE, "<", UIM),
+    ),
+    _claim(
+        "6b",
+        "With interchangeable partners, the balance of mutualism and exploitation has only a weak "
+        "effect on invasion.",
+        _between("p_invasion", IIM_MUTUALISTIC, "=", IIM, SMALL),
+        _between("p_invasion", IIM_NO_EXPLOITATION, "=", IIM_MUTUALISTIC, SMALL),
     ),
     _claim(
         "6c",
