@@ -1,6 +1,7 @@
 """Time ecostab, and print the tables of docs/performance.md. Leave the machine idle meanwhile."""
 
 import argparse
+import os
 import platform
 import re
 from importlib.metadata import version
@@ -21,6 +22,8 @@ def machine():
     processor = f"{named[1] if named else platform.machine()} ({binding.get_host_cpu_name()})"
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "numba"))
     yield f"{processor}, {allowed_cores()} cores; Python {platform.python_version()}, {libraries}."
+    if (load := os.getloadavg()[0]) > allowed_cores():
+        yield f"The machine was busy (load {load:.0f}), so trust CPU times and not elapsed times."
 
 
 USUAL = (

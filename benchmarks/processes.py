@@ -4,10 +4,9 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 
 import ecostab
-from benchmarks.timing import in_units, table, timed
+from benchmarks.timing import in_units, table
 from ecostab.models import BUILT_IN
 
 # The process reads its own peak, since the one that its parent is told includes the parent's.
@@ -33,6 +32,15 @@ def python(*arguments, **environment):
         ).stdout
 
 
+def both_clocks(*arguments, **environment):
+    """The elapsed time and the CPU time of a new process."""
+    before = os.times()
+    python(*arguments, **environment)
+    after = os.times()
+    cpu = [times.children_user + times.children_system for times in (before, after)]
+    return after.elapsed - before.elapsed, cpu[1] - cpu[0]
+
+
 def starts():
     """A small `ecostab run` with an empty cache of compiled code, and then with a full one."""
 
@@ -40,13 +48,11 @@ def starts():
         replicates = max(min(int(0.05 / ecostab.load(model).spec.costs[0]), 1000), 1)
         command = ("-m", "ecostab", "run", model, "-n", replicates, "-w", 1)
         with tempfile.TemporaryDirectory() as cache:
-            cold, *warm = (
-                timed(lambda: python(*command, XDG_CACHE_HOME=cache), time.perf_counter)
-                for _ in range(3)
-            )
-        return f"`ecostab run {model} -n {replicates}`", in_units(cold), in_units(min(warm))
+            cold, *warm = (both_clocks(*command, XDG_CACHE_HOME=cache) for _ in range(3))
+        return f"`ecostab run {model} -n {replicates}`", *map(in_units, (*cold, *min(warm)))
 
-    return table(("Command", "First run ever", "Later runs"), map(row, BUILT_IN))
+    header = ("Command", "First run ever", "Its CPU time", "A later run", "Its CPU time")
+    return table(header, map(row, BUILT_IN))
 
 
 def memory():

@@ -86,7 +86,7 @@ def test_an_extreme_point_is_computed_rightly_or_refused(model, changes):
     seconds, memory = spec.costs[0], spec.model.memory(spec.point(0))
     assert 0 < seconds * memory < np.inf
     if seconds > SECONDS or memory > BYTES:
-        return
+        pytest.skip("this point is valid, but too large to compute in a test")
     count, pulse = (3 if seconds < 1e-3 else 1), patience(2 * SECONDS)
     try:
         measured, communities = assert_metrics_describe_the_communities(spec, count, pulse=pulse)
