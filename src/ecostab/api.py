@@ -13,7 +13,7 @@ from ecostab.errors import InputError
 from ecostab.jobs import history
 from ecostab.jobs.computation import Computation
 from ecostab.jobs.job import Job
-from ecostab.jobs.launch import Order, check_current, check_output, continuation
+from ecostab.jobs.launch import Order, check_current, check_no_loss, check_output, continuation
 from ecostab.jobs.progress import Every, Progress
 from ecostab.jobs.resources import check_table_size, choose_workers
 from ecostab.jobs.slurm import Slurm
@@ -98,6 +98,8 @@ def save(run: Run, path: File, *, overwrite: bool = False) -> Run:
     """Write a run as TOML, atomically. A job that is still computing it keeps the file current."""
     path, job = Path(path), history.job_behind(run)
     check_output(path, run.definition, overwrite, own_job=run.job)
+    if not overwrite:
+        check_no_loss(path, run)
     write_run(run, path)
     library.remember(path)
     if job and not job.output:

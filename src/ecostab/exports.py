@@ -21,10 +21,9 @@ def export_run(
     run: Run,
     path: Path,
     per_replicate: bool = False,
-    plots: Sequence[Plot] | None = None,
     notify: Callable[[str], None] = lambda _: None,
 ) -> None:
-    """Write what the file's suffix asks for. `plots` take the place of the run's own figure."""
+    """Write what the file's suffix asks for."""
     if path.suffix.lower() not in SUFFIXES:
         raise unknown("kind of export", path.suffix or path.name, SUFFIXES)
     if per_replicate and path.suffix.lower() != ".csv":
@@ -37,7 +36,7 @@ def export_run(
     elif path.suffix.lower() == ".csv":
         write_atomically(path, report.csv_text(run.columns()))
     else:
-        export_plots(plots or figure_plots(run) or figure_plots(run, everything=True), path)
+        export_plots(figure_plots(run) or figure_plots(run, everything=True), path)
 
 
 def export_plots(plots: Sequence[Plot], path: Path) -> None:

@@ -62,7 +62,7 @@ def define(source: Source, parameters: Mapping[str, Any] | None = None, **settin
     spec = base.definition.changed(parameters, **settings)
     # A title and a note speak of the run that they were written for.
     same_figure = set(spec.differences(base.definition)) <= {"replicates", "seed"}
-    if same_figure or not library.is_preset(base.path):
+    if same_figure or not library.speaks_of_a_paper(base.title, base.note):
         return Run(spec, title=base.title, note=base.note, views=base.views)
     return Run(spec, views=tuple(replace(view, title="") for view in base.views))
 

@@ -23,10 +23,10 @@ async def test_a_saved_run_reopens_with_its_plots_as_they_were(explore, saved):
         await user.sees("Saved to", "Footer")
     async with explore("may1972-transition") as user:
         await user.press("o")
-        await user.sees("›fowler2009-fig2a +ricker +done")
+        await user.sees("›fowler2009-fig2a-2 +ricker +done")
         await user.press("enter")
         await user.sees("saved result")
-        assert user.desk.run.path == saved / "fowler2009-fig2a.toml"
+        assert user.desk.run.path == saved / "fowler2009-fig2a-2.toml"
         assert numbers(user.desk.run) == numbers(ecostab.load("fowler2009-fig2a"))
         assert user.desk.viewer.view.x == "r_max"
         assert ecostab.list_jobs() == []
@@ -50,6 +50,41 @@ async def test_a_file_edited_since_it_was_opened_is_not_replaced_silently(explor
         ecostab.save(ecostab.load("fowler2009-fig2a"), path, overwrite=True)
         await user.press("s", "enter")
         await user.sees("holds another run", "Panel")
+
+
+async def test_a_note_edited_since_the_file_was_opened_is_kept(explore, saved):
+    run = ecostab.save(ecostab.load("may1972-transition"), saved / "mine.toml")
+    async with explore(run.path) as user:
+        ecostab.save(replace(run, title="T", note="edited"), run.path)
+        await user.press("s", "enter")
+        await user.sees("Saved to", "Footer")
+    assert (ecostab.load(run.path).title, ecostab.load(run.path).note) == ("T", "edited")
+
+
+def test_fewer_results_do_not_replace_more(saved):
+    run = ecostab.save(ecostab.load("may1972-transition"), saved / "mine.toml")
+    with pytest.raises(ecostab.InputError, match="holds more results"):
+        ecostab.save(replace(run, status="cancelled", summaries={}), run.path)
+
+
+async def test_a_changed_figure_loses_the_papers_name_and_words(explore, saved):
+    copy = ecostab.save(ecostab.load("rozdilsky2001-fig1a"), saved / "copy.toml")
+    changed = ecostab.run(copy.path, {"strength": 0.1}, replicates=1, samples=False)
+    assert (changed.title, changed.note) == ("", "")
+    async with explore("rozdilsky2001-fig1a") as user:
+        await user.select("strength")
+        await user.press("+", "s")
+        await user.until(lambda: not user.desk.previewing)
+        await user.press("enter")
+        await user.sees("Saved to .*competition-", "Footer")
+        assert (user.desk.run.title, user.desk.run.note) == ("", "")
+
+
+def test_a_figure_of_an_unfinished_run_says_so(tmp_path):
+    ecostab.export(
+        replace(ecostab.load("may1972-transition"), status="cancelled"), tmp_path / "a.txt"
+    )
+    assert (tmp_path / "a.txt").read_text().startswith("[unfinished run] ")
 
 
 async def test_a_save_that_cannot_be_written_keeps_what_was_typed(explore):

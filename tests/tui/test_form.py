@@ -54,6 +54,8 @@ async def test_an_expensive_form_shows_its_cost_and_waits_for_r(explore):
         await user.sees(r"\d+ points, about \d+ (min|h)")
         await user.sees("not for the form's values")
         assert user.desk.previewing is None
+        await user.press("y")
+        await user.sees("The run on show .* The form, which differs .*habitats=40", "Panel")
 
 
 async def test_a_size_past_the_limits_is_refused_in_the_form(explore):

@@ -63,6 +63,18 @@ async def test_a_matrix_is_previewed_loaded_and_embedded(explore, tmp_path):
     assert ecostab.inspect(tmp_path / "saved" / "own.toml").names == ("[b]ee", "=ant")
 
 
+async def test_subsets_are_listed_and_inspected(explore):
+    counts = ecostab.analyze("meadow", subsets=True).subsets.counts()
+    async with explore("community") as user:
+        await user.press("S")
+        await user.sees(f"{counts['feasible']} feasible, {counts['stable']} stable")
+        await user.enter("2 species moss clover")
+        await user.sees("Feasible, stable")
+        # Two competitors with α = 0.45 and 0.3, and K = 60 and 90.
+        expected = np.linalg.solve([[1, 0.45], [0.3, 1]], [60, 90])
+        assert np.allclose(user.app.screen.inspection.equilibrium, expected)
+
+
 async def test_a_matrix_that_is_unclear_asks_how_to_read_it(explore, tmp_path):
     (tmp_path / "j.csv").write_text("-1,0.5\n-0.5,-1\n")
     async with explore("may1972-transition") as user:

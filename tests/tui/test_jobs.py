@@ -2,6 +2,7 @@
 
 import ecostab
 from ecostab.tui.start import FIRST_PRESET, first_run
+from ecostab.tui.state.watcher import seen_up_to
 from tests.harness import numbers
 
 
@@ -55,6 +56,16 @@ async def test_jobs_from_elsewhere_are_listed_and_queue(explore, toy):
         assert user.desk.run.job == jobs[0].id
 
 
+async def test_a_job_that_is_not_on_show_is_cancelled_only_on_a_yes(explore, toy):
+    job = ecostab.start("toy", {"hold_from": 0})
+    async with explore("fowler2012-fig3a") as user:
+        await user.sees("1 job running")
+        await user.press("x", "n", "4", "f", "escape")
+        assert job.is_active and user.desk.run.name == "fowler2012-fig3a"
+        await user.press("1", "x", "y")
+        await user.sees("cancelled", "#runs")
+
+
 async def test_a_failed_job_says_why(explore, toy):
     async with explore("toy") as user:
         await user.set("cost", "1")
@@ -72,7 +83,7 @@ async def test_the_next_start_shows_a_job_until_its_end_has_been_seen(explore, t
     job.wait()
     assert first_run().job == job.id
     async with explore(first_run()) as user:
-        await user.sees("toy centre .*done", "#runs")
+        await user.until(seen_up_to)
     assert first_run().name == FIRST_PRESET
 
 

@@ -65,6 +65,11 @@ async def test_compare_offers_the_original_and_lists_what_differs(explore):
         await user.sees(r"vs fowler2009-fig2a: connectance 1 \(here 0.5\)", "#caption")
         labels = [s.label for s in user.main.plots.plot(user.desk.viewer.view).series]
         assert labels == ["this run, r_max 2", "connectance 1, r_max 2"]
+        ours, theirs = (
+            r.estimate("p_stable", user.desk.viewer.cursor).value
+            for r in (user.desk.run, *user.desk.compared)
+        )
+        await user.sees(f"difference {ours - theirs:.3g}", "#caption")
         await user.press("C")
         assert user.desk.compared == []
 

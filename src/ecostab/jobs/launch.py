@@ -227,6 +227,14 @@ def check_output(path: Path, spec: Spec, overwrite: bool, own_job: str = "") -> 
         raise OccupiedError(f"{printable(str(path))} holds {holds}")
 
 
+def check_no_loss(path: Path, run: Run) -> None:
+    """Raise `OccupiedError` if the file has more of this run's results than the run itself."""
+    there = _run_in(path) if path.is_file() else None
+    same_job = there and run.job and there.job == run.job
+    if there and not same_job and there.replicates_done > run.replicates_done:
+        raise OccupiedError(f"{printable(str(path))} holds more results than this run has")
+
+
 def _run_in(path: Path) -> Run | None:
     try:
         return read_run(path)

@@ -1,6 +1,7 @@
 """Finding run files: the presets, and what the user has saved."""
 
 import contextlib
+import functools
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -49,6 +50,16 @@ def list_presets(model: str | None = None) -> list[Entry]:
     """The shipped runs that redraw the papers' figures. Each has a `name`, `title` and `note`."""
     entries = map(_entry, preset_paths().values())
     return [entry for entry in entries if model in (None, entry.model)]
+
+
+def speaks_of_a_paper(title: str, note: str) -> bool:
+    """Whether either is a preset's, as in a copy or a rerun of one."""
+    return any(text and " ".join(text.split()) in _presets_words() for text in (title, note))
+
+
+@functools.cache
+def _presets_words() -> set[str]:
+    return {text for entry in list_presets() for text in (entry.title, entry.note)}
 
 
 def list_saved() -> list[Entry]:

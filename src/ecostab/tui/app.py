@@ -33,6 +33,8 @@ class Explorer(App[None], inherit_bindings=False):
         self.assistant = Assistant(self._schedule, self._news)
         self.watcher = Watcher(lambda *news: self._schedule(self.desk.jobs_changed, *news))
         self.desk: Desk = Desk(run, self.assistant, self.watcher, self._news)
+        self.data_folder = ""
+        """Where the file picker last found something, as it was typed."""
         self.crash: Exception | None = None
         self._seven_bit_filters = [SevenBit()] if self.appearance.seven_bit else []
         self.apply_theme()

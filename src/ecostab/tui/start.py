@@ -1,11 +1,11 @@
 """Starting the explorer, and what is said once it has given the terminal back."""
 
 import contextlib
+import os
 import sys
 
 from textual.worker import WorkerFailed
 
-from ecostab import settings
 from ecostab.errors import InputError
 from ecostab.jobs import history
 from ecostab.runs.run import Run
@@ -13,6 +13,7 @@ from ecostab.sources import load
 from ecostab.text import counted
 from ecostab.tui.app import Explorer
 from ecostab.tui.panes.models import suggested_run
+from ecostab.tui.state.watcher import seen_up_to
 
 FIRST_PRESET = "fowler2012-fig3a"
 
@@ -21,6 +22,8 @@ def explore(run: Run | None, seven_bit: bool) -> int:
     """Open a run, or with None whatever is most likely wanted. Returns the exit status."""
     if run and not (run.path or run.job):
         run = suggested_run(run.spec.model.name)
+    if not sys.stderr.isatty():  # Textual draws there.
+        os.dup2(sys.stdout.fileno(), sys.stderr.fileno())
     app = Explorer(run or first_run(), seven_bit)
     app.run(mouse=False)  # The mouse stays the terminal's, for selecting text.
     if app.crash:
@@ -32,9 +35,13 @@ def explore(run: Run | None, seven_bit: bool) -> int:
 
 
 def first_run() -> Run:
-    """The latest background job until its end has been seen, or else a paper's figure."""
+    """A background job that is under way or whose end is news, or else a paper's figure."""
     with contextlib.suppress(InputError, OSError):
         jobs = [job for job in history.list_jobs() if job.record().background]
-        if jobs and (jobs[0].is_active or jobs[0].id != settings.remembered("seen")):
-            return jobs[0].run()
+        for job in reversed(jobs):  # The oldest is the one that has its turn.
+            if job.is_active:
+                return job.run()
+        ended = [job for job in jobs if job.record().status != "cancelled"]
+        if ended and ended[0].record().started > seen_up_to():
+            return ended[0].run()
     return load(FIRST_PRESET)

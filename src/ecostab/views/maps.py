@@ -45,7 +45,8 @@ def _coloured(
     values = np.array([run.estimate(metric.name, point).value for point in points], float)
     for other in others:
         if metric.name in other.spec.metrics:
-            theirs = [_value_in(other, run, view, point) for point in points]
+            cells = (same_cell(other, run, view, point) for point in points)
+            theirs = [np.nan if c is None else other.estimate(metric.name, c).value for c in cells]
             scale = Scale("difference", centred=True)
             return f"{title} minus {slices.other_label(run, other)}", values - theirs, scale
     log = "colour" in view.log
@@ -53,8 +54,9 @@ def _coloured(
     return title, values, Scale(metric.name, limits, metric.signed and not log, log)
 
 
-def _value_in(other: Run, run: Run, view: View, point: int) -> float:
+def same_cell(other: Run, run: Run, view: View, point: int) -> int | None:
+    """The other run's point at the same place on the map, if it has one."""
     ours = run.spec.point(point)
     nearest = other.spec.nearest(ours)
-    same_cell = all(other.spec.point(nearest).get(name) == ours[name] for name in (view.x, view.by))
-    return other.estimate(view.metrics[0], nearest).value if same_cell else np.nan
+    theirs = other.spec.point(nearest)
+    return nearest if all(theirs.get(name) == ours[name] for name in (view.x, view.by)) else None

@@ -3,7 +3,7 @@
 import numbers
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -62,6 +62,13 @@ class CommunityData:
         """Growth rates and capacities, where the form has them."""
         found = {"growth": self.growth, "capacity": self.capacity}
         return {name: values for name, values in found.items() if values is not None}
+
+    def only(self, names: Sequence[str]) -> "CommunityData":
+        """The subcommunity of these species."""
+        kept = [self.names.index(name) for name in names]
+        traits: dict[str, Any] = {name: values[kept] for name, values in self.traits().items()}
+        matrix = self.matrix[np.ix_(kept, kept)]
+        return replace(self, names=tuple(names), matrix=matrix, notes=(), **traits)
 
     def as_table(self) -> dict[str, Any]:
         """All of it as TOML values, which `from_table` reads. There, rows are the affected."""

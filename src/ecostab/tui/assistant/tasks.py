@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import itertools
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -10,8 +11,11 @@ from typing import Any
 
 from ecostab import exports
 from ecostab.analysis.inspection import Inspection
+from ecostab.analysis.subsets import find_subsets
 from ecostab.files import write_atomically
 from ecostab.jobs.computation import Computation
+from ecostab.models.community.data import CommunityData
+from ecostab.models.community.equations import equations_of
 from ecostab.models.contract import Community, Pulse, kernels_of
 from ecostab.plots.description import Plot
 from ecostab.runs.chunk import SLOW_SECONDS, Task, compute_chunk
@@ -22,6 +26,7 @@ from ecostab.runs.sample import Sample, sampled_points
 from ecostab.runs.spec import Spec
 
 _NICENESS = 5
+_MOST_SUBSETS = 2000
 _SECONDS_TO_FIRST_POINTS = 0.12
 _SECONDS_BETWEEN_RESULTS = 0.4
 
@@ -84,6 +89,12 @@ def _kept(definition: str, replicate: int) -> list[Community]:
 
 def search(pulse: Pulse, spec: Spec, kind: str, after: int) -> Iterator[int | None]:
     yield next_of_kind(spec, kind, after, pulse)
+
+
+def subsets(pulse: Pulse, data: CommunityData, dynamics: str) -> Iterator[Any]:
+    """How many are feasible, stable and uninvadable, and the first of them."""
+    found = find_subsets(equations_of(data, dynamics))
+    yield found.counts(), list(itertools.islice(found, _MOST_SUBSETS))
 
 
 def export_plots(pulse: Pulse, plots: Sequence[Plot], path: Path) -> Iterator[str]:

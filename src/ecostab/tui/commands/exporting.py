@@ -3,7 +3,7 @@
 import functools
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -33,19 +33,18 @@ def plot_exports(front: Plot | None, everything: Sequence[Plot]) -> list[Export]
     """The plot in front in each format, and all the plots as one figure."""
     found = []
     if front:
-        alone = ([replace(front, cursor=None)],)
+        alone = ([front],)
         found += [
             Export("This plot as a figure", s, "export_plots", alone) for s in _FIGURE_SUFFIXES
         ]
         found.append(Export("This plot as text", ".txt", "export_plots", alone))
     if len(everything) > bool(front):
-        panels = [replace(plot, cursor=None) for plot in everything]
-        found.append(Export("All the plots as one figure", ".pdf", "export_plots", (panels,)))
+        found.append(Export("All the plots as one figure", ".pdf", "export_plots", (everything,)))
     return found
 
 
-def offer_exports(screen: Layer, name: str, exports: Sequence[Export]) -> None:
-    """Ask for a kind of file, and then for its name."""
+def offer_exports(screen: Layer, name: str, exports: Sequence[Export], caveat: str = "") -> None:
+    """Ask for a kind of file, and then for its name. The caveat is said at both steps."""
     explorer = screen.explorer
     folder = Path.cwd() if os.access(".", os.W_OK) else folders.saved_runs()
 
@@ -63,8 +62,8 @@ def offer_exports(screen: Layer, name: str, exports: Sequence[Export]) -> None:
             else:
                 write(export, path)
 
-        offered = free_name(name.replace("×", ""), folder, export.suffix) + export.suffix
-        question = Question("file", offered, f"A name in {folder}, or a path.")
+        offered = free_name(name, folder, export.suffix) + export.suffix
+        question = Question("file", offered, f"{caveat} A name in {folder}, or a path.".strip())
         explorer.open(Ask(f"Export: {export.what.lower()}", [question], accept))
 
     def write(export: Export, path: Path) -> None:
@@ -78,7 +77,9 @@ def offer_exports(screen: Layer, name: str, exports: Sequence[Export]) -> None:
         )
 
     choices = [
-        Choice(functools.partial(ask_name, export), (export.suffix[1:].upper(), export.what))
+        Choice(
+            functools.partial(ask_name, export), (export.suffix[1:].upper(), export.what), caveat
+        )
         for export in exports
     ]
     explorer.open(Menu("Export", choices))

@@ -1,16 +1,24 @@
-"""Loading the user's own community or time series."""
+"""The user's own community, its subsets, and time series."""
 
+import functools
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ecostab.models import get_model
 from ecostab.models.declaration import Data
+from ecostab.runs.spec import make_spec
+from ecostab.text import number
 from ecostab.tui.actions import action
+from ecostab.tui.dialogs.chooser import Choice, Menu
 from ecostab.tui.dialogs.picker import FilePicker, Loader
 from ecostab.tui.panes.models import suggested_run
 from ecostab.tui.panes.parameters import ParametersPane, data_picker
+from ecostab.tui.screens.inspector import Inspector
 from ecostab.tui.screens.layer import Layer
 from ecostab.tui.state.desk import Desk
+
+if TYPE_CHECKING:
+    from ecostab.analysis.subsets import Subset
 
 _SERIES_OPTIONS = {
     "time": "The column of times.",
@@ -20,6 +28,19 @@ _SERIES_OPTIONS = {
     "missing": "0 takes a gap for an absence, and skip leaves out a time that has one.",
     "sheet": "The sheet of an .xlsx file.",
 }
+
+
+def _has_community(commands: "OwnData") -> bool:
+    return commands._desk.draft.model.name == "community"
+
+
+def _described(subset: "Subset") -> tuple[tuple[str, ...], str]:
+    """The cells of its row, and its details."""
+    level = "uninvadable" if subset.uninvadable else "stable" if subset.stable else "unstable"
+    cells = (f"{len(subset.species)} species", level, " ".join(subset.species))
+    densities = ", ".join(number(density, 3) for density in subset.equilibrium)
+    invaders = f" Open to {', '.join(subset.invaders)}." if subset.invaders else ""
+    return cells, f"Densities {densities}.{invaders} Enter inspects it."
 
 
 class OwnData:
@@ -38,6 +59,31 @@ class OwnData:
             self._form.set_data("data", data)
 
         self._screen.explorer.open(data_picker(model.parameter("data"), take))
+
+    @action("S", "List the sets of species that can coexist", "Subsets", 5, when=_has_community)
+    def list_subsets(self) -> None:
+        explorer, draft = self._screen.explorer, self._desk.draft
+        [data], dynamics = draft.values("data"), draft.values("dynamics")[0]
+
+        def inspect(species: tuple[str, ...]) -> None:
+            parameters = {"data": data.only(species), "dynamics": dynamics}
+            spec = make_spec("community", replicates=1, parameters=parameters)
+            explorer.open(Inspector(spec, ", ".join(species), 0))
+
+        def show(found: tuple[dict[str, int], list["Subset"]]) -> None:
+            counts, subsets = found
+            totals = ", ".join(f"{count:,} {level}" for level, count in counts.items())
+            choices = [
+                Choice(functools.partial(inspect, s.species), *_described(s)) for s in subsets
+            ]
+            self._screen.footer.say("")
+            if explorer.layer is self._screen and not self._form.editing:
+                explorer.open(Menu(f"Subsets, as loaded: {totals}", choices, stays_open=True))
+
+        self._screen.footer.say("Judging every subset of the species.")
+        explorer.assistant.ask(
+            "subsets", data, dynamics, arrived=show, failed=lambda why: explorer.say(why, True)
+        )
 
     @action("D", "Measure the stability of a time series of your own")
     def load_series(self) -> None:

@@ -15,6 +15,7 @@ from ecostab.sources import load
 from ecostab.text import counted
 from ecostab.tui.actions import action
 from ecostab.tui.dialogs.ask import Ask, Question
+from ecostab.tui.dialogs.dialog import Confirm
 from ecostab.tui.screens.layer import Layer
 from ecostab.tui.state.desk import Desk
 from ecostab.tui.state.watcher import JobRow
@@ -50,21 +51,18 @@ class Running:
 
     @action("x", "Cancel the job, and keep what it has done", "Cancel", 2, when=lambda r: r._busy())
     def cancel(self) -> None:
-        desk, active = self._desk, [row.id for row in self._desk.jobs if row.is_active]
+        desk, active = self._desk, [row for row in self._desk.jobs if row.is_active]
         if chosen := self._chosen_job():
-            job_id = chosen.id
+            self._stop(chosen.id)
         elif desk.origin == "job" and desk.run.status in ACTIVE:
-            job_id = desk.run.job
+            self._stop(desk.run.job)
         elif len(active) == 1:
-            job_id = active[0]
+            question = f"Job {active[0].id} ({active[0].name}) is not the run on show. Cancel it?"
+            self._screen.explorer.open(
+                Confirm("Cancel", question, lambda: self._stop(active[0].id))
+            )
         else:
             raise InputError("several jobs are under way: select one in pane 4")
-
-        async def stop() -> None:
-            await asyncio.to_thread(lambda: history.get_job(job_id).cancel())
-            desk.watcher.look_again()
-
-        self._screen.meanwhile(stop)
 
     @action("u", "Resume a run that was stopped")
     async def resume(self) -> None:
@@ -89,6 +87,13 @@ class Running:
         question = Question("replicates", offered, explanation)
         self._screen.explorer.open(Ask("Refine", [question], accept))
 
+    def _stop(self, job_id: str) -> None:
+        async def stop() -> None:
+            await asyncio.to_thread(lambda: history.get_job(job_id).cancel())
+            self._desk.watcher.look_again()
+
+        self._screen.meanwhile(stop)
+
     def _busy(self) -> bool:
         if chosen := self._chosen_job():
             return chosen.is_active
@@ -101,7 +106,7 @@ class Running:
 
     async def _run_at_hand(self) -> Run:
         if chosen := self._chosen_job():
-            self._desk.open(await asyncio.to_thread(load, chosen.id))
+            return await asyncio.to_thread(load, chosen.id)
         if self._desk.origin == "nothing":
             raise InputError("there are no results yet: r runs the form")
         return self._desk.run
@@ -134,5 +139,7 @@ class Running:
 
     async def _start(self, order: Order, options: Slurm | None) -> Job:
         job = await asyncio.to_thread(lambda: order.submit(options) if options else order.detach())
-        self._desk.follow(replace(order.run, status="queued", job=job.id, path=order.output))
+        started = replace(order.run, status="queued", job=job.id, path=order.output)
+        same_model = started.spec.model is self._desk.run.spec.model
+        (self._desk.follow if same_model else self._desk.open)(started)
         return job

@@ -10,12 +10,15 @@ from ecostab.runs.run import Run
 from ecostab.runs.values import describe_range, format_value
 from ecostab.tui.appearance import Appearance
 from ecostab.tui.dialogs.dialog import Reader
+from ecostab.views.comparison import differences
+
+_SOME_FILE = "FILE.toml"
 
 
 def about(model: Model, remarks: dict[str, list[str]]) -> Reader:
     """A model's question, equations, parameters and metrics, after any paragraphs by heading."""
     parameters = [
-        (f"{p.name} = {format_value(p.default)}", f"{p.help} ({describe_range(p)})")
+        (p.name, f"{p.help} ({describe_range(p)}; by default {format_value(p.default)})")
         for p in model.parameters
     ]
     metrics = [(metric.name, f"{metric.help} ({metric.kind})") for metric in model.metrics]
@@ -49,27 +52,23 @@ def run_remarks(run: Run, compared: Sequence[Run]) -> dict[str, list[str]]:
     }
 
 
-def differences(run: Run, other: Run) -> str:
-    found = run.spec.differences(other.spec)
-    parts = [
-        "other metrics" if name == "metrics" else f"{name} {theirs} (here {ours})"
-        for name, (ours, theirs) in found.items()
-    ]
-    return f"{other.name}: {'; '.join(parts) or 'the same values'}"
-
-
-def command_line(run: Run) -> Reader:
-    """Broken with backslashes where need be, and with no frame at its sides, so that it pastes."""
-    command = report.command_line(run.spec, str(run.path or "FILE.toml"))
+def command_lines(shown: Run, form: Run | None) -> Reader:
+    """Broken with backslashes where need be, and with no frame at the sides, so that they paste."""
+    runs = {"The run on show": shown}
+    if form and form.spec.differences(shown.spec):
+        runs["The form, which differs"] = form
 
     def write(appearance: Appearance, width: int) -> Iterator[Text]:
-        rest = command
-        while len(rest) > width:
-            cut = rest.rfind(" ", 0, width - 1) + 1 or width - 1
-            yield appearance.text(rest[:cut] + "\\")
-            rest = rest[cut:]
-        yield appearance.text(rest)
+        for heading, run in runs.items():
+            rest = report.command_line(run.spec, str(run.path or _SOME_FILE))
+            advice = ". It holds your data, so save it with s first" * rest.endswith(_SOME_FILE)
+            yield from appearance.wrapped(f"# {heading}{advice}", width, "muted", indent="# ")
+            while len(rest) > width:
+                cut = rest.rfind(" ", 0, width - 1) + 1 or width - 1
+                yield appearance.text(rest[:cut] + "\\")
+                rest = rest[cut:]
+            yield appearance.text(rest)
 
-    reader = Reader("The command that repeats this run", write)
+    reader = Reader("The command that repeats it", write)
     reader.add_class("frameless")
     return reader

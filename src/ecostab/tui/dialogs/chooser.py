@@ -22,9 +22,10 @@ class Choice(Generic[T]):
     cells: tuple[str, ...]
     detail: str = ""
 
-    def matches(self, search: str) -> bool:
-        text = " ".join([*self.cells, self.detail]).casefold()
-        return all(word in text for word in search.casefold().split())
+
+def _has(words: list[str], *texts: str) -> bool:
+    text = " ".join(texts).casefold() if words else ""
+    return all(word in text for word in words)
 
 
 class Chooser(Dialog, Generic[T]):
@@ -40,7 +41,10 @@ class Chooser(Dialog, Generic[T]):
         self.selection = Selection()
 
     def matching(self) -> list[Choice[T]]:
-        return [choice for choice in self.choices if choice.matches(self.search.value)]
+        """The details are searched only if nothing matches by its row."""
+        words = self.search.value.casefold().split()
+        found = [choice for choice in self.choices if _has(words, *choice.cells)]
+        return found or [c for c in self.choices if _has(words, *c.cells, c.detail)]
 
     def selected(self) -> Choice[T] | None:
         matching = self.matching()
@@ -83,8 +87,11 @@ class Chooser(Dialog, Generic[T]):
 class Menu(Chooser[Callable[[], Any]]):
     """Things to do. Typing searches them."""
 
-    def __init__(self, heading: str, choices: Sequence[Choice[Callable[[], Any]]]) -> None:
+    def __init__(
+        self, heading: str, choices: Sequence[Choice[Callable[[], Any]]], stays_open: bool = False
+    ) -> None:
         super().__init__(heading, choices, "Type to search")
+        self._stays_open = stays_open
 
     def begin(self) -> None:
         detailed = self.query_one("#details").display = any(c.detail for c in self.choices)
@@ -94,7 +101,8 @@ class Menu(Chooser[Callable[[], Any]]):
     @action("enter", "Do this", "Choose", when=Chooser.selected)
     def choose(self) -> Any:
         choice = self.selected()
-        self.close()
+        if not self._stays_open:
+            self.close()
         return choice and choice.value()
 
 

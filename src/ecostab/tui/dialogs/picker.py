@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -45,12 +46,19 @@ class FilePicker(Chooser[Path | str]):
 
     def begin(self) -> None:
         self.set_focus(self.search)
+        self.search.type_text(self.explorer.data_folder)
+
+    @property
+    def _typed_folder(self) -> str:
+        """Up to the last slash. As in Emacs, `//` or `/~` starts the path afresh."""
+        path = re.sub(r"^.*/(?=/|~/)", "", self.search.value)
+        return "".join(path.rpartition("/")[:2])
 
     def matching(self) -> list[Choice[Path | str]]:
-        typed, _, name = self.search.value.rpartition("/")
-        folder = Path(os.path.expanduser(f"{typed}/" if _ else "."))  # noqa: PTH111
+        name = self.search.value.rpartition("/")[2]
+        folder = Path(os.path.expanduser(self._typed_folder))  # noqa: PTH111 (Path's can raise)
         if folder != self._listed:
-            examples = [Choice(e, (e, "example")) for e in self._loader.examples if not _]
+            examples = [Choice(e, (e, "example")) for e in self._loader.examples]
             self._listed, self.choices = folder, [*_entries(folder), *examples]
         visible = (c for c in self.choices if name.startswith(".") or not _is_hidden(c))
         found = [choice for choice in visible if name.casefold() in choice.cells[0].casefold()]
@@ -87,8 +95,7 @@ class FilePicker(Chooser[Path | str]):
             except InputError as error:
                 self.ask_options(str(error))
         elif choice := self.selected():
-            typed = "".join(self.search.value.rpartition("/")[:2])
-            self.search.value = typed + choice.cells[0]
+            self.search.value = self._typed_folder + choice.cells[0]
             self.search.action_end()
             self.typed()
 
@@ -103,6 +110,7 @@ class FilePicker(Chooser[Path | str]):
     async def _load(self, source: Path | str, options: dict[str, str]) -> None:
         given = {name: _beside(source, text) for name, text in options.items() if text}
         data = await asyncio.to_thread(self._loader.read, _spelled(source), given)
+        self.explorer.data_folder = self._typed_folder
         self.close()
         self._take(data)
 

@@ -7,15 +7,14 @@ from ecostab import views
 from ecostab.errors import InputError
 from ecostab.plots.description import Plot
 from ecostab.runs import report
-from ecostab.runs.run import ACTIVE
+from ecostab.runs.run import ACTIVE, Run
 from ecostab.runs.view import SAMPLE_KINDS, View
 from ecostab.tui.actions import action
-from ecostab.tui.dialogs.about import differences
 from ecostab.tui.state.desk import Desk
 from ecostab.tui.state.viewer import TABLE, Page
 from ecostab.tui.widgets.gallery import Gallery, Picture, message
 from ecostab.tui.widgets.rows import ROW_JUMPS, Selection, table_lines
-from ecostab.views import choice, samples, slices
+from ecostab.views import choice, comparison, samples, slices
 
 
 def _shows_plot(pane: "PlotsPane") -> bool:
@@ -85,7 +84,7 @@ class PlotsPane(Gallery):
         lines = wrapped(self._readout(), width, "", 3) if desk.viewer.page != TABLE else []
         lines += [Text()] * (room - len(lines)) * (desk.viewer.page != TABLE)
         for other in desk.compared:
-            lines += wrapped(f"vs {differences(desk.run, other)}", width, "primary", 2)
+            lines += wrapped(self._against(other), width, "primary", 3)
         if warnings := desk.run.warnings():
             more = f" And {len(warnings) - 1} more: a lists them." * (len(warnings) > 1)
             lines += wrapped(
@@ -190,6 +189,12 @@ class PlotsPane(Gallery):
         view = viewer.view
         shown = [name for name in (view.x, view.by) if name]  # The title names the others.
         return report.readout(viewer.run, view.metrics[0], viewer.cursor, shown)
+
+    def _against(self, other: Run) -> str:
+        viewer = self.desk.viewer
+        text = f"vs {comparison.differences(viewer.run, other)}"
+        value = comparison.readout(viewer.run, viewer.view, viewer.cursor, other)
+        return f"{text}: {value}" if value and viewer.page != TABLE else text
 
     def _why_empty(self) -> str:
         desk, progress = self.desk, self.desk.progress

@@ -13,11 +13,12 @@ from ecostab.jobs.launch import check_current
 from ecostab.runs.replicate import single_point
 from ecostab.text import counted
 from ecostab.tui.actions import Actor, action
+from ecostab.tui.commands.browsing import Browsing
 from ecostab.tui.commands.exporting import Export, offer_exports, plot_exports
-from ecostab.tui.commands.filing import Filing
 from ecostab.tui.commands.own_data import OwnData
 from ecostab.tui.commands.running import Running
-from ecostab.tui.dialogs.about import about, command_line, run_remarks
+from ecostab.tui.commands.saving import Saving
+from ecostab.tui.dialogs.about import about, command_lines, run_remarks
 from ecostab.tui.panes.models import ModelsPane
 from ecostab.tui.panes.parameters import Editing, ParametersPane
 from ecostab.tui.panes.plots import PlotsPane
@@ -26,6 +27,8 @@ from ecostab.tui.screens.full import FullScreen
 from ecostab.tui.screens.inspector import Inspector
 from ecostab.tui.state.desk import Desk
 from ecostab.tui.state.viewer import TABLE
+from ecostab.views import slices
+from ecostab.views.figure import for_print
 
 
 class MainScreen(FullScreen):
@@ -40,7 +43,12 @@ class MainScreen(FullScreen):
         running = Running(
             self, desk, lambda: self.runs.selected if self.focused is self.runs else None
         )
-        self._commands: list[Actor] = [running, Filing(self, desk), OwnData(self, desk, self.form)]
+        self._commands: list[Actor] = [
+            running,
+            Saving(self, desk),
+            Browsing(self, desk),
+            OwnData(self, desk, self.form),
+        ]
         self._opened = desk.viewer
         self._login = _login()
 
@@ -82,24 +90,39 @@ class MainScreen(FullScreen):
 
     @action("i", "Inspect one replicate of the point under the cursor", "Inspect", 3)
     def inspect(self) -> None:
-        run, (point, replicate) = self.desk.run, self.desk.viewer.replicate_in_view()
+        desk, (point, replicate) = self.desk, self.desk.viewer.replicate_in_view()
+        run = desk.run_to_come
         check_current(run)
-        spec = single_point(run.spec, {}, point)
-        self.explorer.open(Inspector(spec, run.spec.label(point), replicate))
+        if run.spec is not desk.run.spec:
+            point, replicate = slices.counterpart(desk.run, point, run), 0
+        where = run.spec.label(point)
+        if desk.form_differs and not desk.previewing:
+            where += " (not the form's new values)"
+        self.explorer.open(Inspector(single_point(run.spec, {}, point), where.strip(), replicate))
 
     @action("e", "Export a figure, a table or the plot as text", "Export", 11)
     def export(self) -> None:
         viewer, plots = self.desk.viewer, self.plots
+        self.desk.check_settled()
         if not viewer.run.summaries:
             raise InputError("there are no results to export: r runs the form")
-        drawn = {p: plots.plot(view) for p, view in viewer.views.items() if plots.has_data(view)}
+        drawn = {
+            page: for_print(plots.plot(view), viewer.run)
+            for page, view in viewer.views.items()
+            if plots.has_data(view)
+        }
         figures = plot_exports(drawn.get(viewer.page), list(drawn.values()))
         tables = [
             Export(f"The table, with a row per {unit}", ".csv", "export_table", (viewer.run, each))
             for unit, each in (("point", False), ("replicate", True))
         ]
         exports = tables + figures if viewer.page == TABLE else figures + tables
-        offer_exports(self, viewer.run.name, exports)
+        caveats = [
+            "These are the results on show, not the form's new values." * self.desk.form_differs,
+            f"The run is {viewer.run.status}, so they are partial." * (viewer.run.status != "done"),
+            *viewer.run.warnings()[:1],
+        ]
+        offer_exports(self, viewer.run.name, exports, " ".join(filter(None, caveats)))
 
     @action("a", "Read about this run and its model: note, warnings, equations")
     def read_about(self) -> None:
@@ -108,7 +131,8 @@ class MainScreen(FullScreen):
 
     @action("y", "Show the command line that repeats this run")
     def show_command_line(self) -> None:
-        self.explorer.open(command_line(self.desk.run))
+        plan = self.desk.draft.plan
+        self.explorer.open(command_lines(self.desk.run, plan and plan.run))
 
     @action("escape", "Leave the zoom", when=lambda screen: screen.gallery.zoomed)
     def unzoom(self) -> None:

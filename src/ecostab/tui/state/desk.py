@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Literal
 
-from ecostab import settings
+from ecostab.errors import InputError
 from ecostab.jobs.progress import Progress
+from ecostab.runs.chunk import SLOW_SECONDS
 from ecostab.runs.run import ACTIVE, Run
 from ecostab.runs.sample import Sample
 from ecostab.text import counted
@@ -31,6 +32,7 @@ class Desk:
         self.original: Run | None = None
         """The last results that were opened or run, before the form changed them."""
         self.previewing: Errand | None = None
+        self._previewed = run
         self._assembling_in_preview: tuple[Sample, ...] = ()
         self._take(run)
 
@@ -54,6 +56,15 @@ class Desk:
     def form_differs(self) -> bool:
         """Whether the results on show are for other values than those in the form."""
         return self.draft is not self._draft_shown
+
+    @property
+    def run_to_come(self) -> Run:
+        """The run on show, or the one that a preview is about to put there."""
+        return self._previewed if self.previewing else self.run
+
+    def check_settled(self) -> None:
+        if self.previewing:
+            raise InputError("the preview is not finished: try again in a moment")
 
     def status(self) -> str:
         """Where the results on show come from, in a few words."""
@@ -113,6 +124,8 @@ class Desk:
         if self.origin in ("file", "job") and self.run.spec.differences(run.spec):
             self.original = self.run
         self.draft = Draft(run)
+        if self.origin == "preview" and _is_start_of(self.run, run):
+            run = replace(run, summaries=self.run.summaries, samples=self.run.samples)
         self._show(run, "job")
 
     def saved(self, run: Run) -> None:
@@ -134,6 +147,8 @@ class Desk:
         self.jobs = rows
         if followed and self.origin == "job" and followed.job == self.run.job:
             self._take_results(followed)
+        elif self.origin == "job" and self.run.job in was_active - {row.id for row in rows}:
+            self.viewer.run = replace(self.run, status="interrupted")  # Its files were deleted.
         errors = (
             f"Job {row.id} failed: {row.progress.error}"
             for row in rows
@@ -160,14 +175,17 @@ class Desk:
     def _take_results(self, live: Run) -> None:
         """The run keeps its identity while nothing is new, so that no plot is drawn again."""
         run = self.run
-        if live.status not in ACTIVE and run.job != settings.remembered("seen"):
-            settings.remember("seen", run.job)
         if _extent(live) == _extent(run) or live.replicates_done < run.replicates_done:
             if live.status == run.status:
                 return
-            live = replace(run, status=live.status)
+            live = live if live.status == "done" else replace(run, status=live.status)
         self.viewer.run = replace(
-            live, spec=run.spec, views=run.views, note=run.note, path=run.path or live.path
+            live,
+            spec=run.spec,
+            views=run.views,
+            title=run.title,
+            note=run.note,
+            path=run.path or live.path,
         )
         if live.status not in ACTIVE:
             self._settle_form()
@@ -185,6 +203,7 @@ class Desk:
             self.stop_preview()
             self._changed(f"The preview failed: {reason}")
 
+        self._previewed = blank
         point = self.viewer.replicate_in_view()[0] if self.viewer.shows_samples else None
         self.previewing = self.assistant.ask(
             "preview", blank.spec, workers, point, arrived=arrived, failed=failed
@@ -195,6 +214,15 @@ def _origin_of(run: Run) -> Origin:
     if run.job and (run.status in ACTIVE or not run.path):
         return "job"
     return "file" if run.summaries else "nothing"
+
+
+def _is_start_of(preview: Run, run: Run) -> bool:
+    """If so, it stands in until the job has more. Slow replicates are worth watching afresh."""
+    return (
+        set(run.spec.differences(preview.spec)) <= {"replicates"}
+        and preview.spec.replicates <= run.spec.replicates
+        and run.spec.costs.max() <= SLOW_SECONDS
+    )
 
 
 def _extent(run: Run) -> tuple[int, int]:

@@ -126,6 +126,8 @@ class Draft:
         }
         try:
             run = define(self.base, parameters, **settings)
+            if set(self.changes) - {"replicates", "seed"}:  # They spoke of another run.
+                run = replace(run, title="", note="")
             return Plan(run, choose_workers(run.spec))
         except InputError as error:
             return error

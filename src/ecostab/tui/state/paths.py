@@ -3,6 +3,7 @@
 import itertools
 import os
 import re
+from collections.abc import Container
 from pathlib import Path
 
 from ecostab.errors import InputError
@@ -19,8 +20,12 @@ def typed_path(text: str, folder: Path, suffix: str) -> Path:
     return folder / text
 
 
-def free_name(words: str, folder: Path, suffix: str) -> str:
+def free_name(words: str, folder: Path, suffix: str, taken: Container[str] = ()) -> str:
     """A name made of these words, with a number if a file has it already."""
     stem = re.sub(r"[^\w.]+", "-", words).strip("-.")[:80] or "run"
     names = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
-    return next(name for name in names if not os.path.lexists(folder / f"{name}{suffix}"))
+    return next(
+        name
+        for name in names
+        if name not in taken and not os.path.lexists(folder / f"{name}{suffix}")
+    )

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ecostab import settings
 from ecostab.errors import InputError
 from ecostab.jobs import history
 from ecostab.jobs.job import Job, Record
@@ -31,6 +32,12 @@ class JobRow:
     @property
     def name(self) -> str:
         return self.file_name or self.record.name
+
+
+def seen_up_to() -> float:
+    """When the newest job began whose end the explorer has shown."""
+    started = settings.remembered("seen")
+    return started if isinstance(started, float) else 0.0
 
 
 class Watcher:
@@ -66,6 +73,7 @@ class Watcher:
             rows = self._rows()
             busy = any(row.is_active for row in rows)
             if busy or woken or rows != last:
+                self._note_seen(rows)
                 self._report(last := rows, self._followed_run())
             pause = _SECONDS_WHILE_BUSY if busy else _SECONDS_WHILE_IDLE
             woken = self._wake.wait(max(pause, _PAUSE_PER_EFFORT * (time.thread_time() - began)))
@@ -92,6 +100,11 @@ class Watcher:
         if not row.is_active:
             self._ended[job_id] = modified, row
         return row
+
+    def _note_seen(self, rows: list[JobRow]) -> None:
+        for row in rows:
+            if row.id == self._followed and not row.is_active and row.record.started > seen_up_to():
+                settings.remember("seen", row.record.started)
 
     def _followed_run(self) -> Run | None:
         job = self._jobs.get(self._followed)

@@ -9,7 +9,7 @@ from ecostab.tui.widgets.rows import RowList, table_lines
 
 
 class Sheet(RowList):
-    """Where it is narrow, the columns after the first give way in turn."""
+    """Where it is narrow, the inner columns give way, the widest first."""
 
     def __init__(self, heading: str) -> None:
         super().__init__("side")
@@ -25,7 +25,8 @@ class Sheet(RowList):
         window = self.selection.window(len(self.rows), height - 1)
         cells = [self.header, *(self.rows[index] for index in window)]
         while len(cells[0]) > 2 and _width_of(cells) > width:
-            cells = [row[:1] + row[2:] for row in cells]
+            spare = max(range(1, len(cells[0]) - 1), key=lambda column: len(cells[0][column]))
+            cells = [row[:spare] + row[spare + 1 :] for row in cells]
         return table_lines(self.appearance, cells, width, self.selection.index - window.start)
 
 
