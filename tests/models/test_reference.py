@@ -1,6 +1,6 @@
 """The values of independent implementations, in tests/reference_values.csv.
 
-By default a point gets about a second, and is skipped if that buys too few replicates. With
+By default a point gets about two seconds, and is skipped if that buys too few replicates. With
 ECOSTAB_FULL_TESTS=1 every point gets as many replicates as its reference had.
 """
 
@@ -14,7 +14,7 @@ import pytest
 import ecostab
 from ecostab.runs.spec import make_spec
 
-SECONDS = math.inf if os.environ.get("ECOSTAB_FULL_TESTS") else 1.0
+SECONDS = math.inf if os.environ.get("ECOSTAB_FULL_TESTS") else 2.0
 LEAST_SHARE = 0.1
 STANDARD_ERRORS = 4
 # Which species survive a close call depends a little on the solver.
