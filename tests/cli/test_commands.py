@@ -82,6 +82,11 @@ def test_show_draws_every_plot_of_a_run(command):
     assert all(word in out for word in ("p_stable", "eigenvalues", "richness", "biomass"))
 
 
+def test_a_single_point_is_printed_as_a_column(command, toy):
+    lines = [line.split() for line in command("run toy centre=2 -n 9").out.splitlines()]
+    assert ["p_high", "1", "±", "0.1"] in lines and ["replicates", "9"] in lines
+
+
 def test_a_note_cannot_drive_the_terminal(command, toy):
     ecostab.save(replace(ecostab.run("toy"), note="[bold]\x1b]0;title\x07"), "run.toml")
     assert r"[bold]\x1b]0;title\x07" in command("show run.toml").out

@@ -1,6 +1,7 @@
 """Dividing the work, storing it and merging it again."""
 
 import random
+import time
 from collections import Counter
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 import ecostab
 from ecostab.jobs import history
 from ecostab.jobs.journal import JournalReader, JournalWriter, journals
+from ecostab.jobs.progress import Pace
 from ecostab.jobs.schedule import Schedule
 from ecostab.jobs.worker import overlap, share_of
 from ecostab.runs.chunk import Task, compute_chunk
@@ -123,3 +125,16 @@ def test_the_file_of_a_running_job_fills_in(held, command):
     command(f"run {held.words} --detach -o run.toml")
     eventually(lambda: read_run(Path("run.toml")).replicates_done)
     assert read_run(Path("run.toml")).status == "running"
+
+
+def test_the_pace_is_measured_and_withdrawn_when_results_are_overdue(monkeypatch):
+    now = 0.0
+    monkeypatch.setattr(time, "monotonic", lambda: now)
+    pace = Pace(expected=0.5)
+    assert pace.per_second == 0.5
+    now = 3.0
+    assert pace.per_second == 0
+    pace.note(0.25)
+    now = 5.0
+    pace.note(0.5)
+    assert pace.per_second == 0.125

@@ -62,6 +62,15 @@ def test_a_hang_up_stops_a_run_in_the_foreground_in_good_order(held, command):
     assert numbers(ecostab.load("run.toml")) == held.unbroken()
 
 
+def test_a_stalled_terminal_does_not_hold_up_the_work(held):
+    process, terminal = in_terminal(f"exec {shlex.join(ECOSTAB)} run {held.words} -o run.toml")
+    os.write(terminal, b"\x13")  # Ctrl+S
+    held.part_way()
+    eventually(lambda: read_run(Path("run.toml")).replicates_done)
+    os.close(terminal)
+    process.wait(PATIENCE)
+
+
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_keeps_what_was_done_and_says_how_to_go_on(held, command, stop):
     process = spawn(f"run {held.words} -o run.toml")
@@ -88,6 +97,9 @@ def test_twenty_kills_at_random_moments(command):
     def checkpoints():
         return len(list(jobs_folder().glob("*/*.chunks")))
 
+    def carry_on():
+        return "resume run.toml" if path.exists() else f"run {definition} -o run.toml"
+
     def check_and_start_over():
         assert numbers(ecostab.load(path)) == numbers(unbroken)
         assert [s.as_table() for s in ecostab.load(path).samples] == [
@@ -98,8 +110,7 @@ def test_twenty_kills_at_random_moments(command):
     kills = done = 0
     while kills < 20:
         before = checkpoints()
-        line = "resume run.toml" if path.exists() else f"run {definition} -o run.toml"
-        process = spawn(f"{line} -w {moments.choice([1, 2])}", stdout=subprocess.DEVNULL)
+        process = spawn(f"{carry_on()} -w {moments.choice([1, 2])}", stdout=subprocess.DEVNULL)
         if moments.random() < 0.6:  # Otherwise the kill falls in the start-up.
             eventually(lambda p=process, n=before: checkpoints() > n or p.poll() is not None)
         time.sleep(moments.uniform(0, 0.4))
@@ -115,9 +126,8 @@ def test_twenty_kills_at_random_moments(command):
             if run.status == "done":
                 check_and_start_over()
                 done = 0
-    if path.exists():
-        assert command("resume run.toml -w 1").status == 0
-        check_and_start_over()
+    assert command(f"{carry_on()} -w 1").status == 0
+    check_and_start_over()
     assert not list(Path().glob(".*.part"))
 
 

@@ -1,6 +1,7 @@
 """Printing: results on standard output, and everything else on standard error."""
 
 import json
+import select
 import shutil
 import sys
 import textwrap
@@ -42,8 +43,8 @@ class Output:
         print(self._fit(text), file=sys.stderr)
 
     def bar(self, fraction: float, text: str) -> None:
-        """A progress bar, on a terminal only."""
-        if sys.stderr.isatty():
+        """A progress bar, on a terminal only. A stalled one must not hold up the checkpoints."""
+        if sys.stderr.isatty() and select.select([], [sys.stderr], [], 0)[1]:
             full, empty = "#-" if self._seven_bit else "█░"
             filled = int(fraction * _BAR_WIDTH)
             bar = f"{full * filled}{empty * (_BAR_WIDTH - filled)} {self._fit(text)}"

@@ -58,6 +58,8 @@ def _print_for_reading(run: "Run", out: Output, every_plot: bool) -> None:
         out.paragraph(text)
     out.line()
     header, rows = report.table(run)
+    if spec.size == 1:  # One row of many metrics reads better as a column.
+        header, rows = ["metric", "value"], [*map(list, zip(header, rows[0], strict=True))]
     out.table(header, rows[:_MOST_ROWS])
     if len(rows) > _MOST_ROWS:
         out.line(f"and {counted(len(rows) - _MOST_ROWS, 'more point')}: --format csv has them all")

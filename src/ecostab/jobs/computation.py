@@ -49,12 +49,12 @@ class Computation:
                     return
 
     def progress(self) -> Progress:
-        fraction = self.ledger.fraction_done
+        fraction, pace = self.ledger.fraction_done, self.pace.per_second
         under_way = sorted(self._pool.assembling.copy().items())[:_ASSEMBLIES_SHOWN]
         return Progress(
             "running",
             fraction,
-            (1 - fraction) / self.pace.per_second,
+            (1 - fraction) / pace if pace else None,
             self._pool.compiling,
             assembling=tuple(
                 Sample(point, start, "assembling", assembled=True, richness=thinned_history(counts))

@@ -41,14 +41,23 @@ class Pace:
     """The fraction of the work done per second, timed from the first result to the latest."""
 
     def __init__(self, expected: float) -> None:
-        self.per_second = expected
+        self._per_second = expected
         self._first: tuple[float, float] | None = None
+        self._latest = time.monotonic(), 0.0
+
+    @property
+    def per_second(self) -> float:
+        """0, for unknown, once the next result is later than the whole rest should have been."""
+        when, fraction = self._latest
+        overdue = (time.monotonic() - when) * self._per_second > 1 - fraction
+        return 0.0 if overdue else self._per_second
 
     def note(self, fraction: float) -> None:
         now = time.monotonic()
+        self._latest = now, fraction
         self._first = began, fraction_then = self._first or (now, fraction)
         if now - began > 0.5 and fraction > fraction_then:
-            self.per_second = (fraction - fraction_then) / (now - began)
+            self._per_second = (fraction - fraction_then) / (now - began)
 
 
 class Every:
