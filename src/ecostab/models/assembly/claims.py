@@ -58,7 +58,7 @@ def _against_offer(cell: Cell, interaction: str, relation: Any) -> Comparison:
 
 
 def _claim(figure: str, says: str, *comparisons: Comparison) -> Claim:
-    return Claim("qian2020", figure, says, comparisons)
+    return Claim("qian2020", f"Fig. {figure}", says, comparisons)
 
 
 # One cell of each model, and those reached by trading exploitation for another type.
