@@ -7,7 +7,7 @@ import re
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import kernels, processes
+from benchmarks import explorer, kernels, processes
 from ecostab.jobs.resources import allowed_cores
 
 PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
@@ -37,7 +37,7 @@ USUAL = (
     processes.memory,
     kernels.presets,
 )
-SLOW = (kernels.grid, kernels.claims, processes.verdicts)
+SLOW = (explorer.link, kernels.grid, kernels.claims, processes.verdicts)
 SECTIONS = {section.__name__: section for section in (*USUAL, *SLOW)}
 
 
