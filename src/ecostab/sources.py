@@ -15,6 +15,7 @@ from ecostab.runs.file import read_run
 from ecostab.runs.run import ACTIVE, Run
 from ecostab.runs.spec import make_spec
 from ecostab.text import quoted
+from ecostab.views.choice import after_change
 
 Source = str | os.PathLike[str] | Run | Job
 
@@ -62,9 +63,10 @@ def define(source: Source, parameters: Mapping[str, Any] | None = None, **settin
     spec = base.definition.changed(parameters, **settings)
     # A title and a note speak of the run that they were written for.
     same_figure = set(spec.differences(base.definition)) <= {"replicates", "seed"}
+    views = tuple(after_change(base.definition, spec, view) for view in base.views)
     if same_figure or not library.speaks_of_a_paper(base.title, base.note):
-        return Run(spec, title=base.title, note=base.note, views=base.views)
-    return Run(spec, views=tuple(replace(view, title="") for view in base.views))
+        return Run(spec, title=base.title, note=base.note, views=views)
+    return Run(spec, views=tuple(replace(view, title="") for view in views))
 
 
 def _with_live_results(run: Run) -> Run:

@@ -203,3 +203,10 @@ def test_a_run_file_embeds_the_data_and_needs_no_other_file(tmp_path, monkeypatc
 def test_a_table_edited_by_hand_is_checked(changes, message):
     with pytest.raises(ecostab.InputError, match=f"^data: .*{message}"):
         point_of(data=TRIO | changes)
+
+
+def test_only_what_is_random_has_an_error():
+    run = ecostab.run("community", {"shuffle": "none,entries"}, replicates=20, metrics="p_stable")
+    exact, shuffled = (run.estimate("p_stable", point) for point in (0, 1))
+    assert tuple(exact) == (1, 0, 20, 1, 1)
+    assert shuffled.se > 0

@@ -189,3 +189,14 @@ def test_a_damaged_file_opens_and_draws_or_is_refused_in_one_line(reopen):
             figure_plots(run, everything=True)
         assert numbers(reopen(run_text(run))) == numbers(run)
     assert opened > 100
+
+
+def test_a_search_and_replace_never_passes_results_off_as_anothers(tmp_path):
+    path = tmp_path / "edited.toml"
+    text = ecostab.load("rozdilsky2001-fig1a").path.read_text()
+    path.write_text(text.replace("strength = 0.2", "strength = 0.3"))
+    run = ecostab.load(path)
+    assert run.stale and run.spec.values["strength"] == (0.2,)
+    path.write_text(text.replace("strength = 0.2", "strength = 0.3").replace('h": 0.2', 'h": 0.3'))
+    with pytest.raises(ecostab.InputError, match="computed_for was edited"):
+        ecostab.load(path)

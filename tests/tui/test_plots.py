@@ -10,7 +10,7 @@ from ecostab.tui.state.viewer import Viewer
 async def test_the_cursor_reads_value_interval_and_replicates(explore):
     run = ecostab.load("fowler2009-fig2a")
     async with explore(run) as user:
-        await user.press("3", "right", "up", "up", "m")
+        await user.press("3", "right", "up", "m")
         point = run.spec.nearest({"species": 10, "r_max": 2.5})
         await user.until(
             lambda: user.words_in("#caption") == report.readout(run, "p_feasible", point)
@@ -24,7 +24,7 @@ async def test_keys_swap_axes_and_switch_scale_and_kind(explore):
         plot = user.main.plots.plot(user.desk.viewer.view)
         assert (plot.x.label, plot.y.log) == ("r_max", True)
         await user.press("g", "v")
-        assert user.main.plots.plot(user.desk.viewer.view).values.shape == (15, 5)
+        assert user.main.plots.plot(user.desk.viewer.view).values.shape == (15, 4)
 
 
 async def test_a_key_steps_through_a_third_sweep(explore):

@@ -86,6 +86,7 @@ class Request:
 
     @property
     def count(self) -> int:
+        """The number of replicates."""
         return self.stop - self.start
 
 

@@ -48,6 +48,7 @@ class Parameter:
 
     @property
     def type(self) -> type:
+        """The type of its values."""
         return float if self.default is None else type(self.default)
 
 
@@ -123,6 +124,8 @@ class Model:
     """Replicates that are computed side by side, so that fewer take as long."""
     check: Callable[[Point], None] = _accept
     """Raises `InputError` for values that are each in range but do not go together."""
+    exact: Callable[[Point], bool] = lambda point: False
+    """Whether nothing is random at a point, so that its results have no sampling error."""
     simplex: tuple[str, str, str] | None = None
     """Two parameters that are shares of a whole, and a name for the rest.
 

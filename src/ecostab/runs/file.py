@@ -1,6 +1,8 @@
 """The run file: one TOML file with a run's definition at the top and its results below."""
 
+import json
 import os
+import zlib
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -64,7 +66,7 @@ def run_text(run: Run) -> str:
     definition = run.definition.as_table()
     parameters = definition.pop("parameters")
     lines = toml.lines(heading | definition | provenance | {"revision": revision})
-    lines += _parameter_lines("parameters", parameters)
+    lines += _parameter_lines(parameters)
     for view in run.views:
         lines += ["", "[[plots]]", *toml.lines(view.as_table())]
     if run.summaries or run.job:
@@ -72,12 +74,12 @@ def run_text(run: Run) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _parameter_lines(section: str, parameters: dict[str, Any]) -> list[str]:
+def _parameter_lines(parameters: dict[str, Any]) -> list[str]:
     data = {name: value for name, value in parameters.items() if isinstance(value, dict)}
     plain = {name: value for name, value in parameters.items() if name not in data}
-    lines = ["", f"[{section}]", *toml.lines(plain)]
+    lines = ["", "[parameters]", *toml.lines(plain)]
     for name, table in data.items():
-        lines += ["", f"[{section}.{name}]", *toml.lines(table)]
+        lines += ["", f"[parameters.{name}]", *toml.lines(table)]
     return lines
 
 
@@ -102,10 +104,10 @@ def _result_lines(run: Run) -> Iterator[str]:
             "failures": failures,
         }
     )
-    computed_for = spec.as_table()
-    parameters = computed_for.pop("parameters")
-    yield from ["", "[results.computed_for]", *toml.lines(computed_for)]
-    yield from _parameter_lines("results.computed_for.parameters", parameters)
+    # As JSON, so that a search and replace meant for the parameters passes it by.
+    computed_for = json.dumps(spec.as_table()).replace("'", r"\u0027")
+    yield f"computed_for = '{computed_for}'"
+    yield f"checksum = {zlib.crc32(computed_for.encode())}"
     for sample in run.samples:
         yield from ["", "[[results.samples]]", *toml.lines(sample.as_table())]
 
@@ -182,7 +184,9 @@ def _located(written: Any, parameter: Parameter, folder: Path) -> Any:
 
 
 def _with_results(run: Run, results: dict[str, Any], folder: Path) -> Run:
-    spec = _spec_from(results["computed_for"], folder)
+    if zlib.crc32(results["computed_for"].encode()) != results["checksum"]:
+        raise ValueError("computed_for was edited, so it is not known what they are for")
+    spec = _spec_from(json.loads(results["computed_for"]), folder)
     columns, rows = results["columns"], results["rows"]
     if sorted(columns) != sorted(_columns(spec)):
         raise ValueError("the columns are not those of the run")

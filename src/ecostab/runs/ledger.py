@@ -98,7 +98,7 @@ class Ledger:
         """The run with the results so far in place of its own."""
         for point, account in self._accounts.items():
             if account.edges and point not in self._summaries:
-                self._summaries[point] = self._summarise(account)
+                self._summaries[point] = self._summarise(point, account)
         return replace(
             run,
             summaries=dict(self._summaries),
@@ -107,10 +107,14 @@ class Ledger:
             revision=self.spec.model.revision,
         )
 
-    def _summarise(self, account: _Account) -> Summary:
-        estimates = {}
+    def _summarise(self, point: int, account: _Account) -> Summary:
+        estimates, exact = {}, self.spec.model.exact(self.spec.point(point))
         for name, tallies in account.tallies.items():
+            metric = self.spec.model.metric(name)
             if len(tallies) > 1:
-                tallies[:] = [combine(self.spec.model.metric(name), tallies)]
-            estimates[name] = estimate(self.spec.model.metric(name), tallies[0])
+                tallies[:] = [combine(metric, tallies)]
+            found = estimate(metric, tallies[0])
+            if exact and metric.kind != "theory":
+                found = found._replace(se=0 * abs(found.value), low=found.value, high=found.value)
+            estimates[name] = found
         return Summary(account.replicates, dict(sorted(account.failures.items())), estimates)

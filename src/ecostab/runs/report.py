@@ -45,7 +45,7 @@ def readout(run: Run, metric: str, point: int, names: Iterable[str] | None = Non
     if math.isnan(found.value):
         return f"{where}undefined ({count}{failed})"
     ends = " to ".join(to_precision(end, found.se) for end in (found.low, found.high))
-    interval = "" if math.isnan(found.low) else f"95%: {ends}; "
+    interval = "" if not found.low < found.high else f"95%: {ends}; "
     return f"{where}{with_error(found)} ({interval}{count}{failed})"
 
 

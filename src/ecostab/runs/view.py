@@ -22,6 +22,8 @@ class View:
     at: Mapping[str, Any] = field(default_factory=dict)
     """Where the other swept parameters stand at first."""
     title: str = ""
+    level: float = 0.0
+    """The height of a guide across a curve, such as a boundary of stability."""
 
     def as_table(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if value}
@@ -38,6 +40,8 @@ class View:
             expected = type(getattr(blank, key))
             if expected is tuple and isinstance(value, list | str):
                 value = (value,) if isinstance(value, str) else tuple(map(str, value))
+            if expected is float and type(value) is int and abs(value) < 1e300:
+                value = float(value)
             if not isinstance(value, expected):
                 raise InputError(f"the plot setting '{key}' has the wrong type")
             settings[key] = value

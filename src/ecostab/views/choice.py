@@ -14,7 +14,7 @@ def figure_views(run: Run) -> list[View]:
     """What the run is about: its stored plots, or else the one that suits its sweep."""
     stored = [fit(run.spec, view) for view in run.views]
     if any(stored):
-        return [_longer_sweep_across(run.spec, view) for view in stored if view]
+        return [view for view in stored if view]
     sweep = fit(run.spec, View())
     first = run.spec.model.first_plot
     if first == "sweep":
@@ -56,7 +56,7 @@ def fit(spec: Spec, view: View) -> View | None:
         return replace(view, x="", by=view.by if view.by in spec.swept else "")
     metrics = tuple(name for name in view.metrics if name in spec.metrics)
     if metrics != view.metrics:
-        view = replace(view, title="")
+        view = replace(view, title="", level=0.0)
     first = spec.model.metric((metrics or spec.metrics)[0])
     alike = [m for m in metrics if (spec.model.metric(m).kind == "histogram") == bool(first.bins)]
     view = replace(view, metrics=tuple(alike or [first.name]))
@@ -71,7 +71,7 @@ def fit(spec: Spec, view: View) -> View | None:
 def with_next_metric(spec: Spec, view: View, step: int) -> View:
     for distance in range(1, len(spec.metrics) + 1):
         place = (spec.metrics.index(view.metrics[0]) + step * distance) % len(spec.metrics)
-        if changed := fit(spec, replace(view, metrics=(spec.metrics[place],), title="")):
+        if changed := fit(spec, replace(view, metrics=(spec.metrics[place],), title="", level=0.0)):
             return changed
     return view
 
@@ -105,12 +105,14 @@ def with_log_toggled(view: View, axis: str) -> View:
     return replace(view, log=tuple(sorted(set(view.log) ^ {axis})))
 
 
-def _longer_sweep_across(spec: Spec, view: View) -> View:
-    """A stored plot whose sweeps were changed may have more lines than can be drawn."""
-    if view.kind != "curve" or not view.by or not slices.is_numeric(spec, view.by):
+def after_change(old: Spec, new: Spec, view: View) -> View:
+    """A stored curve turns round if a change of its sweeps leaves it too many lines to draw."""
+    if view.kind != "curve" or not {view.x, view.by} <= set(new.swept):
         return view
-    crowded = len(spec.values[view.x]) < MOST_LINES < len(spec.values[view.by])
-    return replace(view, x=view.by, by=view.x, log=_natural_log(spec, view.by)) if crowded else view
+    crowded = len(new.values[view.x]) < MOST_LINES < len(new.values[view.by])
+    if crowded and len(new.values[view.by]) > len(old.values[view.by]):
+        return replace(view, x=view.by, by=view.x, log=_natural_log(new, view.by))
+    return view
 
 
 def _sample_view(spec: Spec, kind: str) -> View:

@@ -54,7 +54,7 @@ def draw(run: Run, view: View, cursor: int, others: Sequence[Run]) -> Chart:
         replace(x_axis, include=(ends.min(), ends.max()) if ends.size else ()),
         Axis(first.name if len(metrics) == 1 else "", log="y" in view.log, include=whole_range),
         tuple(series),
-        horizontal=0.0 if first.signed and "y" not in view.log else None,
+        horizontal=view.level or (0.0 if first.signed and "y" not in view.log else None),
         cursor=(here.x[0], here.y[0]),
     )
 

@@ -120,5 +120,6 @@ MODEL = Model(
     seconds=_seconds,
     memory=_memory,
     check=_check,
+    exact=lambda point: point["shuffle"] == "none" and point["uncertainty"] == point["sigma"] == 0,
     suggested={"strength": "0:2:0.1", "shuffle": "none,entries"},
 )  # fmt: skip

@@ -62,5 +62,6 @@ MODEL = Model(
     seconds=lambda point, metrics: 1e-7,
     memory=lambda point: 1e6,
     replicates=1,
+    exact=lambda point: True,
     suggested={"alpha_ij": "0:0.95:0.05", "r_i": "0.1,1,1.9"},
 )  # fmt: skip

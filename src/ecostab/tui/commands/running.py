@@ -102,7 +102,8 @@ class Running:
 
     def _order(self) -> Order:
         run = self._desk.draft.checked_plan().run
-        return Order(replace(run, views=self._desk.viewer.run_as_viewed().views or run.views))
+        viewer = self._desk.viewer
+        return Order(replace(run, views=viewer.run_as_viewed().views) if viewer.adjusted else run)
 
     async def _run_at_hand(self) -> Run:
         if chosen := self._chosen_job():

@@ -132,7 +132,7 @@ class MainScreen(FullScreen):
     @action("y", "Show the command line that repeats this run")
     def show_command_line(self) -> None:
         plan = self.desk.draft.plan
-        self.explorer.open(command_lines(self.desk.run, plan and plan.run))
+        self.explorer.open(command_lines(self.desk.run, plan.run if plan else None))
 
     @action("escape", "Leave the zoom", when=lambda screen: screen.gallery.zoomed)
     def unzoom(self) -> None:

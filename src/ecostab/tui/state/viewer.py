@@ -31,7 +31,7 @@ class Viewer:
         self.views = _views_by_page(run)
         self.page = next(iter(self.views))
         self.cursor = choice.first_cursor(run, self.view)
-        self._adjusted: dict[Page, View] = {}
+        self.adjusted: dict[Page, View] = {}
         self._page_chosen = False
 
     @property
@@ -54,10 +54,10 @@ class Viewer:
         if new is old:
             return
         if new.swept != old.swept:
-            self._adjusted = {}
+            self.adjusted = {}
         self.views = _views_by_page(run)
-        for page in self._adjusted.keys() & self.views.keys():
-            self.views[page] = choice.fit(new, self._adjusted[page]) or self.views[page]
+        for page in self.adjusted.keys() & self.views.keys():
+            self.views[page] = choice.fit(new, self.adjusted[page]) or self.views[page]
         if not (self._page_chosen and self.page in self.pages):
             self.page = next(iter(self.views))
         if new.axes != old.axes:
@@ -74,7 +74,7 @@ class Viewer:
 
     def adjust(self, view: View) -> None:
         """Change the plot in front."""
-        self.views[self.page] = self._adjusted[self.page] = view
+        self.views[self.page] = self.adjusted[self.page] = view
 
     def move(self, across: int, up: int) -> None:
         spec, view = self.run.spec, self.view
@@ -101,10 +101,10 @@ class Viewer:
 
     def run_as_viewed(self) -> Run:
         """The run, with the plots as they have been adjusted."""
-        if not self._adjusted:
+        if not self.adjusted:
             return self.run
         in_figure = list(self.views)[: len(choice.figure_views(self.run))]
-        pages = dict.fromkeys([*in_figure, *self._adjusted])
+        pages = dict.fromkeys([*in_figure, *self.adjusted])
         return replace(self.run, views=tuple(self.views[p] for p in pages if p in self.views))
 
 
