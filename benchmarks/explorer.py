@@ -1,6 +1,7 @@
 """How quickly the explorer answers, and how much it sends down the link."""
 
 import itertools
+import re
 import statistics
 import tempfile
 import time
@@ -13,7 +14,7 @@ from benchmarks.terminal import DOWN, LEFT, RIGHT, Terminal
 from benchmarks.timing import digits, in_units, table
 
 SIZE = (120, 40)
-BRAILLE = rb"\xe2[\xa0-\xa3]"
+DOTS = rb"\xe2[\xa0-\xa3\x97]"
 
 
 def link():
@@ -71,14 +72,27 @@ def nudges(explorer, folder):
             terminal.type("2", DOWN, DOWN, page, "+")
             terminal.expect("preview of")
             times = []
-            for _ in range(7):
+            for key in "+-+-+-+":
                 terminal.listen(2.5)
-                began = time.monotonic()
-                terminal.type("+")
-                terminal.listen(30, until=BRAILLE)
-                times.append(time.monotonic() - began)
+                times.append(_wait_for_new_dots(terminal, key))
         measure = f"Nudge to first points: {what} of `{source}` (median of 7)"
         yield measure, in_units(statistics.median(times)), "300 ms"
+
+
+def _wait_for_new_dots(terminal, key):
+    """Until the bytes have come that change the plot in front, not just paint it again."""
+
+    def dots():
+        rows = terminal.text().splitlines()[: SIZE[1] // 2]
+        return [re.sub("[^⠁-⣿●]", " ", row) for row in rows]
+
+    before, began = dots(), time.monotonic()
+    terminal.type(key)
+    while terminal.listen(10, until=DOTS):
+        waited = time.monotonic() - began
+        if (now := dots()) != before and "".join(now).strip():
+            return waited
+    raise SystemExit(f"the plot did not change:\n{terminal.text()}")
 
 
 def busy(explorer, folder):

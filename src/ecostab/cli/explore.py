@@ -2,6 +2,7 @@
 
 import argparse
 import difflib
+import gc
 import sys
 
 from ecostab.cli.main import COMMANDS
@@ -30,6 +31,7 @@ def main(arguments: argparse.Namespace) -> int:
             "the explorer needs a terminal (`ssh -t`); see `ecostab --help` for scripts"
         )
 
+    gc.disable()  # Until the first frame: collecting among the imports only delays it.
     from ecostab.tui.start import explore
 
     return explore(run, arguments.ascii)

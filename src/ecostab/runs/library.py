@@ -54,12 +54,15 @@ def list_presets(model: str | None = None) -> list[Entry]:
 
 def speaks_of_a_paper(title: str, note: str) -> bool:
     """Whether either is a preset's, as in a copy or a rerun of one."""
-    return any(text and " ".join(text.split()) in _presets_words() for text in (title, note))
+    words = _presets_words(presets_folder())
+    return any(text and " ".join(text.split()) in words for text in (title, note))
 
 
 @functools.cache
-def _presets_words() -> set[str]:
-    return {text for entry in list_presets() for text in (entry.title, entry.note)}
+def _presets_words(folder: Path) -> set[str]:
+    return {
+        text for entry in map(_entry, folder.glob("*.toml")) for text in (entry.title, entry.note)
+    }
 
 
 def list_saved() -> list[Entry]:

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import gc
 import signal
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -104,6 +105,9 @@ class Explorer(App[None], inherit_bindings=False):
         self.action_suspend_process()
 
     def _begin(self) -> None:
+        if not gc.isenabled():
+            gc.freeze()
+            gc.enable()
         self.desk.begin()
         self._news(" ".join(self.appearance.complaints))
 

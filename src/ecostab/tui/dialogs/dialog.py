@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from rich.text import Text
-from textual.containers import Vertical
 from textual.widget import Widget
 
 from ecostab.tui.actions import action
 from ecostab.tui.appearance import Appearance
 from ecostab.tui.screens.layer import Layer
-from ecostab.tui.widgets.drawn import Drawn, label_border
+from ecostab.tui.widgets.drawn import Drawn
+from ecostab.tui.widgets.framed import Framed
 from ecostab.tui.widgets.rows import ROW_JUMPS, ROW_STEPS
 
 
@@ -31,7 +31,7 @@ class Dialog(Layer):
     def __init__(self, heading: str, *parts: Widget) -> None:
         super().__init__()
         self.heading, self.remark = heading, ""
-        self.box = Vertical(*parts, id="box")
+        self.box = Framed(*parts, id="box")
 
     @property
     def appearance(self) -> Appearance:
@@ -42,7 +42,7 @@ class Dialog(Layer):
 
     def update_frame(self) -> None:
         text = self.appearance.text
-        label_border(self.box, text(self.heading), text(self.remark) if self.remark else None)
+        self.box.label(text(self.heading), text(self.remark) if self.remark else None)
 
     @action("escape q", "Close this", "Close", rank=-1)
     def close(self) -> None:

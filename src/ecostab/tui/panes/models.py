@@ -15,7 +15,6 @@ from ecostab.sources import load
 from ecostab.tui.actions import action
 from ecostab.tui.dialogs.about import about
 from ecostab.tui.state.desk import Desk
-from ecostab.tui.widgets.drawn import label_border
 from ecostab.tui.widgets.rows import RowList
 
 _FEWEST_ROWS = 7
@@ -60,7 +59,7 @@ class ModelsPane(RowList):
         return len(self._rows())
 
     def lines(self, width: int, height: int) -> Iterator[Text]:
-        label_border(self, self.appearance.text("1 Models"))
+        self.label(self.appearance.text("1 Models"))
         rows, focused = self._rows(), self.screen.focused is self
         room = max(height * 3 // 5, _FEWEST_ROWS) if focused else height
         window = self.selection.window(len(rows), room)

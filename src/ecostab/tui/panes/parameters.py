@@ -15,7 +15,7 @@ from ecostab.tui.dialogs.chooser import Checklist
 from ecostab.tui.dialogs.picker import FilePicker, Loader
 from ecostab.tui.state.desk import Desk
 from ecostab.tui.state.draft import SETTINGS, Draft
-from ecostab.tui.widgets.drawn import label_border, shortened
+from ecostab.tui.widgets.drawn import shortened
 from ecostab.tui.widgets.field import Field
 from ecostab.tui.widgets.rows import RowList
 
@@ -72,7 +72,7 @@ class ParametersPane(RowList):
     def lines(self, width: int, height: int) -> Iterator[Text]:
         draft, text = self._desk.draft, self.appearance.text
         estimate = text(str(draft.plan), "not bold") if draft.plan else text("cannot run", "error")
-        label_border(self, text("2 Parameters"), estimate)
+        self.label(text("2 Parameters"), estimate)
         selected, rows = self.selected, self._rows()
         explanation = self._explanation(selected, width - 1, height)
         window = self.selection.window(len(rows), height - len(explanation))

@@ -11,7 +11,7 @@ from ecostab.text import duration
 from ecostab.tui.actions import action
 from ecostab.tui.state.desk import Desk
 from ecostab.tui.state.watcher import JobRow
-from ecostab.tui.widgets.drawn import label_border, spread
+from ecostab.tui.widgets.drawn import spread
 from ecostab.tui.widgets.rows import RowList
 
 _ROLES = {"done": "success", "failed": "error", "running": "accent", "queued": "muted"}
@@ -35,7 +35,7 @@ class RunsPane(RowList):
         return len(self._rows())
 
     def lines(self, width: int, height: int) -> Iterator[Text]:
-        label_border(self, self.appearance.text("4 Runs"))
+        self.label(self.appearance.text("4 Runs"))
         rows = self._rows()
         if not rows:
             yield self.appearance.text(" None yet. r runs the form in the background.", "muted")

@@ -70,10 +70,3 @@ def shortened(line: Text, width: int, pad: bool = False) -> Text:
 def spread(left: Text, right: Text, width: int) -> Text:
     """One line with these at its two ends. The left gives way."""
     return shortened(left, width - cell_len(right.plain) - 1, pad=True) + " " + right
-
-
-def label_border(widget: Widget, title: Text, subtitle: Text | None = None) -> None:
-    """Setting either repaints the whole widget, so it is done only for a change."""
-    if widget.__dict__.get("border_labels") != (title, subtitle):
-        widget.__dict__["border_labels"] = title, subtitle
-        widget.border_title, widget.border_subtitle = title, subtitle

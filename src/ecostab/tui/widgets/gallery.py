@@ -12,7 +12,8 @@ from textual.timer import Timer
 from ecostab.plots.description import Plot
 from ecostab.plots.terminal import render
 from ecostab.tui.appearance import Appearance
-from ecostab.tui.widgets.drawn import Drawn, label_border
+from ecostab.tui.widgets.drawn import Drawn
+from ecostab.tui.widgets.framed import Framed
 
 _MOST_BESIDE = 3
 _WIDTH_FOR_EACH_BESIDE = 36
@@ -62,7 +63,7 @@ class Easel(Drawn):
         return [Text()] * ((height - len(lines)) // 2) + lines
 
 
-class Gallery(Vertical, can_focus=True):
+class Gallery(Vertical, Framed, can_focus=True):
     """A subclass says what to show, in `front`, `caption`, `beside`, `tabs` and `status`."""
 
     HEADING = "Plots"
@@ -99,6 +100,9 @@ class Gallery(Vertical, can_focus=True):
     def status(self) -> Text | None:
         return None
 
+    def on_mount(self) -> None:
+        self._front.picture = self.front()  # So that the first frame has it.
+
     def on_resize(self) -> None:
         self.redraw()
 
@@ -113,7 +117,7 @@ class Gallery(Vertical, can_focus=True):
         self._front.picture = self.front()
         self._front.redraw()
         self._caption.redraw()
-        label_border(self, self._title(width - 4), self.status())
+        self.label(self._title(width - 4), self.status())
         room = width // _WIDTH_FOR_EACH_BESIDE if roomy and not self.zoomed else 0
         self._shelve(self.beside()[:room] if room else [])
 

@@ -8,6 +8,7 @@ from rich.text import Text
 from ecostab.tui.actions import action
 from ecostab.tui.appearance import Appearance
 from ecostab.tui.widgets.drawn import Drawn, shortened
+from ecostab.tui.widgets.framed import Framed
 
 _PAGE = 10
 _END = 10**9
@@ -32,7 +33,7 @@ class Selection:
         return range(self._top, min(self._top + max(height, 0), count))
 
 
-class RowList(Drawn, can_focus=True):
+class RowList(Drawn, Framed, can_focus=True):
     """A pane with a row selected."""
 
     HEADING = ""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from rich.text import Text
 
-from ecostab.tui.widgets.drawn import Drawn, label_border
+from ecostab.tui.widgets.drawn import Drawn
 from ecostab.tui.widgets.rows import RowList, table_lines
 
 
@@ -21,7 +21,7 @@ class Sheet(RowList):
         return len(self.rows)
 
     def lines(self, width: int, height: int) -> Iterable[Text]:
-        label_border(self, self.appearance.text(self.HEADING))
+        self.label(self.appearance.text(self.HEADING))
         window = self.selection.window(len(self.rows), height - 1)
         cells = [self.header, *(self.rows[index] for index in window)]
         while len(cells[0]) > 2 and _width_of(cells) > width:

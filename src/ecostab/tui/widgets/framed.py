@@ -1,0 +1,27 @@
+"""A widget with labels in its border."""
+
+from typing import Any, Self
+
+from rich.text import Text
+from textual.geometry import Region
+from textual.widget import Widget
+
+
+class Framed(Widget):
+    """A new label repaints the two edges, where Textual would send the whole widget again."""
+
+    _labels_shown: tuple[Text, Text | None] | None = None
+    _labelling = False
+
+    def label(self, title: Text, subtitle: Text | None = None) -> None:
+        if self._labels_shown != (title, subtitle):
+            self._labels_shown, self._labelling = (title, subtitle), True
+            self.border_title, self.border_subtitle = title, subtitle
+            self._labelling = False
+
+    def refresh(self, *regions: Region, **options: Any) -> Self:
+        if self._labelling:
+            left, top = self.content_offset
+            width, height = self.outer_size
+            regions = tuple(Region(-left, y - top, width, 1) for y in (0, height - 1))
+        return super().refresh(*regions, **options)
