@@ -3,8 +3,10 @@
 import pytest
 
 import ecostab
+from ecostab import views
 from ecostab.runs import report
 from ecostab.tui.state.viewer import Viewer
+from ecostab.views.figure import figure_plots
 
 
 async def test_the_cursor_reads_value_interval_and_replicates(explore):
@@ -21,10 +23,10 @@ async def test_the_cursor_reads_value_interval_and_replicates(explore):
 async def test_keys_swap_axes_and_switch_scale_and_kind(explore):
     async with explore("fowler2009-fig2a") as user:
         await user.press("w", "g")
-        plot = user.main.plots.plot(user.desk.viewer.view)
+        plot = user.main.plots.plot(user.desk.viewer.page)
         assert (plot.x.label, plot.y.log) == ("r_max", True)
         await user.press("g", "v")
-        assert user.main.plots.plot(user.desk.viewer.view).values.shape == (15, 4)
+        assert user.main.plots.plot(user.desk.viewer.page).values.shape == (15, 4)
 
 
 async def test_a_key_steps_through_a_third_sweep(explore):
@@ -63,7 +65,7 @@ async def test_compare_offers_the_original_and_lists_what_differs(explore):
         await user.sees("›fowler2009-fig2a .*original")
         await user.press("enter")
         await user.sees(r"vs fowler2009-fig2a: connectance 1 \(here 0.5\)", "#caption")
-        labels = [s.label for s in user.main.plots.plot(user.desk.viewer.view).series]
+        labels = [s.label for s in user.main.plots.plot(user.desk.viewer.page).series]
         assert labels == ["this run, r_max 2", "connectance 1, r_max 2"]
         ours, theirs = (
             r.estimate("p_stable", user.desk.viewer.cursor).value
@@ -91,3 +93,14 @@ async def test_every_page_of_every_preset_draws(explore, size):
                 assert len(user.words_in("#front")) > 30, (preset.name, viewer.page)
                 assert "Press r" not in user.words_in("#front"), (preset.name, viewer.page)
                 viewer.turn_page(1)
+
+
+@pytest.mark.parametrize("preset", ecostab.list_presets(), ids=lambda preset: preset.name)
+def test_each_plot_of_a_figure_keeps_its_own_slice(preset):
+    run = ecostab.load(preset.path)
+    viewer, printed = Viewer(run), [plot.title for plot in figure_plots(run)]
+    for _ in range(2 * len(viewer.pages)):
+        pages = list(viewer.views)[: len(printed)]
+        titles = [views.draw(run, viewer.views[p], viewer.cursor_on(p)).title for p in pages]
+        assert len(set(titles)) >= len(set(printed))
+        viewer.turn_page(1)

@@ -24,7 +24,7 @@ from ecostab.plots.ticks import Ruler, category_ruler, number_ruler, round_ruler
 
 _ROOMY = 18
 """The height from which rows are no longer scarce."""
-_WIDENED = "(cycles widened)"
+_WIDENED, _WIDENED_IN_SHORT = "(cycles widened)", "(widened)"
 
 
 @dataclass
@@ -72,8 +72,9 @@ def draw_chart(canvas: Canvas, chart: Chart) -> None:
 
     marks = Marks(canvas, area, x, y, pens)
     marks.draw(apart_on_categories(chart))
-    says_so = marks.cycles_widened and width_of(chart.title + _WIDENED) < canvas.width
-    canvas.write_title(chart.title, left_out(chart) or (_WIDENED if says_so else ""))
+    roomy = width_of(chart.title + _WIDENED) < canvas.width
+    widened = (_WIDENED if roomy else _WIDENED_IN_SHORT) * marks.cycles_widened
+    canvas.write_title(chart.title, left_out(chart) or widened)
     if not any(np.isfinite(points_of(series)[1]).any() for series in chart.series):
         middle = area.top + (area.rows - 1) // 2
         canvas.write_within(middle, area.left, area.end, "no values", canvas.look.muted, 0.5)

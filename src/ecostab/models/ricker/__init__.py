@@ -31,6 +31,11 @@ def _check(point: Point) -> None:
         )
 
 
+def _exact(point: Point) -> bool:
+    equal_links = point["alpha_variance"] == 0 and point["connectance"] in (0, 1)
+    return equal_links and point["growth"] == "even" and point["sigma"] == 0
+
+
 def _seconds(point: Point, metrics: frozenset[str]) -> float:
     species, connectance = point["species"], point["connectance"]
     mean, variance = point["alpha_mean"], point["alpha_variance"]
@@ -126,5 +131,6 @@ MODEL = Model(
     batch=costs.BATCH,
     memory=lambda point: 1e6 + 800.0 * point["species"] ** 2,
     check=_check,
+    exact=_exact,
     suggested={"species": "2:16", "r_max": "2,2.5,3"},
 )  # fmt: skip

@@ -1,5 +1,7 @@
 """The plots and the table of the run on the desk."""
 
+import functools
+
 import numpy as np
 from rich.text import Text
 
@@ -36,9 +38,10 @@ class PlotsPane(Gallery):
         self._row = Selection()
         self._columns_skipped = 0
 
-    def plot(self, view: View) -> Plot:
-        desk = self.desk
-        return views.draw(desk.run, view, desk.viewer.cursor, desk.compared, desk.assembling)
+    def plot(self, page: Page) -> Plot:
+        desk, viewer = self.desk, self.desk.viewer
+        view, cursor = viewer.views[page], viewer.cursor_on(page)
+        return views.draw(desk.run, view, cursor, desk.compared, desk.assembling)
 
     def has_data(self, view: View) -> bool:
         run = self.desk.run
@@ -164,12 +167,14 @@ class PlotsPane(Gallery):
 
     def _picture(self, page: Page) -> Picture:
         desk, view = self.desk, self.desk.viewer.views[page]
-        key: tuple[object, ...] = (desk.run, desk.viewer.cursor)
+        cursor = desk.viewer.cursor_on(page)
+        key: tuple[object, ...] = (desk.run, cursor)
         if view.kind in SAMPLE_KINDS:  # These are drawn again only when their own data changes.
-            shown = samples.nearest_samples(desk.run, desk.viewer.cursor)
+            shown = samples.nearest_samples(desk.run, cursor)
             live = desk.assembling if view.kind == "richness" else ()
             key = (desk.run.spec, shown, len(desk.run.samples) * bool(view.by), live)
-        return Picture((view, *key, *desk.compared), lambda width, height: self.plot(view))
+        draw = functools.partial(views.draw, desk.run, view, cursor, desk.compared, desk.assembling)
+        return Picture((view, *key, *desk.compared), lambda width, height: draw())
 
     def _table(self, width: int, height: int) -> list[Text]:
         run, self._row.index = self.desk.run, self.desk.viewer.cursor
@@ -188,7 +193,8 @@ class PlotsPane(Gallery):
             return ""
         view = viewer.view
         shown = [name for name in (view.x, view.by) if name]  # The title names the others.
-        return report.readout(viewer.run, view.metrics[0], viewer.cursor, shown)
+        names = None if view.kind == "histogram" else shown
+        return report.readout(viewer.run, view.metrics[0], viewer.cursor, names)
 
     def _against(self, other: Run) -> str:
         viewer = self.desk.viewer

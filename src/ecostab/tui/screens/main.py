@@ -107,7 +107,7 @@ class MainScreen(FullScreen):
         if not viewer.run.summaries:
             raise InputError("there are no results to export: r runs the form")
         drawn = {
-            page: for_print(plots.plot(view), viewer.run)
+            page: for_print(plots.plot(page), viewer.run)
             for page, view in viewer.views.items()
             if plots.has_data(view)
         }

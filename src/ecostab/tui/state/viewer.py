@@ -67,10 +67,14 @@ class Viewer:
 
     def turn_page(self, step: int) -> None:
         self._page_chosen = True
-        self.page = self.pages[(self.pages.index(self.page) + step) % len(self.pages)]
-        if self.page != TABLE and self.view.at:
-            spec = self.run.spec
-            self.cursor = spec.nearest({**spec.point(self.cursor), **self.view.at})
+        page = self.pages[(self.pages.index(self.page) + step) % len(self.pages)]
+        self.cursor, self.page = self.cursor_on(page), page
+
+    def cursor_on(self, page: Page) -> int:
+        """Another plot of a figure may stand at other values of the sweeps."""
+        if page == self.page or page == TABLE or not self.views[page].at:
+            return self.cursor
+        return self.run.spec.nearest({**self.run.spec.point(self.cursor), **self.views[page].at})
 
     def adjust(self, view: View) -> None:
         """Change the plot in front."""
