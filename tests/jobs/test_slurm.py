@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import ecostab
+from benchmarks.terminal import ENTER, Terminal
 from ecostab import settings
 from ecostab.runs.file import read_run
 from tests.harness import PATIENCE, eventually, numbers, processes_of
@@ -111,3 +112,17 @@ def test_a_bad_config_file_is_named(text, named):
     configure(text)
     with pytest.raises(ecostab.InputError, match=named):
         ecostab.Slurm().completed()
+
+
+def test_the_explorer_submits_an_array_and_shows_its_results(cluster, tmp_path):
+    with Terminal("rozdilsky2001-fig1b") as terminal:
+        terminal.expect("saved result")
+        terminal.type("R")
+        terminal.expect("Run on Slurm")
+        terminal.type("\t" * 4, "2", ENTER)
+        terminal.expect("an array of 2 tasks")
+        terminal.expect("done: s saves it")
+        terminal.expect("1,000 replicates")
+    [job] = ecostab.list_jobs()
+    assert job.record().slurm_tasks == 2
+    assert numbers(job.run()) == numbers(ecostab.run("rozdilsky2001-fig1b"))

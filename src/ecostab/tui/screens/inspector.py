@@ -2,7 +2,7 @@
 
 import functools
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -11,10 +11,11 @@ from textual.containers import Horizontal
 from textual.widget import Widget
 
 from ecostab.analysis.charts import populations_chart
+from ecostab.errors import InputError
 from ecostab.plots.description import Chart, Series
 from ecostab.runs.spec import Spec
 from ecostab.runs.values import parse_count
-from ecostab.text import counted
+from ecostab.text import counted, duration
 from ecostab.tui.actions import Actor, action
 from ecostab.tui.appearance import Appearance
 from ecostab.tui.assistant.client import Errand
@@ -132,6 +133,8 @@ class Inspector(FullScreen):
         assert self.inspection
         name = self.inspection.names[self.species.selection.index]
         others = [other for other in self._removed if other != name]
+        if name not in self._removed and len(others) + 1 == len(self.inspection.names):
+            raise InputError("leave at least one species")
         self._removed = others if name in self._removed else [*others, name]
         self._rebuild()
 
@@ -175,7 +178,7 @@ class Inspector(FullScreen):
     def _sentences(self) -> list[tuple[str, str]]:
         if self.errand and self.errand.compiling:
             return [("Compiling this model's kernels, once only.", "warning")]
-        if self.errand and not (self.is_up_to_date and self._doing.startswith("Rebuilding")):
+        if self.errand and self._doing:
             return [(self._doing, "muted")]
         if self.inspection is None:
             return [(f"This replicate failed: {self._failure}", "bold error")]
@@ -188,9 +191,11 @@ class Inspector(FullScreen):
         self._rebuild()
 
     def _rebuild(self) -> None:
+        """What is said of a replicate stays while only its simulation changes."""
         seconds = float(self.spec.costs[0])
-        wait = f" It takes about {seconds:.0f} s." if seconds > 1.5 else ""
-        self._doing = f"Rebuilding replicate {self.replicate} from its seed.{wait}"
+        wait = f" It takes about {duration(seconds)}." if seconds > 1.5 else ""
+        rebuilding = f"Rebuilding replicate {self.replicate} from its seed.{wait}"
+        self._doing = "" if self.is_up_to_date else rebuilding
         self._ask("inspect", self.replicate, self._removed, self._noisy, arrived=self._show)
 
     def _search(self, kind: str) -> None:
@@ -204,7 +209,7 @@ class Inspector(FullScreen):
         self._doing = f"Looking for the next replicate that is {kind}. n or Esc stops."
         self._ask("search", kind, self.replicate, arrived=found)
 
-    def _ask(self, task: str, *arguments: Any, arrived: Any) -> None:
+    def _ask(self, task: str, *arguments: Any, arrived: Callable[[Any], None]) -> None:
         def failed(reason: str) -> None:
             self._failure = reason
             self._show(None)

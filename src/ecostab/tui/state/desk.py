@@ -80,7 +80,7 @@ class Desk:
             return "not run yet"
         if self.run.status not in (*ACTIVE, "done"):
             return f"{self.progress or self.run.status}: u resumes it"
-        if self.origin == "file":
+        if self.origin == "file" and self.run.path:
             return "stale result: r runs the form" if self.run.stale else "saved result"
         if self.run.status in ACTIVE:
             return str(self.progress or self.run.status)
