@@ -61,6 +61,7 @@ def test_a_job_outlives_a_hang_up_and_the_next_start_shows_it(toy, tmp_path):
 def test_idle_it_writes_nothing_and_the_screen_loads_no_kernels():
     with Terminal("qian2020-fig1a") as terminal:
         terminal.expect("saved result")
+        terminal.expect("(?s)1 Models.*2 Parameters.*4 Runs.*points, ")
         terminal.type(UP)
         eventually(lambda: not terminal.listen(1.5))
         assert terminal.listen(2.5) == b""

@@ -67,7 +67,7 @@ class MainScreen(FullScreen):
     def header_words(self) -> tuple[list[str], list[str]]:
         run, active = self.desk.run, sum(row.is_active for row in self.desk.jobs)
         running = f"{counted(active, 'job')} running" if active else ""
-        title = run.title or (run.name if run.path else "")
+        title = run.title or (run.name if run.path and run.name != run.spec.model.name else "")
         return [run.spec.model.name, run.spec.model.citation, title], [self._login, running]
 
     def update_frame(self) -> None:

@@ -18,10 +18,12 @@ class Framed(Widget):
             self._labels_shown, self._labelling = (title, subtitle), True
             self.border_title, self.border_subtitle = title, subtitle
             self._labelling = False
+            self.call_later(self._repaint_edges)  # Asked for during a paint, it would be lost.
 
     def refresh(self, *regions: Region, **options: Any) -> Self:
-        if self._labelling:
-            left, top = self.content_offset
-            width, height = self.outer_size
-            regions = tuple(Region(-left, y - top, width, 1) for y in (0, height - 1))
-        return super().refresh(*regions, **options)
+        return self if self._labelling else super().refresh(*regions, **options)
+
+    def _repaint_edges(self) -> None:
+        left, top = self.content_offset
+        width, height = self.outer_size
+        self.refresh(*(Region(-left, y - top, width, 1) for y in (0, height - 1)))
