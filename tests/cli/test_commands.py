@@ -2,6 +2,7 @@ import csv
 import io
 import json
 from dataclasses import replace
+from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,17 @@ def rows(text):
 
 def test_version(command):
     assert command("--version") == (0, f"ecostab {ecostab.__version__}\n", "")
+
+
+def test_a_commands_help_keeps_the_capitals_of_its_summary(command):
+    assert "Write a run as CSV, text, PNG, SVG or PDF." in command("export --help").out
+
+
+def test_jobs_as_json_say_when_they_started_in_any_time_zone(command, toy):
+    before = datetime.now(UTC).replace(microsecond=0)
+    assert command("run toy -n 5").status == 0
+    (job,) = json.loads(command("jobs --format json").out)
+    assert before <= datetime.fromisoformat(job["started"]) <= datetime.now(UTC)
 
 
 def test_models_lists_every_model_and_preset(command):

@@ -4,6 +4,7 @@ import argparse
 import math
 from typing import TYPE_CHECKING
 
+from ecostab.cli import arguments as shared
 from ecostab.errors import InputError
 from ecostab.models.community.examples import EXAMPLES
 from ecostab.text import counted, number
@@ -41,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--sheet", metavar="NAME", help="the sheet of an .xlsx file")
     add("--start", metavar=values, help="the simulation's first densities")
     add("--duration", metavar="TIME", type=float, help="the simulated time")
-    add("--format", choices=("table", "json"), default="table", help="(default: table)")
+    shared.add_format(parser, "json")
 
 
 def main(arguments: argparse.Namespace) -> int:

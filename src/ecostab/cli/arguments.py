@@ -17,7 +17,9 @@ _SLURM_OPTIONS = {
 
 
 def add_format(parser: argparse.ArgumentParser, *formats: str) -> None:
-    parser.add_argument("--format", choices=("table", *formats), default="table")
+    parser.add_argument(
+        "--format", choices=("table", *formats), default="table", help="default table"
+    )
 
 
 def add_assignments(parser: argparse.ArgumentParser, help_text: str) -> None:

@@ -1,7 +1,7 @@
 """`ecostab jobs`"""
 
 import argparse
-import time
+from datetime import datetime
 
 from ecostab.cli import arguments as shared
 from ecostab.cli.output import Output
@@ -17,10 +17,10 @@ def main(arguments: argparse.Namespace) -> int:
     out, entries, rows = Output(arguments.ascii), [], []
     for job in list_jobs():
         record, progress = job.record(), job.progress()
-        started = time.strftime("%Y-%m-%d %H:%M", time.localtime(record.started))
+        started = datetime.fromtimestamp(record.started).astimezone()
         where = "Slurm" if record.slurm_tasks else record.host
         detail = str(progress) if progress.status == "running" else progress.percent
-        rows.append([job.id, progress.status, detail, record.name, started, where])
+        rows.append([job.id, progress.status, detail, record.name, f"{started:%F %R}", where])
         entries.append(
             {
                 "job": job.id,
@@ -28,7 +28,7 @@ def main(arguments: argparse.Namespace) -> int:
                 "fraction": progress.fraction,
                 "seconds_left": progress.seconds_left,
                 "run": record.name,
-                "started": started,
+                "started": started.isoformat(timespec="seconds"),
                 "host": where,
                 "file": str(job.output) if job.output else None,
                 "error": progress.error or None,

@@ -49,7 +49,7 @@ def main() -> NoReturn:
 
 
 def run_command(words: Sequence[str]) -> int:
-    """Returns the exit status: 0 done, 2 bad input, 1 anything else."""
+    """Returns 0 on success, 2 if the input is at fault, and otherwise 1."""
     try:
         status = _dispatch(list(words))
         sys.stdout.flush()
@@ -78,7 +78,8 @@ def _dispatch(words: list[str]) -> int:
     name = next((word for word in words if word != "--ascii"), "")
     if name in COMMANDS:
         words.remove(name)
-        parser = _Parser(f"ecostab {name}", description=COMMANDS[name].capitalize() + ".")
+        summary = COMMANDS[name]
+        parser = _Parser(f"ecostab {name}", description=f"{summary[0].upper()}{summary[1:]}.")
     else:
         name, parser = "explore", _top_parser()
     parser.allow_abbrev = False  # An abbreviation would break when a flag is added.

@@ -17,7 +17,7 @@ _OUTCOMES = {True: "yes", False: "no", None: "open"}
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paper", nargs="?", metavar="PAPER", help="such as fowler2012; default all")
     parser.add_argument("--effort", type=float, default=1.0, help="multiplies the replicates")
-    parser.add_argument("--seed", metavar="S", default="1")
+    parser.add_argument("--seed", metavar="S", default="1", help="default 1")
     parser.add_argument("-w", "--workers", metavar="W", help="cores to use")
     shared.add_format(parser, "json")
 

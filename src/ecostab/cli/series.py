@@ -2,6 +2,8 @@
 
 import argparse
 
+from ecostab.cli import arguments as shared
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
@@ -16,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="take empty and NA cells for 0, or leave out the times that have them",
     )
     add("--sheet", metavar="NAME", help="the sheet of an .xlsx file")
-    add("--format", choices=("table", "csv", "json"), default="table", help="(default: table)")
+    shared.add_format(parser, "csv", "json")
 
 
 def main(arguments: argparse.Namespace) -> int:
