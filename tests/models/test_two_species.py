@@ -5,6 +5,8 @@ import itertools
 import numpy as np
 import pytest
 
+import ecostab
+from ecostab.models.two_species import kernels
 from tests.models.small import communities, measured
 
 STRENGTHS = (0, 0.2, 0.5, 0.95)
@@ -58,3 +60,16 @@ def test_there_is_no_limit_where_no_rate_is_stable(changes):
 def test_a_singular_or_tied_pair_is_not_feasible(alpha_ji):
     assert values("p_feasible p_stable", alpha_ij=1, alpha_ji=alpha_ji) == [0, 0]
     assert np.isnan(values("leading r_j_limit", alpha_ij=1, alpha_ji=alpha_ji)).all()
+
+
+def test_a_sweep_of_r_j_bisects_once():
+    kernels._numeric_limit.cache_clear()
+    table = ecostab.run("two-species", {"r_j": "1:4:0.1"}, workers=1, samples=False).columns()
+    assert table["r_j_limit"] == pytest.approx(table["r_j_limit_theory"])
+    assert kernels._numeric_limit.cache_info().misses == 1
+
+
+def test_a_fine_map_is_not_expected_to_be_instant():
+    """The explorer previews, and jobs skip the queue, by this estimate."""
+    fine = {"alpha_ij": "0:0.99:0.01", "alpha_ji": "0:0.99:0.01"}
+    assert ecostab.load("two-species").spec.changed(fine).seconds > 5

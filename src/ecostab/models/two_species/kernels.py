@@ -1,5 +1,6 @@
 """The numeric and the analytic results for two species. Nothing is random, or compiled."""
 
+import functools
 import math
 
 import numpy as np
@@ -13,7 +14,7 @@ _HIGHEST_RATE = 1e12
 
 def measure(request: Request) -> Measurements:
     point = request.point
-    alpha = _alpha(point)
+    alpha = _alpha(*_links(point))
     density = unique_equilibrium(alpha)
     values = {"p_feasible": 0.0, "p_stable": 0.0}
     if density is not None and density.min() > MARGIN:
@@ -32,14 +33,14 @@ def measure(request: Request) -> Measurements:
             "r_j_limit_theory": analytic_limit(point["r_i"], *_links(point)),
         }
         if "r_j_limit" in request.metrics:
-            values["r_j_limit"] = _numeric_limit(alpha, density, point["r_i"])
+            values["r_j_limit"] = _numeric_limit(point["r_i"], *_links(point))
     return Measurements(
         {name: np.full(request.count, values.get(name, np.nan)) for name in request.metrics}
     )
 
 
 def community(point: Point, seed: int, replicate: int, pulse: Pulse = no_pulse) -> Community:
-    alpha, r = _alpha(point), np.array([point["r_i"], point["r_j"]], float)
+    alpha, r = _alpha(*_links(point)), np.array([point["r_i"], point["r_j"]], float)
     density = unique_equilibrium(alpha)
     return Community(
         matrix=alpha,
@@ -72,8 +73,12 @@ def analytic_limit(r_i: float, alpha_ij: float, alpha_ji: float) -> float:
     return 2 * above / below if r_i > 0 and overlap < 1 and above < 0 else math.nan
 
 
-def _numeric_limit(alpha: np.ndarray, density: np.ndarray, r_i: float) -> float:
+@functools.lru_cache(maxsize=4096)  # A sweep of rⱼ asks for the same limit at every point.
+def _numeric_limit(r_i: float, alpha_ij: float, alpha_ji: float) -> float:
     """Bisect for the rⱼ at which the lower eigenvalue, which falls as rⱼ rises, reaches −1."""
+    alpha = _alpha(alpha_ij, alpha_ji)
+    density = unique_equilibrium(alpha)
+    assert density is not None
 
     def flips(r_j: float) -> bool:
         return _eigenvalues(alpha, density, r_i, r_j).real.min() <= -1
@@ -93,8 +98,7 @@ def _links(point: Point) -> tuple[float, float]:
     return alpha_ij, alpha_ij if alpha_ji is None else alpha_ji
 
 
-def _alpha(point: Point) -> np.ndarray:
-    alpha_ij, alpha_ji = _links(point)
+def _alpha(alpha_ij: float, alpha_ji: float) -> np.ndarray:
     return np.array([[1.0, alpha_ij], [alpha_ji, 1.0]])
 
 
