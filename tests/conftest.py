@@ -7,8 +7,6 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 pytest_plugins = ["tests.harness"]
 
-SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
-
 
 @pytest.fixture(autouse=True)
 def private_folders(tmp_path, monkeypatch):
@@ -21,8 +19,12 @@ def private_folders(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def shared_data():
-    """The folder of real users' files, which may not be redistributed."""
-    if not SHARED_DATA.is_dir():
-        pytest.skip("the real data files in ../shared/data are not here")
-    return SHARED_DATA
+def published_data():
+    """The folder of other people's data files, which may not be redistributed.
+
+    The tests read friedman2017_matrix.txt, friedman2017_r.txt, friedman2017_k.txt,
+    stein_parameters.csv, knz_001d.csv and MayExercise.csv.
+    """
+    if not (folder := os.environ.get("ECOSTAB_TEST_DATA")):
+        pytest.skip("set ECOSTAB_TEST_DATA to the folder of published data files")
+    return Path(folder).absolute()

@@ -4,8 +4,8 @@ import pytest
 
 
 @pytest.fixture
-def bacteria(shared_data, command):
-    matrix, r, k = (shared_data / f"friedman2017_{name}.txt" for name in ("matrix", "r", "k"))
+def bacteria(published_data, command):
+    matrix, r, k = (published_data / f"friedman2017_{name}.txt" for name in ("matrix", "r", "k"))
     return lambda *options: command("analyze", matrix, "--growth", r, "--capacity", k, *options)
 
 
@@ -25,9 +25,9 @@ def test_the_trios_of_medeiros_2021_depend_on_the_orientation(bacteria):
     assert " 5 also stable" in bacteria("--size", 3, "--transpose")
 
 
-def test_the_gut_microbes_of_stein_2013(shared_data, command):
+def test_the_gut_microbes_of_stein_2013(published_data, command):
     document = command(
-        "analyze", shared_data / "stein_parameters.csv", "--subsets", "--format", "json"
+        "analyze", published_data / "stein_parameters.csv", "--subsets", "--format", "json"
     )
     subsets = document["subsets"]
     assert (document["form"], document["feasible"]) == ("glv", False)
@@ -37,8 +37,8 @@ def test_the_gut_microbes_of_stein_2013(shared_data, command):
     assert states == pytest.approx({3: -0.314356, 7: -0.023625}, abs=5e-7)
 
 
-def test_the_prairie_of_collins_2000(shared_data, command):
-    document = command("series", shared_data / "knz_001d.csv", "--format", "json")
+def test_the_prairie_of_collins_2000(published_data, command):
+    document = command("series", published_data / "knz_001d.csv", "--format", "json")
     groups = {group["group"]: group for group in document["groups"]}
     assert groups["A_1"]["stability"] == pytest.approx(4.1233, abs=5e-5)
     assert groups["A_1"]["synchrony"] == pytest.approx(0.114323, abs=5e-7)

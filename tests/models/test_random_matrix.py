@@ -99,8 +99,8 @@ def test_a_community_grows_by_extension():
     assert np.array_equal(small, large[:10, :10])
 
 
-def test_the_whole_transition_matches_allesinas_simulation(shared_data):
-    with (shared_data / "MayExercise.csv").open() as file:
+def test_the_whole_transition_matches_allesinas_simulation(published_data):
+    with (published_data / "MayExercise.csv").open() as file:
         rows = sorted(
             (float(r["complexity"]), float(r["probability"])) for r in csv.DictReader(file)
         )
