@@ -67,7 +67,7 @@ Kind = Literal["share", "mean", "median", "ratio", "histogram", "theory"]
 
 @dataclass(frozen=True)
 class Metric:
-    """Something measured on each replicate and summarised per point.
+    """A quantity that each replicate yields. Its `kind` says how a point's values are combined.
 
     For n replicates the kernel gives an array of floats, with NaN where the metric is undefined:
 
@@ -100,7 +100,7 @@ def _accept(point: Point) -> None:
 
 @dataclass(frozen=True)
 class Model:
-    """A way to draw and analyse a community. Declaring one imports neither numba nor SciPy."""
+    """A model's parameters, metrics and kernels. Declaring one imports neither numba nor SciPy."""
 
     name: str
     question: str

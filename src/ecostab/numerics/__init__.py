@@ -1,1 +1,1 @@
-"""Compiled building blocks: random streams, linear algebra, ODE steps. No ecology."""
+"""Random numbers, matrix routines and ODE solvers under numba, which know nothing of the models."""

@@ -1,7 +1,7 @@
 """The decorators that compile kernels, and the disk cache behind them.
 
-Numba's own cache misses an edit to a helper in another file, and then returns old results. So each
-module caches in a folder named after the hash of its source and of all that it imports.
+Numba checks only a kernel's own file for changes, and would go on using an old version of whatever
+it calls. So each module caches in a folder named after the hash of its source and of its imports.
 """
 
 import ast

@@ -39,7 +39,7 @@ class Summary:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Run:
-    """A model, parameter values, metrics, replicates and seed, with the results so far.
+    """What is to be computed, and as much of the results as there is.
 
     `columns()` gives the results, and `status` is one of `queued`, `running`, `done`, `cancelled`,
     `interrupted` and `failed`. `title` and `note` are free text.
@@ -100,8 +100,9 @@ class Run:
     def columns(self, intervals: bool = False) -> dict[str, np.ndarray]:
         """The results with one row per point, ready for `pandas.DataFrame`.
 
-        The columns are each swept parameter, `replicates`, `failed`, and for each metric `NAME`,
-        `NAME_se` and `NAME_n`. `intervals` adds `NAME_low` and `NAME_high`. Undefined is NaN.
+        After the swept parameters come `replicates` and `failed`. A metric's column `NAME` is
+        followed by `NAME_se` and `NAME_n`, and with `intervals` by `NAME_low` and `NAME_high`.
+        Undefined is NaN.
         """
         summaries = [self.summary(point) for point in range(self.spec.size)]
         columns = swept_columns(self.spec)

@@ -1,4 +1,4 @@
-"""The one way to write a parameter's values: in the form, on the command line and in TOML."""
+"""The syntax of a parameter's values, which commands, run files and the explorer share."""
 
 import math
 import numbers

@@ -1,4 +1,4 @@
-"""The parameters of `assembly`. The defaults are those of the authors' code."""
+"""The parameters of `assembly`, with defaults taken from the authors' program."""
 
 from typing import NamedTuple
 

@@ -59,7 +59,7 @@ MODEL = Model(
         "ricker: Nᵢ′ = Nᵢ exp(rᵢ(1 − cᵢ) + εᵢ)\n"
         "mss:    Nᵢ′ = Nᵢ rᵢ exp(εᵢ)/(1 + (rᵢ − 1)cᵢ^bᵢ)\n"
         "εᵢ′ = κεᵢ + γ√(1 − κ²)(√ρ·shared + √(1 − ρ)·own)\n"
-        "Communities are redrawn until the leading modulus is under max_leading."
+        "Only draws with a leading modulus under max_leading are kept."
     ),
     citation="Fowler et al. 2012",
     parameters=(

@@ -10,9 +10,9 @@ EQUATIONS = """\
 dXᵢₗ/dt = Xᵢₗ(rᵢₗ − sᵢₗXᵢₗ + Σⱼ aᵢⱼₗXⱼₗ) + M Σₖ mᵢₗₖ(Xᵢₖ − Xᵢₗ)
 
 for species i in habitat l. If i eats j, aᵢⱼ = eᵢⱼαᵢⱼ and aⱼᵢ = −αᵢⱼ.
-X*, e, α and m are U[0, 1], s is U[0, self_regulation], mᵢₗₖ = mᵢₖₗ,
-and r makes X* an equilibrium. Each pair of species is linked with
-probability P, and each pair of habitats with probability H_P.
+Draws are uniform: s up to self_regulation, and X*, e, α and mᵢₗₖ = mᵢₖₗ
+up to 1. Then r makes X* an equilibrium. Each pair of species is linked
+with probability P, and each pair of habitats with probability H_P.
 
 With handling time h, consumer i's α are divided by 1 + h Σⱼ αᵢⱼXⱼ."""
 

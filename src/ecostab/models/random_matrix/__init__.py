@@ -14,9 +14,9 @@ others: each pair interacts with probability C, with sizes |N(0, σ²)|
   ++ and −− equally often (mixture)
 
 Theory: if these entries have mean E, variance V and correlation τ
-within pairs, the eigenvalues fill an ellipse about −d − E with half
-axes √(SV)(1 + τ) and √(SV)(1 − τ). Where |E|S is beyond the ellipse,
-one more lies at (S − 1)E − d."""
+within pairs, the spectrum is an ellipse with centre −d − E and radii
+√(SV)(1 + τ) and √(SV)(1 − τ). If |E|S is beyond the ellipse, there
+is also an outlier, (S − 1)E − d."""
 
 
 def _seconds(point: Point, metrics: frozenset[str]) -> float:
