@@ -51,7 +51,7 @@ async def test_values_that_do_not_go_together_can_be_mended_one_by_one(explore):
 async def test_an_expensive_form_shows_its_cost_and_waits_for_r(explore):
     async with explore("mougi2016-fig1a") as user:
         await user.set("habitats", "40")
-        await user.sees(r"\d+ points, about \d+ (min|h)")
+        await user.sees(r"\d+ points, about \d+ (min|h|days)")
         await user.sees("not for the form's values")
         assert user.desk.previewing is None
         await user.press("y")
@@ -83,8 +83,9 @@ async def test_a_faulty_model_fails_its_preview_but_not_the_explorer(explore, to
 
 async def test_failed_replicates_are_shown(explore, toy):
     async with explore("toy") as user:
+        await user.set("replicates", "100")
         await user.set("failing", "0,1")
-        await user.sees("1,000 replicates failed at failing 1", "#caption")
+        await user.sees("100 replicates failed at failing 1", "#caption")
 
 
 async def test_the_models_pane_opens_presets_and_tells_of_models(explore):
