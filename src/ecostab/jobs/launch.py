@@ -82,8 +82,7 @@ class Order:
 
     def submit(self, options: Slurm) -> Job:
         """Hand the job to Slurm as an array, with `workers` cores for each task."""
-        if not slurm.is_available():
-            raise InputError("Slurm is not available here: there is no sbatch on the PATH")
+        slurm.check_available()
         if folders.state() != folders.usual_state():
             raise InputError(
                 f"Slurm tasks need a shared folder, and {folders.usual_state()} cannot be "

@@ -54,6 +54,11 @@ def is_available() -> bool:
     return shutil.which("sbatch") is not None
 
 
+def check_available() -> None:
+    if not is_available():
+        raise InputError("Slurm is not available here: there is no sbatch on the PATH")
+
+
 def submit(folder: Path, options: Slurm, cpus: int, command: list[str]) -> None:
     """Queue an array whose tasks each run the command, followed by their index."""
     script = folder / "array.sh"

@@ -10,7 +10,7 @@ from ecostab.jobs.job import Job
 from ecostab.jobs.launch import Order, continuation, recomputing_notice
 from ecostab.jobs.slurm import Slurm
 from ecostab.runs import limits
-from ecostab.runs.run import ACTIVE, Run
+from ecostab.runs.run import Run
 from ecostab.sources import load
 from ecostab.text import counted
 from ecostab.tui.actions import action
@@ -40,8 +40,7 @@ class Running:
     @action("r", "Run the form as a background job", "Run", 1)
     async def run(self) -> None:
         desk, order = self._desk, self._order()
-        under_way = desk.origin == "job" and desk.run.status in ACTIVE
-        if under_way and not desk.run.spec.differences(order.run.spec):
+        if desk.job_under_way and not desk.run.spec.differences(order.run.spec):
             raise InputError("this very run is under way; x cancels it")
         await self._start(order, None)
 
@@ -54,7 +53,7 @@ class Running:
         desk, active = self._desk, [row for row in self._desk.jobs if row.is_active]
         if chosen := self._chosen_job():
             self._stop(chosen.id)
-        elif desk.origin == "job" and desk.run.status in ACTIVE:
+        elif desk.job_under_way:
             self._stop(desk.run.job)
         elif len(active) == 1:
             question = f"Job {active[0].id} ({active[0].name}) is not the run on show. Cancel it?"
@@ -97,8 +96,7 @@ class Running:
     def _busy(self) -> bool:
         if chosen := self._chosen_job():
             return chosen.is_active
-        followed = self._desk.origin == "job" and self._desk.run.status in ACTIVE
-        return followed or any(row.is_active for row in self._desk.jobs)
+        return self._desk.job_under_way or any(row.is_active for row in self._desk.jobs)
 
     def _order(self) -> Order:
         run = self._desk.draft.checked_plan().run
@@ -122,8 +120,7 @@ class Running:
         self._screen.explorer.say(notice)
 
     def _ask_slurm(self, order: Order) -> None:
-        if not slurm.is_available():
-            raise InputError("Slurm is not available here: there is no sbatch on the PATH")
+        slurm.check_available()
         configured = Slurm().completed()
         questions = [
             Question(f.name, str(getattr(configured, f.name) or ""), f"{_SLURM_HELP[f.name]}.")

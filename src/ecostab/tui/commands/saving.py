@@ -10,7 +10,7 @@ from ecostab.errors import InputError
 from ecostab.jobs import history
 from ecostab.jobs.launch import OccupiedError
 from ecostab.runs import library
-from ecostab.runs.file import read_heading
+from ecostab.runs.file import read_heading, with_annotations
 from ecostab.runs.run import ACTIVE, Run
 from ecostab.tui.actions import action
 from ecostab.tui.dialogs.ask import Ask, Question
@@ -86,7 +86,5 @@ def _as_its_file_has_it(run: Run) -> Run:
     """The title and the note may have been edited since the file was opened."""
     with contextlib.suppress(InputError):
         if run.path:
-            heading = read_heading(run.path)
-            title, note = (str(heading.get(key, "")) for key in ("title", "note"))
-            return replace(run, title=title, note=note)
+            return with_annotations(run, read_heading(run.path))
     return run

@@ -1,6 +1,7 @@
 """The plots and the table of the run on the desk."""
 
 import functools
+from collections.abc import Callable
 
 import numpy as np
 from rich.text import Text
@@ -9,7 +10,7 @@ from ecostab import views
 from ecostab.errors import InputError
 from ecostab.plots.description import Plot
 from ecostab.runs import report
-from ecostab.runs.run import ACTIVE, Run
+from ecostab.runs.run import Run
 from ecostab.runs.view import SAMPLE_KINDS, View
 from ecostab.tui.actions import action
 from ecostab.tui.state.desk import Desk
@@ -39,9 +40,7 @@ class PlotsPane(Gallery):
         self._columns_skipped = 0
 
     def plot(self, page: Page) -> Plot:
-        desk, viewer = self.desk, self.desk.viewer
-        view, cursor = viewer.views[page], viewer.cursor_on(page)
-        return views.draw(desk.run, view, cursor, desk.compared, desk.assembling)
+        return self._drawing(page)()
 
     def has_data(self, view: View) -> bool:
         run = self.desk.run
@@ -165,6 +164,12 @@ class PlotsPane(Gallery):
             raise InputError(why_not)
         self.desk.viewer.adjust(view)
 
+    def _drawing(self, page: Page) -> Callable[[], Plot]:
+        """Bound to the desk as it is now, since a plot beside the main one is drawn later."""
+        desk, viewer = self.desk, self.desk.viewer
+        view, cursor = viewer.views[page], viewer.cursor_on(page)
+        return functools.partial(views.draw, desk.run, view, cursor, desk.compared, desk.assembling)
+
     def _picture(self, page: Page) -> Picture:
         desk, view = self.desk, self.desk.viewer.views[page]
         cursor = desk.viewer.cursor_on(page)
@@ -173,7 +178,7 @@ class PlotsPane(Gallery):
             shown = samples.nearest_samples(desk.run, cursor)
             live = desk.assembling if view.kind == "richness" else ()
             key = (desk.run.spec, shown, len(desk.run.samples) * bool(view.by), live)
-        draw = functools.partial(views.draw, desk.run, view, cursor, desk.compared, desk.assembling)
+        draw = self._drawing(page)
         return Picture((view, *key, *desk.compared), lambda width, height: draw())
 
     def _table(self, width: int, height: int) -> list[Text]:
@@ -206,7 +211,7 @@ class PlotsPane(Gallery):
         desk, progress = self.desk, self.desk.progress
         if (desk.previewing and desk.previewing.compiling) or (progress and progress.compiling):
             return "Compiling this model's kernels. It takes up to 25 s, and happens only once."
-        if desk.previewing or (desk.origin == "job" and desk.run.status in ACTIVE):
+        if desk.previewing or desk.job_under_way:
             return "Waiting for the first results."
         if desk.origin == "nothing":
             return "Press r to run this, or 2 to edit its parameters."

@@ -11,6 +11,7 @@ from textual.screen import Screen
 from textual.widget import Widget
 
 from ecostab.errors import InputError
+from ecostab.files import in_words
 from ecostab.tui.actions import Actor, Offer, offers
 from ecostab.tui.widgets.bars import Footer
 from ecostab.tui.widgets.drawn import Drawn
@@ -88,8 +89,7 @@ class Layer(Screen[None], inherit_bindings=False):
         except InputError as error:
             explorer.layer.refuse(error)
         except OSError as error:
-            where = f"{error.filename}: " if error.filename else ""
-            explorer.layer.refuse(InputError(f"{where}{error.strerror or error}"))
+            explorer.layer.refuse(InputError(in_words(error)))
         explorer.layer.redraw()
 
     def meanwhile(self, work: Callable[[], Coroutine[Any, Any, None]]) -> None:

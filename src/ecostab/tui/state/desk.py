@@ -47,6 +47,11 @@ class Desk:
         return next((row.progress for row in followed), None)
 
     @property
+    def job_under_way(self) -> bool:
+        """Whether a job is still computing the run on show."""
+        return self.origin == "job" and self.run.status in ACTIVE
+
+    @property
     def assembling(self) -> tuple[Sample, ...]:
         if self.origin == "preview":
             return self._assembling_in_preview
