@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from benchmarks import explorer, kernels, processes
-from ecostab.jobs.resources import allowed_cores
+from ecostab.compute.resources import allowed_cores
 
 PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
 

@@ -18,7 +18,7 @@ from benchmarks.timing import (
     times,
     written,
 )
-from ecostab.claims.judge import claims_of
+from ecostab.studies.judge import claims_of
 
 WORK = {
     "competition": ({"species": 12, "connectance": 0.5}, "p_stable"),

@@ -13,7 +13,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks.plain.metacommunity import leading
-from ecostab.models.contract import MARGIN, Request
+from ecostab.contract.community import MARGIN, Request
 from ecostab.models.metacommunity import MODEL, kernels
 
 MIGRATION = (0, 0.001, 0.01, 0.1, 0.3, 1, 3, 10, 100, 1000)

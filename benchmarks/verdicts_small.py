@@ -10,11 +10,11 @@ import numpy as np
 
 from benchmarks.plain import competition as plain_competition
 from benchmarks.plain import ricker as plain_ricker
+from ecostab.contract.community import MARGIN, Request, no_pulse
 from ecostab.models import get_model
 from ecostab.models.biomass import draws as biomass_draws
 from ecostab.models.biomass import observations as biomass
 from ecostab.models.competition import kernels as competition
-from ecostab.models.contract import MARGIN, Request, no_pulse
 from ecostab.models.ricker import kernels as ricker
 
 SEED = 1

@@ -17,7 +17,7 @@ from rich.console import Console
 from rich.style import Style
 from rich.terminal_theme import TerminalTheme
 
-from ecostab.plots.dots import BRAILLE_START, DOT_BITS, QUADRANTS
+from ecostab.plots.text.dots import BRAILLE_START, DOT_BITS, QUADRANTS
 
 WIDTH, HEIGHT = 10, 20
 """Of a cell, in pixels."""

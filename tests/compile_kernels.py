@@ -3,7 +3,7 @@
 from concurrent.futures import ProcessPoolExecutor
 
 import ecostab
-from ecostab.jobs.resources import allowed_cores
+from ecostab.compute.resources import allowed_cores
 from ecostab.models import BUILT_IN
 
 

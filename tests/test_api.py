@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 import ecostab
-from ecostab import folders
-from ecostab.files import write_atomically
+from ecostab.base import folders
+from ecostab.base.files import write_atomically
 from tests.harness import PATIENCE, numbers
 
 

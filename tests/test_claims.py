@@ -8,11 +8,11 @@ import pytest
 from scipy import stats
 
 import ecostab
-from ecostab.claims import evidence, judge
-from ecostab.claims.claim import Claim, Comparison, Quantity
-from ecostab.claims.evidence import Evidence, paired_difference
 from ecostab.cli.main import run_command
+from ecostab.contract.claim import Claim, Comparison, Quantity
 from ecostab.runs.estimates import Estimate, estimate, tally
+from ecostab.studies import evidence, judge
+from ecostab.studies.evidence import Evidence, paired_difference
 
 PAPERS = {
     "may1972", "allesina2012", "rozdilsky2001", "fowler2009", "fowler2012", "mougi2016", "qian2020"

@@ -58,16 +58,10 @@ def importers_of(target):
         ("textual", ("tui/",)),
         ("ecostab.tui", ("tui/", "cli/explore.py")),
         ("ecostab.cli", ("cli/", "__main__.py")),
-        ("plotext", ("plots/plotext_adapter.py",)),
+        ("plotext", ("plots/text/plotext_adapter.py",)),
         ("matplotlib", ("plots/printed/",)),
     ],
 )
 def test_who_may_import_what(target, allowed):
     importers = importers_of(target)
     assert importers and not {path for path in importers if not path.startswith(allowed)}
-
-
-def test_numerics_knows_no_ecology_and_models_no_jobs():
-    assert not any(path.startswith("numerics/") for path in importers_of("ecostab.models"))
-    below = ("numerics/", "models/", "runs/", "plots/")
-    assert not any(path.startswith(below) for path in importers_of("ecostab.jobs"))

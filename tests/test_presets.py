@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose
 
 import ecostab
 from ecostab.plots.description import Chart
-from ecostab.plots.terminal import Look, render
-from ecostab.themes import available_themes
+from ecostab.plots.text.terminal import Look, render
+from ecostab.plots.themes import available_themes
 from ecostab.views.choice import fit
 from ecostab.views.figure import figure_plots
 

@@ -5,8 +5,8 @@ import pytest
 
 import ecostab
 from ecostab import views
+from ecostab.api.sources import define
 from ecostab.runs.view import View
-from ecostab.sources import define
 from ecostab.views import choice, comparison, slices
 
 pytestmark = pytest.mark.usefixtures("toy")

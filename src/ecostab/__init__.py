@@ -8,23 +8,23 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from ecostab.version import __version__
+from ecostab.base.version import __version__
 
 if TYPE_CHECKING:
-    from ecostab.analysis.analyze import analyze
     from ecostab.analysis.series import series
-    from ecostab.api import export, inspect, replicate_values, resume, run, save, start
-    from ecostab.claims.judge import reproduce
-    from ecostab.errors import InputError, ReplicateError
+    from ecostab.api.analyze import analyze
+    from ecostab.api.runs import export, inspect, replicate_values, resume, run, save, start
+    from ecostab.api.sources import load
+    from ecostab.base.errors import InputError, ReplicateError
+    from ecostab.contract.community import Community, Measurements, Request
+    from ecostab.contract.declaration import Bins, Metric, Model, Parameter
     from ecostab.jobs.history import list_jobs
     from ecostab.jobs.job import Job
     from ecostab.jobs.slurm import Slurm
     from ecostab.models import get_model, model_names
-    from ecostab.models.contract import Community, Measurements, Request
-    from ecostab.models.declaration import Bins, Metric, Model, Parameter
     from ecostab.runs.library import list_presets
     from ecostab.runs.run import Run
-    from ecostab.sources import load
+    from ecostab.studies.judge import reproduce
 
 __all__ = [
     "Bins",
@@ -59,20 +59,20 @@ __all__ = [
 
 # Each name loads at its first use, so that `--help` and the first frame need not wait for NumPy.
 _HOMES = {
-    "analysis.analyze": ("analyze",),
+    "api.analyze": ("analyze",),
     "analysis.series": ("series",),
-    "api": ("export", "inspect", "replicate_values", "resume", "run", "save", "start"),
-    "claims.judge": ("reproduce",),
-    "errors": ("InputError", "ReplicateError"),
+    "api.runs": ("export", "inspect", "replicate_values", "resume", "run", "save", "start"),
+    "studies.judge": ("reproduce",),
+    "base.errors": ("InputError", "ReplicateError"),
     "jobs.history": ("list_jobs",),
     "jobs.job": ("Job",),
     "jobs.slurm": ("Slurm",),
     "models": ("get_model", "model_names"),
-    "models.contract": ("Community", "Measurements", "Request"),
-    "models.declaration": ("Bins", "Metric", "Model", "Parameter"),
+    "contract.community": ("Community", "Measurements", "Request"),
+    "contract.declaration": ("Bins", "Metric", "Model", "Parameter"),
     "runs.library": ("list_presets",),
     "runs.run": ("Run",),
-    "sources": ("load",),
+    "api.sources": ("load",),
 }
 
 

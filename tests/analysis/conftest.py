@@ -10,7 +10,7 @@ def command(capsys, monkeypatch, tmp_path):
     """Run a command in an empty folder, and give what it prints: results, or else its error."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "100")
-    monkeypatch.setattr("ecostab.terminal.is_seven_bit", lambda: False)
+    monkeypatch.setattr("ecostab.base.terminal.is_seven_bit", lambda: False)
 
     def run(*words, status=0):
         assert run_command([str(word) for word in words]) == status

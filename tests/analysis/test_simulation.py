@@ -10,7 +10,7 @@ from scipy.integrate import solve_ivp
 from ecostab import InputError, analyze
 from ecostab.analysis.inspection import inspect_community
 from ecostab.analysis.simulation import simulate
-from ecostab.models.contract import Community
+from ecostab.contract.community import Community
 
 
 def test_logistic_growth_follows_its_closed_form():

@@ -10,12 +10,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ecostab
+from ecostab.compute.chunks import compute_chunk
+from ecostab.compute.progress import Pace
+from ecostab.compute.schedule import Schedule
 from ecostab.jobs import history
 from ecostab.jobs.journal import JournalReader, JournalWriter, journals
-from ecostab.jobs.progress import Pace
-from ecostab.jobs.schedule import Schedule
 from ecostab.jobs.worker import overlap, share_of
-from ecostab.runs.chunk import Task, compute_chunk
+from ecostab.runs.chunk import Task
 from ecostab.runs.file import read_run
 from ecostab.runs.ledger import Ledger
 from ecostab.runs.run import Run

@@ -9,13 +9,13 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import ecostab
+from ecostab.api.sources import define
+from ecostab.base import limits
+from ecostab.compute.resources import allowed_cores, choose_workers
 from ecostab.jobs import history
 from ecostab.jobs.journal import journals
 from ecostab.jobs.launch import Order
-from ecostab.jobs.resources import allowed_cores, choose_workers
-from ecostab.runs import limits
 from ecostab.runs.spec import make_spec
-from ecostab.sources import define
 from tests.harness import numbers
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import ecostab
 from benchmarks.terminal import ENTER, Terminal
-from ecostab import settings
+from ecostab.base import settings
 from ecostab.runs.file import read_run
 from tests.harness import PATIENCE, eventually, numbers, processes_of
 

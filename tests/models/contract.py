@@ -4,9 +4,10 @@ import numpy as np
 
 import ecostab
 from ecostab.analysis.linear import classify
-from ecostab.errors import ReplicateError
-from ecostab.models.contract import kernels_of
-from ecostab.runs.chunk import Task, measure
+from ecostab.base.errors import ReplicateError
+from ecostab.compute.chunks import measure
+from ecostab.contract.community import kernels_of
+from ecostab.runs.chunk import Task
 from ecostab.runs.spec import make_spec
 
 MODELS = ecostab.model_names()

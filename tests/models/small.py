@@ -1,7 +1,7 @@
 """Helpers for the tests of `competition`, `ricker`, `two-species` and `biomass`."""
 
+from ecostab.contract.community import Request, kernels_of
 from ecostab.models import get_model
-from ecostab.models.contract import Request, kernels_of
 
 SEED = 1
 

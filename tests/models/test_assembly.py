@@ -8,11 +8,11 @@ from numpy.testing import assert_allclose, assert_array_equal, assert_equal
 
 import ecostab
 from benchmarks.plain import assembly as plain
-from ecostab.errors import InputError, ReplicateError
+from ecostab.base.errors import InputError, ReplicateError
+from ecostab.contract.community import Request, no_pulse
 from ecostab.models.assembly import MODEL, history, kernels
 from ecostab.models.assembly.history import TOO_STIFF, Assembly
 from ecostab.models.assembly.metrics import ENDINGS, INTERACTIONS
-from ecostab.models.contract import Request, no_pulse
 from tests.models.assembly import SHORT, arrivals, let_the_next_species_in, point_at
 
 ALL = frozenset(metric.name for metric in MODEL.metrics)

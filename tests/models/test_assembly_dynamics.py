@@ -5,12 +5,12 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from benchmarks.plain import assembly as plain
+from ecostab.contract.community import no_pulse
 from ecostab.models.assembly import dynamics
 from ecostab.models.assembly.equations import Equations
 from ecostab.models.assembly.history import Assembly
 from ecostab.models.assembly.parameters import settings_of
 from ecostab.models.assembly.web import draw_links
-from ecostab.models.contract import no_pulse
 from tests.models.assembly import arrivals, let_the_next_species_in, point_at
 
 each_mode = pytest.mark.parametrize("uniqueness", [1, 0, 0.3])

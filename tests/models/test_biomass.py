@@ -7,9 +7,9 @@ from scipy import linalg, stats
 import ecostab
 from benchmarks import verdicts_small
 from benchmarks.plain import biomass as plain
-from ecostab.errors import ReplicateError
+from ecostab.base.errors import ReplicateError
+from ecostab.contract.community import Request
 from ecostab.models.biomass import kernels
-from ecostab.models.contract import Request
 from tests.models.small import SEED, communities, measured, point_of
 
 CASES = [

@@ -12,8 +12,8 @@ from scipy.linalg import solve_discrete_lyapunov
 import ecostab
 from ecostab.analysis.simulation import simulate
 from ecostab.cli.main import run_command
+from ecostab.contract.community import Request
 from ecostab.models.community import MODEL, kernels
-from ecostab.models.contract import Request
 from ecostab.runs.spec import make_spec
 
 METRICS = frozenset(metric.name for metric in MODEL.metrics)

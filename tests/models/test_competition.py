@@ -7,9 +7,9 @@ from scipy import stats
 import ecostab
 from benchmarks import verdicts_small
 from benchmarks.plain import competition as plain
-from ecostab.jobs.schedule import Schedule
+from ecostab.compute.schedule import Schedule
 from ecostab.models.competition import kernels
-from ecostab.numerics.lanes import WIDTH
+from ecostab.numerics.simd.lanes import WIDTH
 from ecostab.runs.chunk import Task
 from ecostab.runs.spec import make_spec
 from tests.models.small import SEED, communities, measured, point_of

@@ -11,7 +11,8 @@ from numpy.testing import assert_allclose, assert_array_equal, assert_equal
 import ecostab
 from ecostab.analysis.linear import classify, species_indices
 from ecostab.analysis.simulation import displaced, simulate
-from ecostab.runs.chunk import Task, measure
+from ecostab.compute.chunks import measure
+from ecostab.runs.chunk import Task
 from tests.models.contract import (
     MODELS,
     all_metrics,

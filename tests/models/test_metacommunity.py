@@ -6,9 +6,9 @@ from scipy.sparse.csgraph import connected_components
 
 import ecostab
 from benchmarks.plain import metacommunity as plain
-from ecostab.errors import InputError
+from ecostab.base.errors import InputError
+from ecostab.contract.community import MARGIN, Request
 from ecostab.models import large_flows
-from ecostab.models.contract import MARGIN, Request
 from ecostab.models.metacommunity import MODEL, kernels
 from ecostab.models.metacommunity.draws import Webs, draw_webs, setting_of
 from ecostab.models.metacommunity.dynamics import equation, intrinsic_rates

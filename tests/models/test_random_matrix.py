@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from benchmarks.plain import random_matrix as plain
-from ecostab.models.contract import MARGIN, Request
+from ecostab.contract.community import MARGIN, Request
 from ecostab.models.random_matrix import INTERACTIONS, MODEL, kernels
 from ecostab.models.random_matrix.theory import predicted_spectrum
 

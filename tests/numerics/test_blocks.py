@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from ecostab.numerics import blocks, strips
-from ecostab.numerics.blocks import BLOCK
+from ecostab.numerics.simd import blocks, strips
+from ecostab.numerics.simd.blocks import BLOCK
 
 
 @numba.njit

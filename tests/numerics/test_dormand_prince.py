@@ -3,8 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import RK45, solve_ivp
 
-from ecostab.numerics.blocks import zeros
 from ecostab.numerics.dormand_prince import STAGES, stage_state, step_error, step_factor
+from ecostab.numerics.simd.blocks import zeros
 
 
 def attempt(equation, start, step, rtol=1e-8, atol=1e-12):

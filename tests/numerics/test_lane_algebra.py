@@ -3,11 +3,10 @@
 import numpy as np
 import pytest
 
-from ecostab.numerics import lane_algebra as algebra
 from ecostab.numerics.jit import kernel
-from ecostab.numerics.lane_eigenvalues import leading_eigenvalue
-from ecostab.numerics.lane_radius import bracket_radius, has_real_eigenvalue_below
-from ecostab.numerics.lanes import (
+from ecostab.numerics.simd import algebra
+from ecostab.numerics.simd.eigenvalues import leading_eigenvalue
+from ecostab.numerics.simd.lanes import (
     WIDTH,
     empty_lanes,
     every_lane,
@@ -17,6 +16,7 @@ from ecostab.numerics.lanes import (
     scatter,
     where,
 )
+from ecostab.numerics.simd.radius import bracket_radius, has_real_eigenvalue_below
 
 SIZES = (1, 2, 3, 4, 7, 12)
 

@@ -6,11 +6,11 @@ from scipy import stats
 
 from ecostab.numerics import random
 from ecostab.numerics.jit import kernel
-from ecostab.numerics.lane_algebra import scatter_matrices, scatter_vectors
-from ecostab.numerics.lane_math import exp, log
-from ecostab.numerics.lane_normals import normal_pairs
-from ecostab.numerics.lane_random import fill_betas, fill_normals, streams, uniforms
-from ecostab.numerics.lanes import WIDTH, empty_lanes, gather, lane_numbers, scatter
+from ecostab.numerics.simd.algebra import scatter_matrices, scatter_vectors
+from ecostab.numerics.simd.lanes import WIDTH, empty_lanes, gather, lane_numbers, scatter
+from ecostab.numerics.simd.math import exp, log
+from ecostab.numerics.simd.normals import normal_pairs
+from ecostab.numerics.simd.random import fill_betas, fill_normals, streams, uniforms
 
 UNLIKELY = 1e-4
 

@@ -1,7 +1,7 @@
 import pytest
 
-from ecostab.plots.terminal import Look
-from ecostab.themes import available_themes
+from ecostab.plots.text.terminal import Look
+from ecostab.plots.themes import available_themes
 
 
 @pytest.fixture

@@ -15,8 +15,8 @@ from rich.cells import cell_len
 
 from ecostab.plots.description import Axis, Chart, HeatMap, Scale, Series, TernaryMap
 from ecostab.plots.figure import save_figure
-from ecostab.plots.terminal import Look, render
-from ecostab.themes import available_themes
+from ecostab.plots.text.terminal import Look, render
+from ecostab.plots.themes import available_themes
 
 SPECIAL = [np.nan, np.inf, -np.inf, 0.0, -0.0, 1.0, -1.0, 5e-324, 1e-300, 1e300, 1e18, 1e-17]
 SPECIAL += [np.finfo(float).max, -np.finfo(float).max]

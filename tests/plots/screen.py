@@ -5,8 +5,8 @@ import re
 import numpy as np
 from rich.console import Console
 
-from ecostab.plots.dots import BRAILLE_START, DOT_BITS
-from ecostab.plots.terminal import render
+from ecostab.plots.text.dots import BRAILLE_START, DOT_BITS
+from ecostab.plots.text.terminal import render
 
 NUMBER = r"-?\d[\d.]*(?:e-?\d+)?"
 

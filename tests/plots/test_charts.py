@@ -10,7 +10,7 @@ from rich.cells import cell_len
 from rich.console import Console
 
 from ecostab.plots.description import Axis, Chart, Series
-from ecostab.plots.terminal import render
+from ecostab.plots.text.terminal import render
 from ecostab.plots.thinning import thin
 from tests.plots import gallery
 from tests.plots.screen import Screen, place_by
@@ -233,7 +233,7 @@ def test_threads_draw_the_same_as_one(look):
 
 def test_importing_the_renderers_loads_nothing_heavy():
     script = (
-        "import sys, ecostab.plots.terminal, ecostab.plots.figure;"
+        "import sys, ecostab.plots.text.terminal, ecostab.plots.figure;"
         "print({'plotext', 'matplotlib', 'textual', 'scipy', 'numba'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"

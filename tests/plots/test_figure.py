@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ecostab.errors import InputError
+from ecostab.base.errors import InputError
 from ecostab.plots.description import Axis, Chart, Series
 from ecostab.plots.figure import save_figure
 from ecostab.plots.printed.page import draw_page

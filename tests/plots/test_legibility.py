@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ecostab.plots import marks
 from ecostab.plots.description import Axis, Chart, HeatMap, Scale, Series
 from ecostab.plots.printed.page import draw_page
+from ecostab.plots.text import marks
 from tests.plots import gallery
 from tests.plots.screen import Screen, place_by
 

@@ -3,7 +3,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from rich.cells import cell_len
 
-from ecostab.plots.seven_bit import spell_out, to_ascii
+from ecostab.plots.text.seven_bit import spell_out, to_ascii
 
 
 @pytest.mark.parametrize(

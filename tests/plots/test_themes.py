@@ -6,8 +6,8 @@ from rich.color import Color
 from textual.app import App
 from textual.theme import Theme as ScreenTheme
 
-from ecostab import folders
-from ecostab.themes import available_themes
+from ecostab.base import folders
+from ecostab.plots.themes import available_themes
 
 SHIPPED = ["dark", "high-contrast", "light", "16-colour"]
 TRUE_COLOUR = SHIPPED[:3]

@@ -11,7 +11,8 @@ import pytest
 
 import ecostab
 from ecostab import InputError
-from ecostab.runs import limits, report
+from ecostab.base import limits
+from ecostab.runs import report
 from ecostab.runs.file import read_run, run_text
 from ecostab.views.figure import figure_plots
 from tests.harness import numbers

@@ -4,11 +4,11 @@ import shlex
 import pytest
 
 from ecostab import InputError
+from ecostab.api.sources import load
+from ecostab.compute.replicate import single_point
 from ecostab.models import BUILT_IN
-from ecostab.runs.replicate import single_point
 from ecostab.runs.report import command_line
 from ecostab.runs.spec import make_spec
-from ecostab.sources import load
 
 
 def points(spec):

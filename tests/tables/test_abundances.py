@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ecostab.errors import InputError
+from ecostab.base.errors import InputError
 from ecostab.tables.abundances import read_abundances
 
 VALUES = [[1.5, 4], [0, 5], [3, 1200.25]]

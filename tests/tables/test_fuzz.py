@@ -7,11 +7,11 @@ import numpy as np
 import openpyxl
 import pytest
 
-from ecostab.errors import InputError
+from ecostab.base.errors import InputError
+from ecostab.base.text import printable
 from ecostab.tables.abundances import read_abundances
 from ecostab.tables.matrix import read_matrix
 from ecostab.tables.vector import read_vector
-from ecostab.text import printable
 from tests.tables.saving import Habits, pick, some_names, some_numbers
 
 SEEDS = range(int(os.environ.get("ECOSTAB_FUZZ", 120)))

@@ -6,7 +6,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from ecostab.errors import InputError
+from ecostab.base.errors import InputError
 from ecostab.tables.matrix import read_matrix
 from ecostab.tables.vector import read_cells
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ecostab.errors import InputError
+from ecostab.base.errors import InputError
 from ecostab.tables.vector import read_vector
 
 NAMES = ["Ea", "Poa annua", "Sm"]

@@ -9,7 +9,7 @@ import tempfile
 from collections import Counter
 
 import ecostab
-from ecostab import folders
+from ecostab.base import folders
 from ecostab.tui.app import Explorer
 from ecostab.tui.dialogs.ask import Ask
 from tests.tui.user import User

@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 
 from ecostab.analysis.trajectory import Trajectory
+from ecostab.base.text import number
 from ecostab.plots.description import Axis, Chart, HeatMap, Scale, Series
-from ecostab.text import number
 
 _MOST_LINES = 16
 _MOST_LABELS = 8

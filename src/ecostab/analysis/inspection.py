@@ -19,9 +19,9 @@ from ecostab.analysis.linear import (
 )
 from ecostab.analysis.simulation import simulate
 from ecostab.analysis.trajectory import Trajectory
-from ecostab.models.contract import Community, Pulse, no_pulse
+from ecostab.base.text import number
+from ecostab.contract.community import Community, Pulse, no_pulse
 from ecostab.plots.description import Plot
-from ecostab.text import number
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from ecostab.models.contract import MARGIN, Community
-from ecostab.text import number
+from ecostab.base.text import number
+from ecostab.contract.community import MARGIN, Community
 
 Kind = Literal["stable", "unstable", "marginal", "infeasible"]
 

@@ -5,7 +5,7 @@ import numpy as np
 from ecostab.analysis.linear import Stability, in_prose, species_names
 from ecostab.analysis.stepping import Stepper
 from ecostab.analysis.trajectory import Ending, Trajectory
-from ecostab.text import number
+from ecostab.base.text import number
 
 _QUIET = 1e-3
 """A log density that swings by less than this, and by less and less, has settled."""

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ecostab.analysis.inspection import json_ready
+from ecostab.base.text import number
 from ecostab.plots.description import Axis, Chart, Plot, Series
 from ecostab.tables.abundances import Abundances, read_abundances
-from ecostab.text import number
 
 METRICS = ("stability", "cv", "synchrony", "variance_ratio", "richness")
 

@@ -16,8 +16,8 @@ from ecostab.analysis.linear import (
 )
 from ecostab.analysis.stepping import FlowStepper, MapStepper, Stepper
 from ecostab.analysis.trajectory import Ending, Trajectory
-from ecostab.errors import InputError
-from ecostab.models.contract import MARGIN, Community, Pulse, no_pulse
+from ecostab.base.errors import InputError
+from ecostab.contract.community import MARGIN, Community, Pulse, no_pulse
 
 _DISTURBANCE, _SMALL_DISTURBANCE = 0.05, 1e-4
 _DOUBLINGS = 24

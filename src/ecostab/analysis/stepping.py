@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from ecostab.analysis.linear import species_indices
-from ecostab.models.contract import Community, Pulse
+from ecostab.contract.community import Community, Pulse
 
 CEILING = 1e9
 """Growth is unbounded once a density is this many times its usual size, and still rising."""

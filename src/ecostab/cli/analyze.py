@@ -4,14 +4,14 @@ import argparse
 import math
 from typing import TYPE_CHECKING
 
+from ecostab.base.errors import InputError
+from ecostab.base.text import counted, number
 from ecostab.cli import arguments as shared
-from ecostab.errors import InputError
 from ecostab.models.community.examples import EXAMPLES
-from ecostab.text import counted, number
 
 if TYPE_CHECKING:
-    from ecostab.analysis.subsets import Subsets
     from ecostab.cli.output import Output
+    from ecostab.models.community.subsets import Subsets
 
 _MOST_LISTED, _MOST_OF_ONE_SIZE = 60, 500
 _PLOTS = ("eigenvalues", "populations", "biomass")
@@ -46,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    from ecostab.analysis.analyze import analyze
+    from ecostab.api.analyze import analyze
     from ecostab.cli.output import Output
 
     analysis = analyze(

@@ -3,8 +3,8 @@
 import argparse
 from typing import Any
 
-from ecostab.errors import InputError
-from ecostab.text import quoted
+from ecostab.base.errors import InputError
+from ecostab.base.text import quoted
 
 _FLAGS = {"replicates": "-n", "seed": "--seed", "metrics": "--metrics", "together": "--together"}
 _SLURM_OPTIONS = {

@@ -12,8 +12,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(arguments: argparse.Namespace) -> int:
     from pathlib import Path
 
+    from ecostab.api.sources import load
     from ecostab.jobs import history
-    from ecostab.sources import load
 
     out, name = Output(arguments.ascii), arguments.source
     if name.endswith(".toml"):

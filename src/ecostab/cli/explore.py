@@ -5,8 +5,8 @@ import difflib
 import gc
 import sys
 
+from ecostab.base.errors import InputError, unknown
 from ecostab.cli.main import COMMANDS
-from ecostab.errors import InputError, unknown
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    from ecostab.sources import load
+    from ecostab.api.sources import load
 
     source = arguments.source
     try:

@@ -13,8 +13,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    from ecostab.exports import export_run
-    from ecostab.sources import load
+    from ecostab.api.exports import export_run
+    from ecostab.api.sources import load
 
     out, run = Output(arguments.ascii), load(arguments.source)
     export_run(run, arguments.out, arguments.per_replicate, notify=out.notice)

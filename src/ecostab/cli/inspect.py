@@ -17,11 +17,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    from ecostab import api
-    from ecostab.runs import limits
-    from ecostab.runs.replicate import single_point
+    from ecostab.api import runs as api
+    from ecostab.api.sources import load
+    from ecostab.base import limits
+    from ecostab.compute.replicate import single_point
     from ecostab.runs.values import parse_count
-    from ecostab.sources import load
 
     out, run = Output(arguments.ascii), load(arguments.source)
     given = shared.assignments(arguments.assignments)

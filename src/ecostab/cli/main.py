@@ -9,11 +9,11 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from ecostab.errors import InputError, ReplicateError, unknown
-from ecostab.files import in_words
-from ecostab.process import ONE_BLAS_THREAD, collect_less_often, exit_now
-from ecostab.text import printable
-from ecostab.version import __version__
+from ecostab.base.errors import InputError, ReplicateError, unknown
+from ecostab.base.files import in_words
+from ecostab.base.process import ONE_BLAS_THREAD, collect_less_often, exit_now
+from ecostab.base.text import printable
+from ecostab.base.version import __version__
 
 COMMANDS = {
     "models": "list the models and presets, or describe one model",
@@ -69,7 +69,7 @@ def run_command(words: Sequence[str]) -> int:
     except KeyboardInterrupt:
         return _complain("interrupted", 1)
     except Exception as error:
-        from ecostab.crash import crash_message
+        from ecostab.base.crash import crash_message
 
         return _complain(crash_message(error), 1)
 

@@ -2,8 +2,8 @@
 
 import argparse
 
+from ecostab.base.errors import InputError
 from ecostab.cli.output import Output
-from ecostab.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,8 +8,8 @@ import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from ecostab import terminal
-from ecostab.text import printable
+from ecostab.base import terminal
+from ecostab.base.text import printable
 
 if TYPE_CHECKING:
     from ecostab.plots.description import Plot
@@ -77,8 +77,8 @@ class Output:
     def plot(self, plot: "Plot") -> None:
         from rich.console import Console
 
-        from ecostab.plots.terminal import Look, render
-        from ecostab.themes import available_themes
+        from ecostab.plots.text.terminal import Look, render
+        from ecostab.plots.themes import available_themes
 
         # The 16-colour theme suits whatever background the terminal has.
         theme = next(theme for theme in available_themes()[0].values() if theme.ansi)
@@ -106,7 +106,7 @@ class Output:
     def _fit(self, text: str) -> str:
         text = printable(text)
         if self._seven_bit and not text.isascii():
-            from ecostab.plots.seven_bit import spell_out
+            from ecostab.plots.text.seven_bit import spell_out
 
             return spell_out(text)
         return text

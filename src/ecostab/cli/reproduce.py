@@ -4,12 +4,12 @@ import argparse
 from collections import Counter
 from typing import TYPE_CHECKING, Any
 
+from ecostab.base.text import number
 from ecostab.cli import arguments as shared
 from ecostab.cli.output import Output
-from ecostab.text import number
 
 if TYPE_CHECKING:
-    from ecostab.claims.judge import Finding, Judgement
+    from ecostab.studies.judge import Finding, Judgement
 
 _OUTCOMES = {True: "yes", False: "no", None: "open"}
 
@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    from ecostab.claims.judge import claims_of, judge
+    from ecostab.studies.judge import claims_of, judge
 
     out, judgements = Output(arguments.ascii), []
     for judgement in judge(

@@ -17,9 +17,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
+    from ecostab.api.sources import load
     from ecostab.jobs.launch import continuation, recomputing_notice
     from ecostab.runs.file import read_run
-    from ecostab.sources import load
 
     out, run = Output(arguments.ascii), load(arguments.source)
     order = replace(continuation(run, arguments.replicates), workers=arguments.workers)

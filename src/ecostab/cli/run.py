@@ -5,11 +5,11 @@ import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ecostab.base.errors import InputError
+from ecostab.base.process import stop_signals
 from ecostab.cli import arguments as shared
 from ecostab.cli.output import Output
 from ecostab.cli.show import print_run
-from ecostab.errors import InputError
-from ecostab.process import stop_signals
 
 if TYPE_CHECKING:
     from ecostab.jobs.launch import Order
@@ -29,8 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
+    from ecostab.api.sources import define
     from ecostab.jobs.launch import OccupiedError, Order
-    from ecostab.sources import define
 
     run = define(
         arguments.source,

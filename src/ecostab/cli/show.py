@@ -3,10 +3,10 @@
 import argparse
 from typing import TYPE_CHECKING
 
+from ecostab.base.errors import InputError
+from ecostab.base.text import counted, quoted
 from ecostab.cli import arguments as shared
 from ecostab.cli.output import Output
-from ecostab.errors import InputError
-from ecostab.text import counted, quoted
 
 if TYPE_CHECKING:
     from ecostab.runs.run import Run
@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    from ecostab.sources import load
+    from ecostab.api.sources import load
 
     run = load(arguments.source)
     if not (run.summaries or run.job):

@@ -7,9 +7,9 @@ import sys
 import traceback
 from pathlib import Path
 
+from ecostab.base.process import collect_less_often, exit_now, give_way, stop_signals
 from ecostab.jobs.job import Job
 from ecostab.jobs.worker import NICENESS, Worker
-from ecostab.process import collect_less_often, exit_now, give_way, stop_signals
 
 
 def work(folder: str, slurm_task: str | None = None) -> None:

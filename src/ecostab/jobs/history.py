@@ -7,12 +7,12 @@ import shutil
 import time
 from pathlib import Path
 
-from ecostab import folders
-from ecostab.errors import InputError
+from ecostab.base import folders
+from ecostab.base.errors import InputError
+from ecostab.base.text import quoted
 from ecostab.jobs.job import Job
 from ecostab.jobs.journal import journals
 from ecostab.runs.run import ACTIVE, Run
-from ecostab.text import quoted
 
 JOBS_KEPT = 50
 DAYS_KEPT_IF_COSTLY = 90

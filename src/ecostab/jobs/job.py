@@ -21,11 +21,11 @@ from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
-from ecostab.errors import InputError
-from ecostab.files import write_atomically
+from ecostab.base.errors import InputError
+from ecostab.base.files import write_atomically
+from ecostab.compute.progress import Progress
 from ecostab.jobs import lock, slurm
 from ecostab.jobs.journal import JournalReader
-from ecostab.jobs.progress import Progress
 from ecostab.runs.file import read_heading, read_run, with_annotations, write_run
 from ecostab.runs.ledger import Ledger
 from ecostab.runs.run import ACTIVE, Run, Status

@@ -12,23 +12,23 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ecostab import folders
-from ecostab.errors import InputError
-from ecostab.files import check_writable, in_words, remove_drafts, write_atomically
+from ecostab.base import folders, limits
+from ecostab.base.errors import InputError
+from ecostab.base.files import check_writable, in_words, remove_drafts, write_atomically
+from ecostab.base.process import ONE_BLAS_THREAD, python_module
+from ecostab.base.text import printable
+from ecostab.compute.progress import Progress
+from ecostab.compute.resources import choose_workers
 from ecostab.jobs import history, lock, slurm
 from ecostab.jobs.job import Job, Record
 from ecostab.jobs.journal import journals
-from ecostab.jobs.progress import Progress
-from ecostab.jobs.resources import choose_workers
 from ecostab.jobs.slurm import Slurm
 from ecostab.jobs.worker import Worker
-from ecostab.process import ONE_BLAS_THREAD, python_module
-from ecostab.runs import library, limits
+from ecostab.runs import library
 from ecostab.runs.file import read_run, write_run
 from ecostab.runs.run import Run
 from ecostab.runs.spec import Spec
 from ecostab.runs.values import parse_count
-from ecostab.text import printable
 
 _QUEUES_FROM_SECONDS = 3.0
 """A shorter job does not wait behind long ones."""

@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from ecostab.base.text import counted, duration
+from ecostab.compute.chunks import load_kernels, measure
+from ecostab.compute.resources import choose_workers
 from ecostab.jobs import history
 from ecostab.jobs.journal import JournalReader
 from ecostab.jobs.launch import check_current
-from ecostab.jobs.resources import choose_workers
-from ecostab.runs.chunk import Task, load_kernels, measure
+from ecostab.runs.chunk import Task
 from ecostab.runs.run import Run, column_names, swept_columns
-from ecostab.text import counted, duration
 
 _BLOCK_SECONDS = 0.2
 _BLOCK_REPLICATES = 20_000

@@ -10,10 +10,10 @@ import time
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
-from ecostab import settings
-from ecostab.errors import InputError, unknown
+from ecostab.base import settings
+from ecostab.base.errors import InputError, unknown
+from ecostab.base.text import printable, quoted
 from ecostab.runs.values import parse_count
-from ecostab.text import printable, quoted
 
 DEFAULT_TASKS = 16
 MOST_TASKS = 1000

@@ -6,14 +6,14 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from ecostab.errors import InputError
-from ecostab.files import in_words, write_atomically
+from ecostab.base.errors import InputError
+from ecostab.base.files import in_words, write_atomically
+from ecostab.compute.computation import Computation
+from ecostab.compute.progress import Every, Progress
 from ecostab.jobs import lock
-from ecostab.jobs.computation import Computation
 from ecostab.jobs.history import list_jobs
 from ecostab.jobs.job import Job
 from ecostab.jobs.journal import JournalWriter
-from ecostab.jobs.progress import Every, Progress
 from ecostab.runs.chunk import Task
 from ecostab.runs.run import ACTIVE, Run, Status
 

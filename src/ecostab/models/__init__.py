@@ -4,9 +4,9 @@ import functools
 import importlib
 from typing import TYPE_CHECKING
 
-from ecostab.errors import InputError, unknown
-from ecostab.models.declaration import Model
-from ecostab.text import printable
+from ecostab.base.errors import InputError, unknown
+from ecostab.base.text import printable
+from ecostab.contract.declaration import Model
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint

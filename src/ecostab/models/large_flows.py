@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ecostab.models.contract import MARGIN, Measurements, Request
-from ecostab.models.declaration import Model
+from ecostab.contract.community import MARGIN, Measurements, Request
+from ecostab.contract.declaration import Model
 
 SLICE_SECONDS = 0.2
 

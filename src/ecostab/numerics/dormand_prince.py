@@ -14,8 +14,8 @@ come from `blocks.zeros`, and hold zeros beyond `size`.
 
 import numpy as np
 
-from ecostab.numerics.blocks import BLOCK, filled, load, maximum, store, total
 from ecostab.numerics.jit import inline
+from ecostab.numerics.simd.blocks import BLOCK, filled, load, maximum, store, total
 
 STAGES = 7
 

@@ -17,7 +17,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from ecostab import folders
+from ecostab.base import folders
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

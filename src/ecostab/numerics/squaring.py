@@ -9,8 +9,8 @@ import numpy as np
 from numba.core.codegen import get_host_cpu_features
 
 from ecostab.numerics import dense
-from ecostab.numerics.blocks import BLOCK, Block, filled, load, repeat, store
 from ecostab.numerics.jit import inline, kernel
+from ecostab.numerics.simd.blocks import BLOCK, Block, filled, load, repeat, store
 
 _FEATURES = numba.config.CPU_FEATURES
 _HAS_AVX512 = "+avx512f" in (get_host_cpu_features() if _FEATURES is None else _FEATURES)

@@ -4,10 +4,10 @@ import importlib.util
 from collections.abc import Sequence
 from pathlib import Path
 
-from ecostab.errors import InputError
-from ecostab.files import check_writable, write_atomically
+from ecostab.base.errors import InputError
+from ecostab.base.files import check_writable, write_atomically
+from ecostab.base.text import printable, quoted
 from ecostab.plots.description import Plot
-from ecostab.text import printable, quoted
 
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 MOST_PANELS = 36

@@ -1,16 +1,11 @@
-"""The one way to compute: from a run, a point and a range of replicates to a chunk of results."""
+"""A range of replicates at one point, and its results."""
 
-import importlib
-import time
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from ecostab.models.contract import Measurements, Pulse, Request, kernels_of, no_pulse
-from ecostab.runs.estimates import tally
-from ecostab.runs.sample import SAMPLED_REPLICATES, Sample, sampled_points
-from ecostab.runs.spec import Spec
+from ecostab.runs.sample import Sample
 
 SLOW_SECONDS = 0.02
 """A replicate that takes longer is a chunk of its own, and its values are kept."""
@@ -33,58 +28,3 @@ class Chunk:
     values: dict[str, np.ndarray] = field(default_factory=dict)
     """Per replicate, where they would be slow to compute again."""
     sample: Sample | None = None
-
-
-def load_kernels(spec: Spec) -> None:
-    """Import the model's kernels, and SciPy's BLAS: only once loaded can its threads be limited."""
-    kernels_of(spec.model)
-    importlib.import_module("scipy.linalg")
-
-
-def compute_chunk(spec: Spec, task: Task, pulse: Pulse = no_pulse, samples: bool = False) -> Chunk:
-    """Do one task. With `samples`, a community that the model hands over becomes one."""
-    if samples or task.start == task.stop:
-        from ecostab.runs import sampling  # The simulator is slow to load, and seldom needed.
-
-    began = time.thread_time()
-    if task.start == task.stop:
-        drawn = sampling.draw_sample(spec, task.point, pulse)
-        return Chunk(task, time.thread_time() - began, sample=drawn)
-
-    measured = measure(spec, task, pulse)
-    sample = None
-    wanted = samples and task.start < SAMPLED_REPLICATES
-    if wanted and measured.first and task.point in sampled_points(spec.size):
-        sample = sampling.sample_of(task.point, task.start, measured.first, pulse)
-    tallies = {
-        name: tally(spec.model.metric(name), values) for name, values in measured.values.items()
-    }
-    return Chunk(
-        task,
-        time.thread_time() - began,
-        {reason: int(mask.sum()) for reason, mask in measured.failures.items()},
-        tallies,
-        dict(measured.values) if spec.costs[task.point] > SLOW_SECONDS else {},
-        sample,
-    )
-
-
-def measure(spec: Spec, task: Task, pulse: Pulse = no_pulse) -> Measurements:
-    """The run's metrics per replicate. A failed replicate has one reason, and NaN for values."""
-    request = Request(
-        spec.point(task.point), spec.seed, task.start, task.stop, frozenset(spec.metrics), pulse
-    )
-    measured = kernels_of(spec.model).measure(request)
-    failed = np.zeros(request.count, bool)
-    failures = {}
-    for reason, mask in measured.failures.items():
-        if (fresh := np.logical_and(mask, ~failed)).any():
-            failures[reason] = fresh
-            failed |= fresh
-    values = {name: np.asarray(measured.values[name], float) for name in spec.metrics}
-    for name, array in values.items():
-        if len(array) != request.count:
-            raise ValueError(f"{name} has {len(array)} values for {request.count} replicates")
-        if failures:
-            values[name] = np.where(failed, np.nan, array.T).T
-    return Measurements(values, failures, measured.first)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ecostab.models.declaration import Metric
+from ecostab.contract.declaration import Metric
 from ecostab.runs.exact import exact_parts, exact_square, fraction_sum, rounded_sum
 
 Z = 1.959963984540054

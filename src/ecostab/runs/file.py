@@ -10,18 +10,18 @@ from typing import Any, get_args
 
 import numpy as np
 
-from ecostab.errors import InputError, unknown
-from ecostab.files import write_atomically
+from ecostab.base import limits, toml
+from ecostab.base.errors import InputError, unknown
+from ecostab.base.files import write_atomically
+from ecostab.base.text import printable, quoted
+from ecostab.contract.declaration import Parameter
 from ecostab.models import get_model
-from ecostab.models.declaration import Parameter
-from ecostab.runs import limits, toml
 from ecostab.runs.estimates import Estimate
 from ecostab.runs.run import SUFFIXES, Run, Status, Summary
 from ecostab.runs.sample import Sample
 from ecostab.runs.spec import SETTINGS, Spec, make_spec
 from ecostab.runs.values import UNSET, parse_count
 from ecostab.runs.view import View
-from ecostab.text import printable, quoted
 
 FORMAT = 1
 

@@ -6,10 +6,10 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from ecostab import folders, settings
-from ecostab.errors import InputError
+from ecostab.base import folders, settings
+from ecostab.base.errors import InputError
+from ecostab.base.text import printable
 from ecostab.runs.file import read_heading
-from ecostab.text import printable
 
 _RECENT_KEPT = 50
 

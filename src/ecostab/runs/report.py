@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from ecostab.base.text import counted, number, printable, spreadsheet_safe
 from ecostab.runs.estimates import Estimate
 from ecostab.runs.run import Run
 from ecostab.runs.spec import Spec, make_spec, short_value
-from ecostab.text import counted, number, printable, spreadsheet_safe
 
 
 def with_error(estimate: Estimate) -> str:

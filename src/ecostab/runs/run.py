@@ -8,13 +8,13 @@ from typing import Literal
 
 import numpy as np
 
-from ecostab.errors import InputError, unknown
+from ecostab.base.errors import InputError, unknown
+from ecostab.base.text import counted, printable
+from ecostab.base.version import __version__
 from ecostab.runs.estimates import Estimate
 from ecostab.runs.sample import Sample
 from ecostab.runs.spec import Spec
 from ecostab.runs.view import View
-from ecostab.text import counted, printable
-from ecostab.version import __version__
 
 Status = Literal["queued", "running", "done", "cancelled", "interrupted", "failed"]
 ACTIVE = ("queued", "running")

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from ecostab.errors import InputError, unknown
+from ecostab.base import limits
+from ecostab.base.errors import InputError, unknown
+from ecostab.base.text import printable, quoted
+from ecostab.contract.declaration import Bins, Model, Point
 from ecostab.models import get_model
-from ecostab.models.declaration import Bins, Model, Point
-from ecostab.runs import limits
 from ecostab.runs.values import format_value, format_values, parse_count, parse_values
-from ecostab.text import printable, quoted
 
 SETTINGS = ("model", "metrics", "replicates", "seed", "together", "parameters")
 

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ecostab.errors import InputError, unknown
-from ecostab.models.declaration import Parameter
-from ecostab.runs import limits
-from ecostab.text import quoted
+from ecostab.base import limits
+from ecostab.base.errors import InputError, unknown
+from ecostab.base.text import quoted
+from ecostab.contract.declaration import Parameter
 
 UNSET = "unset"
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
-from ecostab.errors import InputError, unknown
+from ecostab.base.errors import InputError, unknown
 
 SWEEP_KINDS = ("curve", "heat", "ternary", "histogram")
 SAMPLE_KINDS = ("eigenvalues", "richness", "biomass")

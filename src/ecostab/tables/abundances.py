@@ -9,12 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ecostab.errors import InputError
+from ecostab.base.errors import InputError
+from ecostab.base.text import counted, quoted
 from ecostab.tables.cells import as_name, is_missing, to_number
 from ecostab.tables.grid import Grid, Row, read_grid
 from ecostab.tables.survey import Survey, find_survey
 from ecostab.tables.times import read_times
-from ecostab.text import counted, quoted
 
 _MOST_CELLS = 50_000_000
 _ADVICE = "; --missing 0 takes gaps for absences, and --missing skip leaves those times out"

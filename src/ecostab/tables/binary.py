@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ecostab.errors import InputError, unknown
-from ecostab.text import printable, quoted
+from ecostab.base.errors import InputError, unknown
+from ecostab.base.text import printable, quoted
 
 ZIP = b"PK\x03\x04"
 NPY = b"\x93NUMPY"

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import takewhile
 
+from ecostab.base.text import quoted
 from ecostab.tables.cells import as_name, is_missing, is_number, is_text
 from ecostab.tables.grid import SPACES, Grid, Row
-from ecostab.text import quoted
 
 HEADINGS = {
     "growth": {

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Literal
 
-from ecostab.text import printable
+from ecostab.base.text import printable
 
 DecimalMark = Literal[".", ",", "either"]
 """`either` takes both, and refuses a number such as 1,234 that could mean two things."""

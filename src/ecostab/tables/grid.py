@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from ecostab.errors import InputError
+from ecostab.base.errors import InputError
+from ecostab.base.text import printable, quoted
 from ecostab.tables import binary
 from ecostab.tables.cells import DecimalMark, decimal_mark, is_missing, is_number, tidy, to_number
-from ecostab.text import printable, quoted
 
 MOST_BYTES = 50_000_000
 

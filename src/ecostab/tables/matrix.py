@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ecostab.base.text import counted, quoted
 from ecostab.tables.block import HEADINGS, Block, find_block
 from ecostab.tables.cells import (
     are_positions,
@@ -20,7 +21,6 @@ from ecostab.tables.cells import (
 )
 from ecostab.tables.grid import Cell, Grid, Row, read_grid
 from ecostab.tables.pairs import find_pairs, pair_cells
-from ecostab.text import counted, quoted
 
 MOST_SPECIES = 500
 

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
+from ecostab.base.text import quoted
 from ecostab.tables.block import Block
 from ecostab.tables.cells import as_name, heading_key, is_whole
 from ecostab.tables.grid import Cell, Row
-from ecostab.text import quoted
 
 _AFFECTED = {
     "focal", "focalspecies", "affected", "target", "recipient", "receiver", "to", "on", "row", "i",

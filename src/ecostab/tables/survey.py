@@ -4,7 +4,8 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from ecostab.errors import InputError, unknown
+from ecostab.base.errors import InputError, unknown
+from ecostab.base.text import counted, quoted
 from ecostab.tables.cells import (
     are_positions,
     as_name,
@@ -15,7 +16,6 @@ from ecostab.tables.cells import (
     match_names,
 )
 from ecostab.tables.grid import Grid, Row
-from ecostab.text import counted, quoted
 
 # In order of preference.
 _TIME = (

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ecostab.base.text import counted, quoted
 from ecostab.tables.block import HEADINGS, Block, find_block
 from ecostab.tables.cells import (
     are_positions,
@@ -17,7 +18,6 @@ from ecostab.tables.cells import (
     match_names,
 )
 from ecostab.tables.grid import Cell, Grid, Row, read_grid
-from ecostab.text import counted, quoted
 
 
 def read_vector(path: str | Path, quantity: str, species: Sequence[str]) -> np.ndarray:

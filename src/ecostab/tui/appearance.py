@@ -11,11 +11,11 @@ from textual.color import Color
 from textual.filter import LineFilter
 from textual.theme import Theme as TextualTheme
 
-from ecostab import settings, terminal
-from ecostab.plots.seven_bit import spell_out, to_ascii
-from ecostab.plots.terminal import Look
-from ecostab.text import printable
-from ecostab.themes import DEFAULT_THEME, Theme, available_themes, rich_colour
+from ecostab.base import settings, terminal
+from ecostab.base.text import printable
+from ecostab.plots.text.seven_bit import spell_out, to_ascii
+from ecostab.plots.text.terminal import Look
+from ecostab.plots.themes import DEFAULT_THEME, Theme, available_themes, rich_colour
 
 GLYPHS = ("braille", "blocks", "ascii")
 

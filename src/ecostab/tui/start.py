@@ -6,11 +6,11 @@ import sys
 
 from textual.worker import WorkerFailed
 
-from ecostab.errors import InputError
+from ecostab.api.sources import load
+from ecostab.base.errors import InputError
+from ecostab.base.text import counted
 from ecostab.jobs import history
 from ecostab.runs.run import Run
-from ecostab.sources import load
-from ecostab.text import counted
 from ecostab.tui.app import Explorer
 from ecostab.tui.panes.models import suggested_run
 from ecostab.tui.state.watcher import seen_up_to

@@ -2,10 +2,10 @@
 
 import math
 
+from ecostab.base.text import number
 from ecostab.runs import report
 from ecostab.runs.run import Run
 from ecostab.runs.view import View
-from ecostab.text import number
 from ecostab.views import maps, slices
 
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ecostab.models.declaration import Bins
+from ecostab.base.text import number
+from ecostab.contract.declaration import Bins
 from ecostab.plots.description import Axis, Chart, HeatMap, Scale, Series
 from ecostab.runs.run import Run
 from ecostab.runs.view import View
-from ecostab.text import number
 from ecostab.views import slices
 from ecostab.views.curves import MOST_LINES
 

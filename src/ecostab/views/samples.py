@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from ecostab.analysis.charts import spectrum_chart
+from ecostab.base.text import number
 from ecostab.plots.description import Axis, Chart, Series
 from ecostab.runs.run import Run
 from ecostab.runs.sample import Sample
 from ecostab.runs.view import View
-from ecostab.text import number
 from ecostab.views import slices
 from ecostab.views.curves import MOST_LINES
 

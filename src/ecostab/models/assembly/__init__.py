@@ -1,9 +1,9 @@
 """Qian & Akçay 2020: communities that assemble by invasion, with three types of interaction."""
 
+from ecostab.contract.declaration import Model
 from ecostab.models.assembly.cost import memory, seconds
 from ecostab.models.assembly.metrics import METRICS
 from ecostab.models.assembly.parameters import PARAMETERS, check
-from ecostab.models.declaration import Model
 
 EQUATIONS = """\
 (dXᵢ/dt)/Xᵢ = r − sXᵢ/K + Σ_competitors aᵢⱼXⱼ + Uᵢ(λX) + Iᵢ((1 − λ)X)

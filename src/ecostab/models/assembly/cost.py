@@ -1,6 +1,6 @@
 """Rough forecasts of one replicate's time and memory, fitted to runs near the paper's grid."""
 
-from ecostab.models.declaration import Point
+from ecostab.contract.declaration import Point
 
 _FITS_IN_CACHE = 50
 """With more species, the two matrices outgrow the processor's first cache."""

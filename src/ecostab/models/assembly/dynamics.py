@@ -9,10 +9,10 @@ import numpy as np
 
 from ecostab.models.assembly.parameters import Settings
 from ecostab.models.assembly.web import Web
-from ecostab.numerics.blocks import BLOCK, load, store, where, zeros
 from ecostab.numerics.dormand_prince import STAGES, stage_state, step_error, step_factor
 from ecostab.numerics.jit import inline, kernel
-from ecostab.numerics.strips import signed_products
+from ecostab.numerics.simd.blocks import BLOCK, load, store, where, zeros
+from ecostab.numerics.simd.strips import signed_products
 
 MOVING, SETTLED, OUT_OF_TIME, OUT_OF_STEPS = range(4)
 

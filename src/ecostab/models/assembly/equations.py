@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ecostab.contract.community import MARGIN, Pulse
 from ecostab.models.assembly.parameters import Settings
-from ecostab.models.contract import MARGIN, Pulse
 
 CLOSE_BY = 0.05
 """An equilibrium is close by if the densities differ from it by this share of their total."""

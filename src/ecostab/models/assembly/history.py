@@ -5,16 +5,16 @@ from typing import Literal
 
 import numpy as np
 
-from ecostab.errors import ReplicateError
+from ecostab.base.errors import ReplicateError
+from ecostab.contract.community import Pulse
+from ecostab.contract.declaration import Point
 from ecostab.models.assembly import invasions
 from ecostab.models.assembly.dynamics import new_solver
 from ecostab.models.assembly.equations import Equations
 from ecostab.models.assembly.parameters import settings_of
 from ecostab.models.assembly.web import empty_web
-from ecostab.models.contract import Pulse
-from ecostab.models.declaration import Point
 from ecostab.numerics.dickey_fuller import unit_root_p_value
-from ecostab.numerics.strips import corner
+from ecostab.numerics.simd.strips import corner
 
 SLICE_NANOSECONDS = 40_000_000
 

@@ -11,9 +11,9 @@ from ecostab.models.assembly import dynamics
 from ecostab.models.assembly.dynamics import Solver, equilibrate, growth_rates, restart
 from ecostab.models.assembly.parameters import Settings
 from ecostab.models.assembly.web import Web, count_links, draw_links, remove
-from ecostab.numerics.blocks import BLOCK
 from ecostab.numerics.jit import inline, kernel
 from ecostab.numerics.random import stream, substream, uniform
+from ecostab.numerics.simd.blocks import BLOCK
 
 # Why `advance` returns.
 PAUSED, ARRIVED, TIME_LIMIT, TOO_STIFF, UNINVADABLE, FULL = range(6)

@@ -1,13 +1,13 @@
-"""What `assembly` gives the rest of ecostab: see `ecostab.models.contract`."""
+"""What `assembly` gives the rest of ecostab: see `ecostab.contract.community`."""
 
 import numpy as np
 
-from ecostab.errors import ReplicateError
+from ecostab.base.errors import ReplicateError
+from ecostab.contract.community import Community, Measurements, Pulse, Request, no_pulse
+from ecostab.contract.declaration import Point
 from ecostab.models.assembly.history import Assembly, History
 from ecostab.models.assembly.metrics import PERSISTENCE_BINS
 from ecostab.models.assembly.summary import summarise
-from ecostab.models.contract import Community, Measurements, Pulse, Request, no_pulse
-from ecostab.models.declaration import Point
 
 
 def measure(request: Request) -> Measurements:

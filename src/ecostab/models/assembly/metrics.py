@@ -1,6 +1,6 @@
 """The metrics of `assembly`. `summary.py` computes them."""
 
-from ecostab.models.declaration import Bins, Metric
+from ecostab.contract.declaration import Bins, Metric
 
 INTERACTIONS = ("competition", "mutualism", "exploitation")
 

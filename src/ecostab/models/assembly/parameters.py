@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from ecostab.errors import InputError
-from ecostab.models.declaration import Parameter, Point
+from ecostab.base.errors import InputError
+from ecostab.contract.declaration import Parameter, Point
 
 _ROUNDING = 1 + 1e-9
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ecostab.contract.declaration import Point
 from ecostab.models.assembly.history import History
 from ecostab.models.assembly.invasions import EXTINCT, INVADER, RESIDENTS
 from ecostab.models.assembly.metrics import ENDINGS, INTERACTIONS, PERSISTENCE_BINS
-from ecostab.models.declaration import Point
 
 
 def summarise(history: History, point: Point) -> dict[str, Any]:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ecostab.models.assembly.parameters import Settings
-from ecostab.numerics.blocks import zeros
 from ecostab.numerics.jit import inline, kernel
 from ecostab.numerics.random import normal, substream, uniform
-from ecostab.numerics.strips import empty_strips, entry
+from ecostab.numerics.simd.blocks import zeros
+from ecostab.numerics.simd.strips import empty_strips, entry
 
 
 class Web(NamedTuple):

@@ -1,11 +1,11 @@
 """The variability of total biomass in stable communities under noise (Fowler et al. 2012)."""
 
-from ecostab.errors import InputError
+from ecostab.base.errors import InputError
+from ecostab.contract.declaration import Bins, Metric, Model, Parameter, Point
 from ecostab.models.biomass import cost
 from ecostab.models.biomass.traits import trait_range, varying_trait
 from ecostab.models.competitive import costs
 from ecostab.models.competitive.limits import check_order, check_simulation
-from ecostab.models.declaration import Bins, Metric, Model, Parameter, Point
 
 OF_TOTAL = frozenset({"inv_sd", "inv_cv", "cv", "mean_biomass"})
 OF_SPECIES = frozenset({"sum_variance", "sum_covariance", "synchrony"})

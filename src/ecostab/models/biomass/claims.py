@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ecostab.claims.claim import Claim, Comparison, Quantity
+from ecostab.contract.claim import Claim, Comparison, Quantity
 
 PAPER = "fowler2012"
 REPLICATES = 10_000

@@ -2,9 +2,9 @@
 
 import math
 
+from ecostab.contract.declaration import Point
 from ecostab.models.biomass.traits import steepness, trait_range
 from ecostab.models.competitive.costs import BATCH, normal_share_below
-from ecostab.models.declaration import Point
 
 
 def search_seconds(point: Point) -> float:

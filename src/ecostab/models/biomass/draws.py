@@ -4,17 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ecostab.contract.community import MARGIN, Pulse
+from ecostab.contract.declaration import Point
 from ecostab.models.biomass.cost import seconds_per_draw
 from ecostab.models.biomass.traits import trait_range
 from ecostab.models.competitive.equilibrium import find_equilibrium
 from ecostab.models.competitive.maps import Competitors, feedback, linearise, new_competitors
-from ecostab.models.contract import MARGIN, Pulse
-from ecostab.models.declaration import Point
 from ecostab.numerics.jit import kernel
-from ecostab.numerics.lane_eigenvalues import lapack_leading
-from ecostab.numerics.lane_radius import bracket_radius
-from ecostab.numerics.lane_random import streams, substreams, uniforms
-from ecostab.numerics.lanes import (
+from ecostab.numerics.random import pair
+from ecostab.numerics.simd.eigenvalues import lapack_leading
+from ecostab.numerics.simd.lanes import (
     WIDTH,
     LaneArray,
     Lanes,
@@ -27,7 +26,8 @@ from ecostab.numerics.lanes import (
     lane_numbers,
     routine,
 )
-from ecostab.numerics.random import pair
+from ecostab.numerics.simd.radius import bracket_radius
+from ecostab.numerics.simd.random import streams, substreams, uniforms
 
 TRAITS, STRENGTHS = range(2)
 NONE_ACCEPTED = -1

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ecostab.models.declaration import Bins
+from ecostab.contract.declaration import Bins
 
 
 def distribution(values: np.ndarray, bins: Bins) -> np.ndarray:

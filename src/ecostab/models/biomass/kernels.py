@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from ecostab.errors import ReplicateError
+from ecostab.base.errors import ReplicateError
+from ecostab.contract.community import Community, Measurements, Pulse, Request, no_pulse
+from ecostab.contract.declaration import Bins, Point
 from ecostab.models.biomass import MODEL, OF_PAIRS, OF_SPECIES, SIMULATED
 from ecostab.models.biomass.draws import NONE_ACCEPTED, accepted_draws, ensemble_at
 from ecostab.models.biomass.histograms import distribution, mean_by_pair
@@ -16,8 +18,6 @@ from ecostab.models.biomass.observations import (
 from ecostab.models.biomass.traits import steepness, varying_trait
 from ecostab.models.competitive.equilibrium import expand
 from ecostab.models.competitive.fluctuations import PAIRS, SPECIES, TOTAL, Environment, noise_series
-from ecostab.models.contract import Community, Measurements, Pulse, Request, no_pulse
-from ecostab.models.declaration import Bins, Point
 
 NO_COMMUNITY = "no draw within max_draws was feasible with a leading modulus under max_leading"
 SYNCHRONOUS = 0.5

@@ -7,9 +7,9 @@ from ecostab.models.biomass.theory import linear_variance
 from ecostab.models.competitive.fluctuations import PAIRS, Environment, fluctuate
 from ecostab.models.competitive.maps import linearise
 from ecostab.numerics.jit import kernel
-from ecostab.numerics.lane_algebra import scatter_matrices, scatter_vectors
-from ecostab.numerics.lane_lapack import lane_spectrum
-from ecostab.numerics.lanes import WIDTH, empty_lanes, every_lane, gather, scatter, sqrt
+from ecostab.numerics.simd.algebra import scatter_matrices, scatter_vectors
+from ecostab.numerics.simd.lanes import WIDTH, empty_lanes, every_lane, gather, scatter, sqrt
+from ecostab.numerics.simd.lapack import lane_spectrum
 
 
 @kernel

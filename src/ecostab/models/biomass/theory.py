@@ -2,8 +2,8 @@
 
 from ecostab.models.competitive.fluctuations import Environment, noise_deviations
 from ecostab.models.competitive.maps import Competitors, linearise
-from ecostab.numerics.lane_algebra import multiply
-from ecostab.numerics.lanes import (
+from ecostab.numerics.simd.algebra import multiply
+from ecostab.numerics.simd.lanes import (
     LaneArray,
     Lanes,
     allocating_routine,

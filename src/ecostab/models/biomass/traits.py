@@ -4,7 +4,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ecostab.models.declaration import Point
+from ecostab.contract.declaration import Point
 
 Values = TypeVar("Values", float, np.ndarray)
 

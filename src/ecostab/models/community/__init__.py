@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ecostab.errors import InputError
+from ecostab.base.errors import InputError
+from ecostab.contract.declaration import Data, Metric, Model, Parameter, Point
 from ecostab.models.community.examples import EXAMPLES
-from ecostab.models.declaration import Data, Metric, Model, Parameter, Point
 
 SIMULATED = frozenset({"richness", "biomass", "cv", "p_unbounded"})
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ecostab.errors import InputError, unknown
+from ecostab.base.errors import InputError, unknown
+from ecostab.base.text import number, printable, quoted
 from ecostab.tables.cells import as_name
 from ecostab.tables.matrix import MOST_SPECIES
-from ecostab.text import number, printable, quoted
 
 FORMS = ("competition", "glv", "jacobian")
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ecostab.analysis.linear import boundary_excess
+from ecostab.contract.community import MARGIN, Community
 from ecostab.models.community.data import CommunityData
-from ecostab.models.contract import MARGIN, Community
 
 _WORST_CONDITION = 1e13
 """Beyond this, rounding in the last digits of the entries decides the equilibrium."""

@@ -6,9 +6,7 @@ import numpy as np
 
 from ecostab.analysis.simulation import displaced, thresholds
 from ecostab.analysis.stepping import CEILING
-from ecostab.models.community import MODEL, SIMULATED, stochastic
-from ecostab.models.community.equations import Equations, equations_of
-from ecostab.models.contract import (
+from ecostab.contract.community import (
     MARGIN,
     Community,
     Measurements,
@@ -16,9 +14,11 @@ from ecostab.models.contract import (
     Request,
     no_pulse,
 )
-from ecostab.models.declaration import Point
-from ecostab.numerics import blocks
+from ecostab.contract.declaration import Point
+from ecostab.models.community import MODEL, SIMULATED, stochastic
+from ecostab.models.community.equations import Equations, equations_of
 from ecostab.numerics.dormand_prince import STAGES
+from ecostab.numerics.simd import blocks
 
 _ENTRIES_PER_STACK = 250_000
 _WORK_PER_SLICE = 1e8

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ecostab.errors import InputError, unknown
+from ecostab.base.errors import InputError, unknown
+from ecostab.base.text import number, printable, quoted
 from ecostab.models.community import OPTIONS
 from ecostab.models.community.data import (
     CommunityData,
@@ -30,7 +31,6 @@ from ecostab.tables.cells import (
 )
 from ecostab.tables.matrix import MatrixTable, read_matrix
 from ecostab.tables.vector import read_cells, read_vector
-from ecostab.text import number, printable, quoted
 
 _SWITCH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 

@@ -1,7 +1,7 @@
 """Lotka–Volterra competition with random links (Rozdilsky & Stone 2001)."""
 
+from ecostab.contract.declaration import Metric, Model, Parameter, Point
 from ecostab.models.competitive import costs
-from ecostab.models.declaration import Metric, Model, Parameter, Point
 
 
 def _seconds(point: Point, metrics: frozenset[str]) -> float:

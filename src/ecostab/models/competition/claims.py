@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ecostab.claims.claim import Claim, Comparison, Quantity
+from ecostab.contract.claim import Claim, Comparison, Quantity
 
 PAPER = "rozdilsky2001"
 REPLICATES = 200_000

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ecostab.contract.community import MARGIN, Community, Measurements, Pulse, Request, no_pulse
+from ecostab.contract.declaration import Point
 from ecostab.models.competitive.equilibrium import NO_EIGENVALUES, expand, find_equilibrium
 from ecostab.models.competitive.solution import unique_equilibrium
-from ecostab.models.contract import MARGIN, Community, Measurements, Pulse, Request, no_pulse
-from ecostab.models.declaration import Point
 from ecostab.numerics.jit import kernel
-from ecostab.numerics.lane_algebra import positive_definite, scatter_matrices
-from ecostab.numerics.lane_eigenvalues import lapack_leading, leading_eigenvalue
-from ecostab.numerics.lane_random import streams, uniforms
-from ecostab.numerics.lanes import (
+from ecostab.numerics.random import pair
+from ecostab.numerics.simd.algebra import positive_definite, scatter_matrices
+from ecostab.numerics.simd.eigenvalues import lapack_leading, leading_eigenvalue
+from ecostab.numerics.simd.lanes import (
     WIDTH,
     LaneArray,
     Mask,
@@ -26,7 +26,7 @@ from ecostab.numerics.lanes import (
     scatter,
     where,
 )
-from ecostab.numerics.random import pair
+from ecostab.numerics.simd.random import streams, uniforms
 
 LINKS, STRENGTHS = range(2)
 

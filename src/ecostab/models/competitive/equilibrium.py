@@ -2,11 +2,10 @@
 
 import numpy as np
 
+from ecostab.contract.community import MARGIN
 from ecostab.models.competitive.solution import SINGULAR
-from ecostab.models.contract import MARGIN
-from ecostab.numerics.lane_algebra import ROUNDING, factorise, solve_for_ones, solve_transposed
-from ecostab.numerics.lane_lapack import solve_lane_for_ones
-from ecostab.numerics.lanes import (
+from ecostab.numerics.simd.algebra import ROUNDING, factorise, solve_for_ones, solve_transposed
+from ecostab.numerics.simd.lanes import (
     LaneArray,
     Mask,
     allocating_routine,
@@ -20,6 +19,7 @@ from ecostab.numerics.lanes import (
     smaller,
     where,
 )
+from ecostab.numerics.simd.lapack import solve_lane_for_ones
 
 NO_EIGENVALUES = "LAPACK found no eigenvalues"
 

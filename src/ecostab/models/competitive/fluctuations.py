@@ -7,8 +7,7 @@ import numpy as np
 
 from ecostab.models.competitive.maps import Competitors, step
 from ecostab.numerics.jit import kernel
-from ecostab.numerics.lane_random import fill_normals, streams
-from ecostab.numerics.lanes import (
+from ecostab.numerics.simd.lanes import (
     LaneArray,
     Lanes,
     Words,
@@ -18,6 +17,7 @@ from ecostab.numerics.lanes import (
     fma,
     formula,
 )
+from ecostab.numerics.simd.random import fill_normals, streams
 
 NOISE = 100
 """The purpose of the noise's random stream."""

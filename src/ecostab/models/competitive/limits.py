@@ -1,7 +1,7 @@
 """Checks that the declarations of the noisy maps share."""
 
-from ecostab.errors import InputError
-from ecostab.models.declaration import Point
+from ecostab.base.errors import InputError
+from ecostab.contract.declaration import Point
 
 SMALLEST_SIGMA = 1e-12
 MOST_WORK = 4e8

@@ -8,8 +8,7 @@ With crowding cᵢ = Σⱼ αᵢⱼNⱼ/Kᵢ and noise εᵢ, one step multiplie
 
 from typing import NamedTuple
 
-from ecostab.numerics.lane_math import exp, log
-from ecostab.numerics.lanes import (
+from ecostab.numerics.simd.lanes import (
     LaneArray,
     Lanes,
     allocating_routine,
@@ -20,6 +19,7 @@ from ecostab.numerics.lanes import (
     larger,
     routine,
 )
+from ecostab.numerics.simd.math import exp, log
 
 
 class Competitors(NamedTuple):

@@ -1,7 +1,7 @@
 """Food webs in several habitats, coupled by migration: Mougi & Kondoh 2016."""
 
-from ecostab.errors import InputError
-from ecostab.models.declaration import Metric, Model, Parameter, Point
+from ecostab.base.errors import InputError
+from ecostab.contract.declaration import Metric, Model, Parameter, Point
 from ecostab.models.large_flows import analysis_seconds
 
 MOST_POPULATIONS = 10_000

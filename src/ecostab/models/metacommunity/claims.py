@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from ecostab.claims.claim import Claim, Comparison, Quantity
+from ecostab.contract.claim import Claim, Comparison, Quantity
 
 PAPER = "mougi2016"
 REPLICATES = 800

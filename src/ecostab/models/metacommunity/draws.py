@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecostab.models.declaration import Point
+from ecostab.contract.declaration import Point
 from ecostab.numerics.jit import inline, kernel
 from ecostab.numerics.random import normal, pair, stream, substream, uniform
 

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from ecostab.models.contract import MARGIN, Community, Measurements, Pulse, Request, no_pulse
-from ecostab.models.declaration import Point
+from ecostab.contract.community import MARGIN, Community, Measurements, Pulse, Request, no_pulse
+from ecostab.contract.declaration import Point
 from ecostab.models.large_flows import measure_stability
 from ecostab.models.metacommunity import MODEL
 from ecostab.models.metacommunity.draws import Setting, Webs, draw_webs, has_corridor, setting_of

@@ -1,6 +1,6 @@
 """Random community matrices: May 1972, and the interaction types of Allesina & Tang 2012."""
 
-from ecostab.models.declaration import Metric, Model, Parameter, Point
+from ecostab.contract.declaration import Metric, Model, Parameter, Point
 from ecostab.models.large_flows import analysis_seconds
 
 INTERACTIONS = ("random", "predator-prey", "competition", "mutualism", "mixture")

@@ -2,7 +2,7 @@
 
 import math
 
-from ecostab.claims.claim import Claim, Comparison, Quantity
+from ecostab.contract.claim import Claim, Comparison, Quantity
 from ecostab.models.random_matrix import INTERACTIONS
 
 # Both results are limits for many species, so a finite community gets a tenth of the scale: of

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecostab.models.contract import MARGIN, Community, Measurements, Pulse, Request, no_pulse
-from ecostab.models.declaration import Point
+from ecostab.contract.community import MARGIN, Community, Measurements, Pulse, Request, no_pulse
+from ecostab.contract.declaration import Point
 from ecostab.models.large_flows import measure_stability
 from ecostab.models.random_matrix import INTERACTIONS, MODEL
 from ecostab.models.random_matrix.theory import predicted_spectrum

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecostab.models.declaration import Point
+from ecostab.contract.declaration import Point
 
 # For each type, the mean sign of an entry and the mean product of the two signs of a pair.
 _SIGNS = {

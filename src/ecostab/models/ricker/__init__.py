@@ -1,9 +1,9 @@
 """Ricker competitors, some of which would oscillate alone (Fowler 2009)."""
 
-from ecostab.errors import InputError
+from ecostab.base.errors import InputError
+from ecostab.contract.declaration import Metric, Model, Parameter, Point
 from ecostab.models.competitive import costs
 from ecostab.models.competitive.limits import check_order, check_simulation
-from ecostab.models.declaration import Metric, Model, Parameter, Point
 
 SIMULATED = frozenset({"cv", "inv_cv"})
 

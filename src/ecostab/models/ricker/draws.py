@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
+from ecostab.contract.declaration import Point
 from ecostab.models.competitive.equilibrium import find_equilibrium
 from ecostab.models.competitive.maps import Competitors, new_competitors
-from ecostab.models.declaration import Point
 from ecostab.models.ricker import beta_shapes
-from ecostab.numerics.lane_random import fill_betas, streams, uniforms
-from ecostab.numerics.lanes import (
+from ecostab.numerics.random import pair
+from ecostab.numerics.simd.lanes import (
     LaneArray,
     Mask,
     Words,
@@ -16,7 +16,7 @@ from ecostab.numerics.lanes import (
     routine,
     where,
 )
-from ecostab.numerics.random import pair
+from ecostab.numerics.simd.random import fill_betas, streams, uniforms
 
 LINKS, STRENGTHS, GROWTH = range(3)
 

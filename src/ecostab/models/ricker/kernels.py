@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from ecostab.contract.community import Community, Measurements, Pulse, Request, no_pulse
+from ecostab.contract.declaration import Point
 from ecostab.models.competitive.equilibrium import NO_EIGENVALUES, expand
 from ecostab.models.competitive.fluctuations import TOTAL, Environment, fluctuate, noise_series
 from ecostab.models.competitive.maps import linearise
 from ecostab.models.competitive.solution import unique_equilibrium
-from ecostab.models.contract import Community, Measurements, Pulse, Request, no_pulse
-from ecostab.models.declaration import Point
 from ecostab.models.ricker import SIMULATED
 from ecostab.models.ricker.draws import Ensemble, draw, ensemble_at, room_for
 from ecostab.models.ricker.verdicts import (
@@ -22,9 +22,17 @@ from ecostab.models.ricker.verdicts import (
     settle,
 )
 from ecostab.numerics.jit import kernel
-from ecostab.numerics.lane_algebra import scatter_matrices, scatter_vectors
-from ecostab.numerics.lane_eigenvalues import leading_eigenvalue
-from ecostab.numerics.lanes import WIDTH, empty_lanes, first_lanes, gather, scatter, sqrt, where
+from ecostab.numerics.simd.algebra import scatter_matrices, scatter_vectors
+from ecostab.numerics.simd.eigenvalues import leading_eigenvalue
+from ecostab.numerics.simd.lanes import (
+    WIDTH,
+    empty_lanes,
+    first_lanes,
+    gather,
+    scatter,
+    sqrt,
+    where,
+)
 
 
 def measure(request: Request) -> Measurements:

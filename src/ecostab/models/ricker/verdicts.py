@@ -2,14 +2,12 @@
 
 import numpy as np
 
+from ecostab.contract.community import MARGIN
 from ecostab.models.competitive.maps import Competitors, feedback, linearise
-from ecostab.models.contract import MARGIN
 from ecostab.models.ricker.draws import Ensemble, draw, room_for
 from ecostab.numerics.jit import kernel
-from ecostab.numerics.lane_algebra import positive_definite
-from ecostab.numerics.lane_lapack import lane_spectrum
-from ecostab.numerics.lane_radius import bracket_radius, has_real_eigenvalue_below
-from ecostab.numerics.lanes import (
+from ecostab.numerics.simd.algebra import positive_definite
+from ecostab.numerics.simd.lanes import (
     WIDTH,
     LaneArray,
     Mask,
@@ -24,6 +22,8 @@ from ecostab.numerics.lanes import (
     scatter,
     where,
 )
+from ecostab.numerics.simd.lapack import lane_spectrum
+from ecostab.numerics.simd.radius import bracket_radius, has_real_eigenvalue_below
 
 INFEASIBLE, UNDECIDED, STABLE, MARGINAL, UNSTABLE, FLIP = range(6)
 """UNDECIDED is feasible, and a FLIP is unstable with a real eigenvalue below −1."""

@@ -1,6 +1,6 @@
 """Two Ricker competitors, with every number set by hand (Fowler 2009, Fig. 1)."""
 
-from ecostab.models.declaration import Metric, Model, Parameter
+from ecostab.contract.declaration import Metric, Model, Parameter
 
 MODEL = Model(
     name="two-species",

@@ -5,9 +5,9 @@ import math
 
 import numpy as np
 
+from ecostab.contract.community import MARGIN, Community, Measurements, Pulse, Request, no_pulse
+from ecostab.contract.declaration import Point
 from ecostab.models.competitive.solution import unique_equilibrium
-from ecostab.models.contract import MARGIN, Community, Measurements, Pulse, Request, no_pulse
-from ecostab.models.declaration import Point
 
 _HIGHEST_RATE = 1e12
 

@@ -20,7 +20,6 @@ from ecostab.plots.extent import (
     points_of,
     theory_colours,
 )
-from ecostab.plots.legend import split_heading
 from ecostab.plots.printed.labels import (
     GREY,
     Units,
@@ -29,6 +28,7 @@ from ecostab.plots.printed.labels import (
     one_line,
     write_note,
 )
+from ecostab.plots.text.legend import split_heading
 from ecostab.plots.thinning import alone
 
 # After Okabe & Ito (2008), with indigo in place of their yellow, which is faint on paper.

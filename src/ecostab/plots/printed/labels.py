@@ -11,8 +11,8 @@ from matplotlib.axis import Axis as DrawnAxis
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from numpy.typing import ArrayLike
 
+from ecostab.base.text import printable
 from ecostab.plots.extent import Extent
-from ecostab.text import printable
 
 GREY = "#707070"
 _WIDEST_LOG = 50

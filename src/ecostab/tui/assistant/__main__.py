@@ -7,10 +7,10 @@ import sys
 import threading
 from typing import Any
 
-from ecostab.crash import crash_message
-from ecostab.errors import InputError, ReplicateError
-from ecostab.jobs.compiling import WATCH
-from ecostab.process import exit_now
+from ecostab.base.crash import crash_message
+from ecostab.base.errors import InputError, ReplicateError
+from ecostab.base.process import exit_now
+from ecostab.compute.compiling import WATCH
 from ecostab.tui.assistant import tasks
 
 _SECONDS_BETWEEN_LOOKS = 0.2

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import IO, Any
 
-from ecostab.process import ONE_BLAS_THREAD, python_module
+from ecostab.base.process import ONE_BLAS_THREAD, python_module
 
 
 def _ignore(_: Any) -> None:

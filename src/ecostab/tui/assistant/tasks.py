@@ -9,18 +9,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ecostab import exports
 from ecostab.analysis.inspection import Inspection
-from ecostab.analysis.subsets import find_subsets
-from ecostab.files import write_atomically
-from ecostab.jobs.computation import Computation
+from ecostab.api import exports
+from ecostab.base.files import write_atomically
+from ecostab.compute.chunks import compute_chunk
+from ecostab.compute.computation import Computation
+from ecostab.compute.replicate import inspect_without, next_of_kind, rebuild
+from ecostab.contract.community import Community, Pulse, kernels_of
 from ecostab.models.community.data import CommunityData
 from ecostab.models.community.equations import equations_of
-from ecostab.models.contract import Community, Pulse, kernels_of
+from ecostab.models.community.subsets import find_subsets
 from ecostab.plots.description import Plot
-from ecostab.runs.chunk import SLOW_SECONDS, Task, compute_chunk
+from ecostab.runs.chunk import SLOW_SECONDS, Task
 from ecostab.runs.ledger import Ledger
-from ecostab.runs.replicate import inspect_without, next_of_kind, rebuild
 from ecostab.runs.run import Run
 from ecostab.runs.sample import Sample, sampled_points
 from ecostab.runs.spec import Spec

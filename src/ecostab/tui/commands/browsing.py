@@ -4,7 +4,7 @@ import asyncio
 from dataclasses import replace
 from pathlib import Path
 
-from ecostab.errors import InputError
+from ecostab.base.errors import InputError
 from ecostab.runs.run import Run
 from ecostab.tui.actions import action
 from ecostab.tui.dialogs.chooser import Choice

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ecostab import folders
-from ecostab.files import check_writable
+from ecostab.base import folders
+from ecostab.base.files import check_writable
 from ecostab.plots.description import Plot
 from ecostab.tui.dialogs.ask import Ask, Question
 from ecostab.tui.dialogs.chooser import Choice, Menu

@@ -4,10 +4,10 @@ import functools
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ecostab.base.text import number
+from ecostab.contract.declaration import Data
 from ecostab.models import get_model
-from ecostab.models.declaration import Data
 from ecostab.runs.spec import make_spec
-from ecostab.text import number
 from ecostab.tui.actions import action
 from ecostab.tui.dialogs.chooser import Choice, Menu
 from ecostab.tui.dialogs.picker import FilePicker, Loader
@@ -18,7 +18,7 @@ from ecostab.tui.screens.layer import Layer
 from ecostab.tui.state.desk import Desk
 
 if TYPE_CHECKING:
-    from ecostab.analysis.subsets import Subset
+    from ecostab.models.community.subsets import Subset
 
 _SERIES_OPTIONS = {
     "time": "The column of times.",

@@ -4,15 +4,15 @@ import asyncio
 from collections.abc import Callable
 from dataclasses import fields, replace
 
-from ecostab.errors import InputError
+from ecostab.api.sources import load
+from ecostab.base import limits
+from ecostab.base.errors import InputError
+from ecostab.base.text import counted
 from ecostab.jobs import history, slurm
 from ecostab.jobs.job import Job
 from ecostab.jobs.launch import Order, continuation, recomputing_notice
 from ecostab.jobs.slurm import Slurm
-from ecostab.runs import limits
 from ecostab.runs.run import Run
-from ecostab.sources import load
-from ecostab.text import counted
 from ecostab.tui.actions import action
 from ecostab.tui.dialogs.ask import Ask, Question
 from ecostab.tui.dialogs.dialog import Confirm

@@ -5,8 +5,9 @@ import contextlib
 from dataclasses import replace
 from pathlib import Path
 
-from ecostab import api, folders
-from ecostab.errors import InputError
+from ecostab.api import runs as api
+from ecostab.base import folders
+from ecostab.base.errors import InputError
 from ecostab.jobs import history
 from ecostab.jobs.launch import OccupiedError
 from ecostab.runs import library

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from rich.text import Text
 
-from ecostab.models.declaration import Model
+from ecostab.contract.declaration import Model
 from ecostab.runs import report
 from ecostab.runs.run import Run
 from ecostab.runs.values import describe_range, format_value

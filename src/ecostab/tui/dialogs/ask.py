@@ -7,7 +7,7 @@ from rich.text import Text
 from textual.containers import Horizontal
 from textual.widgets import Label
 
-from ecostab.errors import InputError
+from ecostab.base.errors import InputError
 from ecostab.tui.actions import action
 from ecostab.tui.dialogs.dialog import Dialog, Panel
 from ecostab.tui.widgets.field import Field

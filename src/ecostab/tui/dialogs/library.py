@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ecostab.errors import InputError
+from ecostab.api.sources import load
+from ecostab.base.errors import InputError
 from ecostab.jobs import history
 from ecostab.runs import library
 from ecostab.runs.file import read_run, write_run
 from ecostab.runs.run import Run
-from ecostab.sources import load
 from ecostab.tui.actions import action
 from ecostab.tui.dialogs.ask import Ask, Question
 from ecostab.tui.dialogs.chooser import Choice, Chooser

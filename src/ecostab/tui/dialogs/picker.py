@@ -10,7 +10,7 @@ from typing import Any
 
 from rich.text import Text
 
-from ecostab.errors import InputError
+from ecostab.base.errors import InputError
 from ecostab.tui.actions import action
 from ecostab.tui.dialogs.ask import Ask, Question
 from ecostab.tui.dialogs.chooser import Choice, Chooser

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 from rich.text import Text
 
-from ecostab.errors import InputError
+from ecostab.api.sources import load
+from ecostab.base.errors import InputError
 from ecostab.models import BUILT_IN, get_model, model_names
 from ecostab.runs import library
 from ecostab.runs.library import Entry
 from ecostab.runs.run import Run
 from ecostab.runs.spec import make_spec
-from ecostab.sources import load
 from ecostab.tui.actions import action
 from ecostab.tui.dialogs.about import about
 from ecostab.tui.state.desk import Desk

@@ -7,8 +7,8 @@ from rich.cells import cell_len
 from rich.text import Text
 from textual.app import ComposeResult
 
-from ecostab.errors import InputError
-from ecostab.models.declaration import Data, Model, Parameter
+from ecostab.base.errors import InputError
+from ecostab.contract.declaration import Data, Model, Parameter
 from ecostab.runs.values import describe_range
 from ecostab.tui.actions import action
 from ecostab.tui.dialogs.chooser import Checklist

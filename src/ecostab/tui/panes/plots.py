@@ -7,7 +7,7 @@ import numpy as np
 from rich.text import Text
 
 from ecostab import views
-from ecostab.errors import InputError
+from ecostab.base.errors import InputError
 from ecostab.plots.description import Plot
 from ecostab.runs import report
 from ecostab.runs.run import Run

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from rich.text import Text
 
-from ecostab.sources import load
-from ecostab.text import duration
+from ecostab.api.sources import load
+from ecostab.base.text import duration
 from ecostab.tui.actions import action
 from ecostab.tui.state.desk import Desk
 from ecostab.tui.state.watcher import JobRow

@@ -11,11 +11,11 @@ from textual.containers import Horizontal
 from textual.widget import Widget
 
 from ecostab.analysis.charts import populations_chart
-from ecostab.errors import InputError
+from ecostab.base.errors import InputError
+from ecostab.base.text import counted, duration
 from ecostab.plots.description import Chart, Series
 from ecostab.runs.spec import Spec
 from ecostab.runs.values import parse_count
-from ecostab.text import counted, duration
 from ecostab.tui.actions import Actor, action
 from ecostab.tui.appearance import Appearance
 from ecostab.tui.assistant.client import Errand

@@ -10,8 +10,8 @@ from textual.app import ComposeResult
 from textual.screen import Screen
 from textual.widget import Widget
 
-from ecostab.errors import InputError
-from ecostab.files import in_words
+from ecostab.base.errors import InputError
+from ecostab.base.files import in_words
 from ecostab.tui.actions import Actor, Offer, offers
 from ecostab.tui.widgets.bars import Footer
 from ecostab.tui.widgets.drawn import Drawn

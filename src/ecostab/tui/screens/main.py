@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from textual.containers import Horizontal, Vertical
 from textual.widget import Widget
 
-from ecostab.errors import InputError
+from ecostab.base.errors import InputError
+from ecostab.base.text import counted
+from ecostab.compute.replicate import single_point
 from ecostab.jobs.launch import check_current
-from ecostab.runs.replicate import single_point
-from ecostab.text import counted
 from ecostab.tui.actions import Actor, action
 from ecostab.tui.commands.browsing import Browsing
 from ecostab.tui.commands.exporting import Export, offer_exports, plot_exports

@@ -6,8 +6,8 @@ from pathlib import Path
 from textual.widget import Widget
 
 from ecostab.analysis.series import SeriesAnalysis
+from ecostab.base.text import counted
 from ecostab.runs.report import csv_text
-from ecostab.text import counted
 from ecostab.tui.actions import Actor, action
 from ecostab.tui.commands.exporting import Export, offer_exports, plot_exports
 from ecostab.tui.dialogs.dialog import paragraphs

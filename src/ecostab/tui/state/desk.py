@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Literal
 
-from ecostab.errors import InputError
-from ecostab.jobs.progress import Progress
+from ecostab.base.errors import InputError
+from ecostab.base.text import counted
+from ecostab.compute.progress import Progress
 from ecostab.runs.chunk import SLOW_SECONDS
 from ecostab.runs.run import ACTIVE, Run
 from ecostab.runs.sample import Sample
-from ecostab.text import counted
 from ecostab.tui.assistant.client import Assistant, Errand
 from ecostab.tui.state.draft import Draft
 from ecostab.tui.state.viewer import Viewer

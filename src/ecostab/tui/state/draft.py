@@ -5,14 +5,14 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from ecostab.errors import InputError
-from ecostab.jobs.resources import choose_workers
-from ecostab.models.declaration import Model
-from ecostab.runs import limits
+from ecostab.api.sources import define
+from ecostab.base import limits
+from ecostab.base.errors import InputError
+from ecostab.base.text import counted, duration
+from ecostab.compute.resources import choose_workers
+from ecostab.contract.declaration import Model
 from ecostab.runs.run import Run
 from ecostab.runs.values import format_values, parse_count, parse_values
-from ecostab.sources import define
-from ecostab.text import counted, duration
 from ecostab.tui.state.nudge import nudged, nudged_count
 
 SETTINGS = {

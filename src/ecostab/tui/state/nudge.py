@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from ecostab.errors import InputError
-from ecostab.models.declaration import Parameter
+from ecostab.base.errors import InputError
+from ecostab.contract.declaration import Parameter
 from ecostab.runs.values import describe_range, format_value, format_values
 
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Container
 from pathlib import Path
 
-from ecostab.errors import InputError
+from ecostab.base.errors import InputError
 
 
 def typed_path(text: str, folder: Path, suffix: str) -> Path:

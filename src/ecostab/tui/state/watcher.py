@@ -6,11 +6,11 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ecostab import settings
-from ecostab.errors import InputError
+from ecostab.base import settings
+from ecostab.base.errors import InputError
+from ecostab.compute.progress import Progress
 from ecostab.jobs import history
 from ecostab.jobs.job import Job, Record
-from ecostab.jobs.progress import Progress
 from ecostab.runs.run import ACTIVE, Run
 
 _SECONDS_WHILE_BUSY = 0.4

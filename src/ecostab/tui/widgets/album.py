@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ecostab.errors import InputError
+from ecostab.base.errors import InputError
 from ecostab.plots.description import Chart, Plot
 from ecostab.tui.actions import action
 from ecostab.tui.widgets.gallery import Gallery, Picture, message

@@ -5,7 +5,7 @@ from textual.binding import Binding
 from textual.widgets import Input
 from textual.widgets.input import Selection
 
-from ecostab.text import printable
+from ecostab.base.text import printable
 
 _LEFT_TO_THE_SCREEN = ("enter", "ctrl+c")
 

@@ -10,7 +10,7 @@ from textual.containers import Horizontal, Vertical
 from textual.timer import Timer
 
 from ecostab.plots.description import Plot
-from ecostab.plots.terminal import render
+from ecostab.plots.text.terminal import render
 from ecostab.tui.appearance import Appearance
 from ecostab.tui.widgets.drawn import Drawn
 from ecostab.tui.widgets.framed import Framed

@@ -1,0 +1,163 @@
+"""The functions of the Python API. The commands and the explorer do the same things."""
+
+import os
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ecostab.api.sources import Source, define, load
+from ecostab.base import limits
+from ecostab.base.errors import InputError
+from ecostab.compute.computation import Computation
+from ecostab.compute.progress import Every, Progress
+from ecostab.compute.resources import check_table_size, choose_workers
+from ecostab.jobs import history
+from ecostab.jobs.job import Job
+from ecostab.jobs.launch import Order, check_current, check_no_loss, check_output, continuation
+from ecostab.jobs.slurm import Slurm
+from ecostab.runs import library
+from ecostab.runs.file import write_run
+from ecostab.runs.ledger import Ledger
+from ecostab.runs.run import ACTIVE, Run
+from ecostab.runs.values import parse_count
+
+if TYPE_CHECKING:
+    from ecostab.analysis.inspection import Inspection
+
+File = str | os.PathLike[str]
+Names = str | Iterable[str] | None
+
+
+def run(
+    source: Source,
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    replicates: int | None = None,
+    seed: int | None = None,
+    metrics: Names = None,
+    together: Names = None,
+    workers: int | None = None,
+    samples: bool = True,
+    progress: Callable[[Progress], None] | None = None,
+) -> Run:
+    """Compute a model, preset or run file in this process, with any of its settings changed.
+
+    A parameter takes a value, a list, or text such as `"0:1:0.05"`. Several sweeps form a grid,
+    unless `together` pairs them. `samples=False` leaves out the single communities behind the
+    plots of eigenvalues, richness and biomass. Nothing is written: `start` keeps checkpoints.
+    """
+    settings = {"replicates": replicates, "seed": seed, "metrics": metrics, "together": together}
+    blank = define(source, parameters, **settings)
+    ledger = Ledger(blank.spec)
+    computation = Computation(ledger, choose_workers(blank.spec, workers), samples)
+    report = Every(0.25, lambda: progress and progress(computation.progress()))
+    for _ in computation.chunks():
+        report.tick()
+    return replace(ledger.fill(blank), status="done")
+
+
+def start(
+    source: Source,
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    replicates: int | None = None,
+    seed: int | None = None,
+    metrics: Names = None,
+    together: Names = None,
+    workers: int | None = None,
+    output: File | None = None,
+    overwrite: bool = False,
+    slurm: Slurm | None = None,
+) -> Job:
+    """Like `run`, but as a job that outlives this process, here or on Slurm.
+
+    The job keeps the run file `output` up to date. Another run's file needs `overwrite`.
+    """
+    settings = {"replicates": replicates, "seed": seed, "metrics": metrics, "together": together}
+    blank = define(source, parameters, **settings)
+    order = Order(blank, Path(output) if output else None, overwrite, workers)
+    return order.submit(slurm) if slurm else order.detach()
+
+
+def resume(
+    source: Source,
+    *,
+    replicates: int | None = None,
+    workers: int | None = None,
+    slurm: Slurm | None = None,
+) -> Job:
+    """Finish a run as a job, or refine it to more `replicates`, redoing nothing checkpointed."""
+    order = replace(continuation(load(source), replicates), workers=workers)
+    return order.submit(slurm) if slurm else order.detach()
+
+
+def save(run: Run, path: File, *, overwrite: bool = False) -> Run:
+    """Write a run as TOML, atomically. A job that is still computing it keeps the file current."""
+    path, job = Path(path), history.job_behind(run)
+    check_output(path, run.definition, overwrite, own_job=run.job)
+    if not overwrite:
+        check_no_loss(path, run)
+    write_run(run, path)
+    library.remember(path)
+    if job and not job.output:
+        job.output = path
+    if job and run.status in ACTIVE and not job.is_active:  # It ended after this run was read.
+        run = replace(job.run(), title=run.title, note=run.note, views=run.views)
+        write_run(run, path)
+    return replace(run, path=path)
+
+
+def inspect(
+    source: Source,
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    replicate: int = 0,
+    remove: Sequence[str] = (),
+) -> "Inspection":
+    """Rebuild one replicate, counted from 0, and analyse and simulate it.
+
+    `parameters` choose the point, and a sweep that they leave open stands at its first value. The
+    simulation does without the species named in `remove`. Raises `ReplicateError` if it failed.
+    """
+    from threadpoolctl import threadpool_limits
+
+    from ecostab.compute.chunks import load_kernels
+    from ecostab.compute.replicate import inspect_without, rebuild, single_point
+
+    check_current(loaded := load(source))
+    spec = single_point(loaded.spec, parameters or {})
+    index = parse_count("replicate", replicate, 0, limits.REPLICATES)
+    choose_workers(spec.changed(replicates=1), 1)
+    load_kernels(spec)
+    with threadpool_limits(1):  # As in the run, since threads change the order of sums.
+        return inspect_without(rebuild(spec, index), [str(name) for name in remove])
+
+
+def replicate_values(source: Source) -> dict[str, np.ndarray]:
+    """The run with one row per replicate, ready for `pandas.DataFrame`.
+
+    Values that were not kept are recomputed from the seed, with a warning.
+    """
+    from ecostab.jobs.replicates import block_columns, replicate_blocks
+
+    loaded = load(source)
+    if not loaded.summaries:
+        raise InputError("the run has no results: run it first")
+    check_table_size(loaded)
+    tables = list(block_columns(loaded, replicate_blocks(loaded, _warn)))
+    return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+
+
+def export(source: Source, path: File, *, per_replicate: bool = False) -> None:
+    """Write a table (`.csv`), the plots as text (`.txt`) or a figure (`.png`, `.svg`, `.pdf`)."""
+    from ecostab.api.exports import export_run
+
+    export_run(load(source), Path(path), per_replicate, notify=_warn)
+
+
+def _warn(notice: str) -> None:
+    warnings.warn(notice, stacklevel=2)

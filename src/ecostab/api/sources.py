@@ -1,0 +1,87 @@
+"""From what a user names (a model, a preset, a file or a job) to a run."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ecostab.base.errors import InputError, unknown
+from ecostab.base.text import quoted
+from ecostab.jobs import history
+from ecostab.jobs.job import Job
+from ecostab.models import BUILT_IN, model_names
+from ecostab.runs import library
+from ecostab.runs.file import read_run
+from ecostab.runs.run import ACTIVE, Run
+from ecostab.runs.spec import make_spec
+from ecostab.views.choice import after_change
+
+Source = str | os.PathLike[str] | Run | Job
+
+
+def load(source: Source) -> Run:
+    """Open a run file, a preset or a job by its name. Nothing is recomputed.
+
+    The name of a model gives a run of its defaults, with no results.
+    """
+    if isinstance(source, Run):
+        return source
+    if isinstance(source, Job):
+        return source.run()
+    if isinstance(source, os.PathLike):
+        return _with_live_results(read_run(Path(source)))
+    if not isinstance(source, str):
+        raise InputError(f"{quoted(source)} is not a model, preset, file, job or run")
+    if source in BUILT_IN:
+        return Run(make_spec(source))
+    path = Path(os.path.expanduser(source))  # noqa: PTH111 (Path's version raises for ~nobody)
+    if os.path.isfile(path) or source.endswith(".toml") or os.sep in source:  # noqa: PTH113
+        return load(path)
+    presets = library.preset_paths()
+    if source in presets:
+        return load(presets[source])
+    if job := history.find_job(source):
+        return job.run()
+    if source in model_names():
+        return Run(make_spec(source))
+    saved = {entry.name: entry.path for entry in library.list_saved()}
+    if source in saved:
+        return load(saved[source])
+    error = unknown("model, preset or file", source, [*model_names(), *presets, *saved])
+    if "did you mean" not in str(error):
+        error = unknown("model, preset or file", source, model_names())
+    raise error
+
+
+def define(source: Source, parameters: Mapping[str, Any] | None = None, **settings: Any) -> Run:
+    """A run to start: the source's definition with these changes, and no results."""
+    base = load(source)
+    if source == base.spec.model.name and base.path is None:
+        # Built afresh, so that the sweeps come in the order in which they are given.
+        return Run(make_spec(base.spec.model.name, parameters=parameters, **settings))
+    spec = base.definition.changed(parameters, **settings)
+    # A title and a note speak of the run that they were written for.
+    same_figure = set(spec.differences(base.definition)) <= {"replicates", "seed"}
+    views = tuple(after_change(base.definition, spec, view) for view in base.views)
+    if same_figure or not library.speaks_of_a_paper(base.title, base.note):
+        return Run(spec, title=base.title, note=base.note, views=views)
+    return Run(spec, views=tuple(replace(view, title="") for view in views))
+
+
+def _with_live_results(run: Run) -> Run:
+    """A file that says `running` is believed only as long as its job lives."""
+    if run.status not in ACTIVE or not (run.job or run.summaries):
+        return run
+    if not (job := history.job_behind(run)):
+        return replace(run, status="interrupted")
+    live = job.run()
+    if live.replicates_done < run.replicates_done:
+        return replace(run, status=live.status)
+    return replace(
+        run,
+        status=live.status,
+        summaries=live.summaries,
+        samples=live.samples,
+        seconds=live.seconds,
+    )

@@ -1,0 +1,1 @@
+"""Errors, files, folders and text, which every other package may use."""

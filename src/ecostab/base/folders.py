@@ -1,0 +1,67 @@
+"""Where ecostab keeps its files."""
+
+import contextlib
+import os
+import stat
+import tempfile
+from pathlib import Path
+
+import platformdirs
+
+_PACKAGE = Path(__file__).parents[1]
+
+
+def shipped(name: str) -> Path:
+    """A folder that ships with ecostab: inside an installed wheel, or at the top of a checkout."""
+    installed = _PACKAGE / "shipped" / name
+    return installed if installed.is_dir() else _PACKAGE.parents[1] / name
+
+
+def cache() -> Path:
+    """Compiled code, which may be deleted at any time."""
+    return _or_temporary(platformdirs.user_cache_path("ecostab"), "cache")
+
+
+def config() -> Path:
+    """The user's settings and themes."""
+    return platformdirs.user_config_path("ecostab")
+
+
+def state() -> Path:
+    """Jobs, checkpoints, history and crash files."""
+    return _or_temporary(usual_state(), "state")
+
+
+def usual_state() -> Path:
+    """What `state` is, unless this cannot be written."""
+    return platformdirs.user_state_path("ecostab")
+
+
+def saved_runs() -> Path:
+    """The folder that the explorer saves to. It may not exist yet."""
+    if chosen := os.environ.get("ECOSTAB_RUNS"):
+        return Path(chosen).expanduser().absolute()
+    with contextlib.suppress(FileNotFoundError):  # The working folder may have been deleted.
+        if _is_writable(local := Path("saved_runs").absolute()):
+            return local
+    return _or_temporary(platformdirs.user_data_path("ecostab"), "data") / "saved_runs"
+
+
+def _is_writable(folder: Path) -> bool:
+    """Whether it can be written to, or else made."""
+    folder = folder.absolute()
+    nearest = next(path for path in (folder, *folder.parents) if os.access(path, os.F_OK))
+    return nearest.is_dir() and os.access(nearest, os.W_OK | os.X_OK)
+
+
+def _or_temporary(usual: Path, name: str) -> Path:
+    """The usual folder, or with a read-only home a temporary one that only this user can reach."""
+    if not _is_writable(usual):
+        with contextlib.suppress(OSError):
+            private = Path(tempfile.gettempdir()) / f"ecostab-{os.getuid()}"
+            private.mkdir(0o700, exist_ok=True)
+            found = private.lstat()
+            ours = stat.S_ISDIR(found.st_mode) and found.st_uid == os.getuid()
+            if ours and not found.st_mode & 0o077:
+                return private / name
+    return usual

@@ -1,1 +1,0 @@
-"""The claims of the papers, recomputed and judged."""

@@ -1,0 +1,1 @@
+"""Computing a run's replicates, in chunks and on threads."""

@@ -1,0 +1,1 @@
+"""What a model declares and provides: parameters, metrics, communities and claims."""

@@ -1,0 +1,1 @@
+"""The science that models share: Lotka–Volterra forms, noise, simulation and verdicts."""

@@ -1,0 +1,1 @@
+"""Routines that work on several numbers with each instruction."""

@@ -1,0 +1,48 @@
+"""exp and log on lanes, by Taylor series, to within a few units in the last place."""
+
+import math
+
+import numpy as np
+
+from ecostab.numerics.simd.lanes import (
+    Lanes,
+    as_floats,
+    as_words,
+    fma,
+    formula,
+    larger,
+    polynomial,
+    smaller,
+)
+
+_EXP = tuple(1 / math.factorial(k) for k in range(13))
+_TWICE_ARTANH = tuple(2 / (2 * k + 1) for k in range(10))
+
+_LOG_2 = math.log(2)
+# log 2 in two parts. The first is short enough that its multiples are exact.
+_LOG_2_HEAD, _LOG_2_TAIL = 6.93147180369123816490e-01, 1.90821492927058770002e-10
+
+# Floats from 2⁵² on are whole numbers, and hold them in their last bits. 1023 is the exponent bias.
+_WHOLE = 2.0**52 + 1023
+_WHOLE_BITS = np.float64(2.0**52).view(np.uint64)
+_ROOT_HALF_TO_ONE = np.float64(1).view(np.uint64) - np.float64(math.sqrt(0.5)).view(np.uint64)
+
+
+@formula
+def exp(x: Lanes) -> Lanes:
+    """eˣ. It is 0 from x = −708.8 down, and infinite from 709.5 up."""
+    x = smaller(709.6, larger(-709.0, x))
+    whole = fma(x, 1 / _LOG_2, _WHOLE)
+    power = whole - _WHOLE
+    rest = fma(power, -_LOG_2_TAIL, fma(power, -_LOG_2_HEAD, x))
+    return polynomial(rest, _EXP) * as_floats(as_words(whole) << 52)
+
+
+@formula
+def log(x: Lanes) -> Lanes:
+    """The natural logarithm of a finite x of at least 2.3e-308."""
+    exponent = (as_words(x) + _ROOT_HALF_TO_ONE) >> 52
+    near_one = as_floats(as_words(x) - ((exponent - 1023) << 52))
+    ratio = (near_one - 1.0) / (near_one + 1.0)
+    power = as_floats(exponent | _WHOLE_BITS) - _WHOLE
+    return fma(power, _LOG_2, ratio * polynomial(ratio * ratio, _TWICE_ARTANH))

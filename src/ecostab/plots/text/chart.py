@@ -1,0 +1,142 @@
+"""A chart in a terminal: the layout of its title, legend and axes around the data."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ecostab.plots.description import Axis, Chart
+from ecostab.plots.extent import (
+    Extent,
+    apart_on_categories,
+    chart_extents,
+    is_round,
+    left_out,
+    points_of,
+)
+from ecostab.plots.text import frame, legend
+from ecostab.plots.text.canvas import Canvas, shorten, width_of
+from ecostab.plots.text.frame import Area
+from ecostab.plots.text.legend import Entry
+from ecostab.plots.text.look import Look
+from ecostab.plots.text.marks import Marks
+from ecostab.plots.text.pens import Pens
+from ecostab.plots.text.ticks import Ruler, category_ruler, number_ruler, round_rulers
+
+_ROOMY = 18
+"""The height from which rows are no longer scarce."""
+_WIDENED, _WIDENED_IN_SHORT = "(cycles widened)", "(widened)"
+
+
+@dataclass
+class _Margins:
+    """What stands around the frame."""
+
+    y_name: str
+    x_name: str
+    above: list[list[Entry]] = field(default_factory=list)
+    """Rows of the legend. The first shares its row with the name of y."""
+    beside: list[Entry] = field(default_factory=list)
+    x_name_beside: bool = False
+
+    @property
+    def top(self) -> int:
+        return 1 + max(len(self.above), bool(self.y_name))
+
+    @property
+    def bottom(self) -> int:
+        return 2 + bool(self.x_name and not self.x_name_beside)
+
+    @property
+    def right(self) -> int:
+        widths = [entry.width + 2 for entry in self.beside]
+        return max([1, *widths, (width_of(self.x_name) + 1) * self.x_name_beside])
+
+
+def draw_chart(canvas: Canvas, chart: Chart) -> None:
+    pens = Pens.choose(chart, canvas.look, canvas.width, canvas.height)
+    margins = _margins(canvas, chart, legend.entries_of(chart.series, pens))
+    area, x, y = _rulers(canvas, chart, margins)
+
+    canvas.write(1, 0, margins.y_name)
+    for row, entries in enumerate(margins.above, start=1):
+        legend.draw_entries(canvas, row, max(canvas.width - legend.row_width(entries), 0), entries)
+    for row, entry in enumerate(margins.beside, start=area.top):
+        legend.draw_entries(canvas, row, area.end + 2, [entry])
+    frame.draw_y_axis(canvas, area, y.ticks)
+    frame.draw_x_line(canvas, area, x.ticks)
+    frame.draw_x_labels(canvas, area.bottom + 2, area.left, canvas.width, x.ticks)
+    if margins.x_name_beside:
+        canvas.write(area.bottom + 1, area.end + 1, margins.x_name)
+    else:
+        canvas.write_within(area.bottom + 3, area.left, area.end, margins.x_name, align=0.5)
+
+    marks = Marks(canvas, area, x, y, pens)
+    marks.draw(apart_on_categories(chart))
+    roomy = width_of(chart.title + _WIDENED) < canvas.width
+    widened = (_WIDENED if roomy else _WIDENED_IN_SHORT) * marks.cycles_widened
+    canvas.write_title(chart.title, left_out(chart) or widened)
+    if not any(np.isfinite(points_of(series)[1]).any() for series in chart.series):
+        middle = area.top + (area.rows - 1) // 2
+        canvas.write_within(middle, area.left, area.end, "no values", canvas.look.muted, 0.5)
+
+
+def _margins(canvas: Canvas, chart: Chart, entries: list[Entry]) -> _Margins:
+    look, width, height = canvas.look, canvas.width, canvas.height
+    tight = height < _ROOMY
+    margins = _Margins(shorten(_name(chart.y, look), width, look), _name(chart.x, look))
+    title_names_y = margins.y_name.casefold() in look.label(chart.title)[:width].casefold()
+    if height < 9 or (tight and title_names_y):
+        margins.y_name = ""
+    if entries:
+        _place_legend(margins, entries, canvas, is_round(chart))
+    room = max(margins.right - 1, width // 3 if is_round(chart) or height < 9 else width // 6)
+    if tight and (width_of(margins.x_name) <= room or height < 9):
+        margins.x_name, margins.x_name_beside = shorten(margins.x_name, room, look), True
+    return margins
+
+
+def _name(axis: Axis, look: Look) -> str:
+    return look.label(f"{axis.label} (log)".lstrip() if axis.log else axis.label)
+
+
+def _place_legend(margins: _Margins, entries: list[Entry], canvas: Canvas, round: bool) -> None:
+    """Put the legend where it takes least from the data."""
+    look, width, height = canvas.look, canvas.width, canvas.height
+    first_row = width - width_of(margins.y_name) - 3 if margins.y_name else width
+    rows = height - margins.top - 2 - (height >= _ROOMY)
+    widest = max(entry.width for entry in entries)
+    one_row = legend.row_width(entries) <= first_row
+    one_column = len(entries) <= rows and widest <= width // (3 if round else 4)
+    if one_row and (margins.y_name or not (one_column and round)):
+        margins.above = [entries]
+    elif one_column or height < 9:
+        margins.beside = legend.in_column(entries, width // 3, rows, look)
+    else:
+        extra_rows = 1 + (height >= 14) + (height >= 24) - (not margins.y_name and height >= 14)
+        margins.above = legend.in_rows(entries, [first_row] + [width] * extra_rows, look)
+
+
+def _rulers(canvas: Canvas, chart: Chart, margins: _Margins) -> tuple[Area, Ruler, Ruler]:
+    x_extent, y_extent = chart_extents(chart)
+    rows = canvas.height - margins.top - margins.bottom
+    y = _ruler(chart.y, y_extent, rows, True, canvas)
+    label_width = y.label_width
+    while True:
+        left = min(label_width, canvas.width // 3) + 1
+        area = Area(margins.top, left, rows, canvas.width - left - margins.right)
+        if not is_round(chart):
+            return area, _ruler(chart.x, x_extent, area.columns, False, canvas), y
+        # Here the scale depends on the width, which depends on the labels, which depend on it.
+        x, y = round_rulers(x_extent, y_extent, area.columns, rows)
+        if y.label_width <= label_width:
+            return area, x, y
+        label_width = y.label_width
+
+
+def _ruler(axis: Axis, extent: Extent, cells: int, upright: bool, canvas: Canvas) -> Ruler:
+    if not axis.categories or axis.log:
+        return number_ruler(extent, cells, upright)
+    ruler = category_ruler(extent, cells)
+    places = ruler.place(np.arange(len(axis.categories))).astype(int).tolist()
+    ticks = frame.category_ticks(axis.categories, places, canvas.look, upright, canvas.width // 5)
+    return replace(ruler, ticks=ticks)

@@ -1,0 +1,107 @@
+"""The legend of a chart, set outside its frame: in rows above it, or in a column beside it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import takewhile
+
+from ecostab.plots.description import Series
+from ecostab.plots.text.canvas import Canvas, shorten, width_of
+from ecostab.plots.text.look import PLAIN, Ink, Look
+from ecostab.plots.text.pens import Pens
+
+_GAP = 2
+_SHORTEST_LABEL = 5
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A series' key and label, or a remark, which has no key."""
+
+    label: str
+    key: str = ""
+    ink: Ink = PLAIN
+
+    @property
+    def width(self) -> int:
+        return width_of(self.label) + (len(self.key) + 1 if self.key else 0)
+
+
+def entries_of(all_series: Sequence[Series], pens: Pens) -> list[Entry]:
+    """The entries, once each, under a heading if they have one."""
+    data: dict[Entry, None] = {}
+    others: dict[Entry, None] = {}
+    for series in all_series:
+        if series.label:
+            entry = Entry(pens.look.label(series.label), pens.key(series), pens.ink(series))
+            (others if series.style in ("theory", "boundary") else data)[entry] = None
+    heading, labels = split_heading([entry.label for entry in data])
+    rests = [replace(entry, label=label) for entry, label in zip(data, labels, strict=True)]
+    return [Entry(heading), *rests, *others] if heading else [*rests, *others]
+
+
+def split_heading(labels: list[str]) -> tuple[str, list[str]]:
+    """The words that start every label, like `rho =`, and the labels without them."""
+    agreeing = takewhile(lambda letters: len(set(letters)) == 1, zip(*labels, strict=False))
+    shared = "".join(letters[0] for letters in agreeing)
+    shared = shared[: max(shared.rfind(" "), shared.rfind("=")) + 1]
+    heading = shared.rstrip(" =,:")
+    if len(labels) < 2 or not heading or shared in labels:
+        return "", labels
+    return heading, [label.removeprefix(shared) for label in labels]
+
+
+def row_width(entries: Sequence[Entry]) -> int:
+    return sum(entry.width for entry in entries) + _GAP * (len(entries) - 1)
+
+
+def in_rows(entries: list[Entry], widths: Sequence[int], look: Look) -> list[list[Entry]]:
+    """The entries in rows of these widths, with labels shortened and then left out as needed."""
+    longest = max(width_of(entry.label) for entry in entries)
+    for limit in range(min(longest, max(widths)), _SHORTEST_LABEL - 1, -1):
+        rows, rest = _wrap(_shortened(entries, limit, look), widths)
+        if not rest:
+            return rows
+    rows, rest = _wrap(_shortened(entries, _SHORTEST_LABEL, look), widths)
+    while rest and rows[-1] and row_width([*rows[-1], _more(rest)]) > widths[-1]:
+        rest.append(rows[-1].pop())
+    return [*rows[:-1], [*rows[-1], _more(rest)]] if rest else rows
+
+
+def in_column(entries: list[Entry], width: int, height: int, look: Look) -> list[Entry]:
+    if len(entries) > height:
+        entries = [*entries[: height - 1], _more(entries[height - 1 :])]
+    return [
+        replace(
+            entry, label=shorten(entry.label, width - entry.width + width_of(entry.label), look)
+        )
+        for entry in entries
+    ]
+
+
+def draw_entries(canvas: Canvas, row: int, column: int, entries: Sequence[Entry]) -> None:
+    """Side by side."""
+    for entry in entries:
+        if entry.key:
+            column = canvas.write(row, column, entry.key, entry.ink) + 1
+        ink = PLAIN if entry.key else canvas.look.muted
+        column = canvas.write(row, column, entry.label, ink) + _GAP
+
+
+def _shortened(entries: list[Entry], limit: int, look: Look) -> list[Entry]:
+    return [replace(entry, label=shorten(entry.label, limit, look)) for entry in entries]
+
+
+def _wrap(entries: list[Entry], widths: Sequence[int]) -> tuple[list[list[Entry]], list[Entry]]:
+    """The rows, and the entries that found no room."""
+    rows: list[list[Entry]] = []
+    rest = list(entries)
+    for width in widths:
+        if rest:
+            rows.append([])
+            while rest and row_width([*rows[-1], rest[0]]) <= width:
+                rows[-1].append(rest.pop(0))
+    return rows, rest
+
+
+def _more(hidden: Sequence[Entry]) -> Entry:
+    return Entry(f"+{sum(bool(entry.key) for entry in hidden)} more")

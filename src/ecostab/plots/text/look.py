@@ -1,0 +1,138 @@
+"""The characters and colours that a terminal plot is drawn with."""
+
+import unicodedata
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, get_args
+
+from ecostab.base.text import printable
+from ecostab.plots.text import dots
+from ecostab.plots.text.seven_bit import spell_out
+from ecostab.plots.themes import Theme, rich_colour
+
+_LONGEST_LABEL = 400
+_VARIATION_SELECTORS = dict.fromkeys(range(0xFE00, 0xFE10))
+
+
+class Ink(NamedTuple):
+    """Colours as Rich spells them. None is the terminal's or the pane's own."""
+
+    colour: str | None = None
+    background: str | None = None
+    bold: bool = False
+
+
+PLAIN = Ink()
+BOLD = Ink(bold=True)
+
+Stroke = Literal["line", "light", "cloud", "theory"]
+
+_DOT_GLYPHS = {
+    "braille": dict.fromkeys(get_args(Stroke), dots.BRAILLE),
+    # Blocks would drown the markers that a light line joins.
+    "blocks": dict.fromkeys(get_args(Stroke), dots.BLOCKS) | {"light": dots.SPECKS},
+    "ascii": {
+        "line": dots.ASCII_STROKES,
+        "light": dots.ASCII_SPECKS,
+        "cloud": dots.ASCII_CLOUD,
+        "theory": dots.WAVES,
+    },
+}
+
+
+@dataclass(frozen=True)
+class Symbols:
+    markers: str
+    upright: str
+    level: str
+    corner: str
+    x_tick: str
+    y_tick: str
+    guides: str
+    """Upright, level, and their crossing."""
+    interval: str
+    """The upper half of a cell, all of it, and the lower half."""
+    cursor_line: str
+    missing: str
+    absent: str
+    ellipsis: str
+    shades: str
+    """The steps of a map without colour."""
+
+
+_UNICODE = Symbols(
+    markers="●▲■◆▼○△□◇▽×+",
+    upright="│",
+    level="─",
+    corner="└",
+    x_tick="┬",
+    y_tick="┤",
+    guides="╎╌┼",
+    interval="╵│╷",
+    cursor_line="┊",
+    missing="×",
+    absent="·",
+    ellipsis="…",
+    shades=":░▒▓█",
+)
+_ASCII = Symbols(
+    markers="ox#*v@%&s^z+",
+    upright="|",
+    level="-",
+    corner="+",
+    x_tick="+",
+    y_tick="+",
+    guides="|-+",
+    interval="|||",
+    cursor_line=":",
+    missing="?",
+    absent="`",
+    ellipsis="~",
+    shades=".:-=+*%#@",
+)
+
+
+@dataclass(frozen=True)
+class Look:
+    """How plots appear in a terminal. Without `colour`, the characters alone tell everything."""
+
+    theme: Theme
+    glyphs: Literal["braille", "blocks", "ascii"] = "braille"
+    colour: bool = True
+
+    @property
+    def symbols(self) -> Symbols:
+        return _ASCII if self.glyphs == "ascii" else _UNICODE
+
+    @property
+    def half_rows(self) -> bool:
+        """Whether a cell can show two colours, one above the other."""
+        return self.colour and self.glyphs != "ascii"
+
+    @property
+    def muted(self) -> Ink:
+        return self._ink(self.theme.muted)
+
+    @property
+    def accent(self) -> Ink:
+        return self._ink(self.theme.accent)._replace(bold=True)
+
+    def series_ink(self, index: int) -> Ink:
+        return self._ink(self.theme.series[index % len(self.theme.series)])
+
+    def marker(self, index: int) -> str:
+        return self.symbols.markers[index % len(self.symbols.markers)]
+
+    def dot_glyphs(self, stroke: Stroke) -> str:
+        """The character for each pattern of dots."""
+        if stroke == "theory" and not self.colour:
+            return dots.WAVES
+        return _DOT_GLYPHS[self.glyphs][stroke]
+
+    def label(self, text: str) -> str:
+        """Anyone's text as one harmless line in this character set."""
+        text = printable(unicodedata.normalize("NFC", text[:_LONGEST_LABEL]))
+        text = text.translate(_VARIATION_SELECTORS)
+        return spell_out(text) if self.glyphs == "ascii" else text
+
+    def _ink(self, colour: str) -> Ink:
+        return Ink(rich_colour(colour)) if self.colour else PLAIN

@@ -1,0 +1,239 @@
+"""The data of a chart: its lines, clouds, markers, intervals, guides and cursor."""
+
+import numpy as np
+
+from ecostab.plots.description import Chart, Series
+from ecostab.plots.extent import interval_of, outline_of, points_of
+from ecostab.plots.text import dots
+from ecostab.plots.text.canvas import Canvas
+from ecostab.plots.text.frame import Area
+from ecostab.plots.text.look import Ink, Stroke
+from ecostab.plots.text.pens import Pens
+from ecostab.plots.text.plotext_adapter import trace
+from ecostab.plots.text.ticks import Ruler
+from ecostab.plots.thinning import alone, dashes, segment_lengths, thin
+
+_DOT_BITS = np.array(dots.DOT_BITS)
+_MOST_TRACED = 5000
+"""In dots. Lines that are longer in all would take plotext too long, and are drawn dot by dot."""
+_LONE_THEORY = "+"
+
+Points = tuple[np.ndarray, np.ndarray]
+
+
+class Marks:
+    """Draws into the area inside a chart's axes."""
+
+    def __init__(self, canvas: Canvas, area: Area, x: Ruler, y: Ruler, pens: Pens) -> None:
+        self._canvas, self._area, self._x, self._y, self._pens = canvas, area, x, y, pens
+        self._look = canvas.look
+        self.cycles_widened = False
+
+    def draw(self, chart: Chart) -> None:
+        """From the back to the front."""
+
+        def styled(*styles: str) -> list[Series]:
+            return [series for series in chart.series if series.style in styles]
+
+        data = styled("curve", "line", "steps", "points")
+        joined = [series for series in data if self._pens.joins(series)]
+        self._guides(chart.vertical, chart.horizontal)
+        self._lines(styled("boundary"), "light")
+        if self._pens.specks:
+            clouds = [(self._place(*points_of(s)), self._pens.ink(s)) for s in styled("points")]
+            self._specks(clouds, "cloud")
+        if len(data) == 1 and data[0].style == "steps" and _has_bars(data[0]):
+            self._fill(joined.pop())
+        self._lines([s for s in joined if s.style == "curve"], "light")
+        self._lines([s for s in joined if s.style != "curve"], "line")
+        marked = [self._marked(series, turn, len(data)) for turn, series in enumerate(data)]
+        for series, chosen in zip(data, marked, strict=True):
+            self._intervals(series, chosen)
+        self._theories(styled("theory"))
+        self._share([(self._chosen(s, chosen), s) for s, chosen in zip(data, marked, strict=True)])
+        for series in styled("boundary", "theory"):
+            lone = self._chosen(series, alone(*self._place(*points_of(series))))
+            ink = self._canvas.ink_number(self._pens.ink(series))
+            self._canvas.paint(*self._cells(*lone), _LONE_THEORY, ink)
+        if chart.cursor is not None:
+            self._cursor(*chart.cursor)
+
+    def _place(self, x: np.ndarray, y: np.ndarray) -> Points:
+        return self._x.place(x), self._y.place(y)
+
+    def _cells(self, x: np.ndarray, y: np.ndarray) -> Points:
+        """The canvas's rows and columns for some positions."""
+        return self._area.bottom - y.astype(int), self._area.left + x.astype(int)
+
+    def _guides(self, vertical: float | None, horizontal: float | None) -> None:
+        area, muted = self._area, self._look.muted
+        upright, level, crossing = list(self._look.symbols.guides)
+        x, y = self._place(np.array(vertical, dtype=float), np.array(horizontal, dtype=float))
+        level_row = None if np.isnan(y) else area.bottom - int(y)
+        if level_row is not None:
+            self._canvas.write(level_row, area.left, level * area.columns, muted)
+        if not np.isnan(x):
+            for row in range(area.top, area.bottom + 1):
+                glyph = crossing if row == level_row else upright
+                self._canvas.write(row, area.left + int(x), glyph, muted)
+
+    def _lines(self, all_series: list[Series], stroke: Stroke) -> None:
+        pens, area = self._pens, self._area
+        lines = [(thin(*self._outline(series)), series) for series in all_series]
+        lines = [(line, series) for line, series in lines if line.x.size]
+        if any(line.widened for line, _ in lines):  # The wildest go behind, or they hide the rest.
+            lines.sort(key=lambda drawn: -segment_lengths(drawn[0].x, drawn[0].y).sum())
+            self.cycles_widened = True
+        length = sum(segment_lengths(line.x, line.y).sum() + 4 * line.x.size for line, _ in lines)
+        if pens.lettered and all(series.style != "boundary" for series in all_series):
+            self._share([(dashes(line.x, line.y), series) for line, series in lines])
+        elif length > _MOST_TRACED:
+            self._specks([(dashes(line.x, line.y), pens.ink(s)) for line, s in lines], stroke)
+        elif lines:
+            inked = [(line.x, line.y, self._canvas.ink_number(pens.ink(s))) for line, s in lines]
+            self._paint_dots(*trace(inked, area.columns, area.rows), stroke)
+
+    def _share(self, claims: list[tuple[Points, Series]]) -> None:
+        """Each series' marker at its positions. Series that claim the same cells take turns."""
+        if not claims:
+            return
+        wanted = np.zeros((len(claims), self._area.columns, self._area.rows), bool)
+        for cells, ((x, y), _) in zip(wanted, claims, strict=True):
+            cells[x.astype(int), y.astype(int)] = True
+        rivals = wanted.sum(axis=0)
+        turn = np.cumsum((rivals > 1).any(axis=1))[:, None] % np.maximum(rivals, 1)
+        won = wanted & (np.cumsum(wanted, axis=0) == turn + 1)
+        for cells, (_, series) in zip(won, claims, strict=True):
+            ink = self._canvas.ink_number(self._pens.ink(series))
+            self._canvas.paint(
+                *self._cells(*np.nonzero(cells)), self._look.marker(series.colour), ink
+            )
+
+    def _outline(self, series: Series) -> Points:
+        x, y = outline_of(series, self._x.extent.log)
+        if series.style == "steps" and x.size > 1:  # A histogram's ends stand on 0.
+            x, y = np.pad(x, 1, mode="edge"), np.pad(y, 1)
+        return self._place(x, y)
+
+    def _fill(self, histogram: Series) -> None:
+        """A histogram that has the chart to itself is solid."""
+        x, y = self._place(*outline_of(histogram, self._x.extent.log))
+        floor = np.nan_to_num(self._y.place(0.0))
+        heights = np.full(2 * self._area.columns, -1.0)
+        filled = ~np.isnan(x + y) & (y > floor)
+        bins = zip(x[0::2], x[1::2], y[0::2], filled[0::2] & filled[1::2], strict=False)
+        for left, right, top, shown in bins:
+            if shown:
+                covered = heights[int(2 * left) : max(int(2 * right), int(2 * left) + 1)]
+                np.maximum(covered, top, out=covered)
+        levels = np.arange(4 * self._area.rows)[:, None]
+        up, across = np.nonzero((levels >= int(4 * floor)) & (levels <= 4 * heights))
+        self._specks([((across / 2, up / 4), self._pens.ink(histogram))], "cloud")
+
+    def _theories(self, theories: list[Series]) -> None:
+        # Only braille is fine enough for dashes.
+        on, off = (3, 2) if self._look.glyphs == "braille" and self._look.colour else (1, 0)
+        lines = [(thin(*self._outline(series)), self._pens.ink(series)) for series in theories]
+        self._specks([(dashes(line.x, line.y, on, off), ink) for line, ink in lines], "theory")
+
+    def _specks(self, clouds: list[tuple[Points, Ink]], stroke: Stroke) -> None:
+        """Single dots. Where clouds overlap, a cell takes the colour of the one most at home."""
+        if not clouds:
+            return
+        shape = self._area.rows, self._area.columns
+        patterns, inks, claims = np.zeros(shape, int), np.zeros(shape, int), np.zeros(shape)
+        for (x, y), ink in clouds:
+            shown = ~np.isnan(x + y)
+            across, down = (2 * x[shown]).astype(int), 4 * shape[0] - 1 - (4 * y[shown]).astype(int)
+            hits = np.bincount(down * 2 * shape[1] + across, minlength=8 * patterns.size)
+            hits = hits.reshape(shape[0], 4, shape[1], 2).swapaxes(1, 2)
+            patterns |= ((hits > 0) * _DOT_BITS).sum(axis=(2, 3))
+            claim = hits.sum(axis=(2, 3)) / max(across.size, 1)
+            inks[claim > claims] = self._canvas.ink_number(ink)
+            claims = np.maximum(claim, claims)
+        self._paint_dots(patterns, inks, stroke)
+
+    def _paint_dots(self, patterns: np.ndarray, inks: np.ndarray, stroke: Stroke) -> None:
+        rows, columns = np.nonzero(patterns)
+        glyphs = np.array(list(self._look.dot_glyphs(stroke)))[patterns[rows, columns]]
+        area = self._area
+        self._canvas.paint(rows + area.top, columns + area.left, glyphs, inks[rows, columns])
+
+    def _marked(self, series: Series, turn: int, turns: int) -> np.ndarray:
+        """Which points get a marker. Where not all can, the series take turns."""
+        x, y = self._place(*points_of(series))
+        shown = ~np.isnan(x + y)
+        if series.style == "points":
+            return shown & (not self._pens.specks)
+        chosen = alone(x, y)
+        if self._pens.lettered and self._pens.joins(series):
+            return shown if series.style == "curve" else chosen
+        columns, firsts = np.unique(x[shown].astype(int), return_index=True)
+        candidates = np.flatnonzero(shown)[firsts]
+        if series.style == "curve":
+            if columns.size < 2 or np.median(np.diff(columns)) >= 2.5:
+                return shown
+            gap = max(4, min(turns + 2, 8)) if self._pens.joins(series) else 2
+        elif self._pens.several and (series.label or not self._look.colour) and columns.size:
+            gap = max(self._area.columns // 3, 2 * turns)
+            if series.style == "steps":  # Histograms run together in their tails.
+                heights = y[candidates] - y[candidates].min()
+                tall = heights >= heights.max() / 4
+                columns, candidates, gap = columns[tall], candidates[tall], max(gap // 3, 1)
+        else:
+            return chosen
+        stride = max(1, min(round(gap / _spacing(columns)), columns.size))
+        chosen[candidates[int(stride * (turn + 0.5) / turns) :: stride]] = True
+        return chosen
+
+    def _chosen(self, series: Series, chosen: np.ndarray) -> Points:
+        x, y = points_of(series)
+        return self._place(x[chosen], y[chosen])
+
+    def _intervals(self, series: Series, chosen: np.ndarray) -> None:
+        """Bars through the markers, where they reach well out of the marker's own cell."""
+        if series.style != "curve" or (interval := interval_of(series)) is None:
+            return
+        x, _ = self._chosen(series, chosen)
+        low, high = (self._reach(bound[chosen]) for bound in interval)
+        # Half cells, which the bar covers if it passes their middle.
+        middles = np.arange(0.25, self._area.rows, 0.5)
+        wide = np.flatnonzero(high - low >= (2 if self._pens.several else 1))
+        wide = wide[np.unique(x[wide].astype(int), return_index=True)[1]]
+        covered = (low[wide, None] <= middles) & (middles <= high[wide, None])
+        lower, upper = covered[:, 0::2], covered[:, 1::2]
+        bar, cell = np.nonzero(lower | upper)
+        glyphs = np.array(list(self._look.symbols.interval))
+        shapes = 1 + lower[bar, cell].astype(int) - upper[bar, cell]
+        ink = self._canvas.ink_number(self._pens.ink(series))
+        self._canvas.paint(*self._cells(x[wide][bar], cell), glyphs[shapes], ink)
+
+    def _reach(self, bounds: np.ndarray) -> np.ndarray:
+        """The positions of an interval's ends. One that has no place runs to the frame."""
+        below = bounds <= 0 if self._y.extent.log else np.isneginf(bounds)
+        return np.select([below, np.isposinf(bounds)], [0, self._area.rows], self._y.place(bounds))
+
+    def _cursor(self, at_x: float, at_y: float) -> None:
+        x, y = self._place(np.array(at_x), np.array(at_y))
+        if np.isnan(x):
+            return
+        area, canvas, accent = self._area, self._canvas, self._look.accent
+        column = area.left + int(x)
+        for row in range(area.top, area.bottom + 1):
+            if canvas.is_blank(row, column):
+                canvas.write(row, column, self._look.symbols.cursor_line, self._look.muted)
+        if np.isnan(y):
+            canvas.write(area.bottom, column, self._look.symbols.missing, accent)
+        row = area.bottom - int(np.nan_to_num(y))
+        canvas.write(row, column - 1, "[", accent)
+        canvas.write(row, column + 1, "]", accent)
+
+
+def _has_bars(histogram: Series) -> bool:
+    x, y = points_of(histogram)
+    return 1 < x.size <= 2000 and bool((x[1:] > x[:-1]).all()) and not (y < 0).any()
+
+
+def _spacing(columns: np.ndarray) -> float:
+    """The mean distance between neighbours."""
+    return float(columns[-1] - columns[0]) / (columns.size - 1) if columns.size > 1 else 1.0

@@ -1,0 +1,1 @@
+"""Questions that take a sequence of runs: the papers' claims, and thresholds."""
