@@ -54,7 +54,7 @@ def test_every_figure_has_a_preset():
 @each_preset
 def test_a_preset_is_finished_current_and_small(name):
     run = load(name)
-    assert (run.status, run.doubts(), run.job) == ("done", [], "")
+    assert (run.status, run.mismatches(), run.job) == ("done", [], "")
     assert run.path.stat().st_size < 1_000_000
     assert run.seconds > 0
     assert 0 < len(run.title) <= 26

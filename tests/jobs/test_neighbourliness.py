@@ -14,7 +14,7 @@ from ecostab.base import limits
 from ecostab.compute.resources import allowed_cores, choose_workers
 from ecostab.jobs import history
 from ecostab.jobs.journal import journals
-from ecostab.jobs.launch import Order
+from ecostab.jobs.launch import Launch
 from ecostab.runs.spec import make_spec
 from tests.harness import numbers
 
@@ -100,7 +100,7 @@ def peak_bytes(metrics, replicates):
     run = define("toy", {"cost": 1e-7}, metrics=metrics, replicates=replicates)
     tracemalloc.start()
     try:
-        Order(run, workers=1, samples=False).compute()
+        Launch(run, workers=1, samples=False).compute()
         return tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
@@ -130,7 +130,7 @@ def test_blas_has_one_thread_during_a_run_and_its_own_afterwards(toy, monkeypatc
 
 
 def finished_job(**changes):
-    job = history.get_job(Order(define("toy", replicates=10), samples=False).compute().job)
+    job = history.get_job(Launch(define("toy", replicates=10), samples=False).compute().job)
     job.write_record(replace(job.record(), **changes))
     return job.id
 

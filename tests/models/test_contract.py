@@ -158,7 +158,7 @@ def test_a_point_is_the_same_alone_or_in_a_sweep(model):
 def test_a_run_survives_its_file(model, tmp_path):
     run = small_run(model, dict([swept(model)]), samples=True, seed=7)
     loaded = ecostab.load(ecostab.save(run, tmp_path / "run.toml").path)
-    assert (loaded.status, loaded.doubts()) == ("done", [])
+    assert (loaded.status, loaded.mismatches()) == ("done", [])
     assert not loaded.spec.differences(run.spec)
     assert_equal(loaded.columns(intervals=True), run.columns(intervals=True))
     assert run.samples

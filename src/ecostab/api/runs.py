@@ -17,7 +17,7 @@ from ecostab.compute.progress import Every, Progress
 from ecostab.compute.resources import check_table_size, choose_workers
 from ecostab.jobs import history
 from ecostab.jobs.job import Job
-from ecostab.jobs.launch import Order, check_current, check_no_loss, check_output, continuation
+from ecostab.jobs.launch import Launch, check_current, check_no_loss, check_output, continuation
 from ecostab.jobs.slurm import Slurm
 from ecostab.runs import library
 from ecostab.runs.file import write_run
@@ -79,7 +79,7 @@ def start(
     """
     settings = {"replicates": replicates, "seed": seed, "metrics": metrics, "together": together}
     blank = define(source, parameters, **settings)
-    order = Order(blank, Path(output) if output else None, overwrite, workers)
+    order = Launch(blank, Path(output) if output else None, overwrite, workers)
     return order.submit(slurm) if slurm else order.detach()
 
 

@@ -12,7 +12,7 @@ from ecostab.cli.output import Output
 from ecostab.cli.show import print_run
 
 if TYPE_CHECKING:
-    from ecostab.jobs.launch import Order
+    from ecostab.jobs.launch import Launch
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     from ecostab.api.sources import define
-    from ecostab.jobs.launch import OccupiedError, Order
+    from ecostab.jobs.launch import Launch, OccupiedError
 
     run = define(
         arguments.source,
@@ -48,14 +48,14 @@ def main(arguments: argparse.Namespace) -> int:
     only_numbers = arguments.format != "table" and not (
         output or arguments.detach or arguments.slurm
     )
-    order = Order(run, output, arguments.force, arguments.workers, samples=not only_numbers)
+    order = Launch(run, output, arguments.force, arguments.workers, samples=not only_numbers)
     try:
         return carry_out(order, arguments)
     except OccupiedError as error:
         raise InputError(f"{error}; choose another name, or replace it with --force") from None
 
 
-def carry_out(order: "Order", arguments: argparse.Namespace) -> int:
+def carry_out(order: "Launch", arguments: argparse.Namespace) -> int:
     """Compute and print a run, or hand it over and print the job's id."""
     from ecostab.jobs.slurm import Slurm
     from ecostab.runs.file import read_run

@@ -71,6 +71,12 @@ class Community:
     """Theory for the spectrum, as complex points: curves and single points, parted by NaN."""
     notes: tuple[str, ...] = ()
     """Sentences for the inspector."""
+    interactions: np.ndarray | None = None
+    """For Lotka–Volterra rates, α in competition form or −A in `glv` form."""
+    details: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """Further arrays for the JSON of `inspect`, such as rates of migration."""
+    web: np.ndarray | None = None
+    """For a food web, 1 at (i, j) if species i eats species j."""
 
 
 @dataclass(frozen=True)
@@ -115,5 +121,7 @@ class Kernels(Protocol):
 
 
 def kernels_of(model: Model) -> Kernels:
-    """Import a model's kernels, and with them numba."""
+    """A model's kernels, which may be slow to import."""
+    if callable(model.kernels):
+        return cast(Kernels, model.kernels())
     return cast(Kernels, importlib.import_module(model.kernels))

@@ -45,6 +45,8 @@ class Parameter:
     """
     options: Mapping[str, str] = field(default_factory=dict)
     """The options of `load`, all text, each with a line of help."""
+    aliases: tuple[str, ...] = ()
+    """Other names that it answers to, such as `env_sd` for a model's `sigma`."""
 
     @property
     def type(self) -> type:
@@ -92,6 +94,8 @@ class Metric:
     """The metric over whose data this one is drawn as a theory curve."""
     bins: Callable[[Point], tuple[Bins, ...]] | None = None
     """The one or two axes of a histogram."""
+    shared: bool = False
+    """ecostab measures it on the model's communities, so that `measure` is never asked for it."""
 
 
 def _accept(point: Point) -> None:
@@ -110,9 +114,9 @@ class Model:
     """Authors and year."""
     parameters: tuple[Parameter, ...]
     metrics: tuple[Metric, ...]
-    """The first is plotted first. A run measures all but the histograms unless told otherwise."""
-    kernels: str
-    """The name of the module with `measure` and `community`: see `ecostab.contract.community`."""
+    """The first is plotted first."""
+    kernels: str | Callable[[], Any]
+    """The name of the module with `measure` and `community`, or a function that gives both."""
     seconds: Callable[[Point, frozenset[str]], float]
     """A rough time for one replicate of these metrics on one core."""
     memory: Callable[[Point], float]
@@ -134,11 +138,15 @@ class Model:
     suggested: Mapping[str, str] = field(default_factory=dict)
     """The values, usually a sweep, with which the explorer's form starts."""
     first_plot: Literal["sweep", "eigenvalues", "richness", "biomass"] = "sweep"
+    default_metrics: tuple[str, ...] = ()
+    """What a run measures unless told otherwise. By default, its own metrics but the histograms."""
+    has_dynamics: bool = True
+    """Whether its communities have a rule, and so can be simulated."""
 
     def parameter(self, name: str) -> Parameter:
         """The parameter of this name."""
         for parameter in self.parameters:
-            if parameter.name == name:
+            if name == parameter.name or name in parameter.aliases:
                 return parameter
         raise unknown(f"{self.name} parameter", name, (p.name for p in self.parameters))
 

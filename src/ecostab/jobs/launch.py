@@ -42,7 +42,7 @@ class OccupiedError(InputError):
 
 
 @dataclass(frozen=True)
-class Order:
+class Launch:
     """A run to compute, afresh or from the checkpoints of an earlier job."""
 
     run: Run
@@ -186,7 +186,7 @@ class Order:
         return there.replicates_done if there.replicates_done > job.ledger().replicates_done else 0
 
 
-def continuation(run: Run, replicates: int | str | None = None) -> Order:
+def continuation(run: Run, replicates: int | str | None = None) -> Launch:
     """The order that finishes a run, or takes it to more replicates, in its own file."""
     check_current(run)
     spec = run.spec.changed(replicates=replicates)
@@ -196,7 +196,7 @@ def continuation(run: Run, replicates: int | str | None = None) -> Order:
             "replicates",
         )
     output = run.path if run.path and _is_its_own(run.path, run) else None
-    return Order(replace(run, spec=spec), output, overwrite=True, earlier=history.job_behind(run))
+    return Launch(replace(run, spec=spec), output, overwrite=True, earlier=history.job_behind(run))
 
 
 def _is_its_own(path: Path, run: Run) -> bool:
@@ -209,7 +209,7 @@ def _is_its_own(path: Path, run: Run) -> bool:
 
 def check_current(run: Run) -> None:
     """Raise `InputError` unless this ecostab would draw the run's replicates as they were."""
-    if doubts := run.doubts():
+    if doubts := run.mismatches():
         raise InputError(f"{doubts[0]} Run it again first (`ecostab run`, or r in the explorer).")
 
 
@@ -253,7 +253,7 @@ def _still_running(job: Job) -> InputError:
     return InputError(f"job {job.id} is still running; `ecostab cancel {job.id}` stops it")
 
 
-def recomputing_notice(order: Order) -> str:
+def recomputing_notice(order: Launch) -> str:
     """What to tell the user when a continuation has to start from nothing."""
     if order.run.summaries and not (order.earlier and journals(order.earlier.folder)):
         return "The run's checkpoints are not here, so its replicates so far are computed again."

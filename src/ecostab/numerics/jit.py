@@ -9,19 +9,29 @@ import contextlib
 import functools
 import hashlib
 import os
+import pickle
 import shutil
 import sys
+import time
+import uuid
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import serialize
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
 
 from ecostab.base import folders
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-VERSIONS_KEPT = 3
+DAYS_KEPT = 30
+"""Other versions of a module are cleared once they have been unused for so long."""
+
+_CHECKSUM_BYTES = 32
+_NEVER_COMPILED = ("ecostab.base", "ecostab.contract.declaration")
 
 # No fastmath: it drops NaN checks and lets the order of sums vary. Division by zero gives inf.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -32,17 +42,51 @@ def kernel(function: Function) -> Function:
     compiled = numba.njit(**_OPTIONS)(function)
     folder = _cache_folder(function.__module__)
     if folder is not None and not numba.config.DISABLE_JIT:
-        users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            compiled.enable_caching()
-        finally:
-            numba.config.CACHE_DIR = users_folder
+        compiled._cache = _KernelCache(folder, function.__qualname__)
     return cast(Function, compiled)
 
 
 def inline(function: Function) -> Function:
     """Compile a small helper into each kernel that calls it, so that loops over it vectorise."""
     return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+
+
+class _KernelCache(NullCache):
+    """One file for each signature and processor, so that hosts sharing a home never mix them.
+
+    A file that is damaged, or cannot be written, costs only a compilation.
+    """
+
+    def __init__(self, folder: Path, name: str) -> None:
+        self._folder, self._name = folder, name
+
+    def load_overload(self, signature: Any, context: Any) -> CompileResult | None:
+        context.refresh()
+        try:
+            contents = self._file(signature, context.codegen()).read_bytes()
+        except OSError:
+            return None
+        checksum, code = contents[:_CHECKSUM_BYTES], contents[_CHECKSUM_BYTES:]
+        if hashlib.sha256(code).digest() != checksum:
+            return None
+        return CompileResult._rebuild(context, *pickle.loads(code))
+
+    def save_overload(self, signature: Any, compiled: CompileResult) -> None:
+        if compiled.library.has_dynamic_globals:  # It holds addresses of this process.
+            return
+        code = serialize.dumps(compiled._reduce())
+        file = self._file(signature, compiled.codegen)
+        unfinished = file.with_name(f"{file.name}.{uuid.uuid4().hex}")
+        try:
+            unfinished.write_bytes(hashlib.sha256(code).digest() + code)
+            unfinished.replace(file)
+        except OSError:
+            with contextlib.suppress(OSError):
+                unfinished.unlink()
+
+    def _file(self, signature: Any, codegen: Any) -> Path:
+        key = hashlib.sha256(f"{signature} {codegen.magic_tuple()}".encode())
+        return self._folder / f"{self._name}-{key.hexdigest()[:16]}"
 
 
 @functools.cache
@@ -59,8 +103,9 @@ def _cache_folder(module: str) -> Path | None:
     except OSError:
         return None
     with contextlib.suppress(OSError):
-        for old in sorted(folder.iterdir(), key=os.path.getmtime)[:-VERSIONS_KEPT]:
-            shutil.rmtree(old, ignore_errors=True)
+        for version in folder.iterdir():
+            if time.time() - version.stat().st_mtime > DAYS_KEPT * 86_400:
+                shutil.rmtree(version, ignore_errors=True)
     return current
 
 
@@ -70,7 +115,8 @@ def _sources(module: str, found: set[Path]) -> set[Path]:
     if file and file.endswith(".py") and Path(file) not in found:
         found.add(Path(file))
         for imported in _imports(module, Path(file)):
-            if imported.partition(".")[0] in ("ecostab", module.partition(".")[0]):
+            ours = imported.partition(".")[0] in ("ecostab", module.partition(".")[0])
+            if ours and not imported.startswith(_NEVER_COMPILED):
                 _sources(imported, found)
     return found
 

@@ -121,7 +121,7 @@ class Run:
                     columns[name + suffix] = np.nan_to_num(cells).astype(int) if is_count else cells
         return columns
 
-    def doubts(self) -> list[str]:
+    def mismatches(self) -> list[str]:
         """Why running the file again would not give these results, if it would not."""
         found = []
         if self.edited:
@@ -139,7 +139,7 @@ class Run:
 
     def warnings(self) -> list[str]:
         """What a reader of the numbers must know: stale results, another revision, failures."""
-        found = self.doubts()
+        found = self.mismatches()
         failures: dict[str, dict[int, int]] = {}
         for point, summary in sorted(self.summaries.items()):
             for reason, count in summary.failures.items():

@@ -111,7 +111,7 @@ class Spec:
     def changed(self, parameters: Mapping[str, Any] | None = None, **settings: Any) -> "Spec":
         """A copy with other values. A setting of None stays as it is."""
         table = self.as_table() | {key: new for key, new in settings.items() if new is not None}
-        given = {**self._reusable_values(), **_as_dict(parameters)}
+        given = {**self._reusable_values(), **_by_declared_name(self.model, parameters)}
         if settings.get("together") is None:
             still_swept = [
                 name for name in self.together
@@ -194,9 +194,10 @@ def make_spec(
 ) -> Spec:
     """Check a run's definition and fill in its defaults, or raise `InputError`."""
     declaration = get_model(str(model))
-    given = _as_dict(parameters)
+    given = _by_declared_name(declaration, parameters)
     defaults = {p.name: p.default for p in declaration.parameters if p.name not in given}
     chosen = [declaration.metric(name).name for name in _names("metrics", metrics)]
+    own = [m.name for m in declaration.metrics if m.kind != "histogram" and not m.shared]
     if replicates is None:
         replicates = declaration.replicates
     spec = Spec(
@@ -205,7 +206,7 @@ def make_spec(
             name: parse_values(declaration.parameter(str(name)), written)
             for name, written in (given | defaults).items()
         },
-        tuple(chosen or (m.name for m in declaration.metrics if m.kind != "histogram")),
+        tuple(chosen or declaration.default_metrics or own),
         parse_count("replicates", replicates, 1, limits.REPLICATES),
         parse_count("seed", 1 if seed is None else seed, 0, limits.SEED),
         _names("together", together),
@@ -216,10 +217,16 @@ def make_spec(
     return spec
 
 
-def _as_dict(parameters: Any) -> dict[str, Any]:
+def _by_declared_name(model: Model, parameters: Any) -> dict[str, Any]:
     if not isinstance(parameters, Mapping | None):
         raise InputError(f"parameters must be a table of names and values: {quoted(parameters)}")
-    return dict(parameters or {})
+    given: dict[str, Any] = {}
+    for written, values in (parameters or {}).items():
+        if (name := model.parameter(str(written)).name) in given:
+            names = " and ".join((name, *model.parameter(name).aliases))
+            raise InputError(f"{names} are one parameter: give it once", name)
+        given[name] = values
+    return given
 
 
 def _names(setting: str, written: Any) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ from ecostab.base.errors import InputError
 from ecostab.base.text import counted
 from ecostab.jobs import history, slurm
 from ecostab.jobs.job import Job
-from ecostab.jobs.launch import Order, continuation, recomputing_notice
+from ecostab.jobs.launch import Launch, continuation, recomputing_notice
 from ecostab.jobs.slurm import Slurm
 from ecostab.runs.run import Run
 from ecostab.tui.actions import action
@@ -98,10 +98,10 @@ class Running:
             return chosen.is_active
         return self._desk.job_under_way or any(row.is_active for row in self._desk.jobs)
 
-    def _order(self) -> Order:
+    def _order(self) -> Launch:
         run = self._desk.draft.checked_plan().run
         viewer = self._desk.viewer
-        return Order(replace(run, views=viewer.run_as_viewed().views) if viewer.adjusted else run)
+        return Launch(replace(run, views=viewer.run_as_viewed().views) if viewer.adjusted else run)
 
     async def _run_at_hand(self) -> Run:
         if chosen := self._chosen_job():
@@ -110,7 +110,7 @@ class Running:
             raise InputError("there are no results yet: r runs the form")
         return self._desk.run
 
-    async def _continue(self, order: Order) -> None:
+    async def _continue(self, order: Launch) -> None:
         """A job goes on where it was computed before."""
         if order.earlier and order.earlier.record().slurm_tasks and slurm.is_available():
             self._ask_slurm(order)
@@ -119,7 +119,7 @@ class Running:
         await self._start(order, None)
         self._screen.explorer.say(notice)
 
-    def _ask_slurm(self, order: Order) -> None:
+    def _ask_slurm(self, order: Launch) -> None:
         slurm.check_available()
         configured = Slurm().completed()
         questions = [
@@ -135,7 +135,7 @@ class Running:
 
         self._screen.explorer.open(Ask("Run on Slurm", questions, accept))
 
-    async def _start(self, order: Order, options: Slurm | None) -> Job:
+    async def _start(self, order: Launch, options: Slurm | None) -> Job:
         job = await asyncio.to_thread(lambda: order.submit(options) if options else order.detach())
         started = replace(order.run, status="queued", job=job.id, path=order.output)
         same_model = started.spec.model is self._desk.run.spec.model
