@@ -11,7 +11,7 @@ from collections import Counter
 import ecostab
 from ecostab.base import folders
 from ecostab.tui.app import Explorer
-from ecostab.tui.dialogs.ask import Ask
+from ecostab.tui.dialogs.prompt import Prompt
 from tests.tui.user import User
 
 QUITTING = {"ctrl+c", "ctrl+q", "ctrl+z"}
@@ -26,31 +26,34 @@ VALUES = ["0", "1", "3", "0.5", "2:6", "0:1:0.25", "0.1:10:log3", "nan", "1e9", 
 SIZES = [(80, 24), (80, 24), (160, 48), (120, 40), (60, 16), (59, 30), (20, 5), (2, 1), (250, 70)]
 
 
-async def rampage(keys, seed):
+async def press_random_keys(keys, seed):
     """Returns how many keys each kind of screen got. A crash raises."""
     dice, seen = random.Random(seed), Counter()
     app = Explorer(ecostab.load("fowler2009-fig2a"), seven_bit=seed % 2 == 1)
     async with app.run_test() as pilot:
         user = User(app, pilot)
         while seen.total() < keys:
-            layer = app.layer
-            on_offer = [
-                key for offer in layer.offers() for keys, _ in offer.calls() for key in keys
+            layer = app.front_screen
+            available = [
+                key
+                for bound in layer.available_actions()
+                for keys, _ in bound.calls()
+                for key in keys
             ]
-            chosen = [dice.choice(on_offer if dice.random() < 0.6 else ANY_KEY)]
-            if isinstance(layer, Ask) or user.main.form.editing:
+            chosen = [dice.choice(available if dice.random() < 0.6 else ANY_KEY)]
+            if isinstance(layer, Prompt) or user.main.form.editing:
                 chosen = [*dice.choice(VALUES), "enter"] if dice.random() < 0.3 else chosen
             for key in chosen:
-                leaves = key in QUITTING or (key == "q" and app.layer is user.main)
-                escapes_folder = key == "/" and isinstance(app.layer, Ask)
+                leaves = key in QUITTING or (key == "q" and app.front_screen is user.main)
+                escapes_folder = key == "/" and isinstance(app.front_screen, Prompt)
                 if not (leaves or escapes_folder):
-                    seen[type(app.layer).__name__] += 1
+                    seen[type(app.front_screen).__name__] += 1
                     await user.press(key)
             if dice.random() < 0.02:
                 await pilot.resize_terminal(*dice.choice(SIZES))
             if dice.random() < 0.02:
                 await asyncio.sleep(0.3)  # Let previews and jobs report.
-            for row in [row for row in app.desk.jobs if row.is_active][2:]:
+            for row in [row for row in app.session.jobs if row.is_active][2:]:
                 await asyncio.to_thread(ecostab.Job(folders.state() / "jobs" / row.id).cancel)
     return seen
 
@@ -61,7 +64,7 @@ def main(keys, seed):
         os.environ |= {f"XDG_{n}_HOME": f"{folder}/{n}" for n in ("STATE", "CONFIG", "DATA")}
         os.environ |= {"ECOSTAB_RUNS": f"{folder}/saved", "PATH": ""}  # And so no Slurm.
         try:
-            print(dict(asyncio.run(rampage(keys, seed))))
+            print(dict(asyncio.run(press_random_keys(keys, seed))))
         finally:
             for job in ecostab.list_jobs():
                 job.cancel()

@@ -94,7 +94,7 @@ async def test_help_starts_with_the_focused_pane(explore):
 async def test_the_palette_carries_an_action_out(explore):
     async with explore("fowler2009-fig2a") as user:
         await user.press("ctrl+p", *"previous metric", "enter")
-        assert user.desk.viewer.view.metrics == ("p_unstable",)
+        assert user.session.viewer.view.metrics == ("p_unstable",)
 
 
 def test_the_manual_has_every_key():

@@ -26,9 +26,9 @@ async def test_a_saved_run_reopens_with_its_plots_as_they_were(explore, saved):
         await user.sees("›fowler2009-fig2a-2 +ricker +done")
         await user.press("enter")
         await user.sees("saved result")
-        assert user.desk.run.path == saved / "fowler2009-fig2a-2.toml"
-        assert numbers(user.desk.run) == numbers(ecostab.load("fowler2009-fig2a"))
-        assert user.desk.viewer.view.x == "r_max"
+        assert user.session.run.path == saved / "fowler2009-fig2a-2.toml"
+        assert numbers(user.session.run) == numbers(ecostab.load("fowler2009-fig2a"))
+        assert user.session.viewer.view.x == "r_max"
         assert ecostab.list_jobs() == []
 
 
@@ -74,10 +74,10 @@ async def test_a_changed_figure_loses_the_papers_name_and_words(explore, saved):
     async with explore("rozdilsky2001-fig1a") as user:
         await user.select("strength")
         await user.press("+", "s")
-        await user.until(lambda: not user.desk.previewing)
+        await user.until(lambda: not user.session.previewing)
         await user.press("enter")
         await user.sees("Saved to .*competition-", "Footer")
-        assert (user.desk.run.title, user.desk.run.note) == ("", "")
+        assert (user.session.run.title, user.session.run.note) == ("", "")
 
 
 def test_a_figure_of_an_unfinished_run_says_so(tmp_path):
@@ -107,7 +107,7 @@ async def test_saved_runs_are_searched_renamed_annotated_and_deleted(explore, sa
         await user.sees("about voles too")
         renamed = ecostab.load(saved / "three.toml")
         assert (renamed.note, numbers(renamed)) == ("about voles too", numbers(run))
-        assert user.desk.run.path == renamed.path
+        assert user.session.run.path == renamed.path
         await user.press("d", "escape")
         assert renamed.path.exists()
         await user.press("d", "y")
@@ -117,7 +117,7 @@ async def test_saved_runs_are_searched_renamed_annotated_and_deleted(explore, sa
 async def test_presets_cannot_be_changed_from_the_browser(explore):
     async with explore("may1972-transition") as user:
         await user.press("o", "d", "r", "a")
-        assert type(user.app.screen).__name__ == "Library"
+        assert type(user.app.screen).__name__ == "RunBrowser"
 
 
 async def test_a_broken_file_is_listed_and_explained(explore, saved):
@@ -153,7 +153,7 @@ async def test_exports(explore, tmp_path):
             await user.sees(f"Exported to .*/{name}", "Footer")
         await user.press("e", *"text", "enter", "c", "enter")
         await user.sees("exists already. Replace it?", "Panel")
-        size = user.desk.run.spec.size
+        size = user.session.run.spec.size
     assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
     assert "<svg" in (tmp_path / "b.svg").read_text()
     assert "connectance" in (tmp_path / "c.txt").read_text()

@@ -9,10 +9,10 @@ async def test_a_nudge_previews_what_a_run_would_give_and_leaves_no_job(explore)
         await user.select("strength")
         await user.press("+", "+", "+", "-")
         await user.sees(r"0\.34\*")
-        await user.until(lambda: not user.desk.previewing)
+        await user.until(lambda: not user.session.previewing)
         await user.sees("preview of 1,000 replicates")
         expected = ecostab.run("competition", {"connectance": "0:1:0.05", "strength": 0.34})
-        assert numbers(user.desk.run) == numbers(expected)
+        assert numbers(user.session.run) == numbers(expected)
         assert ecostab.list_jobs() == []
 
 
@@ -23,7 +23,7 @@ async def test_undoing_a_change_brings_the_saved_result_back(explore):
         await user.sees("preview of")
         await user.press("backspace")
         await user.sees("saved result")
-        assert numbers(user.desk.run) == numbers(ecostab.load("fowler2009-fig2a"))
+        assert numbers(user.session.run) == numbers(ecostab.load("fowler2009-fig2a"))
 
 
 async def test_a_bad_value_stays_in_its_field_with_the_reason(explore):
@@ -33,7 +33,7 @@ async def test_a_bad_value_stays_in_its_field_with_the_reason(explore):
         await user.press("r", "q")
         assert user.app.focused.value == "1.5rq"
         await user.press("escape")
-        assert not user.desk.draft.changes
+        assert not user.session.draft.changes
         assert ecostab.list_jobs() == []
 
 
@@ -53,7 +53,7 @@ async def test_an_expensive_form_shows_its_cost_and_waits_for_r(explore):
         await user.set("habitats", "40")
         await user.sees(r"\d+ points, about \d+ (min|h|days)")
         await user.sees("not for the form's values")
-        assert user.desk.previewing is None
+        assert user.session.previewing is None
         await user.press("y")
         await user.sees("The run on show .* The form, which differs .*habitats=40", "Panel")
 
@@ -68,9 +68,9 @@ async def test_metrics_are_ticked_in_a_list(explore, toy):
     async with explore("toy") as user:
         await user.select("metrics")
         await user.press("enter", "down", "o", "down", "space", "enter")
-        await user.until(lambda: user.desk.run.spec.metrics == ("mean", "median"))
+        await user.until(lambda: user.session.run.spec.metrics == ("mean", "median"))
         await user.press("n")
-        await user.until(lambda: user.desk.run.spec.seed == 2)
+        await user.until(lambda: user.session.run.spec.seed == 2)
 
 
 async def test_a_faulty_model_fails_its_preview_but_not_the_explorer(explore, toy):
@@ -96,4 +96,4 @@ async def test_the_models_pane_opens_presets_and_tells_of_models(explore):
         await user.sees(ecostab.get_model("competition").equations.split()[0])
         await user.press("escape", "right", "down", "enter")
         await user.sees("ecostab · competition .* Fig. 1A")
-        assert user.desk.status() == "saved result"
+        assert user.session.status() == "saved result"

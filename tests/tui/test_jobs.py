@@ -12,12 +12,14 @@ async def test_r_runs_a_job_whose_results_are_the_apis(explore):
         await user.press("r")
         await user.sees("done: s saves it")
         await user.sees("competition .*done", "#runs")
-        assert numbers(user.desk.run) == numbers(ecostab.run("rozdilsky2001-fig1a", replicates=300))
+        assert numbers(user.session.run) == numbers(
+            ecostab.run("rozdilsky2001-fig1a", replicates=300)
+        )
         await user.press("f", "enter")
         await user.sees("1,200 replicates", "#caption")
         await user.sees("done: s saves it")
         expected = ecostab.run("rozdilsky2001-fig1a", replicates=1200)
-        assert numbers(user.desk.run) == numbers(expected)
+        assert numbers(user.session.run) == numbers(expected)
 
 
 async def test_a_job_fills_in_and_is_saved_cancelled_and_resumed(explore, toy, tmp_path):
@@ -53,7 +55,7 @@ async def test_jobs_from_elsewhere_are_listed_and_queue(explore, toy):
         await user.press("up", "enter")
         toy.unlink()
         await user.sees("done: s saves it")
-        assert user.desk.run.job == jobs[0].id
+        assert user.session.run.job == jobs[0].id
 
 
 async def test_a_job_that_is_not_on_show_is_cancelled_only_on_a_yes(explore, toy):
@@ -61,7 +63,7 @@ async def test_a_job_that_is_not_on_show_is_cancelled_only_on_a_yes(explore, toy
     async with explore("fowler2012-fig3a") as user:
         await user.sees("1 job running")
         await user.press("x", "n", "4", "f", "escape")
-        assert job.is_active and user.desk.run.name == "fowler2012-fig3a"
+        assert job.is_active and user.session.run.name == "fowler2012-fig3a"
         await user.press("1", "x", "y")
         await user.sees("cancelled", "#runs")
 

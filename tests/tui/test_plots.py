@@ -23,10 +23,10 @@ async def test_the_cursor_reads_value_interval_and_replicates(explore):
 async def test_keys_swap_axes_and_switch_scale_and_kind(explore):
     async with explore("fowler2009-fig2a") as user:
         await user.press("w", "g")
-        plot = user.main.plots.plot(user.desk.viewer.page)
+        plot = user.main.plots.plot(user.session.viewer.page)
         assert (plot.x.label, plot.y.log) == ("r_max", True)
         await user.press("g", "v")
-        assert user.main.plots.plot(user.desk.viewer.page).values.shape == (15, 4)
+        assert user.main.plots.plot(user.session.viewer.page).values.shape == (15, 4)
 
 
 async def test_a_key_steps_through_a_third_sweep(explore):
@@ -65,29 +65,29 @@ async def test_compare_offers_the_original_and_lists_what_differs(explore):
         await user.sees("›fowler2009-fig2a .*original")
         await user.press("enter")
         await user.sees(r"vs fowler2009-fig2a: connectance 1 \(here 0.5\)", "#caption")
-        labels = [s.label for s in user.main.plots.plot(user.desk.viewer.page).series]
+        labels = [s.label for s in user.main.plots.plot(user.session.viewer.page).series]
         assert labels == ["this run, r_max 2", "connectance 1, r_max 2"]
         ours, theirs = (
-            r.estimate("p_stable", user.desk.viewer.cursor).value
-            for r in (user.desk.run, *user.desk.compared)
+            r.estimate("p_stable", user.session.viewer.cursor).value
+            for r in (user.session.run, *user.session.compared)
         )
         await user.sees(f"difference {ours - theirs:.3g}", "#caption")
         await user.press("C")
-        assert user.desk.compared == []
+        assert user.session.compared == []
 
 
 async def test_the_command_line_repeats_the_run(explore, command):
     async with explore("rozdilsky2001-fig1a") as user:
         await user.press("y")
         words = (await user.sees("ecostab (run .*)", "Panel"))[1].replace("\\ ", "")
-    assert command(f"{words} --format csv").out == report.csv_text(user.desk.run.columns())
+    assert command(f"{words} --format csv").out == report.csv_text(user.session.run.columns())
 
 
 @pytest.mark.parametrize("size", [(80, 24), (160, 48)])
 async def test_every_page_of_every_preset_draws(explore, size):
     async with explore("fowler2012-fig3a", size=size) as user:
         for preset in ecostab.list_presets():
-            user.desk.viewer = viewer = Viewer(ecostab.load(preset.path))
+            user.session.viewer = viewer = Viewer(ecostab.load(preset.path))
             for _ in viewer.pages:
                 user.main.plots.redraw()
                 assert len(user.words_in("#front")) > 30, (preset.name, viewer.page)

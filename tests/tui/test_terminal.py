@@ -8,7 +8,7 @@ import pytest
 import ecostab
 from benchmarks.terminal import DOWN, ENTER, UP, Terminal
 from tests.harness import eventually, numbers, processes_of
-from tests.tui.monkey import rampage
+from tests.tui.monkey import press_random_keys
 
 pytestmark = pytest.mark.usefixtures("command")
 
@@ -88,6 +88,6 @@ def test_an_unexpected_error_leaves_a_crash_file_and_a_restored_terminal(tmp_pat
 
 async def test_random_keys_and_resizes_break_nothing(monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", "")
-    seen = await rampage(300, seed=2)
+    seen = await press_random_keys(300, seed=2)
     assert len(seen) > 4
     assert not list(tmp_path.glob("state/ecostab/crashes/*"))

@@ -9,7 +9,7 @@ from tests.harness import PATIENCE
 
 class User:
     def __init__(self, app, pilot):
-        self.app, self.pilot, self.desk = app, pilot, app.desk
+        self.app, self.pilot, self.session = app, pilot, app.session
         self.main = app.screen_stack[0]
 
     async def press(self, *keys):

@@ -19,8 +19,8 @@ _KEY_NAMES = {
 }
 
 
-class Actor(Protocol):
-    """Anything with methods marked as actions."""
+class ActionProvider(Protocol):
+    """An object with methods marked by `action`."""
 
     HEADING: str
     """What its keys are listed under in the help."""
@@ -58,12 +58,12 @@ def action(
     footer: str = "",
     rank: int = 0,
     focused: bool = False,
-    when: Callable[[Any], object] = lambda actor: True,
+    when: Callable[[Any], object] = lambda provider: True,
 ) -> Callable[[_Method], _Method]:
     """Bind a method to keys, or to groups of keys that each pass it an argument.
 
     With a `footer` label it is shown there while there is room, lower ranks first. It needs its
-    widget to have the focus if `focused`, and is on offer only `when` that holds of its actor.
+    widget to have the focus if `focused`, and is available only `when` that holds of its provider.
     """
     groups: dict[str, tuple[Any, ...]] = (
         {keys: ()} if isinstance(keys, str) else {key: (value,) for key, value in keys.items()}
@@ -77,8 +77,8 @@ def action(
 
 
 @dataclass(frozen=True)
-class Offer:
-    """An action, and the actor that would carry it out."""
+class BoundAction:
+    """An action bound to the method of one provider."""
 
     action: Action
     heading: str
@@ -96,7 +96,7 @@ def key_name(key: str) -> str:
 
 @functools.cache
 def actions_of(kind: type) -> dict[str, Action]:
-    """By the name of the method, in the order written, with a class's own before its bases'."""
+    """A class's actions by method name, in the order written, its own before its bases'."""
     found: dict[str, Action] = {}
     for base in kind.__mro__:
         for name, member in vars(base).items():
@@ -105,15 +105,15 @@ def actions_of(kind: type) -> dict[str, Action]:
     return found
 
 
-def offers(actors: Iterable[Actor], focus: object) -> list[Offer]:
-    """What can be done now. Where two actions share a key, the earlier has it."""
-    found: list[Offer] = []
+def available_actions(providers: Iterable[ActionProvider], focus: object) -> list[BoundAction]:
+    """The actions that apply now. Where two actions share a key, the earlier has it."""
+    found: list[BoundAction] = []
     taken: set[str] = set()
-    for actor in sorted(actors, key=lambda actor: actor is not focus):
-        kind: type = type(actor)
+    for provider in sorted(providers, key=lambda provider: provider is not focus):
+        kind: type = type(provider)
         for name, marked in actions_of(kind).items():
-            available = (actor is focus or not marked.focused) and marked.when(actor)
+            available = (provider is focus or not marked.focused) and marked.when(provider)
             if available and not set(marked.keys) <= taken:
                 taken |= set(marked.keys)
-                found.append(Offer(marked, actor.HEADING, getattr(actor, name)))
+                found.append(BoundAction(marked, provider.HEADING, getattr(provider, name)))
     return found

@@ -23,10 +23,10 @@ _LONGEST_TEXT = 20_000
 
 
 class Appearance:
-    """All text reaches the screen through this, and so stays text."""
+    """The current theme and glyphs. All text is styled here, so none is taken for markup."""
 
     def __init__(self, seven_bit: bool, few_colours: bool) -> None:
-        self.themes, self.complaints = available_themes()
+        self.themes, self.errors = available_themes()
         self.seven_bit = seven_bit or terminal.is_seven_bit()
         colour = terminal.has_colour()
         plainest = next((name for name, theme in self.themes.items() if theme.ansi), DEFAULT_THEME)
@@ -48,7 +48,7 @@ class Appearance:
         settings.remember("glyphs", glyphs)
 
     def style(self, roles: str) -> Style:
-        """From words such as `bold accent`, where colours are the theme's."""
+        """The style of words such as `bold accent`, where colours are the theme's."""
         words = (rich_colour(getattr(self.look.theme, word, word)) for word in roles.split())
         return Style.parse(" ".join(words))
 
@@ -57,7 +57,7 @@ class Appearance:
         return spell_out(text) if self.seven_bit else text
 
     def text(self, text: str, roles: str = "") -> Text:
-        """One line."""
+        """One styled line."""
         return Text.assemble((self.plain(text), self.style(roles)))
 
     def wrapped(

@@ -28,7 +28,7 @@ def explore(run: Run | None, seven_bit: bool) -> int:
     app.run(mouse=False)  # The mouse stays the terminal's, for selecting text.
     if app.crash:
         raise app.crash.error if isinstance(app.crash, WorkerFailed) else app.crash
-    if active := sum(row.is_active for row in app.desk.jobs):
+    if active := sum(row.is_active for row in app.session.jobs):
         with contextlib.suppress(OSError):  # The terminal may have hung up.
             print(f"{counted(active, 'job')} still running: `ecostab` shows it.", file=sys.stderr)
     return app.return_code or 0

@@ -14,8 +14,8 @@ from ecostab.tui.dialogs.picker import FilePicker, Loader
 from ecostab.tui.panes.models import suggested_run
 from ecostab.tui.panes.parameters import ParametersPane, data_picker
 from ecostab.tui.screens.inspector import Inspector
-from ecostab.tui.screens.layer import Layer
-from ecostab.tui.state.desk import Desk
+from ecostab.tui.state.session import Session
+from ecostab.tui.widgets.screen import BaseScreen
 
 if TYPE_CHECKING:
     from ecostab.models.community.subsets import Subset
@@ -31,7 +31,7 @@ _SERIES_OPTIONS = {
 
 
 def _has_community(commands: "OwnData") -> bool:
-    return commands._desk.draft.model.name == "community"
+    return commands._session.draft.model.name == "community"
 
 
 def _described(subset: "Subset") -> tuple[tuple[str, ...], str]:
@@ -46,23 +46,23 @@ def _described(subset: "Subset") -> tuple[tuple[str, ...], str]:
 class OwnData:
     HEADING = "Your own data"
 
-    def __init__(self, screen: Layer, desk: Desk, form: ParametersPane) -> None:
-        self._screen, self._desk, self._form = screen, desk, form
+    def __init__(self, screen: BaseScreen, session: Session, form: ParametersPane) -> None:
+        self._screen, self._session, self._form = screen, session, form
 
     @action("d", "Load a community matrix of your own")
     def load_community(self) -> None:
         model = get_model("community")
 
         def take(data: Data) -> None:
-            if self._desk.draft.model is not model:
-                self._desk.open(suggested_run(model.name))
+            if self._session.draft.model is not model:
+                self._session.open(suggested_run(model.name))
             self._form.set_data("data", data)
 
         self._screen.explorer.open(data_picker(model.parameter("data"), take))
 
     @action("S", "List the sets of species that can coexist", "Subsets", 5, when=_has_community)
     def list_subsets(self) -> None:
-        explorer, draft = self._screen.explorer, self._desk.draft
+        explorer, draft = self._screen.explorer, self._session.draft
         [data], dynamics = draft.values("data"), draft.values("dynamics")[0]
 
         def inspect(species: tuple[str, ...]) -> None:
@@ -77,11 +77,11 @@ class OwnData:
                 Choice(functools.partial(inspect, s.species), *_described(s)) for s in subsets
             ]
             self._screen.footer.say("")
-            if explorer.layer is self._screen and not self._form.editing:
+            if explorer.front_screen is self._screen and not self._form.editing:
                 explorer.open(Menu(f"Subsets, as loaded: {totals}", choices, stays_open=True))
 
         self._screen.footer.say("Judging every subset of the species.")
-        explorer.assistant.ask(
+        explorer.backend.request(
             "subsets", data, dynamics, arrived=show, failed=lambda why: explorer.say(why, True)
         )
 

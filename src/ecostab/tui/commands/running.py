@@ -14,11 +14,11 @@ from ecostab.jobs.launch import Launch, continuation, recomputing_notice
 from ecostab.jobs.slurm import Slurm
 from ecostab.runs.run import Run
 from ecostab.tui.actions import action
-from ecostab.tui.dialogs.ask import Ask, Question
 from ecostab.tui.dialogs.dialog import Confirm
-from ecostab.tui.screens.layer import Layer
-from ecostab.tui.state.desk import Desk
+from ecostab.tui.dialogs.prompt import Prompt, Question
+from ecostab.tui.state.session import Session
 from ecostab.tui.state.watcher import JobRow
+from ecostab.tui.widgets.screen import BaseScreen
 
 _SLURM_HELP = {
     "partition": "The partition, or nothing for the cluster's default",
@@ -30,31 +30,33 @@ _SLURM_HELP = {
 
 
 class Running:
-    """`chosen_job` gives the job that is selected in the runs pane, while that has the focus."""
+    """The keys for jobs. `chosen_job` is the one selected in the runs pane, if focused."""
 
     HEADING = "Running"
 
-    def __init__(self, screen: Layer, desk: Desk, chosen_job: Callable[[], JobRow | None]) -> None:
-        self._screen, self._desk, self._chosen_job = screen, desk, chosen_job
+    def __init__(
+        self, screen: BaseScreen, session: Session, chosen_job: Callable[[], JobRow | None]
+    ) -> None:
+        self._screen, self._session, self._chosen_job = screen, session, chosen_job
 
     @action("r", "Run the form as a background job", "Run", 1)
     async def run(self) -> None:
-        desk, order = self._desk, self._order()
-        if desk.job_under_way and not desk.run.spec.differences(order.run.spec):
+        session, launch = self._session, self._launch()
+        if session.job_under_way and not session.run.spec.differences(launch.run.spec):
             raise InputError("this very run is under way; x cancels it")
-        await self._start(order, None)
+        await self._start(launch, None)
 
     @action("R", "Run the form on Slurm")
     def run_on_slurm(self) -> None:
-        self._ask_slurm(self._order())
+        self._ask_slurm(self._launch())
 
     @action("x", "Cancel the job, and keep what it has done", "Cancel", 2, when=lambda r: r._busy())
     def cancel(self) -> None:
-        desk, active = self._desk, [row for row in self._desk.jobs if row.is_active]
+        session, active = self._session, [row for row in self._session.jobs if row.is_active]
         if chosen := self._chosen_job():
             self._stop(chosen.id)
-        elif desk.job_under_way:
-            self._stop(desk.run.job)
+        elif session.job_under_way:
+            self._stop(session.run.job)
         elif len(active) == 1:
             question = f"Job {active[0].id} ({active[0].name}) is not the run on show. Cancel it?"
             self._screen.explorer.open(
@@ -65,14 +67,14 @@ class Running:
 
     @action("u", "Resume a run that was stopped")
     async def resume(self) -> None:
-        run = await self._run_at_hand()
+        run = await self._target_run()
         if run.status == "done":
             raise InputError("this run is finished; f adds replicates to it")
         await self._continue(continuation(run))
 
     @action("f", "Refine: add replicates, without redoing the old ones")
     async def refine(self) -> None:
-        run = await self._run_at_hand()
+        run = await self._target_run()
         done = run.spec.replicates
         explanation = (
             f"In all. The run has {done:,}, and four times as many halve its errors. "
@@ -82,44 +84,44 @@ class Running:
         async def accept(answers: dict[str, str]) -> None:
             await self._continue(continuation(run, answers["replicates"]))
 
-        offered = str(min(4 * done, limits.REPLICATES))
-        question = Question("replicates", offered, explanation)
-        self._screen.explorer.open(Ask("Refine", [question], accept))
+        default = str(min(4 * done, limits.REPLICATES))
+        question = Question("replicates", default, explanation)
+        self._screen.explorer.open(Prompt("Refine", [question], accept))
 
     def _stop(self, job_id: str) -> None:
         async def stop() -> None:
             await asyncio.to_thread(lambda: history.get_job(job_id).cancel())
-            self._desk.watcher.look_again()
+            self._session.watcher.refresh()
 
-        self._screen.meanwhile(stop)
+        self._screen.in_background(stop)
 
     def _busy(self) -> bool:
         if chosen := self._chosen_job():
             return chosen.is_active
-        return self._desk.job_under_way or any(row.is_active for row in self._desk.jobs)
+        return self._session.job_under_way or any(row.is_active for row in self._session.jobs)
 
-    def _order(self) -> Launch:
-        run = self._desk.draft.checked_plan().run
-        viewer = self._desk.viewer
+    def _launch(self) -> Launch:
+        run = self._session.draft.checked_plan().run
+        viewer = self._session.viewer
         return Launch(replace(run, views=viewer.run_as_viewed().views) if viewer.adjusted else run)
 
-    async def _run_at_hand(self) -> Run:
+    async def _target_run(self) -> Run:
         if chosen := self._chosen_job():
             return await asyncio.to_thread(load, chosen.id)
-        if self._desk.origin == "nothing":
+        if self._session.origin == "nothing":
             raise InputError("there are no results yet: r runs the form")
-        return self._desk.run
+        return self._session.run
 
-    async def _continue(self, order: Launch) -> None:
-        """A job goes on where it was computed before."""
-        if order.earlier and order.earlier.record().slurm_tasks and slurm.is_available():
-            self._ask_slurm(order)
+    async def _continue(self, launch: Launch) -> None:
+        """Continue a job where it was computed before: here, or on Slurm."""
+        if launch.earlier and launch.earlier.record().slurm_tasks and slurm.is_available():
+            self._ask_slurm(launch)
             return
-        notice = recomputing_notice(order)
-        await self._start(order, None)
+        notice = recomputing_notice(launch)
+        await self._start(launch, None)
         self._screen.explorer.say(notice)
 
-    def _ask_slurm(self, order: Launch) -> None:
+    def _ask_slurm(self, launch: Launch) -> None:
         slurm.check_available()
         configured = Slurm().completed()
         questions = [
@@ -129,15 +131,17 @@ class Running:
 
         async def accept(answers: dict[str, str]) -> None:
             options = Slurm(**{name: text or None for name, text in answers.items()})
-            job = await self._start(order, options)
+            job = await self._start(launch, options)
             tasks = counted(job.record().slurm_tasks, "task")
             self._screen.footer.say(f"Slurm has job {job.id}, as an array of {tasks}.")
 
-        self._screen.explorer.open(Ask("Run on Slurm", questions, accept))
+        self._screen.explorer.open(Prompt("Run on Slurm", questions, accept))
 
-    async def _start(self, order: Launch, options: Slurm | None) -> Job:
-        job = await asyncio.to_thread(lambda: order.submit(options) if options else order.detach())
-        started = replace(order.run, status="queued", job=job.id, path=order.output)
-        same_model = started.spec.model is self._desk.run.spec.model
-        (self._desk.follow if same_model else self._desk.open)(started)
+    async def _start(self, launch: Launch, options: Slurm | None) -> Job:
+        job = await asyncio.to_thread(
+            lambda: launch.submit(options) if options else launch.detach()
+        )
+        started = replace(launch.run, status="queued", job=job.id, path=launch.output)
+        same_model = started.spec.model is self._session.run.spec.model
+        (self._session.follow if same_model else self._session.open)(started)
         return job

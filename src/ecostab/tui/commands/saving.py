@@ -1,4 +1,4 @@
-"""Saving the run on the desk."""
+"""Saving the open run."""
 
 import asyncio
 import contextlib
@@ -14,26 +14,26 @@ from ecostab.runs import library
 from ecostab.runs.file import read_heading, with_annotations
 from ecostab.runs.run import ACTIVE, Run
 from ecostab.tui.actions import action
-from ecostab.tui.dialogs.ask import Ask, Question
 from ecostab.tui.dialogs.dialog import Confirm
-from ecostab.tui.screens.layer import Layer
-from ecostab.tui.state.desk import Desk
+from ecostab.tui.dialogs.prompt import Prompt, Question
 from ecostab.tui.state.paths import free_name, typed_path
+from ecostab.tui.state.session import Session
+from ecostab.tui.widgets.screen import BaseScreen
 
 
 class Saving:
     HEADING = "Files"
 
-    def __init__(self, screen: Layer, desk: Desk) -> None:
-        self._screen, self._desk = screen, desk
+    def __init__(self, screen: BaseScreen, session: Session) -> None:
+        self._screen, self._session = screen, session
 
     @action("s", "Save the run as TOML", "Save", 2)
     def save(self) -> None:
-        run, folder = _as_its_file_has_it(self._desk.run_to_come), folders.saved_runs()
+        run, folder = _with_saved_annotations(self._session.pending_run), folders.saved_runs()
         if run.path and not library.is_preset(run.path):
-            offered = run.path.stem if run.path.parent == folder else str(run.path.absolute())
+            default = run.path.stem if run.path.parent == folder else str(run.path.absolute())
         else:  # A preset's name would hide the file from the commands.
-            offered = free_name(run.name, folder, ".toml", taken=library.preset_paths())
+            default = free_name(run.name, folder, ".toml", taken=library.preset_paths())
         note = " ".join(run.note.split())
 
         async def accept(answers: dict[str, str]) -> None:
@@ -49,27 +49,29 @@ class Saving:
                 self._screen.explorer.open(confirm)
 
         questions = [
-            Question("name", offered, f"{self._what_is_saved()}A name in {folder}, or a path."),
+            Question("name", default, f"{self._what_is_saved()}A name in {folder}, or a path."),
             Question("note", note, "Any text. It is kept in the file, and o searches it."),
         ]
-        self._screen.explorer.open(Ask("Save", questions, accept))
+        self._screen.explorer.open(Prompt("Save", questions, accept))
 
     def _what_is_saved(self) -> str:
-        desk = self._desk
-        if desk.previewing or (desk.origin == "preview" and not desk.form_differs):
-            return "This saves the preview; r first computes all the replicates. " * (
-                desk.run_to_come.spec.replicates < int(desk.draft.written("replicates"))
-            )
-        if desk.origin == "nothing":
+        session = self._session
+        if session.previewing or (session.origin == "preview" and not session.form_differs):
+            if session.pending_run.spec.replicates < int(session.draft.written("replicates")):
+                return "This saves the preview; r first computes all the replicates. "
+            return ""
+        if session.origin == "nothing":
             return "There are no results yet, so this saves a run to start. "
-        return "This saves the results on show, not the form's new values. " * desk.form_differs
+        if session.form_differs:
+            return "This saves the results on show, not the form's new values. "
+        return ""
 
     async def _write(self, path: Path, title: str, note: str, overwrite: bool) -> None:
-        desk = self._desk
-        desk.check_settled()
-        if desk.origin == "nothing":
-            desk.draft.checked_plan()
-        run = desk.viewer.run_as_viewed()
+        session = self._session
+        session.check_preview_done()
+        if session.origin == "nothing":
+            session.draft.checked_plan()
+        run = session.viewer.run_as_viewed()
 
         def write() -> Run:
             latest = run
@@ -78,13 +80,14 @@ class Saving:
             return api.save(replace(latest, title=title, note=note), path, overwrite=overwrite)
 
         saved = await asyncio.to_thread(write)
-        desk.saved(saved)
+        session.saved(saved)
         under_way = saved.status in ACTIVE and bool(saved.job)
-        self._screen.footer.say(f"Saved to {path}." + " Its job keeps it up to date." * under_way)
+        remark = " Its job keeps it up to date." if under_way else ""
+        self._screen.footer.say(f"Saved to {path}.{remark}")
 
 
-def _as_its_file_has_it(run: Run) -> Run:
-    """The title and the note may have been edited since the file was opened."""
+def _with_saved_annotations(run: Run) -> Run:
+    """The run with its file's title and note, which may have been edited since opening."""
     with contextlib.suppress(InputError):
         if run.path:
             return with_annotations(run, read_heading(run.path))

@@ -53,7 +53,7 @@ def run_remarks(run: Run, compared: Sequence[Run]) -> dict[str, list[str]]:
 
 
 def command_lines(shown: Run, form: Run | None) -> Reader:
-    """Broken with backslashes where need be, and with no frame at the sides, so that they paste."""
+    """A page of the commands that repeat the runs, frameless so that they can be pasted."""
     runs = {"The run on show": shown}
     if form and form.spec.differences(shown.spec):
         runs["The form, which differs"] = form
@@ -61,7 +61,7 @@ def command_lines(shown: Run, form: Run | None) -> Reader:
     def write(appearance: Appearance, width: int) -> Iterator[Text]:
         for heading, run in runs.items():
             rest = report.command_line(run.spec, str(run.path or _SOME_FILE))
-            advice = ". It holds your data, so save it with s first" * rest.endswith(_SOME_FILE)
+            advice = ". Save it with s first" if rest.endswith(_SOME_FILE) else ""
             yield from appearance.wrapped(f"# {heading}{advice}", width, "muted", indent="# ")
             while len(rest) > width:
                 cut = rest.rfind(" ", 0, width - 1) + 1 or width - 1

@@ -41,7 +41,7 @@ class Chooser(Dialog, Generic[T]):
         self.selection = Selection()
 
     def matching(self) -> list[Choice[T]]:
-        """The details are searched only if nothing matches by its row."""
+        """The choices that match the search: by their rows, or failing that their details."""
         words = self.search.value.casefold().split()
         found = [choice for choice in self.choices if _has(words, *choice.cells)]
         return found or [c for c in self.choices if _has(words, *c.cells, c.detail)]
@@ -85,7 +85,7 @@ class Chooser(Dialog, Generic[T]):
 
 
 class Menu(Chooser[Callable[[], Any]]):
-    """Things to do. Typing searches them."""
+    """A searchable list of things to do."""
 
     def __init__(
         self, heading: str, choices: Sequence[Choice[Callable[[], Any]]], stays_open: bool = False

@@ -8,13 +8,13 @@ from textual.widget import Widget
 
 from ecostab.tui.actions import action
 from ecostab.tui.appearance import Appearance
-from ecostab.tui.screens.layer import Layer
-from ecostab.tui.widgets.drawn import Drawn
 from ecostab.tui.widgets.framed import Framed
+from ecostab.tui.widgets.lines import LineWidget
 from ecostab.tui.widgets.rows import ROW_JUMPS, ROW_STEPS
+from ecostab.tui.widgets.screen import BaseScreen
 
 
-class Panel(Drawn):
+class Panel(LineWidget):
     """Lines that its dialog draws."""
 
     def __init__(self, draw: Callable[[int, int], Iterable[Text]], id: str | None = None) -> None:
@@ -25,7 +25,7 @@ class Panel(Drawn):
         return self._draw(width, height)
 
 
-class Dialog(Layer):
+class Dialog(BaseScreen):
     HEADING = "This dialog"
 
     def __init__(self, heading: str, *parts: Widget) -> None:
@@ -89,7 +89,7 @@ def paragraphs(heading: str, texts: Sequence[str]) -> Reader:
 
 
 class Confirm(Dialog):
-    """Only `y` goes ahead, so that a stray Enter destroys nothing."""
+    """A yes-or-no question. Only `y` goes ahead, so that a stray Enter destroys nothing."""
 
     def __init__(self, heading: str, question: str, proceed: Callable[[], Any]) -> None:
         super().__init__(heading, Panel(lambda width, _: self.appearance.wrapped(question, width)))

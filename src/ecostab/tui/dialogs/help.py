@@ -1,11 +1,11 @@
-"""The help and the palette, both made from the actions on offer."""
+"""The help and the palette, both made from the available actions."""
 
 import itertools
 from collections.abc import Iterator
 
 from rich.text import Text
 
-from ecostab.tui.actions import Offer, key_name
+from ecostab.tui.actions import BoundAction, key_name
 from ecostab.tui.appearance import Appearance
 from ecostab.tui.dialogs.chooser import Choice, Menu
 from ecostab.tui.dialogs.dialog import Reader
@@ -13,28 +13,29 @@ from ecostab.tui.dialogs.dialog import Reader
 _KEYS_WIDTH = 20
 
 
-def key_help(offers: list[Offer]) -> Reader:
-    """The focused pane's keys come first."""
+def key_help(available_actions: list[BoundAction]) -> Reader:
+    """The page of keys, with the focused pane's first."""
 
     def write(appearance: Appearance, width: int) -> Iterator[Text]:
-        groups = itertools.groupby(offers, lambda offer: offer.heading)
+        groups = itertools.groupby(available_actions, lambda bound: bound.heading)
         for index, (heading, group) in enumerate(groups):
-            yield from [Text()] * bool(index)
+            if index:
+                yield Text()
             yield appearance.text(heading, "bold primary")
-            for offer in group:
-                keys = appearance.plain(offer.action.shown_keys).ljust(_KEYS_WIDTH - 1) + " "
-                for line in appearance.wrapped(offer.action.described(), width - len(keys)):
+            for bound in group:
+                keys = appearance.plain(bound.action.shown_keys).ljust(_KEYS_WIDTH - 1) + " "
+                for line in appearance.wrapped(bound.action.described(), width - len(keys)):
                     yield appearance.text(keys, "bold accent") + line
                     keys = " " * len(keys)
 
     return Reader("Keys", write)
 
 
-def palette(offers: list[Offer]) -> Menu:
-    """Every action. Moving about comes last, since nobody looks for it here."""
+def palette(available_actions: list[BoundAction]) -> Menu:
+    """A menu of every action, with movement last."""
     choices = [
-        Choice(call, (key_name(keys[0]), offer.action.described(group)))
-        for offer in sorted(offers, key=lambda offer: offer.action.focused)
-        for group, (keys, call) in enumerate(offer.calls())
+        Choice(call, (key_name(keys[0]), bound.action.described(group)))
+        for bound in sorted(available_actions, key=lambda bound: bound.action.focused)
+        for group, (keys, call) in enumerate(bound.calls())
     ]
     return Menu("Actions", choices)

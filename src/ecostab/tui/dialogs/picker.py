@@ -12,8 +12,8 @@ from rich.text import Text
 
 from ecostab.base.errors import InputError
 from ecostab.tui.actions import action
-from ecostab.tui.dialogs.ask import Ask, Question
 from ecostab.tui.dialogs.chooser import Choice, Chooser
+from ecostab.tui.dialogs.prompt import Prompt, Question
 
 _SECONDS_BEFORE_PREVIEW = 0.1
 _LARGEST_PREVIEWED = 3_000_000
@@ -105,7 +105,9 @@ class FilePicker(Chooser[Path | str]):
         assert source is not None
         questions = [Question(name, "", help) for name, help in self._loader.options.items()]
         heading = f"How to read {Path(source).name}"
-        self.explorer.open(Ask(heading, questions, lambda given: self._load(source, given), error))
+        self.explorer.open(
+            Prompt(heading, questions, lambda given: self._load(source, given), error)
+        )
 
     async def _load(self, source: Path | str, options: dict[str, str]) -> None:
         given = {name: _beside(source, text) for name, text in options.items() if text}
@@ -149,7 +151,7 @@ def _entries(folder: Path) -> list[Choice[Path | str]]:
             )
     except (OSError, ValueError):
         return []
-    names = [name + "/" * is_folder for is_folder, _, name in entries]
+    names = [name + "/" if is_folder else name for is_folder, _, name in entries]
     return [Choice(folder / name, (name, "")) for name in [*names, "../"]]
 
 

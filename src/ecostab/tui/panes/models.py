@@ -14,7 +14,7 @@ from ecostab.runs.run import Run
 from ecostab.runs.spec import make_spec
 from ecostab.tui.actions import action
 from ecostab.tui.dialogs.about import about
-from ecostab.tui.state.desk import Desk
+from ecostab.tui.state.session import Session
 from ecostab.tui.widgets.rows import RowList
 
 _FEWEST_ROWS = 7
@@ -28,16 +28,16 @@ def suggested_run(name: str) -> Run:
 class ModelsPane(RowList):
     HEADING = "Models"
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__("models")
-        self._desk = desk
-        self._names = list(dict.fromkeys([*BUILT_IN, desk.run.spec.model.name]))
+        self._session = session
+        self._names = list(dict.fromkeys([*BUILT_IN, session.run.spec.model.name]))
         self._presets: list[Entry] = []
         self._unfolded = ""
         self.select_open_run()
 
     async def on_mount(self) -> None:
-        """Finding the presets and other packages' models need not hold up the first frame."""
+        """Find the presets and other packages' models after the first frame."""
 
         async def find() -> None:
             self._presets = await asyncio.to_thread(library.list_presets)
@@ -50,7 +50,7 @@ class ModelsPane(RowList):
         self.run_worker(find())
 
     def select_open_run(self) -> None:
-        self._unfolded = self._desk.draft.model.name
+        self._unfolded = self._session.draft.model.name
         rows = self._rows()
         presets = (index for index, row in enumerate(rows) if self._is_open_preset(row))
         self.selection.index = next(presets, rows.index(self._unfolded))
@@ -75,9 +75,9 @@ class ModelsPane(RowList):
     async def open_row(self) -> None:
         row = self._rows()[self.selection.index]
         if isinstance(row, Entry):
-            self._desk.open(await asyncio.to_thread(load, row.path))
+            self._session.open(await asyncio.to_thread(load, row.path))
         else:
-            self._desk.open(suggested_run(row))
+            self._session.open(suggested_run(row))
             self.select_open_run()
 
     @action({"right l": True, "left h": False}, "{Show|hide} a model's presets", focused=True)
@@ -95,20 +95,21 @@ class ModelsPane(RowList):
 
     def _rows(self) -> list[str | Entry]:
         rows: list[str | Entry] = []
-        for name in dict.fromkeys([*self._names, self._desk.draft.model.name]):
+        for name in dict.fromkeys([*self._names, self._session.draft.model.name]):
             rows += [name, *(p for p in self._presets if p.model == name == self._unfolded)]
         return rows
 
     def _is_open_preset(self, row: str | Entry) -> bool:
-        return isinstance(row, Entry) and row.path == self._desk.draft.base.path
+        return isinstance(row, Entry) and row.path == self._session.draft.base.path
 
     def _line(self, row: str | Entry) -> Text:
         if isinstance(row, Entry):
-            return self.appearance.text(f"  {row.title}", "accent" * self._is_open_preset(row))
+            roles = "accent" if self._is_open_preset(row) else ""
+            return self.appearance.text(f"  {row.title}", roles)
         marks = "+-" if self.appearance.seven_bit else "▸▾"
         has_presets = any(preset.model == row for preset in self._presets)
         mark = marks[row == self._unfolded] if has_presets else " "
-        current = row == self._desk.draft.model.name
+        current = row == self._session.draft.model.name
         return self.appearance.text(f"{mark} {row}", "bold accent" if current else "bold")
 
 

@@ -13,10 +13,10 @@ from ecostab.runs.values import describe_range
 from ecostab.tui.actions import action
 from ecostab.tui.dialogs.chooser import Checklist
 from ecostab.tui.dialogs.picker import FilePicker, Loader
-from ecostab.tui.state.desk import Desk
 from ecostab.tui.state.draft import SETTINGS, Draft
-from ecostab.tui.widgets.drawn import shortened
+from ecostab.tui.state.session import Session
 from ecostab.tui.widgets.field import Field
+from ecostab.tui.widgets.lines import shortened
 from ecostab.tui.widgets.rows import RowList
 
 _FOLD = "…"
@@ -41,9 +41,9 @@ def data_picker(parameter: Parameter, take: Callable[[Data], None]) -> FilePicke
 class ParametersPane(RowList):
     HEADING = "Parameters"
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__("parameters")
-        self._desk = desk
+        self._session = session
         self._editor = Field(id="editor")
         self._fold_toggled = False
         self._model: Model | None = None
@@ -60,7 +60,7 @@ class ParametersPane(RowList):
 
     @property
     def _unfolded(self) -> bool:
-        """A tall window has room for all the parameters from the start."""
+        """Whether the other parameters are shown, as they are at first in a tall window."""
         return self.screen.has_class("tall") != self._fold_toggled
 
     def compose(self) -> ComposeResult:
@@ -70,7 +70,7 @@ class ParametersPane(RowList):
         return len(self._rows())
 
     def lines(self, width: int, height: int) -> Iterator[Text]:
-        draft, text = self._desk.draft, self.appearance.text
+        draft, text = self._session.draft, self.appearance.text
         estimate = text(str(draft.plan), "not bold") if draft.plan else text("cannot run", "error")
         self.label(text("2 Parameters"), estimate)
         selected, rows = self.selected, self._rows()
@@ -90,7 +90,7 @@ class ParametersPane(RowList):
 
     @action("enter", "Edit this value, or unfold the other parameters", "Edit", 7, focused=True)
     def edit(self) -> None:
-        name, draft = self.selected, self._desk.draft
+        name, draft = self.selected, self._session.draft
         if name == _FOLD:
             self._fold_toggled = not self._fold_toggled
         elif name == "metrics":
@@ -101,14 +101,14 @@ class ParametersPane(RowList):
             self.explorer.open(data_picker(parameter, lambda data: self.set_data(name, data)))
         else:
             self._editor.display = True
-            self._editor.offer(draft.written(name))
+            self._editor.prefill(draft.written(name))
             self.screen.set_focus(self._editor)
 
     @action({"+ =": 1, "- _": -1}, "Nudge the selected parameter {up|down}", "Nudge", 4)
     def nudge(self, step: int) -> None:
         if self.selected == _FOLD:
             raise InputError("select a parameter to nudge, in pane 2")
-        self._change(self._desk.draft.nudged(self.selected, step))
+        self._change(self._session.draft.nudged(self.selected, step))
 
     @action({"right l": 1, "left h": -1}, "Nudge it {up|down}, like + and -", focused=True)
     def nudge_by_arrow(self, step: int) -> None:
@@ -116,21 +116,21 @@ class ParametersPane(RowList):
 
     @action("backspace delete", "Undo the change to this value", focused=True)
     def revert(self) -> None:
-        self._change(self._desk.draft.without_change(self.selected))
+        self._change(self._session.draft.without_change(self.selected))
 
     @action("n", "Take a new seed")
     def new_seed(self) -> None:
-        self._change(self._desk.draft.nudged("seed", 1))
-        self.explorer.say(f"The seed is now {self._desk.draft.written('seed')}.")
+        self._change(self._session.draft.nudged("seed", 1))
+        self.explorer.say(f"The seed is now {self._session.draft.written('seed')}.")
 
     def set_data(self, name: str, data: Data) -> None:
-        self._change(self._desk.draft.with_value(name, data))
+        self._change(self._session.draft.with_value(name, data))
         self.explorer.say(" ".join(data.describe().splitlines()))
 
     def keep_edit(self) -> bool:
         """Whether the text was a valid value. If not, the editor stays open and says why."""
         try:
-            draft = self._desk.draft.with_value(self.selected, self._editor.value)
+            draft = self._session.draft.with_value(self.selected, self._editor.value)
         except InputError as error:
             self._refusal = str(error)
             return False
@@ -144,15 +144,15 @@ class ParametersPane(RowList):
         self._editor.display = False
 
     def _set_metrics(self, names: list[str]) -> None:
-        self._change(self._desk.draft.with_value("metrics", ",".join(names)))
+        self._change(self._session.draft.with_value("metrics", ",".join(names)))
 
     def _change(self, draft: Draft) -> None:
-        if draft.changes != self._desk.draft.changes:
-            self._desk.edit(draft)
+        if draft.changes != self._session.draft.changes:
+            self._session.edit(draft)
 
     def _rows(self) -> list[str]:
-        """When they change within one model, the selection stays with its name."""
-        rows, model = self._names_in_order(), self._desk.draft.model
+        """The rows' names. When they change within one model, the selection keeps its name."""
+        rows, model = self._names_in_launch(), self._session.draft.model
         if model is not self._model:
             self.selection.index = 0
         elif rows != self._listed:
@@ -161,20 +161,20 @@ class ParametersPane(RowList):
         self._model, self._listed = model, rows
         return rows
 
-    def _names_in_order(self) -> list[str]:
+    def _names_in_launch(self) -> list[str]:
         """The few that matter, with any that this run sets, and then the rest."""
-        base, model = self._desk.draft.base.definition, self._desk.draft.model
+        base, model = self._session.draft.base.definition, self._session.draft.model
         first = [p.name for p in model.parameters if p.basic or base.values[p.name] != (p.default,)]
-        first += ["replicates", *["together"] * bool(base.together)]
+        first += ["replicates", "together"] if base.together else ["replicates"]
         rest = [
             name for name in [*(p.name for p in model.parameters), *SETTINGS] if name not in first
         ]
-        in_sight = [name for name in rest if self._unfolded or self._desk.draft.is_changed(name)]
+        in_sight = [name for name in rest if self._unfolded or self._session.draft.is_changed(name)]
         return [*first, _FOLD, *in_sight]
 
     def _labels(self, rows: list[str], width: int) -> list[Text]:
         """Names in a column, with their symbols where there is room."""
-        text, model = self.appearance.text, self._desk.draft.model
+        text, model = self.appearance.text, self._session.draft.model
         symbols = {p.name: p.symbol for p in model.parameters if not self.appearance.seven_bit}
         name_width = min(max(map(len, rows)), width - _WIDTH_FOR_VALUES - 1)
         symbol_width = max(cell_len(symbols.get(name, "")) for name in rows)
@@ -187,18 +187,18 @@ class ParametersPane(RowList):
         return labels
 
     def _line(self, name: str, label: Text) -> Text:
-        draft, text = self._desk.draft, self.appearance.text
+        draft, text = self._session.draft, self.appearance.text
         if name == _FOLD:
             marks = "+-" if self.appearance.seven_bit else "▸▾"
             return text(f"{marks[self._unfolded]} more", "muted")
         value, changed = _LONG_DECIMALS.sub(r"\1…", draft.written(name)), draft.is_changed(name)
         if draft.error and draft.error.field == name:
             return label + text(f"{value} !", "bold error")
-        return label + text(value + "*" * changed, "bold accent" * changed)
+        return label + (text(f"{value}*", "bold accent") if changed else text(value))
 
     def _explanation(self, name: str, width: int, height: int) -> list[Text]:
         """An error, or else help on the selected row while the pane has the focus."""
-        error = self._refusal or str(self._desk.draft.error or "")
+        error = self._refusal or str(self._session.draft.error or "")
         if not (error or self.editing or self.screen.focused is self):
             return []
         room = min(_HELP_LINES, height - 3)
@@ -212,9 +212,9 @@ class ParametersPane(RowList):
             return "The other parameters, the seed and the metrics."
         if name in SETTINGS:
             return f"{SETTINGS[name]}."
-        parameter = self._desk.draft.model.parameter(name)
+        parameter = self._session.draft.model.parameter(name)
         if parameter.load:
-            return " ".join(self._desk.draft.values(name)[0].describe().splitlines())
+            return " ".join(self._session.draft.values(name)[0].describe().splitlines())
         allowed = describe_range(parameter)
         if self.editing and parameter.type in (int, float):
             return f"{allowed[0].upper()}{allowed[1:]}. {_SWEEP_HINT} {parameter.help}."

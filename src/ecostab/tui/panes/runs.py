@@ -9,9 +9,9 @@ from rich.text import Text
 from ecostab.api.sources import load
 from ecostab.base.text import duration
 from ecostab.tui.actions import action
-from ecostab.tui.state.desk import Desk
+from ecostab.tui.state.session import Session
 from ecostab.tui.state.watcher import JobRow
-from ecostab.tui.widgets.drawn import spread
+from ecostab.tui.widgets.lines import spread
 from ecostab.tui.widgets.rows import RowList
 
 _ROLES = {"done": "success", "failed": "error", "running": "accent", "queued": "muted"}
@@ -21,9 +21,9 @@ _WIDTH_FOR_DETAILS = 70
 class RunsPane(RowList):
     HEADING = "Runs"
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__("runs")
-        self._desk = desk
+        self._session = session
         self._listed: list[JobRow] = []
 
     @property
@@ -45,35 +45,35 @@ class RunsPane(RowList):
     @action("enter", "Show this run", "Show", focused=True, when=lambda pane: pane.selected)
     async def show(self) -> None:
         if row := self.selected:
-            self._desk.open(await asyncio.to_thread(load, row.id))
+            self._session.open(await asyncio.to_thread(load, row.id))
             if row.progress.error:
-                self.explorer.say(f"Job {row.id} failed: {row.progress.error}", complaint=True)
+                self.explorer.say(f"Job {row.id} failed: {row.progress.error}", error=True)
 
     def _rows(self) -> list[JobRow]:
-        """Those under way come first. With the focus here, the selection stays on its job."""
-        rows = sorted(self._desk.jobs, key=lambda row: not row.is_active)
+        """The jobs, active ones first. With the focus here, the selection stays on its job."""
+        rows = sorted(self._session.jobs, key=lambda row: not row.is_active)
         if self.screen.focused is self:
             wanted = [row.id for row in self._listed[self.selection.index :][:1]]
         else:
-            wanted = [self._desk.run.job]
+            wanted = [self._session.run.job]
         self.selection.index = next((i for i, row in enumerate(rows) if row.id in wanted), 0)
         self._listed = rows
         return rows
 
     def _line(self, row: JobRow, width: int) -> Text:
-        text, progress, roomy = self.appearance.text, row.progress, width >= _WIDTH_FOR_DETAILS
+        text, progress, large = self.appearance.text, row.progress, width >= _WIDTH_FOR_DETAILS
         state = str(progress)
         if progress.status == "done":
             state = f"done, {duration(row.record.seconds)} CPU"
         elif progress.status == "running" and not progress.compiling:
             full, empty = "#-" if self.appearance.seven_bit else "█░"
-            length = 20 if roomy else 6
+            length = 20 if large else 6
             filled = int(progress.fraction * length)
             state = f"{full * filled}{empty * (length - filled)} {state:>16}"
-        shown = self._desk.origin == "job" and row.id == self._desk.run.job
-        name = text(row.name, "bold" * shown)
+        shown = self._session.origin == "job" and row.id == self._session.run.job
+        name = text(row.name, "bold" if shown else "")
         if row.record.slurm_tasks or row.record.host != socket.gethostname():
             name += text(f" on {'Slurm' if row.record.slurm_tasks else row.record.host}", "muted")
-        if roomy:
+        if large:
             name = text(f"{row.id}  ", "muted") + name
         return spread(name, text(state, _ROLES.get(progress.status, "warning")), width)

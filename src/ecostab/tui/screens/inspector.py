@@ -16,16 +16,16 @@ from ecostab.base.text import counted, duration
 from ecostab.plots.description import Chart, Series
 from ecostab.runs.spec import Spec
 from ecostab.runs.values import parse_count
-from ecostab.tui.actions import Actor, action
+from ecostab.tui.actions import ActionProvider, action
 from ecostab.tui.appearance import Appearance
-from ecostab.tui.assistant.client import Errand
-from ecostab.tui.commands.exporting import Export, offer_exports, plot_exports
-from ecostab.tui.dialogs.ask import Ask, Question
+from ecostab.tui.backend.client import Request
 from ecostab.tui.dialogs.dialog import Reader
+from ecostab.tui.dialogs.export import Export, open_export_dialog, plot_exports
+from ecostab.tui.dialogs.prompt import Prompt, Question
 from ecostab.tui.screens.full import FullScreen
-from ecostab.tui.widgets.album import Album
+from ecostab.tui.widgets.named_plots import NamedPlots
 from ecostab.tui.widgets.rows import aligned
-from ecostab.tui.widgets.sheet import Prose, Sheet
+from ecostab.tui.widgets.table import Paragraphs, TablePane
 
 if TYPE_CHECKING:
     from ecostab.analysis.inspection import Inspection
@@ -34,7 +34,7 @@ _PLOT_ORDER = ("populations", "eigenvalues", "richness", "biomass", "matrix", "a
 
 
 def _has_result(inspector: "Inspector") -> bool:
-    return inspector.inspection is not None and inspector.errand is None
+    return inspector.inspection is not None and inspector.request is None
 
 
 def _has_dynamics(inspector: "Inspector") -> bool:
@@ -54,17 +54,18 @@ def _populations(inspection: "Inspection", only: int | None) -> Chart:
 
 
 class Inspector(FullScreen):
-    """`spec` has a single point, which `where` names."""
+    """The screen of one replicate. `spec` has a single point, which `where` names."""
 
     HEADING = "Inspector"
+    plot_tabs: NamedPlots
 
     def __init__(self, spec: Spec, where: str, replicate: int) -> None:
-        self.album, self.species = Album(_PLOT_ORDER[0]), Sheet("Species")
-        super().__init__(self.album)
+        self.species = TablePane("Species")
+        super().__init__(NamedPlots(_PLOT_ORDER[0]))
         self.spec, self._where = spec, where
         self.replicate = replicate
         self.inspection: Inspection | None = None
-        self.errand: Errand | None = None
+        self.request: Request | None = None
         self._replicate_shown: int | None = None
         self._removed: list[str] = []
         self._noisy = True
@@ -76,24 +77,24 @@ class Inspector(FullScreen):
         return self._replicate_shown == self.replicate
 
     def panes(self) -> Iterator[Widget]:
-        yield Prose(self._sentences)
-        yield Horizontal(self.species, self.album)
+        yield Paragraphs(self._sentences)
+        yield Horizontal(self.species, self.plot_tabs)
 
     def begin(self) -> None:
         self.set_focus(self.species)
         self._rebuild()
 
-    def actors(self) -> list[Actor]:
-        return [self, self.species, self.album]
+    def providers(self) -> list[ActionProvider]:
+        return [self, self.species, self.plot_tabs]
 
     def header_words(self) -> tuple[list[str], list[str]]:
         place = f"replicate {self.replicate} (0 to {self.spec.replicates - 1:,})"
-        return [self.spec.model.name, self._where, "no noise" * (not self._noisy)], [place]
+        return [self.spec.model.name, self._where, "" if self._noisy else "no noise"], [place]
 
     def update_frame(self) -> None:
         if self.inspection and self.inspection.trajectory:
             only = self.species.selection.index if self._singled_out else None
-            self.album.plots["populations"] = _populations(self.inspection, only)
+            self.plot_tabs.plots["populations"] = _populations(self.inspection, only)
 
     @action({"n right l": 1, "p left h": -1}, "Go to the {next|previous} replicate", "Next", 1)
     def step(self, step: int) -> None:
@@ -120,7 +121,7 @@ class Inspector(FullScreen):
             self._go_to(parse_count("replicate", answers["replicate"], 0, last))
 
         question = Question("replicate", str(self.replicate), f"From 0 to {last:,}.")
-        self.explorer.open(Ask("Go to", [question], accept))
+        self.explorer.open(Prompt("Go to", [question], accept))
 
     @action(
         "x enter space",
@@ -141,7 +142,7 @@ class Inspector(FullScreen):
     @action("o", "Plot only the selected species, or all", "Only", 5, when=_has_dynamics)
     def single_out(self) -> None:
         self._singled_out = not self._singled_out
-        self.album.turn_to("populations")
+        self.plot_tabs.turn_to("populations")
 
     @action("s", "Simulate without the model's noise, or with it", "Noise", 7, when=_has_dynamics)
     def toggle_noise(self) -> None:
@@ -163,22 +164,22 @@ class Inspector(FullScreen):
     @action("e", "Export a figure, or everything as JSON", "Export", 8, when=_has_result)
     def export(self) -> None:
         assert self.inspection
-        plots = {name: self.album.plot(name) for name in self.album.plots}
-        exports = plot_exports(plots[self.album.page], list(plots.values()))
+        plots = {name: self.plot_tabs.plot(name) for name in self.plot_tabs.plots}
+        exports = plot_exports(plots[self.plot_tabs.page], list(plots.values()))
         about = {"replicate": self.replicate} | self.spec.as_table()
         text = json.dumps(about | self.inspection.as_dict())
         exports.append(Export("The matrix and all else", ".json", "export_text", (text,)))
-        offer_exports(self, f"{self.spec.model.name} replicate {self.replicate}", exports)
+        open_export_dialog(self, f"{self.spec.model.name} replicate {self.replicate}", exports)
 
     @action("escape q i", "Go back", "Back", -1)
     def leave(self) -> None:
-        self._drop_errand()
+        self._cancel_request()
         self.explorer.close(self)
 
     def _sentences(self) -> list[tuple[str, str]]:
-        if self.errand and self.errand.compiling:
+        if self.request and self.request.compiling:
             return [("Compiling this model's kernels, once only.", "warning")]
-        if self.errand and self._doing:
+        if self.request and self._doing:
             return [(self._doing, "muted")]
         if self.inspection is None:
             return [(f"This replicate failed: {self._failure}", "bold error")]
@@ -191,7 +192,7 @@ class Inspector(FullScreen):
         self._rebuild()
 
     def _rebuild(self) -> None:
-        """What is said of a replicate stays while only its simulation changes."""
+        """Request the inspection. The old summary stays if the replicate is the same."""
         seconds = float(self.spec.costs[0])
         wait = f" It takes about {duration(seconds)}." if seconds > 1.5 else ""
         rebuilding = f"Rebuilding replicate {self.replicate} from its seed.{wait}"
@@ -214,22 +215,22 @@ class Inspector(FullScreen):
             self._failure = reason
             self._show(None)
 
-        self._drop_errand()
-        self.errand = self.explorer.assistant.ask(
+        self._cancel_request()
+        self.request = self.explorer.backend.request(
             task, self.spec, *arguments, arrived=arrived, failed=failed
         )
         self.redraw()
 
-    def _drop_errand(self) -> None:
-        if self.errand:
-            self.explorer.assistant.drop(self.errand)
-        self.errand = None
+    def _cancel_request(self) -> None:
+        if self.request:
+            self.explorer.backend.cancel(self.request)
+        self.request = None
 
     def _show(self, inspection: "Inspection | None") -> None:
-        self.errand, self.inspection, self._replicate_shown = None, inspection, self.replicate
+        self.request, self.inspection, self._replicate_shown = None, inspection, self.replicate
         plots = inspection.plots() if inspection else {}
-        self.album.plots = {name: plots[name] for name in _PLOT_ORDER if name in plots}
-        self.album.when_empty = "n goes to the next replicate."
+        self.plot_tabs.plots = {name: plots[name] for name in _PLOT_ORDER if name in plots}
+        self.plot_tabs.when_empty = "n goes to the next replicate."
         self.species.header, self.species.rows = (
             inspection.species_table() if inspection else ([], [])
         )

@@ -8,36 +8,37 @@ from textual.widget import Widget
 from ecostab.analysis.series import SeriesAnalysis
 from ecostab.base.text import counted
 from ecostab.runs.report import csv_text
-from ecostab.tui.actions import Actor, action
-from ecostab.tui.commands.exporting import Export, offer_exports, plot_exports
+from ecostab.tui.actions import ActionProvider, action
 from ecostab.tui.dialogs.dialog import paragraphs
+from ecostab.tui.dialogs.export import Export, open_export_dialog, plot_exports
 from ecostab.tui.screens.full import FullScreen
-from ecostab.tui.widgets.album import Album
-from ecostab.tui.widgets.sheet import Prose, Sheet
+from ecostab.tui.widgets.named_plots import NamedPlots
+from ecostab.tui.widgets.table import Paragraphs, TablePane
 
 
 class SeriesScreen(FullScreen):
     HEADING = "Time series"
+    plot_tabs: NamedPlots
 
     def __init__(self, file_name: str, analysis: SeriesAnalysis) -> None:
-        self.album, self.groups = Album("biomass"), Sheet("Groups")
-        super().__init__(self.album)
+        self.groups = TablePane("Groups")
+        super().__init__(NamedPlots("biomass"))
         self._file_name, self._analysis = file_name, analysis
-        self.album.plots = analysis.plots()
+        self.plot_tabs.plots = analysis.plots()
         header, rows = analysis.table()
         self._notes = [f"{g.group}: {g.note}." for g in analysis.groups if g.note]
         width = len(header) - bool(self._notes)
         self.groups.header, self.groups.rows = header[:width], [row[:width] for row in rows]
 
     def panes(self) -> Iterator[Widget]:
-        yield from (Prose(self._sentences), self.groups, self.album)
+        yield from (Paragraphs(self._sentences), self.groups, self.plot_tabs)
 
     def begin(self) -> None:
         self.groups.styles.height = len(self.groups.rows) + 3
         self.set_focus(self.groups)
 
-    def actors(self) -> list[Actor]:
-        return [self, self.groups, self.album]
+    def providers(self) -> list[ActionProvider]:
+        return [self, self.groups, self.plot_tabs]
 
     def header_words(self) -> tuple[list[str], list[str]]:
         return ["series", self._file_name], [counted(len(self._analysis.groups), "group")]
@@ -45,12 +46,12 @@ class SeriesScreen(FullScreen):
     @action("e", "Export the table or a figure", "Export", 4)
     def export(self) -> None:
         table = csv_text(self._analysis.columns())
-        plots = {name: self.album.plot(name) for name in self.album.plots}
+        plots = {name: self.plot_tabs.plot(name) for name in self.plot_tabs.plots}
         exports = [
             Export("The table", ".csv", "export_text", (table,)),
-            *plot_exports(plots[self.album.page], list(plots.values())),
+            *plot_exports(plots[self.plot_tabs.page], list(plots.values())),
         ]
-        offer_exports(self, f"{Path(self._file_name).stem} stability", exports)
+        open_export_dialog(self, f"{Path(self._file_name).stem} stability", exports)
 
     @action("a", "Read how the file was read, and the notes on its groups", "About", 6)
     def read_all(self) -> None:

@@ -54,7 +54,7 @@ class Plan:
 
 @dataclass(frozen=True, eq=False)
 class Draft:
-    """Each value is valid alone. Together they make a `plan`, or else an `error`."""
+    """The form's values, each valid alone. Together they make a `plan` or an `error`."""
 
     base: Run
     changes: Mapping[str, Any] = field(default_factory=dict)

@@ -12,7 +12,7 @@ TABS = ("Sweep", "Eigenvalues", "Richness", "Biomass", "CV", "Table")
 
 @dataclass(frozen=True, order=True)
 class Page:
-    """A tab holds several pages where a figure has several plots of a kind."""
+    """One plot of a tab. A tab has several where a figure has several plots of a kind."""
 
     place: int
     number: int = 0
@@ -71,7 +71,7 @@ class Viewer:
         self.cursor, self.page = self.cursor_on(page), page
 
     def cursor_on(self, page: Page) -> int:
-        """Another plot of a figure may stand at other values of the sweeps."""
+        """The cursor on a page, which may fix other values of the sweeps."""
         if page == self.page or page == TABLE or not self.views[page].at:
             return self.cursor
         return self.run.spec.nearest({**self.run.spec.point(self.cursor), **self.views[page].at})
@@ -113,7 +113,7 @@ class Viewer:
 
 
 def _views_by_page(run: Run) -> dict[Page, View]:
-    """The figure's own come first."""
+    """A run's views by page, with those of its own figure first."""
     views: dict[Page, View] = {}
     counts: Counter[str] = Counter()
     for view in choice.all_views(run, even_empty=True):

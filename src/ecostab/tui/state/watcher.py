@@ -40,7 +40,7 @@ def seen_up_to() -> float:
     return started if isinstance(started, float) else 0.0
 
 
-class Watcher:
+class JobWatcher:
     """Reports the jobs, newest first, and the run of the one that is followed, on any change."""
 
     def __init__(self, report: Callable[[list[JobRow], Run | None], None]) -> None:
@@ -60,9 +60,9 @@ class Watcher:
 
     def follow(self, job_id: str) -> None:
         self._followed = job_id
-        self.look_again()
+        self.refresh()
 
-    def look_again(self) -> None:
+    def refresh(self) -> None:
         self._wake.set()
 
     def _watch(self) -> None:
@@ -88,7 +88,7 @@ class Watcher:
         return sorted(rows, key=lambda row: row.record.started, reverse=True)
 
     def _row(self, job_id: str) -> JobRow:
-        """A job that has ended is read again only once its folder changes."""
+        """A job's row. One that has ended is read again only when its folder changes."""
         if job_id not in self._jobs:
             self._jobs[job_id] = Job(history.jobs_folder() / job_id)
         job = self._jobs[job_id]

@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterable
 from rich.text import Text
 from textual.timer import Timer
 
-from ecostab.tui.actions import Offer
-from ecostab.tui.widgets.drawn import Drawn, spread
+from ecostab.tui.actions import BoundAction
+from ecostab.tui.widgets.lines import LineWidget, spread
 
 _NOTICE_LINES = 5
-_SECONDS_FOR_GOOD_NEWS = 8
+_NOTICE_SECONDS = 8
 
 
-class Header(Drawn):
-    """`words` gives the parts of the left end, and of the right."""
+class Header(LineWidget):
+    """The top line. `words` gives the parts of the left end, and of the right."""
 
     def __init__(self, words: Callable[[], tuple[list[str], list[str]]]) -> None:
         super().__init__()
@@ -26,40 +26,40 @@ class Header(Drawn):
         yield spread(name, text(f"{right[-width // 2 :]} ", "muted"), width)
 
 
-class Footer(Drawn):
+class Footer(LineWidget):
     """The keys that fit, or in their place a notice until the next key."""
 
-    def __init__(self, offers: Callable[[], list[Offer]]) -> None:
+    def __init__(self, available_actions: Callable[[], list[BoundAction]]) -> None:
         super().__init__()
-        self._offers = offers
-        self.notice, self.is_complaint = "", False
+        self._available_actions = available_actions
+        self.notice, self.is_error = "", False
         self._timer: Timer | None = None
 
-    def say(self, notice: str, complaint: bool = False) -> None:
-        self.notice, self.is_complaint = notice, complaint
+    def say(self, notice: str, error: bool = False) -> None:
+        self.notice, self.is_error = notice, error
         self.styles.height = max(len(self._notice_lines(self.app.size.width)), 1)
         if self._timer:
             self._timer.stop()
-        if notice and not complaint:
-            self._timer = self.set_timer(_SECONDS_FOR_GOOD_NEWS, lambda: self.say(""))
+        if notice and not error:
+            self._timer = self.set_timer(_NOTICE_SECONDS, lambda: self.say(""))
         self.redraw()
 
     def lines(self, width: int, height: int) -> Iterable[Text]:
         return self._notice_lines(width) or [self._keys(width)]
 
     def _notice_lines(self, width: int) -> list[Text]:
-        roles = "bold error" if self.is_complaint else "success"
+        roles = "bold error" if self.is_error else "success"
         lines = self.appearance.wrapped(self.notice, width - 2, roles, _NOTICE_LINES)
         return [Text(" ") + line for line in lines]
 
     def _keys(self, width: int) -> Text:
         text = self.appearance.text
-        actions = [offer.action for offer in self._offers() if offer.action.footer]
+        actions = [bound.action for bound in self._available_actions() if bound.action.footer]
         kept = []
         for action in sorted(actions, key=lambda action: action.rank):
             hint = text(f" {action.shown_keys}", "bold accent") + text(f" {action.footer} ")
             if hint.cell_len <= width:
                 width -= hint.cell_len
                 kept.append((action.rank < 0, hint))
-        # The ways out are the last to give way, and stand at the end.
+        # Quit, Help and Close are dropped last, and shown at the end.
         return Text().join(hint for _, hint in sorted(kept, key=lambda pair: pair[0]))

@@ -11,13 +11,13 @@ _LEFT_TO_THE_SCREEN = ("enter", "ctrl+c")
 
 
 class Field(Input):
-    """It takes each key at once, not through its queue, so keys typed ahead keep their order."""
+    """A one-line input that handles keys without a queue, so those typed ahead stay in order."""
 
     def __init__(self, placeholder: str = "", id: str | None = None) -> None:
         super().__init__(placeholder=placeholder, id=id, select_on_focus=False, compact=True)
         self.cursor_blink = False  # A blink is traffic on the link.
 
-    def offer(self, text: str) -> None:
+    def prefill(self, text: str) -> None:
         """Fill in text that typing replaces and an arrow keeps."""
         self.value = printable(text)
         self.selection = Selection(0, len(self.value))
@@ -26,7 +26,7 @@ class Field(Input):
         self.replace(printable(text), *self.selection)
 
     async def take(self, event: events.Key) -> bool:
-        """Whether the key was one for editing."""
+        """Handle an editing key, and return whether it was one."""
         if event.is_printable and event.character:
             self.type_text(event.character)
             return True

@@ -8,7 +8,7 @@ from textual.widget import Widget
 
 
 class Framed(Widget):
-    """A new label repaints the two edges, where Textual would send the whole widget again."""
+    """A bordered widget whose new label repaints only the two edges, not the whole widget."""
 
     _labels_shown: tuple[Text, Text | None] | None = None
     _labelling = False

@@ -7,8 +7,9 @@ from rich.text import Text
 
 from ecostab.tui.actions import action
 from ecostab.tui.appearance import Appearance
-from ecostab.tui.widgets.drawn import Drawn, shortened
 from ecostab.tui.widgets.framed import Framed
+from ecostab.tui.widgets.lines import LineWidget, shortened
+from ecostab.tui.widgets.screen import BaseApp, app_of
 
 _PAGE = 10
 _END = 10**9
@@ -33,7 +34,7 @@ class Selection:
         return range(self._top, min(self._top + max(height, 0), count))
 
 
-class RowList(Drawn, Framed, can_focus=True):
+class RowList(LineWidget, Framed, can_focus=True):
     """A pane with a row selected."""
 
     HEADING = ""
@@ -41,6 +42,10 @@ class RowList(Drawn, Framed, can_focus=True):
     def __init__(self, id: str | None = None) -> None:
         super().__init__(id, "pane")
         self.selection = Selection()
+
+    @property
+    def explorer(self) -> BaseApp:
+        return app_of(self)
 
     def count(self) -> int:
         raise NotImplementedError

@@ -1,4 +1,4 @@
-"""What the assistant can be asked for. Each task takes a pulse first, and yields its results."""
+"""What the backend can be asked for. Each task takes a pulse first, and yields its results."""
 
 import contextlib
 import functools

@@ -10,18 +10,18 @@ from typing import Any
 from ecostab.base import folders
 from ecostab.base.files import check_writable
 from ecostab.plots.description import Plot
-from ecostab.tui.dialogs.ask import Ask, Question
 from ecostab.tui.dialogs.chooser import Choice, Menu
 from ecostab.tui.dialogs.dialog import Confirm
-from ecostab.tui.screens.layer import Layer
+from ecostab.tui.dialogs.prompt import Prompt, Question
 from ecostab.tui.state.paths import free_name, typed_path
+from ecostab.tui.widgets.screen import BaseScreen
 
 _FIGURE_SUFFIXES = (".pdf", ".png", ".svg")
 
 
 @dataclass(frozen=True)
 class Export:
-    """A file that the assistant's `task` writes, given the `arguments` and then a path."""
+    """A file that the backend's `task` writes, given the `arguments` and then a path."""
 
     what: str
     suffix: str
@@ -43,7 +43,9 @@ def plot_exports(front: Plot | None, everything: Sequence[Plot]) -> list[Export]
     return found
 
 
-def offer_exports(screen: Layer, name: str, exports: Sequence[Export], caveat: str = "") -> None:
+def open_export_dialog(
+    screen: BaseScreen, name: str, exports: Sequence[Export], caveat: str = ""
+) -> None:
     """Ask for a kind of file, and then for its name. The caveat is said at both steps."""
     explorer = screen.explorer
     folder = Path.cwd() if os.access(".", os.W_OK) else folders.saved_runs()
@@ -62,18 +64,18 @@ def offer_exports(screen: Layer, name: str, exports: Sequence[Export], caveat: s
             else:
                 write(export, path)
 
-        offered = free_name(name, folder, export.suffix) + export.suffix
-        question = Question("file", offered, f"{caveat} A name in {folder}, or a path.".strip())
-        explorer.open(Ask(f"Export: {export.what.lower()}", [question], accept))
+        default = free_name(name, folder, export.suffix) + export.suffix
+        question = Question("file", default, f"{caveat} A name in {folder}, or a path.".strip())
+        explorer.open(Prompt(f"Export: {export.what.lower()}", [question], accept))
 
     def write(export: Export, path: Path) -> None:
         screen.footer.say(f"Writing {path}")
-        explorer.assistant.ask(
+        explorer.backend.request(
             export.task,
             *export.arguments,
             path,
             arrived=lambda notice: explorer.say(f"Exported to {path}. {notice}"),
-            failed=lambda reason: explorer.say(f"{path} was not written: {reason}", complaint=True),
+            failed=lambda reason: explorer.say(f"{path} was not written: {reason}", error=True),
         )
 
     choices = [

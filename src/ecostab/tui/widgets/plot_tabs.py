@@ -12,13 +12,13 @@ from textual.timer import Timer
 from ecostab.plots.description import Plot
 from ecostab.plots.text.terminal import render
 from ecostab.tui.appearance import Appearance
-from ecostab.tui.widgets.drawn import Drawn
 from ecostab.tui.widgets.framed import Framed
+from ecostab.tui.widgets.lines import LineWidget
 
-_MOST_BESIDE = 3
-_WIDTH_FOR_EACH_BESIDE = 36
+_MOST_THUMBNAILS = 3
+_THUMBNAIL_WIDTH = 36
 _HEIGHT_FOR_MORE = 30
-_SECONDS_BEFORE_THE_REST = 0.15
+_THUMBNAIL_DELAY = 0.15
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ def message(text: str) -> Picture:
     return Picture(text, lambda width, height: text)
 
 
-class Easel(Drawn):
+class PictureView(LineWidget):
     """Shows one picture."""
 
     picture = message("")
@@ -63,8 +63,8 @@ class Easel(Drawn):
         return [Text()] * ((height - len(lines)) // 2) + lines
 
 
-class Gallery(Vertical, Framed, can_focus=True):
-    """A subclass says what to show, in `front`, `caption`, `beside`, `tabs` and `status`."""
+class PlotTabs(Vertical, Framed, can_focus=True):
+    """A pane of tabs. Subclasses give `front`, `caption`, `thumbnails`, `tabs` and `status`."""
 
     HEADING = "Plots"
     NUMBER = ""
@@ -72,9 +72,9 @@ class Gallery(Vertical, Framed, can_focus=True):
     def __init__(self) -> None:
         super().__init__(id="plots", classes="pane")
         self.zoomed = False
-        self._front, self._caption = Easel("front"), Easel("caption")
-        self._beside = [Easel(classes="beside") for _ in range(_MOST_BESIDE)]
-        self._shelf = Horizontal(*self._beside, id="shelf")
+        self._front, self._caption = PictureView("front"), PictureView("caption")
+        self._thumbnails = [PictureView(classes="thumbnail") for _ in range(_MOST_THUMBNAILS)]
+        self._thumbnail_row = Horizontal(*self._thumbnails, id="thumbnails")
         self._timer: Timer | None = None
 
     @property
@@ -82,7 +82,7 @@ class Gallery(Vertical, Framed, can_focus=True):
         return self._front.appearance
 
     def compose(self) -> ComposeResult:
-        yield from (self._front, self._caption, self._shelf)
+        yield from (self._front, self._caption, self._thumbnail_row)
 
     def front(self) -> Picture:
         raise NotImplementedError
@@ -91,10 +91,10 @@ class Gallery(Vertical, Framed, can_focus=True):
         """Their names, and the index of the one in front."""
         raise NotImplementedError
 
-    def caption(self, width: int, roomy: bool) -> list[Text]:
+    def caption(self, width: int, large: bool) -> list[Text]:
         return []
 
-    def beside(self) -> list[Picture]:
+    def thumbnails(self) -> list[Picture]:
         return []
 
     def status(self) -> Text | None:
@@ -110,39 +110,39 @@ class Gallery(Vertical, Framed, can_focus=True):
         width, height = self.size
         if not (width and height):
             return
-        roomy = height >= _HEIGHT_FOR_MORE
-        caption = self.caption(width, roomy)[: height // 3]
+        large = height >= _HEIGHT_FOR_MORE
+        caption = self.caption(width, large)[: height // 3]
         self._caption.picture = Picture(caption, lambda width, height: caption)
         self._caption.styles.height = len(caption)
         self._front.picture = self.front()
         self._front.redraw()
         self._caption.redraw()
         self.label(self._title(width - 4), self.status())
-        room = width // _WIDTH_FOR_EACH_BESIDE if roomy and not self.zoomed else 0
-        self._shelve(self.beside()[:room] if room else [])
+        room = width // _THUMBNAIL_WIDTH if large and not self.zoomed else 0
+        self._show_thumbnails(self.thumbnails()[:room] if room else [])
 
-    def _shelve(self, pictures: list[Picture]) -> None:
-        """These wait for a pause in the typing, so that a key costs one plot at most."""
-        self._shelf.display = bool(pictures)
-        for index, easel in enumerate(self._beside):
-            easel.display = index < len(pictures)
-            easel.picture = pictures[index] if easel.display else message("")
-        self._draw_beside_after(_SECONDS_BEFORE_THE_REST)
+    def _show_thumbnails(self, pictures: list[Picture]) -> None:
+        """Draw the small plots after a pause in typing, so that a key costs one plot at most."""
+        self._thumbnail_row.display = bool(pictures)
+        for index, view in enumerate(self._thumbnails):
+            view.display = index < len(pictures)
+            view.picture = pictures[index] if view.display else message("")
+        self._draw_thumbnail_after(_THUMBNAIL_DELAY)
 
-    def _draw_beside_after(self, seconds: float) -> None:
+    def _draw_thumbnail_after(self, seconds: float) -> None:
         if self._timer:
             self._timer.stop()
-        for easel in self._beside:
-            if easel.size.area and not easel.is_up_to_date:
-                self._timer = self.set_timer(seconds, functools.partial(self._draw_beside, easel))
+        for view in self._thumbnails:
+            if view.size.area and not view.is_up_to_date:
+                self._timer = self.set_timer(seconds, functools.partial(self._draw_thumbnail, view))
                 return
 
-    def _draw_beside(self, easel: Easel) -> None:
-        easel.redraw()
-        self._draw_beside_after(0.01)
+    def _draw_thumbnail(self, view: PictureView) -> None:
+        view.redraw()
+        self._draw_thumbnail_after(0.01)
 
     def _title(self, width: int) -> Text:
-        """The tabs, as roomy as fits. The one in front is always in sight."""
+        """The tabs, as widely spaced as fits. The one in front is always in sight."""
         names, current = self.tabs()
         text, look = self.appearance.text, self.appearance.look
         if not look.colour or self.appearance.seven_bit:

@@ -1,15 +1,15 @@
-"""A gallery of finished plots, by name."""
+"""Tabs of finished plots, by name."""
 
 from dataclasses import replace
 
 from ecostab.base.errors import InputError
 from ecostab.plots.description import Chart, Plot
 from ecostab.tui.actions import action
-from ecostab.tui.widgets.gallery import Gallery, Picture, message
+from ecostab.tui.widgets.plot_tabs import Picture, PlotTabs, message
 
 
-class Album(Gallery):
-    """The page in front stays there when the plots change, whenever they have one of its name."""
+class NamedPlots(PlotTabs):
+    """A tab for each of `plots`. The selected name is kept when they are replaced."""
 
     def __init__(self, first: str) -> None:
         super().__init__()
@@ -38,7 +38,7 @@ class Album(Gallery):
     def front(self) -> Picture:
         return self._picture(self.page) if self.plots else message(self.when_empty)
 
-    def beside(self) -> list[Picture]:
+    def thumbnails(self) -> list[Picture]:
         return [self._picture(name) for name in self.plots if name != self.page]
 
     @action({"[": -1, "]": 1}, "Show the {previous|next} plot", "Plots", 3, when=lambda a: a.plots)
@@ -46,7 +46,7 @@ class Album(Gallery):
         names = list(self.plots)
         self._wanted = names[(names.index(self.page) + step) % len(names)]
 
-    @action("g", "Toggle the log scale", when=lambda album: album.plots)
+    @action("g", "Toggle the log scale", when=lambda tabs: tabs.plots)
     def toggle_log(self) -> None:
         plot = self.plots[self.page]
         if not isinstance(plot, Chart) or plot.round or plot.vertical is not None:

@@ -1,4 +1,4 @@
-"""What lies open in the explorer: a run, the form's changes to it, and the jobs."""
+"""The explorer's state: the open run, the form's changes to it, and the jobs."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,28 +10,28 @@ from ecostab.compute.progress import Progress
 from ecostab.runs.chunk import SLOW_SECONDS
 from ecostab.runs.run import ACTIVE, Run
 from ecostab.runs.sample import Sample
-from ecostab.tui.assistant.client import Assistant, Errand
+from ecostab.tui.backend.client import Backend, Request
 from ecostab.tui.state.draft import Draft
 from ecostab.tui.state.viewer import Viewer
-from ecostab.tui.state.watcher import JobRow, Watcher
+from ecostab.tui.state.watcher import JobRow, JobWatcher
 
 Origin = Literal["nothing", "file", "preview", "job"]
 
 
-class Desk:
-    """`changed` is called when news arrives by itself, with a complaint if there is one."""
+class Session:
+    """The open run and its form. `changed` is called when results arrive, with any error."""
 
     origin: Origin
 
     def __init__(
-        self, run: Run, assistant: Assistant, watcher: Watcher, changed: Callable[[str], None]
+        self, run: Run, backend: Backend, watcher: JobWatcher, changed: Callable[[str], None]
     ) -> None:
-        self.assistant, self.watcher, self._changed = assistant, watcher, changed
+        self.backend, self.watcher, self._changed = backend, watcher, changed
         self.jobs: list[JobRow] = []
         self.compared: list[Run] = []
         self.original: Run | None = None
         """The last results that were opened or run, before the form changed them."""
-        self.previewing: Errand | None = None
+        self.previewing: Request | None = None
         self._previewed = run
         self._assembling_in_preview: tuple[Sample, ...] = ()
         self._take(run)
@@ -42,7 +42,7 @@ class Desk:
 
     @property
     def progress(self) -> Progress | None:
-        """Of the job behind the run, if it is followed."""
+        """The progress of the job behind the run, if it is followed."""
         followed = (row for row in self.jobs if self.origin == "job" and row.id == self.run.job)
         return next((row.progress for row in followed), None)
 
@@ -63,11 +63,11 @@ class Desk:
         return self.draft is not self._draft_shown
 
     @property
-    def run_to_come(self) -> Run:
+    def pending_run(self) -> Run:
         """The run on show, or the one that a preview is about to put there."""
         return self._previewed if self.previewing else self.run
 
-    def check_settled(self) -> None:
+    def check_preview_done(self) -> None:
         if self.previewing:
             raise InputError("the preview is not finished: try again in a moment")
 
@@ -99,13 +99,13 @@ class Desk:
         self.begin()
 
     def begin(self) -> None:
-        """Set to work on the run that was opened."""
+        """Follow the job of the run that was opened, or preview it if it has no results."""
         self.stop_preview()
         self.watcher.follow(self.run.job if self.origin == "job" else "")
         if self.origin == "nothing":
             self.edit(self.draft)
         elif self.run.status not in ACTIVE:
-            self.assistant.ask("warm_up", self.run.spec)
+            self.backend.request("warm_up", self.run.spec)
 
     def edit(self, draft: Draft) -> None:
         """Take the form's new values, and preview them if that is cheap."""
@@ -134,15 +134,15 @@ class Desk:
         self._show(run, "job")
 
     def saved(self, run: Run) -> None:
-        """The run on show has gained a file, a new name or a note."""
+        """Replace the run on show by itself with a new file, name or note."""
         self.viewer.run = run
-        self._settle_form()
+        self._rebase_form()
         if self.origin == "preview":
             self.origin = "file"
 
     def stop_preview(self) -> None:
         if self.previewing:
-            self.assistant.drop(self.previewing)
+            self.backend.cancel(self.previewing)
             self.previewing = None
         if self.origin == "preview" and self.run.status in ACTIVE:
             self.viewer.follow(replace(self.run, status="cancelled"))
@@ -171,14 +171,14 @@ class Desk:
         self.origin, self._draft_shown = origin, self.draft
         self.watcher.follow(run.job if origin == "job" else "")
 
-    def _settle_form(self) -> None:
+    def _rebase_form(self) -> None:
         """If the form holds just the run on show, changes count from that run."""
         plan = self.draft.plan
         if plan and not plan.run.spec.differences(self.run.definition):
             self.draft = self._draft_shown = Draft(self.run)
 
     def _take_results(self, live: Run) -> None:
-        """The run keeps its identity while nothing is new, so that no plot is drawn again."""
+        """Take a job's results. With nothing new the run object stays, so no plot is redrawn."""
         run = self.run
         if _extent(live) == _extent(run) or live.replicates_done < run.replicates_done:
             if live.status == run.status:
@@ -193,12 +193,12 @@ class Desk:
             path=run.path or live.path,
         )
         if live.status not in ACTIVE:
-            self._settle_form()
-            self.assistant.ask("warm_up", run.spec)
+            self._rebase_form()
+            self.backend.request("warm_up", run.spec)
 
     def _preview(self, blank: Run, workers: int) -> None:
-        def arrived(news: tuple[dict[str, Any], tuple[Sample, ...]]) -> None:
-            results, self._assembling_in_preview = news
+        def arrived(update: tuple[dict[str, Any], tuple[Sample, ...]]) -> None:
+            results, self._assembling_in_preview = update
             if results["status"] == "done":
                 self.previewing = None
             self._show(replace(blank, **results), "preview")
@@ -210,7 +210,7 @@ class Desk:
 
         self._previewed = blank
         point = self.viewer.replicate_in_view()[0] if self.viewer.shows_samples else None
-        self.previewing = self.assistant.ask(
+        self.previewing = self.backend.request(
             "preview", blank.spec, workers, point, arrived=arrived, failed=failed
         )
 
@@ -222,7 +222,7 @@ def _origin_of(run: Run) -> Origin:
 
 
 def _is_start_of(preview: Run, run: Run) -> bool:
-    """If so, it stands in until the job has more. Slow replicates are worth watching afresh."""
+    """Whether a preview is the first replicates of a run, and so can stand in for its job."""
     return (
         set(run.spec.differences(preview.spec)) <= {"replicates"}
         and preview.spec.replicates <= run.spec.replicates

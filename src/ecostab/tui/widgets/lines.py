@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import islice, zip_longest
-from typing import TYPE_CHECKING, cast
+from typing import Protocol, cast
 
 from rich.cells import cell_len
 from rich.segment import Segment
@@ -13,12 +13,13 @@ from textual.widget import Widget
 
 from ecostab.tui.appearance import Appearance
 
-if TYPE_CHECKING:
-    from ecostab.tui.app import Explorer
+
+class _HasAppearance(Protocol):
+    appearance: Appearance
 
 
-class Drawn(Widget):
-    """It repaints only the lines that changed, which keeps a slow link free."""
+class LineWidget(Widget):
+    """A widget made of `lines`. It repaints only those that changed, to spare a slow link."""
 
     ALLOW_SELECT = False
 
@@ -29,12 +30,8 @@ class Drawn(Widget):
         self._drawn_size = (0, 0)
 
     @property
-    def explorer(self) -> "Explorer":
-        return cast("Explorer", self.app)
-
-    @property
     def appearance(self) -> Appearance:
-        return self.explorer.appearance
+        return cast(_HasAppearance, self.app).appearance
 
     def lines(self, width: int, height: int) -> Iterable[Text]:
         raise NotImplementedError

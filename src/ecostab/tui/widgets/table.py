@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable, Sequence
 
 from rich.text import Text
 
-from ecostab.tui.widgets.drawn import Drawn
+from ecostab.tui.widgets.lines import LineWidget
 from ecostab.tui.widgets.rows import RowList, table_lines
 
 
-class Sheet(RowList):
-    """Where it is narrow, the inner columns give way, the widest first."""
+class TablePane(RowList):
+    """A table with a selected row. If it is too narrow, inner columns are left out."""
 
     def __init__(self, heading: str) -> None:
         super().__init__("side")
@@ -34,7 +34,7 @@ def _width_of(rows: list[list[str]]) -> int:
     return sum(max(map(len, column)) + 2 for column in zip(*rows, strict=True)) - 1
 
 
-class Prose(Drawn):
+class Paragraphs(LineWidget):
     """Paragraphs, each with its style. What does not fit is cut short."""
 
     def __init__(self, paragraphs: Callable[[], Sequence[tuple[str, str]]]) -> None:

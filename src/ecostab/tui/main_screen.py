@@ -1,4 +1,4 @@
-"""The main screen: four panes around one desk."""
+"""The main screen: models, parameters, plots and runs."""
 
 import getpass
 import os
@@ -12,20 +12,20 @@ from ecostab.base.errors import InputError
 from ecostab.base.text import counted
 from ecostab.compute.replicate import single_point
 from ecostab.jobs.launch import check_current
-from ecostab.tui.actions import Actor, action
+from ecostab.tui.actions import ActionProvider, action
 from ecostab.tui.commands.browsing import Browsing
-from ecostab.tui.commands.exporting import Export, offer_exports, plot_exports
 from ecostab.tui.commands.own_data import OwnData
 from ecostab.tui.commands.running import Running
 from ecostab.tui.commands.saving import Saving
 from ecostab.tui.dialogs.about import about, command_lines, run_remarks
+from ecostab.tui.dialogs.export import Export, open_export_dialog, plot_exports
 from ecostab.tui.panes.models import ModelsPane
 from ecostab.tui.panes.parameters import Editing, ParametersPane
 from ecostab.tui.panes.plots import PlotsPane
 from ecostab.tui.panes.runs import RunsPane
 from ecostab.tui.screens.full import FullScreen
 from ecostab.tui.screens.inspector import Inspector
-from ecostab.tui.state.desk import Desk
+from ecostab.tui.state.session import Session
 from ecostab.tui.state.viewer import TABLE
 from ecostab.views import slices
 from ecostab.views.figure import for_print
@@ -34,22 +34,22 @@ from ecostab.views.figure import for_print
 class MainScreen(FullScreen):
     HEADING = "Anywhere"
 
-    def __init__(self, desk: Desk) -> None:
-        self.desk = desk
-        self.models, self.form = ModelsPane(desk), ParametersPane(desk)
-        self.plots, self.runs = PlotsPane(desk), RunsPane(desk)
+    def __init__(self, session: Session) -> None:
+        self.session = session
+        self.models, self.form = ModelsPane(session), ParametersPane(session)
+        self.plots, self.runs = PlotsPane(session), RunsPane(session)
         super().__init__(self.plots)
         self._panes: list[Widget] = [self.models, self.form, self.plots, self.runs]
         running = Running(
-            self, desk, lambda: self.runs.selected if self.focused is self.runs else None
+            self, session, lambda: self.runs.selected if self.focused is self.runs else None
         )
-        self._commands: list[Actor] = [
+        self._commands: list[ActionProvider] = [
             running,
-            Saving(self, desk),
-            Browsing(self, desk),
-            OwnData(self, desk, self.form),
+            Saving(self, session),
+            Browsing(self, session),
+            OwnData(self, session, self.form),
         ]
-        self._opened = desk.viewer
+        self._opened = session.viewer
         self._login = _login()
 
     def panes(self) -> Iterator[Widget]:
@@ -59,13 +59,13 @@ class MainScreen(FullScreen):
     def begin(self) -> None:
         self.set_focus(self.models)
 
-    def actors(self) -> list[Actor]:
+    def providers(self) -> list[ActionProvider]:
         if self.form.editing:
             return [Editing(self.form)]
         return [*self._commands, self.models, self.form, self.plots, self.runs, self]
 
     def header_words(self) -> tuple[list[str], list[str]]:
-        run, active = self.desk.run, sum(row.is_active for row in self.desk.jobs)
+        run, active = self.session.run, sum(row.is_active for row in self.session.jobs)
         running = f"{counted(active, 'job')} running" if active else ""
         title = run.title or (run.name if run.path and run.name != run.spec.model.name else "")
         return [run.spec.model.name, run.spec.model.citation, title], [self._login, running]
@@ -73,14 +73,14 @@ class MainScreen(FullScreen):
     def update_frame(self) -> None:
         self.set_class(self.focused is self.models, "choosing")
         self.set_class(self.focused is self.runs, "managing")
-        self.set_class(len(self.desk.jobs) > 1, "several-jobs")
-        if self._opened is not self.desk.viewer:
-            self._opened = self.desk.viewer
+        self.set_class(len(self.session.jobs) > 1, "several-jobs")
+        if self._opened is not self.session.viewer:
+            self._opened = self.session.viewer
             self.models.select_open_run()
 
     @action({"1": 0, "2": 1, "3": 2, "4": 3}, "Go to the {models|parameters|plots|runs}")
     def go_to_pane(self, index: int) -> None:
-        if self.gallery.zoomed:
+        if self.plot_tabs.zoomed:
             self.zoom()
         self.set_focus(self._panes[index % len(self._panes)])
 
@@ -90,20 +90,20 @@ class MainScreen(FullScreen):
 
     @action("i", "Inspect one replicate of the point under the cursor", "Inspect", 3)
     def inspect(self) -> None:
-        desk, (point, replicate) = self.desk, self.desk.viewer.replicate_in_view()
-        run = desk.run_to_come
+        session, (point, replicate) = self.session, self.session.viewer.replicate_in_view()
+        run = session.pending_run
         check_current(run)
-        if run.spec is not desk.run.spec:
-            point, replicate = slices.counterpart(desk.run, point, run), 0
+        if run.spec is not session.run.spec:
+            point, replicate = slices.counterpart(session.run, point, run), 0
         where = run.spec.label(point)
-        if desk.form_differs and not desk.previewing:
+        if session.form_differs and not session.previewing:
             where += " (not the form's new values)"
         self.explorer.open(Inspector(single_point(run.spec, {}, point), where.strip(), replicate))
 
     @action("e", "Export a figure, a table or the plot as text", "Export", 11)
     def export(self) -> None:
-        viewer, plots = self.desk.viewer, self.plots
-        self.desk.check_settled()
+        viewer, plots = self.session.viewer, self.plots
+        self.session.check_preview_done()
         if not viewer.run.summaries:
             raise InputError("there are no results to export: r runs the form")
         drawn = {
@@ -117,24 +117,24 @@ class MainScreen(FullScreen):
             for unit, each in (("point", False), ("replicate", True))
         ]
         exports = tables + figures if viewer.page == TABLE else figures + tables
-        caveats = [
-            "These are the results on show, not the form's new values." * self.desk.form_differs,
-            f"The run is {viewer.run.status}, so they are partial." * (viewer.run.status != "done"),
-            *viewer.run.warnings()[:1],
-        ]
-        offer_exports(self, viewer.run.name, exports, " ".join(filter(None, caveats)))
+        caveats = viewer.run.warnings()[:1]
+        if viewer.run.status != "done":
+            caveats.insert(0, f"The run is {viewer.run.status}, so its results are partial.")
+        if self.session.form_differs:
+            caveats.insert(0, "These are the results on show, not the form's new values.")
+        open_export_dialog(self, viewer.run.name, exports, " ".join(caveats))
 
     @action("a", "Read about this run and its model: note, warnings, equations")
     def read_about(self) -> None:
-        run = self.desk.run
-        self.explorer.open(about(run.spec.model, run_remarks(run, self.desk.compared)))
+        run = self.session.run
+        self.explorer.open(about(run.spec.model, run_remarks(run, self.session.compared)))
 
     @action("y", "Show the command line that repeats this run")
     def show_command_line(self) -> None:
-        plan = self.desk.draft.plan
-        self.explorer.open(command_lines(self.desk.run, plan.run if plan else None))
+        plan = self.session.draft.plan
+        self.explorer.open(command_lines(self.session.run, plan.run if plan else None))
 
-    @action("escape", "Leave the zoom", when=lambda screen: screen.gallery.zoomed)
+    @action("escape", "Leave the zoom", when=lambda screen: screen.plot_tabs.zoomed)
     def unzoom(self) -> None:
         self.zoom()
 

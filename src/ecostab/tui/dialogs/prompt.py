@@ -18,12 +18,12 @@ _EXPLANATION_LINES = 5
 @dataclass(frozen=True)
 class Question:
     name: str
-    offered: str
+    default: str
     help: str
 
 
-class Ask(Dialog):
-    """It stays open, with what was typed, for as long as `accept` raises `InputError`."""
+class Prompt(Dialog):
+    """A form of questions. It stays open with its text while `accept` raises `InputError`."""
 
     def __init__(
         self,
@@ -44,7 +44,7 @@ class Ask(Dialog):
     def begin(self) -> None:
         self.box.styles.height = len(self._fields) + _EXPLANATION_LINES + 3
         for question, field in zip(self._questions, self._fields, strict=True):
-            field.offer(question.offered)
+            field.prefill(question.default)
         self.step(0)
 
     def typed(self) -> None:

@@ -1,4 +1,4 @@
-"""The assistant's process: a thread for each request, until its input closes."""
+"""The backend's process: a thread for each request, until its input closes."""
 
 import contextlib
 import os
@@ -11,9 +11,9 @@ from ecostab.base.crash import crash_message
 from ecostab.base.errors import InputError, ReplicateError
 from ecostab.base.process import exit_now
 from ecostab.compute.compiling import WATCH
-from ecostab.tui.assistant import tasks
+from ecostab.tui.backend import tasks
 
-_SECONDS_BETWEEN_LOOKS = 0.2
+_POLL_SECONDS = 0.2
 
 # A model's stray print must not get into the pipe.
 _replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
@@ -21,11 +21,11 @@ os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
 _replying = threading.Lock()
 
 
-class _Dropped(Exception):
+class _Cancelled(Exception):
     """Raised by a pulse, once nobody wants the result."""
 
 
-class _Errand(threading.Thread):
+class _Request(threading.Thread):
     def __init__(self, number: int, task: str, arguments: bytes) -> None:
         super().__init__(daemon=True)
         self.task, self._number, self._arguments = task, number, arguments
@@ -37,7 +37,7 @@ class _Errand(threading.Thread):
             for result in getattr(tasks, self.task)(self._pulse, *pickle.loads(self._arguments)):
                 self._reply("result", result)
             self._reply("end", None)
-        except _Dropped:
+        except _Cancelled:
             pass
         except (InputError, ReplicateError, OSError, MemoryError) as error:
             self._reply("failure", str(error) or "out of memory")
@@ -48,11 +48,11 @@ class _Errand(threading.Thread):
 
     def _pulse(self, _: object) -> None:
         if self.over.is_set():
-            raise _Dropped
+            raise _Cancelled
 
     def _report_compiling(self) -> None:
-        """Said once, since the pauses between one kernel and the next are no news."""
-        while not self.over.wait(_SECONDS_BETWEEN_LOOKS):
+        """Tell the explorer once, and not again after each pause between kernels."""
+        while not self.over.wait(_POLL_SECONDS):
             if WATCH.depth:
                 self._reply("compiling", None)
                 return
@@ -65,19 +65,19 @@ class _Errand(threading.Thread):
 
 
 def main() -> None:
-    errands: dict[int, _Errand] = {}
+    requests: dict[int, _Request] = {}
     with contextlib.suppress(EOFError, pickle.UnpicklingError):
         while True:
             number, task, arguments = pickle.load(sys.stdin.buffer)
-            errands = {key: errand for key, errand in errands.items() if errand.is_alive()}
+            requests = {key: request for key, request in requests.items() if request.is_alive()}
             if task:
-                errands[number] = _Errand(number, task, arguments)
-                errands[number].start()
-            elif number in errands:
-                errands[number].over.set()
-    for errand in errands.values():
-        if errand.task.startswith("export"):
-            errand.join()
+                requests[number] = _Request(number, task, arguments)
+                requests[number].start()
+            elif number in requests:
+                requests[number].over.set()
+    for request in requests.values():
+        if request.task.startswith("export"):
+            request.join()
     exit_now(0)
 
 

@@ -12,9 +12,9 @@ from ecostab.runs import library
 from ecostab.runs.file import read_run, write_run
 from ecostab.runs.run import Run
 from ecostab.tui.actions import action
-from ecostab.tui.dialogs.ask import Ask, Question
 from ecostab.tui.dialogs.chooser import Choice, Chooser
 from ecostab.tui.dialogs.dialog import Confirm
+from ecostab.tui.dialogs.prompt import Prompt, Question
 from ecostab.tui.state.paths import typed_path
 
 Item = Path | Run | str
@@ -35,8 +35,8 @@ def file_choices(model: str | None = None) -> list[Choice[Item]]:
     return choices
 
 
-class Library(Chooser[Item]):
-    """`refiled` hears of a file that has a new name or note, or with None that it is deleted."""
+class RunBrowser(Chooser[Item]):
+    """A list of runs. `file_changed` gets a renamed or annotated run, or None if deleted."""
 
     WHEN_EMPTY = "Nothing matches. In the explorer, s saves a run."
 
@@ -46,10 +46,10 @@ class Library(Chooser[Item]):
         listing: Callable[[], Sequence[Choice[Item]]],
         choices: Sequence[Choice[Item]],
         take: Callable[[Run], None],
-        refiled: Callable[[Path, Run | None], None],
+        file_changed: Callable[[Path, Run | None], None],
     ) -> None:
         super().__init__(heading, choices, "/ searches names, models and notes")
-        self._listing, self._take, self._refiled = listing, take, refiled
+        self._listing, self._take, self._file_changed = listing, take, file_changed
 
     def own_file(self) -> Path | None:
         """The selected file, unless it is a preset or a search is being typed."""
@@ -88,16 +88,16 @@ class Library(Chooser[Item]):
             await self._changed(path, replace(run, path=target))
 
         question = Question("name", path.stem, f"Its new name in {path.parent}")
-        self.explorer.open(Ask("Rename", [question], accept))
+        self.explorer.open(Prompt("Rename", [question], accept))
 
     @action("a", "Give this run a title and a note", "Annotate", when=own_file)
     async def annotate(self) -> None:
         path = self._idle_file()
         run = await asyncio.to_thread(read_run, path)
-        offered = {"note": " ".join(run.note.split()), "title": " ".join(run.title.split())}
+        default = {"note": " ".join(run.note.split()), "title": " ".join(run.title.split())}
 
         async def accept(answers: dict[str, str]) -> None:
-            changes = {key: text for key, text in answers.items() if text != offered[key]}
+            changes = {key: text for key, text in answers.items() if text != default[key]}
             fresh = await asyncio.to_thread(read_run, path)
             noted = replace(fresh, note=changes.get("note", fresh.note))
             noted = replace(noted, title=changes.get("title", fresh.title))
@@ -105,10 +105,10 @@ class Library(Chooser[Item]):
             await self._changed(path, noted)
 
         questions = [
-            Question("note", offered["note"], "Any text. It is kept in the file, and searched."),
-            Question("title", offered["title"], "A few words for lists and the header."),
+            Question("note", default["note"], "Any text. It is kept in the file, and searched."),
+            Question("title", default["title"], "A few words for lists and the header."),
         ]
-        self.explorer.open(Ask(f"Annotate {path.stem}", questions, accept))
+        self.explorer.open(Prompt(f"Annotate {path.stem}", questions, accept))
 
     @action("d delete", "Delete this file", "Delete", when=own_file)
     def delete(self) -> None:
@@ -131,7 +131,7 @@ class Library(Chooser[Item]):
         return path
 
     async def _changed(self, path: Path, run: Run | None) -> None:
-        self._refiled(path, run)
+        self._file_changed(path, run)
         self.choices = await asyncio.to_thread(self._listing)
         places = (i for i, choice in enumerate(self.matching()) if run and choice.value == run.path)
         self.selection.index = next(places, self.selection.index)

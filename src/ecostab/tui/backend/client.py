@@ -1,4 +1,4 @@
-"""The explorer's end of the pipes to its assistant."""
+"""The explorer's end of the pipes to its backend."""
 
 import contextlib
 import itertools
@@ -15,11 +15,11 @@ from ecostab.base.process import ONE_BLAS_THREAD, python_module
 
 
 def _ignore(_: Any) -> None:
-    """Nobody needs to know."""
+    """The default callback, which does nothing."""
 
 
 @dataclass(eq=False)
-class Errand:
+class Request:
     """A task under way. Results go to `arrived`, and the reason for a failure to `failed`."""
 
     number: int
@@ -28,45 +28,45 @@ class Errand:
     compiling: bool = False
 
 
-class Assistant:
-    """The process starts at the first request, and ends when its input closes, however that is.
+class Backend:
+    """The child process, which starts at the first request and ends when its input closes.
 
-    `schedule` calls a function on the screen's thread. `changed` hears of compilations.
+    `schedule` calls a function on the screen's thread. `changed` is called on a compilation.
     """
 
     def __init__(self, schedule: Callable[..., None], changed: Callable[[], None]) -> None:
         self._schedule, self._changed = schedule, changed
         self._numbers = itertools.count()
-        self._errands: dict[int, Errand] = {}
+        self._requests: dict[int, Request] = {}
         self._outbox: queue.SimpleQueue[bytes] | None = None
 
-    def ask(
+    def request(
         self,
         task: str,
         *arguments: Any,
         arrived: Callable[[Any], None] = _ignore,
         failed: Callable[[str], None] = _ignore,
-    ) -> Errand:
+    ) -> Request:
         """Start the function of this name in `tasks`."""
-        errand = Errand(next(self._numbers), arrived, failed)
-        self._errands[errand.number] = errand
+        request = Request(next(self._numbers), arrived, failed)
+        self._requests[request.number] = request
         self._outbox = self._outbox or self._start()
-        self._outbox.put(pickle.dumps((errand.number, task, pickle.dumps(arguments))))
-        return errand
+        self._outbox.put(pickle.dumps((request.number, task, pickle.dumps(arguments))))
+        return request
 
-    def drop(self, errand: Errand) -> None:
-        """Stop it, and hear no more of it."""
-        if self._errands.pop(errand.number, None) and self._outbox:
-            self._outbox.put(pickle.dumps((errand.number, "", b"")))
+    def cancel(self, request: Request) -> None:
+        """Stop a request. Its callbacks are not called again."""
+        if self._requests.pop(request.number, None) and self._outbox:
+            self._outbox.put(pickle.dumps((request.number, "", b"")))
 
     def close(self) -> None:
         if self._outbox:
             self._outbox.put(b"")
-        self._outbox, self._errands = None, {}
+        self._outbox, self._requests = None, {}
 
     def _start(self) -> "queue.SimpleQueue[bytes]":
         process = subprocess.Popen(
-            python_module("ecostab.tui.assistant"),
+            python_module("ecostab.tui.backend"),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -86,25 +86,25 @@ class Assistant:
         self._schedule(self._lost, process.wait(), outbox)
 
     def _deliver(self, number: int, kind: str, content: Any) -> None:
-        if not (errand := self._errands.get(number)):
+        if not (request := self._requests.get(number)):
             return
         if kind == "compiling":
-            errand.compiling = True
+            request.compiling = True
             self._changed()
         elif kind == "result":
-            errand.compiling = False
-            errand.arrived(content)
+            request.compiling = False
+            request.arrived(content)
         else:
-            del self._errands[number]
+            del self._requests[number]
             if kind == "failure":
-                errand.failed(content)
+                request.failed(content)
 
     def _lost(self, status: int, outbox: object) -> None:
         if outbox is self._outbox:
-            errands = list(self._errands.values())
+            requests = list(self._requests.values())
             self.close()
-            for errand in errands:
-                errand.failed(f"its process ended with status {status}, perhaps out of memory")
+            for request in requests:
+                request.failed(f"its process ended with status {status}, perhaps out of memory")
 
 
 def _send(outbox: "queue.SimpleQueue[bytes]", pipe: IO[bytes]) -> None:

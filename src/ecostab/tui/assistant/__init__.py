@@ -1,1 +1,0 @@
-"""The explorer's own warm process, for previews, the inspector and exports."""

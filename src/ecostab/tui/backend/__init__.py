@@ -1,0 +1,1 @@
+"""The child process that keeps kernels loaded, for previews, the inspector and exports."""

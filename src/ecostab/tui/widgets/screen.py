@@ -1,0 +1,163 @@
+"""The base classes of the app and of its screens and dialogs."""
+
+import asyncio
+import inspect
+from collections.abc import Callable, Coroutine, Iterable
+from typing import Any, cast
+
+from textual import events
+from textual.app import App, ComposeResult
+from textual.screen import Screen
+from textual.widget import Widget
+
+from ecostab.base.errors import InputError
+from ecostab.base.files import in_words
+from ecostab.tui.actions import ActionProvider, BoundAction, available_actions
+from ecostab.tui.appearance import Appearance, textual_theme
+from ecostab.tui.backend.client import Backend
+from ecostab.tui.widgets.bars import Footer
+from ecostab.tui.widgets.field import Field
+from ecostab.tui.widgets.lines import LineWidget
+from ecostab.tui.widgets.plot_tabs import PictureView, PlotTabs
+
+
+class BaseScreen(Screen[None], inherit_bindings=False):
+    """A screen or dialog with a footer, whose keys come from the registry of actions.
+
+    An action only changes state. The screen then redraws, and sends only what changed.
+    """
+
+    AUTO_FOCUS = ""
+    HEADING = ""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.footer = Footer(self.available_actions)
+        self.ready = asyncio.Event()
+        self.closed = False
+        self._redraw_due = False
+
+    @property
+    def explorer(self) -> "BaseApp":
+        return app_of(self)
+
+    def parts(self) -> Iterable[Widget]:
+        """The widgets above the footer."""
+        raise NotImplementedError
+
+    def compose(self) -> ComposeResult:
+        yield from (*self.parts(), Widget(id="spare"), self.footer)
+
+    def providers(self) -> list[ActionProvider]:
+        """The objects whose actions are available here."""
+        return [self]
+
+    def available_actions(self) -> list[BoundAction]:
+        return available_actions([*self.providers(), self.explorer], self.focused)
+
+    def begin(self) -> None:
+        """Called once the widgets are there, before any key."""
+
+    def on_mount(self) -> None:
+        self.begin()
+        self.ready.set()
+
+    def on_screen_resume(self) -> None:
+        self.redraw()
+
+    async def press(self, event: events.Key) -> None:
+        if self.footer.notice:
+            self.footer.say("")
+        if isinstance(self.focused, Field) and await self.focused.take(event):
+            self.typed()
+            return
+        key = event.character if event.is_printable and event.key != "space" else event.key
+        for bound in self.available_actions():
+            for keys, call in bound.calls():
+                if key in keys:
+                    await self.attempt(call)
+                    return
+
+    def typed(self) -> None:
+        """Called when the text of the focused field may have changed."""
+        self.redraw()
+
+    async def attempt(self, call: Callable[[], Any]) -> None:
+        """Carry out an action, and turn bad input or a failing disk into a notice."""
+        explorer = self.explorer
+        try:
+            if inspect.isawaitable(result := call()):
+                await result
+        except InputError as error:
+            explorer.front_screen.refuse(error)
+        except OSError as error:
+            explorer.front_screen.refuse(InputError(in_words(error)))
+        explorer.front_screen.redraw()
+
+    def in_background(self, work: Callable[[], Coroutine[Any, Any, None]]) -> None:
+        """Attempt something that may take seconds, while keys go on being answered."""
+        self.run_worker(self.attempt(work))
+
+    def refuse(self, error: InputError) -> None:
+        self.footer.say(str(error), error=True)
+
+    def redraw(self) -> None:
+        """Schedule one redraw, however often this is called before it happens."""
+        if not self._redraw_due:
+            self._redraw_due = True
+            self.call_later(self._redraw_now)
+
+    def update_frame(self) -> None:
+        """Bring anything but the drawn widgets up to date."""
+
+    def _redraw_now(self) -> None:
+        self._redraw_due = False
+        if self.is_active and self.ready.is_set():
+            self.update_frame()
+            for widget in self.walk_children():
+                if isinstance(widget, LineWidget | PlotTabs) and not isinstance(
+                    widget, PictureView
+                ):
+                    widget.redraw()
+
+
+class BaseApp(App[None], inherit_bindings=False):
+    """The part of the app that screens, dialogs and panes use."""
+
+    HEADING = ""
+    appearance: Appearance
+    backend: Backend
+    data_folder = ""
+    """Where the file picker last found something, as it was typed."""
+
+    @property
+    def front_screen(self) -> BaseScreen:
+        """The screen or dialog in front."""
+        assert isinstance(self.screen, BaseScreen)
+        return self.screen
+
+    def open(self, screen: BaseScreen) -> None:
+        self.push_screen(screen)
+
+    def close(self, screen: BaseScreen) -> None:
+        """Close a screen: now if it is in front, and otherwise with the one over it."""
+        screen.closed = True
+        while self.front_screen.closed:
+            self.pop_screen()
+
+    def say(self, notice: str, error: bool = False) -> None:
+        """Show a notice in the footer of the full screen in front, and of its dialogs."""
+        for screen in reversed(self.screen_stack):
+            if isinstance(screen, BaseScreen) and screen.ready.is_set():
+                screen.footer.say(notice, error)
+                if not screen.styles.background.is_transparent:
+                    return
+
+    def apply_theme(self) -> None:
+        theme = textual_theme(self.appearance.look.theme)
+        self.register_theme(theme)
+        self.theme = theme.name
+
+
+def app_of(widget: Widget) -> BaseApp:
+    return cast(BaseApp, widget.app)
