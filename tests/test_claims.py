@@ -9,10 +9,13 @@ from scipy import stats
 
 import ecostab
 from ecostab.cli.main import run_command
-from ecostab.contract.claim import Claim, Comparison, Quantity
+from ecostab.contract.claim import Claim, Comparison, Quantity, over, reading
+from ecostab.runs.differences import Side, paired_difference
 from ecostab.runs.estimates import Estimate, estimate, tally
-from ecostab.studies import evidence, judge
-from ecostab.studies.evidence import Evidence, paired_difference
+from ecostab.runs.spec import make_spec
+from ecostab.studies import claims, evidence, judge
+from ecostab.studies.evidence import Evidence
+from ecostab.studies.verdicts import Finding, settle
 
 PAPERS = {
     "may1972", "allesina2012", "rozdilsky2001", "fowler2009", "fowler2012", "mougi2016", "qian2020"
@@ -39,7 +42,7 @@ def finding(comparison, **options):
 
 def side(kind, values):
     metric = ecostab.Metric("metric", kind, "", "")
-    return metric, values, estimate(metric, tally(metric, values))
+    return Side(metric, values, estimate(metric, tally(metric, values)))
 
 
 @pytest.mark.parametrize(
@@ -56,7 +59,7 @@ def side(kind, values):
 def test_a_comparison_is_settled_only_by_its_whole_interval(relation, holds, fails, open_):
     comparison = Comparison("", matrix(1), relation, 0.0, tolerance=1)
     intervals = (holds, fails, open_, (math.nan, math.nan))
-    assert [judge.settle(comparison, *ends) for ends in intervals] == [True, False, None, None]
+    assert [settle(comparison, *ends) for ends in intervals] == [True, False, None, None]
 
 
 @pytest.mark.parametrize(
@@ -165,16 +168,17 @@ def test_leaving_the_judge_stops_its_slow_replicates(monkeypatch):
 
 
 def test_every_paper_has_claims_whose_points_and_metrics_exist():
-    claims = judge.claims_of(None)
-    assert {each.paper for each in claims} == PAPERS
-    assert all(each.comparisons and each.says for each in claims)
-    Evidence(claims, effort=1, seed=1, workers=1)  # It checks each point as a run would.
+    declared = judge.claims_of(None)
+    assert {each.paper for each in declared} >= PAPERS
+    assert all(each.comparisons and each.says for each in declared)
+    Evidence(declared, effort=1, seed=1, workers=1)  # It checks each point as a run would.
 
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
         (["mogi2016"], "did you mean 'mougi2016'"),
+        (["may1972-claim99"], "numbered from 1 to"),
         (["may1972", "--effort", "0"], "effort"),
         (["may1972", "--effort", "nan"], "effort"),
         (["may1972", "--seed", "x"], "seed"),
@@ -196,7 +200,7 @@ def test_an_effort_that_cannot_fit_in_memory_is_refused():
 
 
 def test_the_report_gives_the_claim_the_numbers_and_the_verdict(monkeypatch, capsys):
-    monkeypatch.setattr(judge, "claims_of", lambda paper: [claim(TRUE, FALSE), claim(OPEN)])
+    monkeypatch.setattr(claims, "_declared", lambda: [claim(TRUE, FALSE), claim(OPEN)])
     assert run_command(["reproduce"]) == 0
     report = " ".join(capsys.readouterr().out.split())
     assert "test2000, Fig. 1: HOLDS IN PART The paper says: Weak links are safe." in report
@@ -209,3 +213,75 @@ def test_the_report_gives_the_claim_the_numbers_and_the_verdict(monkeypatch, cap
     assert [entry["holds"] for entry in first["comparisons"]] == [True, False]
     assert first["comparisons"][0]["difference"] == finding(TRUE).difference._asdict()
     assert [each.verdict for each in ecostab.reproduce()] == ["holds in part", UNDECIDED]
+
+
+def judged(*comparisons, **options):
+    return next(judge.judge([Claim("test2000", "Fig. 1", "It is so.", comparisons, **options)]))
+
+
+def mostly_stable(needs):
+    def test(sigma):
+        return Comparison("", matrix(sigma), ">", 0.5)
+
+    return over("mostly stable", test, needs, sigma=(0.2, 3.0, 4.0))
+
+
+def test_each_reading_is_judged_and_the_claim_gets_the_best():
+    both = judged(TRUE, *reading("as printed", FALSE), *reading("as meant", TRUE))
+    assert [(each.name, each.verdict) for each in both.readings] == [
+        ("as printed", "holds in part"),
+        ("as meant", "holds"),
+    ]
+    assert both.verdict == "holds on one reading"
+    assert 'Read as "as printed", it fails for "strong links are safer".' in both.explanation
+    assert 'holds when read as "as meant"' in both.explanation
+    neither = judged(*reading("a", FALSE), *reading("b", FALSE))
+    assert neither.verdict == "does not hold"
+    assert "unlikely to be the cause" in neither.explanation
+    assert judged(*reading("a", TRUE), *reading("b", TRUE)).explanation == ""
+
+
+def test_a_range_says_where_it_fails():
+    found = judged(*mostly_stable("all"), assumed="We chose 10 species.")
+    assert found.verdict == "holds in part"
+    assert found.explanation == (
+        'It fails for "mostly stable" at 2 of 3 points (sigma 3; sigma 4). '
+        "Our reading could be the cause. We chose 10 species."
+    )
+    assert judged(*mostly_stable("most")).verdict == "holds in part"
+    assert judged(*mostly_stable("some")).verdict == "holds"
+
+
+def test_one_point_of_many_does_not_fail_a_range_by_chance():
+    [alone] = over("not negative", lambda x: Comparison("", matrix(1), ">=", 0.0), x=[1])
+    barely = Estimate(-2.1, 1, 400, -4.1, -0.1)
+    assert Finding(alone, barely, barely, barely, 0).holds is False
+    assert Finding(alone, barely, barely, barely, 0, judge._bonferroni(20, 400)).holds is None
+
+
+def test_a_factor_scales_the_right_side_and_its_error():
+    same = matrix(1.5, "leading")
+    found = finding(Comparison("", same, ">", same, factor=0.25))
+    assert found.holds
+    assert found.difference[:2] == pytest.approx((0.75 * found.left.value, 0.75 * found.left.se))
+
+
+def test_the_runs_of_every_claim_cover_its_points():
+    for name, each in claims.named_claims().items():
+        specs = [run.spec for run in claims.claim_runs(name, each).values()]
+        covered = {
+            (spec.model.name, metric, spec.replicates, *sorted(spec.point(index).items()))
+            for spec in specs
+            for metric in spec.metrics
+            for index in range(spec.size)
+        }
+        for q in (q for comparison in each.comparisons for q in comparison.quantities):
+            point = make_spec(q.model, parameters=q.parameters).point(0)
+            assert (q.model, q.metric, q.replicates, *sorted(point.items())) in covered, name
+
+
+def test_a_claims_run_gives_the_numbers_of_its_verdict(monkeypatch):
+    monkeypatch.setattr(claims, "_declared", lambda: [claim(TRUE)])
+    run = ecostab.run(claims.find_claim_run("test2000-claim1"), samples=False)
+    assert run.estimate("p_stable", 1) == finding(TRUE).right
+    assert claims.find_claim_run("may1972") is None

@@ -2,6 +2,7 @@
 
 import argparse
 from collections import Counter
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from ecostab.base.text import number
@@ -9,13 +10,16 @@ from ecostab.cli import arguments as shared
 from ecostab.cli.output import Output
 
 if TYPE_CHECKING:
-    from ecostab.studies.judge import Finding, Judgement
+    from ecostab.studies.verdicts import Finding, Judgement, Statement
 
 _OUTCOMES = {True: "yes", False: "no", None: "open"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("paper", nargs="?", metavar="PAPER", help="such as fowler2012; default all")
+    parser.add_argument(
+        "paper", nargs="?", metavar="PAPER|CLAIM", help="fowler2012, fowler2012-claim3; default all"
+    )
+    parser.add_argument("--points", action="store_true", help="print every point of each range")
     parser.add_argument("--effort", type=float, default=1.0, help="multiplies the replicates")
     parser.add_argument("--seed", metavar="S", default="1", help="default 1")
     parser.add_argument("-w", "--workers", metavar="W", help="cores to use")
@@ -23,35 +27,62 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    from ecostab.studies.judge import claims_of, judge
+    from ecostab.studies.claims import claim_runs, named_claims
+    from ecostab.studies.judge import judge
 
-    out, judgements = Output(arguments.ascii), []
-    for judgement in judge(
-        claims_of(arguments.paper),
+    out, claims = Output(arguments.ascii), named_claims(arguments.paper)
+    judgements = judge(
+        list(claims.values()),
         arguments.effort,
         arguments.seed,
         arguments.workers,
         lambda fraction: out.bar(fraction, f"{fraction:.0%}"),
-    ):
-        judgements.append(judgement)
+    )
+    documents = []
+    for name, judgement in zip(claims, judgements, strict=True):
+        runs = list(claim_runs(name, judgement.claim))
+        documents.append({"name": name, **_as_dict(judgement), "runs": runs})
         if arguments.format == "table":
-            _print(judgement, out)
+            _print(judgement, runs, arguments.points, out)
     if arguments.format == "json":
-        out.json([_as_dict(judgement) for judgement in judgements])
+        out.json(documents)
     else:
-        verdicts = Counter(judgement.verdict for judgement in judgements)
+        verdicts = Counter(document["verdict"] for document in documents)
         out.line("; ".join(f"{verdict}: {count}" for verdict, count in verdicts.most_common()))
     return 0
 
 
-def _print(judgement: "Judgement", out: Output) -> None:
+def _print(judgement: "Judgement", runs: list[str], every_point: bool, out: Output) -> None:
     claim = judgement.claim
     out.line(f"{claim.paper}, {claim.figure}: {judgement.verdict.upper()}")
     out.paragraph(f"The paper says: {claim.says}", "  ")
-    for finding in judgement.findings:
-        out.paragraph(finding.comparison.name, " " * 8, f"  {_OUTCOMES[finding.holds]:<6}")
-        out.paragraph(_measured(finding), " " * 10, " " * 8)
+    for reading in judgement.readings:
+        if reading.name:
+            out.paragraph(f'Read as "{reading.name}": {reading.verdict}', "  ")
+        for statement in reading.statements:
+            _print_statement(statement, every_point, out)
+    out.paragraph(judgement.explanation, "  ")
+    others = f" (and {', '.join(name.removeprefix(runs[0]) for name in runs[1:])})"
+    out.paragraph(f"To explore: ecostab {runs[0]}{others if runs[1:] else ''}", "  ")
     out.line()
+
+
+def _print_statement(statement: "Statement", every_point: bool, out: Output) -> None:
+    """A range gets its counts, and the numbers of one point that has the range's outcome."""
+    outcome = f"  {_OUTCOMES[statement.holds]:<6}"
+    if not statement.range:
+        out.paragraph(statement.name, " " * 8, outcome)
+        out.paragraph(_measured(statement.findings[0]), " " * 10, " " * 8)
+        return
+    points = Counter(statement.points.values())
+    counts = ", ".join(f"{word} {points[key]}" for key, word in _OUTCOMES.items() if points[key])
+    needs = f"needs {statement.range.needs} of {points.total()} points"
+    out.paragraph(f"{statement.name} ({needs}: {counts})", " " * 8, outcome)
+    alike = [finding for finding in statement.findings if finding.holds is statement.holds]
+    for finding in statement.findings if every_point else alike[:1]:
+        where = ", ".join(filter(None, (finding.comparison.at, finding.comparison.name)))
+        lead = f"{_OUTCOMES[finding.holds]} at" if every_point else "As at"
+        out.paragraph(f"{lead} {where}: {_measured(finding)}", " " * 10, " " * 8)
 
 
 def _measured(finding: "Finding") -> str:
@@ -65,9 +96,10 @@ def _measured(finding: "Finding") -> str:
     )
     room = "by over" if comparison.relation in ("<", ">") else "to within"
     tolerance = f" {room} {number(comparison.tolerance)}" if comparison.tolerance else ""
+    factor = f"{number(comparison.factor)} × " if comparison.factor != 1 else ""
     failed = f", {finding.failed:,} failed" if finding.failed else ""
     return (
-        f"{comparison.left.metric} {left} {comparison.relation} {right}{tolerance}? "
+        f"{comparison.left.metric} {left} {comparison.relation} {factor}{right}{tolerance}? "
         f"Difference {value} (95%: {low} to {high}, n={int(difference.n):,}{failed})"
     )
 
@@ -80,6 +112,10 @@ def _as_dict(judgement: "Judgement") -> dict[str, Any]:
             "metric": finding.comparison.left.metric,
             "relation": finding.comparison.relation,
             "tolerance": finding.comparison.tolerance,
+            "factor": finding.comparison.factor,
+            "reading": finding.comparison.reading,
+            "range": finding.comparison.range and asdict(finding.comparison.range),
+            "at": finding.comparison.at,
             "left": finding.left._asdict(),
             "right": finding.right._asdict(),
             "difference": finding.difference._asdict(),
@@ -88,5 +124,12 @@ def _as_dict(judgement: "Judgement") -> dict[str, Any]:
         }
         for finding in judgement.findings
     ]
-    about = {"paper": claim.paper, "figure": claim.figure, "says": claim.says}
-    return about | {"verdict": judgement.verdict, "comparisons": comparisons}
+    return {
+        "paper": claim.paper,
+        "figure": claim.figure,
+        "says": claim.says,
+        "verdict": judgement.verdict,
+        "explanation": judgement.explanation,
+        "readings": {each.name: each.verdict for each in judgement.readings if each.name},
+        "comparisons": comparisons,
+    }

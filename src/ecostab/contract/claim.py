@@ -1,8 +1,11 @@
 """A paper's claim as data. A model's `claims` module lists its own in `CLAIMS`."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import itertools
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any, Literal
+
+Need = Literal["all", "most", "some"]
 
 
 @dataclass(frozen=True)
@@ -13,6 +16,14 @@ class Quantity:
     metric: str
     replicates: int
     parameters: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Range:
+    """A statement about many points, of which it `needs` all, more than half, or one."""
+
+    name: str
+    needs: Need = "all"
 
 
 @dataclass(frozen=True)
@@ -29,6 +40,19 @@ class Comparison:
     relation: Literal["<", "<=", "=", ">=", ">"]
     right: Quantity | float
     tolerance: float = 0.0
+    factor: float = 1.0
+    """Multiplies the right side: `>` with 1.5 asks for over half as much again."""
+    reading: str = ""
+    """The reading of the paper that it belongs to, set by `reading`. Empty for every reading."""
+    range: Range | None = None
+    """The range that it is a part of, set by `over`."""
+    at: str = ""
+    """Its point in that range. A point holds if all its comparisons do."""
+
+    @property
+    def quantities(self) -> list[Quantity]:
+        """The sides that are measured."""
+        return [side for side in (self.left, self.right) if isinstance(side, Quantity)]
 
 
 @dataclass(frozen=True)
@@ -40,3 +64,42 @@ class Claim:
     figure: str
     says: str
     comparisons: tuple[Comparison, ...]
+    assumed: str = ""
+    """What we chose where the paper is silent, if a failure could come from it. A sentence."""
+
+    @property
+    def readings(self) -> tuple[str, ...]:
+        """The names of the ways to read it, or one empty name if there is only one way."""
+        return tuple(dict.fromkeys(c.reading for c in self.comparisons if c.reading)) or ("",)
+
+
+def reading(name: str, *comparisons: Comparison) -> tuple[Comparison, ...]:
+    """The comparisons as one way to read the paper, which gets a verdict of its own."""
+    return tuple(replace(comparison, reading=name) for comparison in comparisons)
+
+
+def over(
+    name: str,
+    test: Callable[..., Comparison | Iterable[Comparison]],
+    needs: Need = "all",
+    **values: Iterable[Any],
+) -> tuple[Comparison, ...]:
+    """The comparisons that `test` gives for each combination of the values, judged as one range.
+
+    `over("rises", lambda kappa, rho: ..., kappa=(0, 0.9), rho=(0, 0.5))` tests four points, and
+    the report names those that fail. `test` leaves a point out by returning no comparisons.
+    """
+    found = []
+    for combination in itertools.product(*values.values()):
+        point = dict(zip(values, combination, strict=True))
+        at = ", ".join(f"{key} {_short(value)}" for key, value in point.items())
+        tested = test(**point)
+        for comparison in [tested] if isinstance(tested, Comparison) else tested:
+            found.append(replace(comparison, range=Range(name, needs), at=at))
+    return tuple(found)
+
+
+def _short(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.4g}" if isinstance(value, float) else str(value)

@@ -38,9 +38,11 @@ def combine(metric: Metric, tallies: list[np.ndarray]) -> np.ndarray:
     return _KINDS[metric.kind].compress(np.concatenate(tallies))
 
 
-def estimate(metric: Metric, tallied: np.ndarray) -> Estimate:
-    """The estimate from a tally."""
+def estimate(metric: Metric, tallied: np.ndarray, exact: bool = False) -> Estimate:
+    """The estimate from a tally. `exact` says that nothing is random at its point."""
     found = _KINDS[metric.kind].estimate(tallied)
+    if exact and metric.kind != "theory":
+        return found._replace(se=0 * abs(found.value), low=found.value, high=found.value)
     if metric.proportion and metric.kind in ("mean", "ratio"):
         return _as_proportion(found)
     return found

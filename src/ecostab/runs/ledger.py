@@ -67,6 +67,11 @@ class Ledger:
             if metric.kind != "median" and len(tallies) > _TALLIES_BEFORE_COMBINING:
                 tallies[:] = [combine(metric, tallies)]
 
+    @property
+    def working_spec(self) -> Spec:
+        """The points that tasks refer to: the run's own, then those that a threshold has added."""
+        return self.spec
+
     def missing(self) -> list[Task]:
         """The ranges of replicates that are still to do."""
         tasks = []
@@ -113,8 +118,5 @@ class Ledger:
             metric = self.spec.model.metric(name)
             if len(tallies) > 1:
                 tallies[:] = [combine(metric, tallies)]
-            found = estimate(metric, tallies[0])
-            if exact and metric.kind != "theory":
-                found = found._replace(se=0 * abs(found.value), low=found.value, high=found.value)
-            estimates[name] = found
+            estimates[name] = estimate(metric, tallies[0], exact)
         return Summary(account.replicates, dict(sorted(account.failures.items())), estimates)

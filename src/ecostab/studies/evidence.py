@@ -1,7 +1,6 @@
-"""The replicates behind a set of claims, and the paired differences between their estimates."""
+"""The replicates behind a set of claims."""
 
 import contextlib
-import math
 import threading
 from collections.abc import Callable, Generator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
@@ -15,9 +14,9 @@ from ecostab.compute.chunks import load_kernels, measure
 from ecostab.compute.resources import choose_workers
 from ecostab.contract.claim import Claim, Comparison, Quantity
 from ecostab.contract.community import Measurements
-from ecostab.contract.declaration import Metric
 from ecostab.runs.chunk import Task
-from ecostab.runs.estimates import Estimate, estimate, t_quantile, tally
+from ecostab.runs.differences import Side, paired_difference
+from ecostab.runs.estimates import Estimate
 from ecostab.runs.spec import Spec, make_spec
 
 _TASK_SECONDS = 0.2
@@ -82,78 +81,33 @@ class Evidence:
 
     def weigh(self, comparison: Comparison) -> tuple[Estimate, Estimate, Estimate, int]:
         """Both sides, left minus right, and the number of failed replicates."""
-        metric, values, failed = self._values(comparison.left)
-        left = estimate(metric, tally(metric, values))
+        left, failed = self._side(comparison.left)
         if not isinstance(comparison.right, Quantity):
-            low, high = (left.value,) * 2 if metric.kind == "theory" else (left.low, left.high)
-            value, low, high = (end - comparison.right for end in (left.value, low, high))
-            return (
-                left,
-                Estimate(comparison.right),
-                Estimate(value, left.se, left.n, low, high),
-                failed,
-            )
-        other_metric, other_values, other_failed = self._values(comparison.right)
-        right = estimate(other_metric, tally(other_metric, other_values))
-        difference = paired_difference((metric, values, left), (other_metric, other_values, right))
-        return left, right, difference, failed + other_failed
+            fixed = comparison.factor * comparison.right
+            value, se, n, low, high = left.estimate
+            if left.exact:
+                low = high = value
+            difference = Estimate(value - fixed, se, n, low - fixed, high - fixed)
+            return left.estimate, Estimate(comparison.right), difference, failed
+        right, also_failed = self._side(comparison.right)
+        difference = paired_difference(left, right, comparison.factor)
+        return left.estimate, right.estimate, difference, failed + also_failed
 
     def _replicates(self, quantity: Quantity) -> int:
         return max(round(quantity.replicates * self._effort), min(quantity.replicates, 2))
 
-    def _values(self, quantity: Quantity) -> tuple[Metric, np.ndarray, int]:
+    def _side(self, quantity: Quantity) -> tuple[Side, int]:
+        """A quantity's replicates, and how many of them failed."""
         key, count = _key(quantity), self._replicates(quantity)
         parts = self._measured[key]
         values = np.concatenate([part.values[quantity.metric] for part in parts])
         masks = [sum(p.failures.values(), np.zeros(len(p.values[quantity.metric]))) for p in parts]
         failed = int(np.concatenate(masks)[:count].sum())
-        return self._specs[key].model.metric(quantity.metric), values[:count], failed
-
-
-Side = tuple[Metric, np.ndarray, Estimate]
-
-
-def paired_difference(left: Side, right: Side) -> Estimate:
-    """Points share random numbers, so each replicate's pull on both estimates is differenced."""
-    value = left[2].value - right[2].value
-    sampled = [side for side in (left, right) if side[0].kind != "theory"]
-    if not sampled:
-        return Estimate(value, 0.0, 0, value, value)
-    n = int(min(found.n for _, _, found in sampled))
-    if n < 2:
-        return Estimate(value, n=n)
-    pulls = np.zeros(max(len(left[1]), len(right[1])))
-    for sign, side in ((1, left), (-1, right)):
-        pulls[: len(side[1])] += sign * _influence(*side)
-    variance = np.sum(pulls**2) * n / (n - 1)
-    # One more discordant pair each way keeps the interval open (Bonett & Price 2012).
-    shares = sum(metric.kind == "share" for metric, _, _ in sampled)
-    se = math.sqrt(variance + shares / (n + 2) ** 2)
-    half, widest = t_quantile(n - 1) * se, 1.0 if shares == 2 else math.inf
-    return Estimate(value, se, n, max(value - half, -widest), min(value + half, widest))
-
-
-def _influence(metric: Metric, values: np.ndarray, found: Estimate) -> np.ndarray:
-    """How far each replicate moves the estimate."""
-    with np.errstate(all="ignore"):
-        if metric.kind == "theory":
-            pull = np.zeros(len(values))
-        elif metric.kind == "ratio":
-            top, bottom = values[:, 0], values[:, 1]
-            pull = (top - found.value * bottom) / bottom[np.isfinite(top + bottom)].sum()
-        elif metric.kind == "median":
-            pull = np.sign(values - found.value) * found.se / math.sqrt(found.n)
-            pull[~np.isfinite(values)] = 0.0
-        else:
-            pull = (values - found.value) / found.n
-    return np.where(np.isfinite(pull), pull, 0.0)
+        return Side.of(self._specs[key], 0, quantity.metric, values[:count]), failed
 
 
 def _quantities(claim: Claim) -> list[Quantity]:
-    sides = (
-        side for comparison in claim.comparisons for side in (comparison.left, comparison.right)
-    )
-    return [side for side in sides if isinstance(side, Quantity)]
+    return [quantity for comparison in claim.comparisons for quantity in comparison.quantities]
 
 
 def _key(quantity: Quantity) -> str:

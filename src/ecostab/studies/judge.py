@@ -1,57 +1,20 @@
-"""Recomputing the papers' claims, and the verdict on each."""
+"""Recomputing the papers' claims."""
 
 import contextlib
-import importlib
-import importlib.util
-import math
+from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Literal
 
-from ecostab.base.errors import InputError, unknown
-from ecostab.contract.claim import Claim, Comparison
-from ecostab.models import get_model, model_names
-from ecostab.runs.estimates import Estimate
+from ecostab.base.errors import InputError
+from ecostab.contract.claim import Claim
+from ecostab.studies.claims import named_claims
 from ecostab.studies.evidence import Evidence
-
-Verdict = Literal["holds", "holds in part", "does not hold", "undecided at this sample size"]
-
-
-@dataclass(frozen=True)
-class Finding:
-    """One comparison, measured. `holds` is None where the interval does not settle it."""
-
-    comparison: Comparison
-    left: Estimate
-    right: Estimate
-    difference: Estimate
-    failed: int
-    """The replicates behind it that could not be drawn or computed."""
-
-    @property
-    def holds(self) -> bool | None:
-        return settle(self.comparison, self.difference.low, self.difference.high)
-
-
-@dataclass(frozen=True)
-class Judgement:
-    """A `claim`, the `findings` of its comparisons, and the `verdict` that follows from them."""
-
-    claim: Claim
-    findings: tuple[Finding, ...]
-
-    @property
-    def verdict(self) -> Verdict:
-        outcomes = {finding.holds for finding in self.findings}
-        if False in outcomes:
-            return "holds in part" if True in outcomes else "does not hold"
-        return "undecided at this sample size" if None in outcomes else "holds"
+from ecostab.studies.verdicts import Finding, Judgement
 
 
 def reproduce(
     paper: str | None = None, *, effort: float = 1.0, seed: int = 1, workers: int | None = None
 ) -> list[Judgement]:
-    """Recompute and judge the claims of one paper, such as `fowler2012`, or of them all.
+    """Recompute and judge the claims of every paper, of `fowler2012`, or `fowler2012-claim3`.
 
     `effort` multiplies the replicates, which can settle a claim that is undecided.
     """
@@ -71,34 +34,26 @@ def judge(
     evidence = Evidence(claims, effort, seed, workers)
     with contextlib.closing(evidence.gather(report)) as ready:
         for claim in ready:
-            yield Judgement(claim, tuple(Finding(c, *evidence.weigh(c)) for c in claim.comparisons))
+            yield Judgement(claim, tuple(_findings(claim, evidence)))
 
 
 def claims_of(paper: str | None) -> list[Claim]:
-    """The claims in the `claims` module beside each model's kernels."""
-    claims: list[Claim] = []
-    for name in model_names():
-        package = get_model(name).kernels.rpartition(".")[0]
-        if package and importlib.util.find_spec(f"{package}.claims"):
-            claims += importlib.import_module(f"{package}.claims").CLAIMS
-    papers = list(dict.fromkeys(claim.paper for claim in claims))
-    if paper is None:
-        return sorted(claims, key=lambda claim: papers.index(claim.paper))
-    if paper not in papers:
-        raise unknown("paper", paper, papers)
-    return [claim for claim in claims if claim.paper == paper]
+    """The claims of a paper, or of all."""
+    return list(named_claims(paper).values())
 
 
-def settle(comparison: Comparison, low: float, high: float) -> bool | None:
-    """True or False if the whole interval of the difference agrees, and otherwise None."""
-    if math.isnan(low) or math.isnan(high):
-        return None
-    tolerance = comparison.tolerance
-    always, never = {
-        ">": (low > tolerance, high <= tolerance),
-        "<": (high < -tolerance, low >= -tolerance),
-        ">=": (low >= -tolerance, high < -tolerance),
-        "<=": (high <= tolerance, low > tolerance),
-        "=": (-tolerance <= low and high <= tolerance, low > tolerance or high < -tolerance),
-    }[comparison.relation]
-    return True if always else False if never else None
+def _findings(claim: Claim, evidence: Evidence) -> Iterator[Finding]:
+    sizes = Counter((c.reading, c.range) for c in claim.comparisons if c.range)
+    for comparison in claim.comparisons:
+        left, right, difference, failed = evidence.weigh(comparison)
+        widening = _bonferroni(sizes[comparison.reading, comparison.range], int(difference.n))
+        yield Finding(comparison, left, right, difference, failed, widening)
+
+
+def _bonferroni(intervals: int, n: int) -> float:
+    """How much wider 95% intervals must be for this many to be right all at once."""
+    from scipy.special import stdtrit
+
+    if intervals < 2 or n < 2:
+        return 1.0
+    return float(stdtrit(n - 1, 0.025 / intervals) / stdtrit(n - 1, 0.025))
