@@ -2,10 +2,12 @@
 
 import importlib
 import time
+from collections.abc import Callable
 
 import numpy as np
 
 from ecostab.contract.community import Measurements, Pulse, Request, kernels_of, no_pulse
+from ecostab.contract.declaration import Model
 from ecostab.runs.chunk import SLOW_SECONDS, Chunk, Task
 from ecostab.runs.estimates import tally
 from ecostab.runs.sample import SAMPLED_REPLICATES, sampled_points
@@ -15,6 +17,7 @@ from ecostab.runs.spec import Spec
 def load_kernels(spec: Spec) -> None:
     """Import the model's kernels, and SciPy's BLAS: only once loaded can its threads be limited."""
     kernels_of(spec.model)
+    _own_measure(spec.model)
     importlib.import_module("scipy.linalg")
 
 
@@ -51,7 +54,7 @@ def measure(spec: Spec, task: Task, pulse: Pulse = no_pulse) -> Measurements:
     request = Request(
         spec.point(task.point), spec.seed, task.start, task.stop, frozenset(spec.metrics), pulse
     )
-    measured = kernels_of(spec.model).measure(request)
+    measured = _own_measure(spec.model)(request)
     failed = np.zeros(request.count, bool)
     failures = {}
     for reason, mask in measured.failures.items():
@@ -65,3 +68,7 @@ def measure(spec: Spec, task: Task, pulse: Pulse = no_pulse) -> Measurements:
         if failures:
             values[name] = np.where(failed, np.nan, array.T).T
     return Measurements(values, failures, measured.first)
+
+
+def _own_measure(model: Model) -> Callable[[Request], Measurements]:
+    return importlib.import_module(model.fast).measure if model.fast else kernels_of(model).measure

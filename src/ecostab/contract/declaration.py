@@ -142,6 +142,8 @@ class Model:
     """What a run measures unless told otherwise. By default, its own metrics but the histograms."""
     has_dynamics: bool = True
     """Whether its communities have a rule, and so can be simulated."""
+    fast: str | None = None
+    """The name of a module whose `measure` gives the numbers of `kernels` faster, once compiled."""
 
     def parameter(self, name: str) -> Parameter:
         """The parameter of this name."""

@@ -1,0 +1,204 @@
+"""The equations of a community as graphs, and a batch of communities that share them."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from ecostab.numerics.graph import Node, constant, evaluate, substitute, tangent, variable
+from ecostab.numerics.graph.nodes import broadcast_to, joined
+from ecostab.numerics.graph.traversal import in_order, structure, variables_of
+
+# No name in a typed model can have a space.
+STATE, DIRECTION = "the state", "a direction"
+TIME = variable("t")
+
+_JACOBIAN_ENTRIES = 4e6
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """A flow or a map. A variable with no rule is the time `t`, or a constant of each replicate.
+
+    The state is one vector, with the entries of each variable in turn.
+    """
+
+    time: Literal["continuous", "discrete"]
+    rules: Mapping[str, Node]
+    """dX/dt, or the next X, in the shape of X."""
+    abiotic: Sequence[str] = ()
+    """The variables that are not species."""
+    observed: Mapping[str, Node] = field(default_factory=dict)
+    """Numbers whose time means are metrics."""
+    species_of: Sequence[int] | None = None
+    """The species of each entry that is not abiotic, where a species has several populations."""
+    as_released: bool = False
+    """Keep to the steps and the rounding of `community` at revision 1, and so to its numbers."""
+
+    @property
+    def discrete(self) -> bool:
+        return self.time == "discrete"
+
+    @cached_property
+    def is_living(self) -> np.ndarray:
+        """Whether each entry of the state is a population, and not abiotic."""
+        sizes = [rule.size for rule in self.rules.values()]
+        return np.repeat([name not in self.abiotic for name in self.rules], sizes)
+
+    @cached_property
+    def species(self) -> np.ndarray:
+        """The species of each population."""
+        if self.species_of is None:
+            return np.arange(np.count_nonzero(self.is_living))
+        return np.asarray(self.species_of, np.intp)
+
+    @cached_property
+    def state(self) -> Node:
+        return variable(STATE, self.is_living.shape)
+
+    @cached_property
+    def rule(self) -> Node:
+        """The state's rate of change, or the next state."""
+        return self.of_state(joined(list(self.rules.values())))
+
+    @cached_property
+    def growth(self) -> Node:
+        """What is 0 at an equilibrium: per-capita growth, and an abiotic variable's change.
+
+        The per-capita growth in a map is log(N′/N).
+        """
+        rates = []
+        for name, rule in self.rules.items():
+            own = variable(name, rule.shape)
+            if name in self.abiotic:
+                rate = rule - own if self.discrete else rule
+            else:
+                rate = _divided(rule, own)
+                if self.discrete:
+                    rate = rate.operands[0] if rate.operation == "exp" else np.log(rate)
+            rates.append(broadcast_to(rate, rule.shape))
+        return self.of_state(joined(rates))
+
+    @cached_property
+    def is_forced(self) -> bool:
+        """Whether the rules depend on time."""
+        return TIME.detail in variables_of([self.rule])
+
+    @cached_property
+    def is_lotka_volterra(self) -> bool:
+        """Whether there are only species, and their per-capita growth is linear in the state."""
+        nodes = in_order([self.growth])
+        nonlinear = STATE in variables_of([self._change_of(self.growth)]) or any(
+            node.operation.startswith(("less", "greater")) and STATE in variables_of([node])
+            for node in nodes
+        )
+        return bool(self.is_living.all()) and not self.is_forced and not nonlinear
+
+    @cached_property
+    def can_compile(self) -> bool:
+        return all(node.operation != "call" for node in in_order(self.rules.values()))
+
+    @cached_property
+    def key(self) -> Hashable:
+        """Equal for systems that one compilation can serve."""
+        graphs = structure([*self.rules.values(), *self.observed.values()])
+        names = tuple(self.rules), tuple(self.abiotic), tuple(self.observed)
+        return self.time, graphs, names, self.species.tobytes(), self.as_released
+
+    def of_state(self, node: Node) -> Node:
+        """A node of the variables, as a function of the one vector `state`."""
+        parts, first = {}, 0
+        for name, rule in self.rules.items():
+            parts[name] = self.state[first : first + rule.size].reshape(rule.shape)
+            first += rule.size
+        return substitute([node], parts)[0]
+
+    def per_species(self, state: Any) -> Any:
+        """Each species' total, from a node of the state or from arrays with it as the last axis."""
+        populations = state[..., np.flatnonzero(self.is_living)]
+        if self.species_of is None:
+            return populations
+        counts = np.bincount(self.species)
+        order = np.argsort(self.species, kind="stable")
+        ranks = np.arange(counts.max())[:, None]
+        members = order[np.cumsum(counts) - counts + np.minimum(ranks, counts - 1)]
+        return np.where(ranks < counts, populations[..., members], 0.0).sum(axis=-2)
+
+    def per_entry(self, of_species: Any) -> Any:
+        """A value of each species for each entry of the state. An abiotic entry gets any."""
+        species = np.zeros(len(self.is_living), np.intp)
+        species[self.is_living] = self.species
+        return of_species[..., species]
+
+    def _change_of(self, node: Node) -> Node:
+        return tangent(node, {STATE: variable(DIRECTION, self.state.shape)})
+
+
+@dataclass(frozen=True, eq=False)
+class Equations:
+    """A system with its constants, for a batch of replicates."""
+
+    system: System
+    constants: Mapping[str, np.ndarray]
+    """Each has a first axis of replicates, with length 1 if it is the same in all."""
+
+    def subset(self, rows: Any) -> "Equations":
+        """Those of some replicates."""
+        constants = {name: rows_of(value, rows) for name, value in self.constants.items()}
+        return replace(self, constants=constants)
+
+    def value(self, node: Node, states: np.ndarray, times: Any = 0.0) -> np.ndarray:
+        """A node's value at one state for each replicate, or at many states of one replicate."""
+        inputs = {**self.constants, STATE: states, TIME.detail: np.atleast_1d(times)}
+        return np.broadcast_to(evaluate([node], inputs)[0], (len(states), *node.shape))
+
+    def jacobians(self, node: Node, states: np.ndarray) -> np.ndarray:
+        """The derivative of entry i of a node by entry j of the state, for each replicate."""
+        size, change = states.shape[1], self.system._change_of(node)
+        varying = (each for each in in_order([change]) if each.operation != "variable")
+        largest = max((each.size for each in varying), default=1)
+        columns = int(np.clip(_JACOBIAN_ENTRIES / largest, 1, size))
+        replicates = max(int(_JACOBIAN_ENTRIES / (largest * columns)), 1)
+        found = np.empty((len(states), size, node.size))
+        for first in range(0, len(states), replicates):
+            rows = slice(first, first + replicates)
+            inputs = {**self.subset(rows).constants, STATE: states[rows], TIME.detail: np.zeros(1)}
+            inputs = {name: np.asarray(value)[:, None] for name, value in inputs.items()}
+            for column in range(0, size, columns):
+                inputs[DIRECTION] = np.eye(size)[None, column : column + columns]
+                found[rows, column : column + columns] = evaluate([change], inputs, 2)[0]
+        return found.transpose(0, 2, 1)
+
+
+def rows_of(values: np.ndarray, rows: Any) -> np.ndarray:
+    """Some replicates of a batch, which may hold one value for all."""
+    return values if len(values) == 1 else values[rows]
+
+
+def _divided(rule: Node, own: Node) -> Any:
+    """A rule over its own variable, which is cancelled from each term that has it as a factor."""
+    cancelled: dict[Node, Any] = {}
+    for node in in_order([rule]):
+        operation, operands = node.operation, node.operands
+        known = [operand in cancelled for operand in operands]
+        if operation == "variable" and node.detail == own.detail:
+            cancelled[node] = None  # Stands for 1.
+        elif operation == "multiply" and any(known):
+            factor, other = operands if known[0] else operands[::-1]
+            cancelled[node] = other if cancelled[factor] is None else cancelled[factor] * other
+        elif operation in ("divide", "negative") and known[0]:
+            cancelled[node] = getattr(np, operation)(
+                _term(operands[0], own, cancelled), *operands[1:]
+            )
+        elif operation in ("add", "subtract") and any(known):
+            terms = (_term(operand, own, cancelled) for operand in operands)
+            cancelled[node] = getattr(np, operation)(*terms)
+    return _term(rule, own, cancelled)
+
+
+def _term(node: Node, own: Node, cancelled: Mapping[Node, Any]) -> Any:
+    if node not in cancelled:
+        return node / own
+    return constant(1.0) if cancelled[node] is None else cancelled[node]
