@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import tomli_w
 
 import ecostab
 from ecostab import InputError
@@ -115,7 +116,13 @@ def test_a_file_as_windows_saves_it(reopen, encoding):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("format = 1", "format = 2", "format 2 is newer"),
+        ("format = 1", "format = 3", "format 3 is newer"),
+        pytest.param("= 0.0", f"= [{'1,' * 500_000}]", "500,000 values", id="array"),
+        pytest.param("= 0.0", f"= [{'[1],' * 5_000_000}]", "the limit is", id="arrays"),
+        pytest.param("= 0.0", f"= {'9' * 100_000}", "too many digits", id="digits"),
+        pytest.param("= 0.0", f"= 0x{'f' * 100_000}", "too many digits", id="hexadecimal"),
+        pytest.param("centre =", f"centre{'.a' * 990} =", "nested too deeply", id="key"),
+        pytest.param("= 0.0", f"= {'[' * 5000}", "nested too deeply", id="brackets"),
         ("seed = 7", "seed = ", r"broken TOML.*line \d+"),
         ("seed = 7", "seed =\u00a07", "in 'seed =.7', at a no-break space"),
         ('"Kept"', "“Kept”", "at a left double quotation mark"),
@@ -136,6 +143,40 @@ def test_a_file_as_windows_saves_it(reopen, encoding):
 def test_a_fault_is_named_with_its_file(reopen, old, new, cause):
     with pytest.raises(InputError, match=f"run.toml: .*{cause}"):
         reopen(edited(old, new))
+
+
+@pytest.mark.parametrize(
+    ("column", "number", "cause"),
+    [
+        ("p_high", 7.0, "p_high is a share, but has the value 7"),
+        ("p_high_low", -0.5, "is a share"),
+        ("p_high_se", -0.1, "p_high_se is negative"),
+        ("p_high", 0.999, "outside its own interval"),
+        ("replicates", 30.5, "30.5 is not a count"),
+    ],
+)
+def test_an_impossible_result_is_refused(reopen, column, number, cause):
+    table = tomllib.loads(FORMAT_1.read_text())
+    table["results"]["rows"][0][table["results"]["columns"].index(column)] = number
+    with pytest.raises(InputError, match=cause):
+        reopen(tomli_w.dumps(table))
+
+
+def flat_arrays(value):
+    inside = value.values() if isinstance(value, dict) else value
+    nested = [item for item in inside if isinstance(item, list | dict)]
+    if isinstance(value, list) and not nested:
+        yield value
+    for item in nested:
+        yield from flat_arrays(item)
+
+
+@pytest.mark.parametrize("source", [FORMAT_1, "fowler2009-fig4a", "fowler2012-fig3a"])
+def test_no_flat_array_mixes_types_since_r_would_misread_it(reopen, source):
+    run = ecostab.load(source)
+    text = run_text(run)
+    assert all(len(set(map(type, array))) <= 1 for array in flat_arrays(tomllib.loads(text)))
+    assert numbers(reopen(text)) == numbers(run)
 
 
 def test_a_file_past_the_limit_is_not_read(monkeypatch):

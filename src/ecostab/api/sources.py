@@ -15,6 +15,7 @@ from ecostab.runs import library
 from ecostab.runs.file import read_run
 from ecostab.runs.run import ACTIVE, Run
 from ecostab.runs.spec import make_spec
+from ecostab.studies.claims import find_claim_run
 from ecostab.views.choice import after_change
 
 Source = str | os.PathLike[str] | Run | Job
@@ -41,6 +42,8 @@ def load(source: Source) -> Run:
     presets = library.preset_paths()
     if source in presets:
         return load(presets[source])
+    if claim := find_claim_run(source):
+        return claim
     if job := history.find_job(source):
         return job.run()
     if source in model_names():
@@ -83,5 +86,6 @@ def _with_live_results(run: Run) -> Run:
         status=live.status,
         summaries=live.summaries,
         samples=live.samples,
+        crossings=live.crossings,
         seconds=live.seconds,
     )

@@ -1,6 +1,7 @@
 """TOML text: read with clear errors, and written with each row of numbers on one line."""
 
 import codecs
+import re
 import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,6 +13,10 @@ import tomli_w
 from ecostab.base import limits
 from ecostab.base.errors import InputError
 from ecostab.base.text import printable, quoted
+
+_DEPTH = 12
+_TOO_DEEP = f"a key or a list is nested too deeply: the limit is {_DEPTH} levels"
+_TOO_LONG = "a number has too many digits: the limit is 300"
 
 
 def read_text(path: Path) -> str:
@@ -43,20 +48,48 @@ def read_text(path: Path) -> str:
 
 
 def parse(text: str) -> dict[str, Any]:
+    """The table of a TOML text. Sizes that would hang or crash a later step are refused."""
+    _check_lists(text)
     try:
-        return tomli.loads(text)
-    except (ValueError, RecursionError) as error:
+        table = tomli.loads(text)
+    except tomli.TOMLDecodeError as error:
         raise InputError(f"broken TOML: {printable(str(error))}{_culprit(error)}") from error
+    except RecursionError as error:
+        raise InputError(_TOO_DEEP) from error
+    except ValueError as error:  # Python refuses to convert thousands of digits.
+        raise InputError(_TOO_LONG) from error
+    _check_values(table)
+    return table
 
 
-def _culprit(error: Exception) -> str:
+def _check_lists(text: str) -> None:
+    """Refuse a huge list by its commas, since parsing it would take many seconds."""
+    for stretch in re.finditer(r"[^\[\]]+", text):
+        if (commas := text.count(",", *stretch.span())) > limits.POINTS:
+            line = text.count("\n", 0, text.index(",", stretch.start())) + 1
+            raise InputError(
+                f"the list at line {line} has about {commas:,} values, "
+                f"and the limit is {limits.POINTS:,}"
+            )
+
+
+def _check_values(container: dict[str, Any] | list[Any], depth: int = 1) -> None:
+    if depth > _DEPTH:
+        raise InputError(_TOO_DEEP)
+    for value in container.values() if isinstance(container, dict) else container:
+        if isinstance(value, dict | list):
+            _check_values(value, depth + 1)
+        elif isinstance(value, int) and value.bit_length() > 1000:
+            raise InputError(_TOO_LONG)
+
+
+def _culprit(error: tomli.TOMLDecodeError) -> str:
     """The line at fault, and the name of a character that only looks like a space or a quote."""
-    if not isinstance(error, tomli.TOMLDecodeError):
-        return ""
     line = error.doc.split("\n")[error.lineno - 1]
     letter = error.doc[error.pos : error.pos + 1]
     name = "" if letter.isascii() else unicodedata.name(letter, "").lower()
-    return f" in {quoted(line)}" * bool(line.strip()) + f", at a {name}" * bool(name)
+    where = f" in {quoted(line)}" if line.strip() else ""
+    return f"{where}, at a {name}" if name else where
 
 
 def lines(table: Mapping[str, Any]) -> list[str]:
@@ -70,7 +103,23 @@ def lines(table: Mapping[str, Any]) -> list[str]:
     return written
 
 
+def section(name: str, table: Mapping[str, Any]) -> list[str]:
+    """A table under its heading, and each table inside it under one of its own."""
+    inner = {key: value for key, value in table.items() if isinstance(value, Mapping)}
+    plain = {key: value for key, value in table.items() if key not in inner}
+    written = ["", f"[{name}]", *lines(plain)] if plain else []
+    for key, entries in inner.items():
+        written += ["", f"[{name}.{_key(key)}]", *lines(entries)]
+    return written
+
+
+def multiline(key: str, text: str) -> str:
+    """An entry whose text keeps its line breaks."""
+    return tomli_w.dumps({key: text}, multiline_strings="\r" not in text).removesuffix("\n")
+
+
 def inline(value: Any) -> str:
+    """A value on one line."""
     if isinstance(value, float):
         return repr(float(value))
     if isinstance(value, list | tuple):

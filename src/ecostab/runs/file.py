@@ -1,14 +1,11 @@
 """The run file: one TOML file with a run's definition at the top and its results below."""
 
-import json
+import hashlib
 import os
-import zlib
-from collections.abc import Iterator
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
-
-import numpy as np
 
 from ecostab.base import limits, toml
 from ecostab.base.errors import InputError, unknown
@@ -16,37 +13,60 @@ from ecostab.base.files import write_atomically
 from ecostab.base.text import printable, quoted
 from ecostab.contract.declaration import Parameter
 from ecostab.models import get_model
-from ecostab.runs.estimates import Estimate
-from ecostab.runs.run import SUFFIXES, Run, Status, Summary
-from ecostab.runs.sample import Sample
+from ecostab.runs.results import computed_for, result_lines, with_results
+from ecostab.runs.run import Run, Status
 from ecostab.runs.spec import SETTINGS, Spec, make_spec
-from ecostab.runs.values import UNSET, parse_count
+from ecostab.runs.values import parse_count
 from ecostab.runs.view import View
 
-FORMAT = 1
+FORMAT = 2
 
+_MOST_VALUES = 2_000_000
+"""Above the results, where data is embedded."""
 _RESULTS_BANNER = "# ecostab writes all that follows. Edits above make these results stale."
-_KEYS = ("format", "title", "note", *SETTINGS, "plots", "status", "version", "revision", "results")
+_TABLES = ("parameters", "threshold")
+_DEFINITION = (*SETTINGS, "threshold")
+_KEYS = (
+    "format",
+    "title",
+    "note",
+    *_DEFINITION,
+    "plots",
+    "status",
+    "version",
+    "revision",
+    "results",
+)
 
 
 def write_run(run: Run, path: Path) -> None:
-    text = run_text(run)
-    if len(text) > limits.FILE_BYTES:
-        raise InputError(f"the run would take {len(text) / 1e6:,.0f} MB, which is past the limit")
-    write_atomically(path, text)
+    """Replace the file in one step."""
+    write_atomically(path, run_text(run))
 
 
 def read_run(path: Path) -> Run:
     """The run as its file has it. Any fault raises an `InputError` that names the file."""
     try:
-        return replace(_run_from(toml.parse(toml.read_text(path)), path.parent), path=path)
+        text = toml.read_text(path)
+        run = _run_from(_parse(text), path.parent)
+        return replace(run, path=path, headings_seen={path.resolve(): heading_digest(text)})
     except InputError as error:
         raise InputError(f"{printable(str(path))}: {error}", error.field) from error
 
 
 def read_heading(path: Path) -> dict[str, Any]:
     """The top of a run file, unchecked. It is quick, for listing many."""
-    return toml.parse(toml.read_text(path).partition(f"\n{_RESULTS_BANNER}\n")[0])
+    return _parse(_heading(toml.read_text(path)))
+
+
+def heading_digest(text: str) -> str:
+    """A digest of what a user may edit in a run file. It stays the same as results come in."""
+    editable = re.sub(r"(?m)^(status|version) = .*\n", "", _heading(text))
+    return hashlib.sha256(editable.encode(errors="replace")).hexdigest()
+
+
+def _heading(text: str) -> str:
+    return text.partition(f"\n{_RESULTS_BANNER}\n")[0]
 
 
 def with_annotations(run: Run, heading: dict[str, Any]) -> Run:
@@ -64,61 +84,24 @@ def run_text(run: Run) -> str:
     provenance = {"status": run.status, "version": run.version}
     revision = run.spec.model.revision if run.revision is None else run.revision
     definition = run.definition.as_table()
-    parameters = definition.pop("parameters")
+    tables = {key: definition.pop(key) for key in _TABLES if key in definition}
     lines = toml.lines(heading | definition | provenance | {"revision": revision})
-    lines += _parameter_lines(parameters)
+    for key, table in tables.items():
+        lines += toml.section(key, table)
     for view in run.views:
         lines += ["", "[[plots]]", *toml.lines(view.as_table())]
     if run.summaries or run.job:
-        lines += ["", _RESULTS_BANNER, *_result_lines(run)]
-    return "\n".join(lines) + "\n"
+        lines += ["", _RESULTS_BANNER, *result_lines(run)]
+    text = "\n".join(lines) + "\n"
+    if len(text) > limits.FILE_BYTES:
+        raise InputError(f"the run would take {len(text) / 1e6:,.0f} MB, which is past the limit")
+    return text
 
 
-def _parameter_lines(parameters: dict[str, Any]) -> list[str]:
-    data = {name: value for name, value in parameters.items() if isinstance(value, dict)}
-    plain = {name: value for name, value in parameters.items() if name not in data}
-    lines = ["", "[parameters]", *toml.lines(plain)]
-    for name, table in data.items():
-        lines += ["", f"[parameters.{name}]", *toml.lines(table)]
-    return lines
-
-
-def _result_lines(run: Run) -> Iterator[str]:
-    spec = run.spec
-    rows: list[list[Any]] = []
-    failures = []
-    for point, summary in sorted(run.summaries.items()):
-        row = [*_swept_cells(spec, point), summary.replicates]
-        for metric in spec.metrics:
-            value, se, n, low, high = run.estimate(metric, point)
-            row += [np.asarray(x).tolist() for x in (value, se, np.asarray(n, int), low, high)]
-        failures += [[len(rows), count, reason] for reason, count in summary.failures.items()]
-        rows.append(row)
-    yield "[results]"
-    yield from toml.lines({"job": run.job} if run.job else {})
-    yield from toml.lines(
-        {
-            "cpu_seconds": round(run.seconds, 3),
-            "columns": _columns(spec),
-            "rows": rows,
-            "failures": failures,
-        }
-    )
-    # As JSON, so that a search and replace meant for the parameters passes it by.
-    computed_for = json.dumps(spec.as_table()).replace("'", r"\u0027")
-    yield f"computed_for = '{computed_for}'"
-    yield f"checksum = {zlib.crc32(computed_for.encode())}"
-    for sample in run.samples:
-        yield from ["", "[[results.samples]]", *toml.lines(sample.as_table())]
-
-
-def _columns(spec: Spec) -> list[str]:
-    return [*spec.swept, "replicates", *(m + suffix for m in spec.metrics for suffix in SUFFIXES)]
-
-
-def _swept_cells(spec: Spec, point: int) -> tuple[Any, ...]:
-    values = spec.point(point)
-    return tuple(UNSET if values[name] is None else values[name] for name in spec.swept)
+def _parse(text: str) -> dict[str, Any]:
+    if (commas := text.partition("[results]")[0].count(",")) > _MOST_VALUES:
+        raise InputError(f"it gives about {commas:,} values, and the limit is {_MOST_VALUES:,}")
+    return toml.parse(text)
 
 
 def _run_from(table: dict[str, Any], folder: Path) -> Run:
@@ -143,7 +126,8 @@ def _run_from(table: dict[str, Any], folder: Path) -> Run:
         revision=_typed(table, "revision", 0),
     )
     try:
-        return _with_results(run, _typed(table, "results", {}), folder)
+        results = _typed(table, "results", {})
+        return with_results(run, _spec_from(computed_for(results), folder), results)
     except (TypeError, ValueError, LookupError, AttributeError, OverflowError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
         raise InputError(
@@ -168,7 +152,7 @@ def _spec_from(table: dict[str, Any], folder: Path) -> Spec:
     for parameter in get_model(str(table["model"])).parameters:
         if parameter.load and parameter.name in parameters:
             parameters[parameter.name] = _located(parameters[parameter.name], parameter, folder)
-    return make_spec(**{key: table[key] for key in SETTINGS if key in table})
+    return make_spec(**{key: table[key] for key in _DEFINITION if key in table})
 
 
 def _located(written: Any, parameter: Parameter, folder: Path) -> Any:
@@ -181,55 +165,3 @@ def _located(written: Any, parameter: Parameter, folder: Path) -> Any:
     if isinstance(written, dict):
         return {key: beside(v) for key, v in written.items()} if "file" in written else written
     return written if written in parameter.choices else beside(written)
-
-
-def _with_results(run: Run, results: dict[str, Any], folder: Path) -> Run:
-    if zlib.crc32(results["computed_for"].encode()) != results["checksum"]:
-        raise ValueError("computed_for was edited, so it is not known what they are for")
-    spec = _spec_from(json.loads(results["computed_for"]), folder)
-    columns, rows = results["columns"], results["rows"]
-    if sorted(columns) != sorted(_columns(spec)):
-        raise ValueError("the columns are not those of the run")
-    failures: dict[int, dict[str, int]] = {}
-    for row_index, count, reason in results["failures"]:
-        failures.setdefault(row_index, {})[str(reason)] = int(count)
-    points = {_swept_cells(spec, point): point for point in range(spec.size)}
-    summaries = {}
-    for row_index, row in enumerate(rows):
-        if len(row) != len(columns):
-            raise ValueError(f"row {row_index + 1} has {len(row)} cells, not {len(columns)}")
-        cells = dict(zip(columns, row, strict=True))
-        point = points[tuple(cells[name] for name in spec.swept)]
-        estimates = {metric: _estimate_from(cells, spec, metric, point) for metric in spec.metrics}
-        summary = Summary(int(cells["replicates"]), failures.get(row_index, {}), estimates)
-        if point in summaries or not 0 <= summary.failed <= summary.replicates <= spec.replicates:
-            raise ValueError(f"row {row_index + 1} repeats a point, or miscounts its replicates")
-        summaries[point] = summary
-    samples = tuple(map(Sample.from_table, results.get("samples", [])))
-    if not all(0 <= sample.point < spec.size for sample in samples):
-        raise ValueError("a sample lies outside the sweep")
-    finished = sum(summary.replicates == spec.replicates for summary in summaries.values())
-    if run.status == "done" and finished < spec.size:
-        raise ValueError(f"it is marked done, but has {finished} of {spec.size} points in full")
-    return replace(
-        run,
-        spec=spec,
-        edited=run.spec if spec.differences(run.spec) else None,
-        summaries=summaries,
-        samples=samples,
-        seconds=float(results["cpu_seconds"]),
-        job=str(results.get("job", "")),
-    )
-
-
-def _estimate_from(cells: dict[str, Any], spec: Spec, metric: str, point: int) -> Estimate:
-    parts = [cells[metric + suffix] for suffix in SUFFIXES]
-    if bins := spec.bins(metric, point):
-        count = int(np.prod([axis.count for axis in bins]))
-        found = Estimate(*np.array(parts, float).reshape(len(SUFFIXES), count))
-    else:
-        value, se, n, low, high = map(float, parts)
-        found = Estimate(value, se, int(n), low, high)
-    if not np.all((found.n >= 0) & (found.n <= cells["replicates"])):
-        raise ValueError(f"{metric}_n is not a count of the replicates")
-    return found

@@ -14,6 +14,7 @@ from ecostab.base.version import __version__
 from ecostab.runs.estimates import Estimate
 from ecostab.runs.sample import Sample
 from ecostab.runs.spec import Spec
+from ecostab.runs.threshold import Crossing
 from ecostab.runs.view import View
 
 Status = Literal["queued", "running", "done", "cancelled", "interrupted", "failed"]
@@ -62,6 +63,10 @@ class Run:
     job: str = ""
     """The job that holds its checkpoints, unless those have been cleared."""
     path: Path | None = None
+    crossings: tuple[Crossing, ...] = ()
+    """The answer to the spec's threshold, if it has one."""
+    headings_seen: dict[Path, str] = field(default_factory=dict)
+    """For each file that it was read from or saved to, its `heading_digest`. Copies share it."""
 
     @property
     def stale(self) -> bool:

@@ -1,19 +1,19 @@
 """What a run computes: a model, its points, the metrics, the replicates and the seed."""
 
-import itertools
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from ecostab.base import limits
+from ecostab.base import limits, toml
 from ecostab.base.errors import InputError, unknown
 from ecostab.base.text import printable, quoted
 from ecostab.contract.declaration import Bins, Model, Point
 from ecostab.models import get_model
+from ecostab.runs.threshold import Threshold
 from ecostab.runs.values import format_value, format_values, parse_count, parse_values
 
 SETTINGS = ("model", "metrics", "replicates", "seed", "together", "parameters")
@@ -32,6 +32,7 @@ class Spec:
     replicates: int
     seed: int
     together: tuple[str, ...]
+    threshold: Threshold | None = None
 
     @cached_property
     def swept(self) -> tuple[str, ...]:
@@ -45,9 +46,11 @@ class Spec:
     @cached_property
     def grid(self) -> np.ndarray:
         """Shape (points, axes): each point's position along each axis."""
-        positions = list(itertools.product(*(range(len(self.values[axis])) for axis in self.axes)))
-        kept = [position for position in positions if not self._shares_exceed_one(position)]
-        return np.array(kept, int).reshape(len(kept), len(self.axes))
+        lengths = [len(self.values[axis]) for axis in self.axes]
+        positions = np.indices(lengths).reshape(len(lengths), math.prod(lengths)).T
+        if self.model.simplex:
+            return positions[[not self._shares_exceed_one(row) for row in positions.tolist()]]
+        return positions
 
     @property
     def size(self) -> int:
@@ -66,15 +69,23 @@ class Spec:
         """The index of the point that is closest to these values, which need not be complete."""
         distance = np.zeros(self.size)
         for name in set(self.swept) & set(wanted):
-            gaps = [_gap(value, wanted[name]) for value in self.values[name]]
-            distance += np.abs(self.grid[:, self.axis_of(name)] - np.argmin(gaps))
+            closest = _closest(self.values[name], wanted[name])
+            distance += np.abs(self.grid[:, self.axis_of(name)] - closest)
         return int(np.argmin(distance))
 
     def label(self, index: int, names: Iterable[str] | None = None) -> str:
         """A point in words, by its swept parameters: `species 6, rho 0.9`."""
         point = self.point(index)
         shown = self.swept if names is None else names
-        return ", ".join(f"{name} {short_value(point[name])}" for name in shown)
+        return ", ".join(f"{name} {self.value_label(name, point[name])}" for name in shown)
+
+    def value_label(self, name: str, value: Any) -> str:
+        """A value with as many digits as tell it from the other values of its parameter."""
+        return short_value(value, self._label_digits[name])
+
+    @cached_property
+    def _label_digits(self) -> dict[str, int]:
+        return {name: distinct_digits(values) for name, values in self.values.items()}
 
     def bins(self, metric: str, index: int) -> tuple[Bins, ...]:
         """The axes of a histogram at a point, or none for another kind of metric."""
@@ -106,10 +117,11 @@ class Spec:
             "seed": self.seed,
             "together": list(self.together),
             "parameters": {name: self._stored(name) for name in self.values},
+            **({"threshold": self.threshold.as_table()} if self.threshold else {}),
         }
 
     def changed(self, parameters: Mapping[str, Any] | None = None, **settings: Any) -> "Spec":
-        """A copy with other values. A setting of None stays as it is."""
+        """A copy with other values. A setting of None stays, and `threshold=False` goes."""
         table = self.as_table() | {key: new for key, new in settings.items() if new is not None}
         given = {**self._reusable_values(), **_by_declared_name(self.model, parameters)}
         if settings.get("together") is None:
@@ -118,6 +130,12 @@ class Spec:
                 if len(parse_values(self.model.parameter(name), given[name])) > 1
             ]  # fmt: skip
             table["together"] = still_swept if len(still_swept) > 1 else []
+        if self.threshold and settings.get("threshold") is None:
+            along = self.model.parameter(self.threshold.along)
+            if len(parse_values(along, given[along.name])) == 1:
+                del table["threshold"]
+        if table.get("threshold") is False:
+            del table["threshold"]
         table["parameters"] = given
         return make_spec(**table)
 
@@ -134,11 +152,13 @@ class Spec:
             ours, theirs = (np.atleast_1d(getattr(spec, name)).tolist() for spec in (self, other))
             if set(ours) != set(theirs):
                 found[name] = (",".join(map(str, ours)), ",".join(map(str, theirs)))
+        if self.threshold != other.threshold:
+            found["threshold"] = (_question(self.threshold), _question(other.threshold))
         return found
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A declaration holds functions, so it travels by name.
-        return make_spec, tuple(self.as_table()[setting] for setting in SETTINGS)
+        return partial(make_spec, **self.as_table()), ()
 
     def __repr__(self) -> str:
         sweeps = "".join(f" {name}={self.written(name)}" for name in self.swept)
@@ -151,7 +171,7 @@ class Spec:
 
     def _stored(self, name: str) -> Any:
         values = self.values[name]
-        if self.model.parameter(name).load:
+        if self.model.parameter(name).load and len(values) == 1:
             return values[0].as_table()
         return format_values(values) if len(values) > 1 or values[0] is None else values[0]
 
@@ -167,37 +187,59 @@ class Spec:
         return point
 
     def _shares_exceed_one(self, position: Iterable[int]) -> bool:
-        if not self.model.simplex:
-            return False
         point = self._point_at(position)
-        return sum(point[name] for name in self.model.simplex[:2]) > 1 + _SHARES_SLACK
+        return sum(point[name] for name in (self.model.simplex or ())[:2]) > 1 + _SHARES_SLACK
 
 
-def _gap(value: Any, other: Any) -> float:
-    if isinstance(value, int | float) and isinstance(other, int | float):
-        return abs(value - other)
-    return float(value != other)
+def _closest(values: tuple[Any, ...], wanted: Any) -> int:
+    """The position of a value, or else of the nearest number."""
+    if wanted in values:
+        return values.index(wanted)
+    if isinstance(wanted, int | float) and not isinstance(values[0], str):
+        return int(np.nanargmin(np.abs(np.array(values, float) - wanted)))
+    return 0
 
 
-def short_value(value: Any) -> str:
+def _question(threshold: Threshold | None) -> str:
+    return toml.inline(threshold.as_table()) if threshold else "none"
+
+
+def short_value(value: Any, digits: int = 4) -> str:
     """A value for a label."""
-    return f"{value:.4g}" if isinstance(value, float) else printable(format_value(value))
+    return f"{value:.{digits}g}" if isinstance(value, float) else printable(format_value(value))
+
+
+def distinct_digits(values: Iterable[Any]) -> int:
+    """The significant digits, at least 4, that give distinct numbers distinct labels."""
+    numbers = np.unique([value for value in values if isinstance(value, float)])
+    lower, upper = numbers[:-1], numbers[1:]
+    crowded = upper - lower <= 1e-3 * np.maximum(abs(lower), abs(upper))
+    pairs = list(zip(lower[crowded].tolist(), upper[crowded].tolist(), strict=True))
+    for digits in range(4, 17):
+        if all(f"{a:.{digits}g}" != f"{b:.{digits}g}" for a, b in pairs):
+            return digits
+    return 17
 
 
 def make_spec(
-    model: str,
+    model: str | Model,
     metrics: str | Iterable[str] | None = None,
     replicates: int | str | None = None,
     seed: int | str | None = None,
     together: str | Iterable[str] | None = None,
     parameters: Mapping[str, Any] | None = None,
+    threshold: Mapping[str, Any] | None = None,
 ) -> Spec:
     """Check a run's definition and fill in its defaults, or raise `InputError`."""
-    declaration = get_model(str(model))
+    declaration = model if isinstance(model, Model) else get_model(str(model))
     given = _by_declared_name(declaration, parameters)
     defaults = {p.name: p.default for p in declaration.parameters if p.name not in given}
     chosen = [declaration.metric(name).name for name in _names("metrics", metrics)]
     own = [m.name for m in declaration.metrics if m.kind != "histogram" and not m.shared]
+    chosen = list(chosen or declaration.default_metrics or own)
+    question = None if threshold is None else Threshold.from_table(threshold, declaration)
+    if question and question.metric not in chosen:
+        chosen.append(question.metric)
     if replicates is None:
         replicates = declaration.replicates
     spec = Spec(
@@ -206,11 +248,17 @@ def make_spec(
             name: parse_values(declaration.parameter(str(name)), written)
             for name, written in (given | defaults).items()
         },
-        tuple(chosen or declaration.default_metrics or own),
+        tuple(chosen),
         parse_count("replicates", replicates, 1, limits.REPLICATES),
         parse_count("seed", 1 if seed is None else seed, 0, limits.SEED),
         _names("together", together),
+        question,
     )
+    if question and not question.fits(spec.values, spec.together):
+        raise InputError(
+            f"threshold: {question.along} must be swept over numbers, and on its own",
+            question.along,
+        )
     _check_together(spec)
     _check_sweep(spec)
     _check_points(spec)

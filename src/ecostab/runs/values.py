@@ -3,8 +3,9 @@
 import math
 import numbers
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from ecostab.base import limits
 from ecostab.base.errors import InputError, unknown
 from ecostab.base.text import quoted
-from ecostab.contract.declaration import Parameter
+from ecostab.contract.declaration import Data, Parameter
 
 UNSET = "unset"
 
@@ -21,18 +22,35 @@ _ONE = re.compile("[^,:]*")
 _BOOLEANS = {"true": True, "false": False, "yes": True, "no": False}
 
 
+class _Parsed(tuple[Any, ...]):
+    """Values that were checked for a parameter. A long sweep is slow to parse or write again."""
+
+    parameter: Parameter
+
+    @cached_property
+    def text(self) -> str:
+        return _shortest_text(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return tuple, (tuple(self),)
+
+
 def parse_values(parameter: Parameter, written: Any) -> tuple[Any, ...]:
     """The values meant by a number, a word, a list, or text such as `2:16` or `0:1:0.05`."""
+    if isinstance(written, _Parsed) and written.parameter == parameter:
+        return written
     try:
         if parameter.load:
-            return (written if hasattr(written, "as_table") else parameter.load(written),)
+            return _loaded(parameter, parameter.load, written)
         values: list[Any] = []
         for item in _items(written):
             values += _parse_item(parameter, item)
             _check_count(len(values))
         if not values:
             raise InputError("give it a value")
-        return tuple(values)
+        parsed = _Parsed(values)
+        parsed.parameter = parameter
+        return parsed
     except InputError as error:
         raise InputError(f"{parameter.name}: {error}", parameter.name) from None
 
@@ -55,6 +73,10 @@ def format_value(value: Any) -> str:
 
 def format_values(values: Sequence[Any]) -> str:
     """A short text that parses back to exactly these values."""
+    return values.text if isinstance(values, _Parsed) else _shortest_text(values)
+
+
+def _shortest_text(values: Sequence[Any]) -> str:
     if len(values) > 3 and all(type(value) in (int, float) for value in values):
         ends = f"{format_value(values[0])}:{format_value(values[-1])}"
         step = (Fraction(repr(values[-1])) - Fraction(repr(values[0]))) / (len(values) - 1)
@@ -87,17 +109,34 @@ def describe_range(parameter: Parameter) -> str:
     return f"{allowed}, or {UNSET}" if parameter.default is None else allowed
 
 
+def _loaded(parameter: Parameter, load: Callable[[Any], Data], written: Any) -> tuple[Any, ...]:
+    """One file or example, or several choices that load as plain words, which can be swept."""
+    if hasattr(written, "as_table"):
+        return (written,)
+    words = [word.strip() for word in written.split(",")] if isinstance(written, str) else written
+    listed = isinstance(words, list | tuple) and len(words) > 0
+    if listed and all(isinstance(word, str) and word in parameter.choices for word in words):
+        loaded = tuple(map(load, words))
+        if all(isinstance(value, str) for value in loaded):
+            return loaded
+    return (load(written),)
+
+
 def _items(written: Any) -> list[str]:
     """Every form of input as a list of texts, so that one parser checks them all."""
-    if isinstance(written, range):
+    if isinstance(written, range | list | tuple):
         _check_count(len(written))
     if isinstance(written, np.ndarray | np.generic):
+        _check_count(written.size)
         written = written.tolist()
     if isinstance(written, Iterable) and not isinstance(written, str | bytes | Mapping):
         return [text for item in written for text in _items(item)]
     if not (written is None or isinstance(written, str | numbers.Real)):
         raise InputError(f"{quoted(written)} is not a number, a word or a list")
+    if isinstance(written, int) and written.bit_length() > 1000:
+        raise InputError("the number has too many digits: the limit is 300")
     text = format_value(written).replace("−", "-").strip()
+    _check_count(text.count(",") + 1)
     if re.search(r"\d,0\d", text):  # Read as a list, 0,05 or 10,000 would be quietly wrong.
         raise InputError(f"in {quoted(text)} the comma parts a list; write 0.05 or 10000")
     return [item.strip() for item in text.split(",")] if text else []
