@@ -18,6 +18,11 @@ class Axis:
     """Values that the axis must reach, whatever the data."""
     categories: tuple[str, ...] = ()
     """Names for the positions 0, 1, 2 and so on."""
+    limits: tuple[float, ...] = ()
+    """The lowest and highest value shown, whatever the data. NaN leaves that end to the data."""
+
+
+Style = Literal["curve", "line", "faint", "points", "dots", "steps", "theory", "boundary"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,9 +31,10 @@ class Series:
     y: np.ndarray
     label: str = ""
     """Only labelled series enter the legend."""
-    style: Literal["curve", "line", "points", "steps", "theory", "boundary"] = "curve"
+    style: Style = "curve"
     """`curve` marks each point and joins them. `steps` is a histogram with x at the bins' centres.
 
+    `faint` is a line in the background, and `dots` a cloud of the finest specks.
     `theory` is drawn over the data. `boundary` is a neutral guide under it. In both, NaN parts the
     curves, and a point that stands alone is marked.
     """
@@ -36,7 +42,11 @@ class Series:
     """The index of its colour and marker."""
     low: np.ndarray | None = None
     high: np.ndarray | None = None
-    """The 95% interval of y."""
+    """An interval of y: bars on a `curve`, and a band around a `line`."""
+    variant: int = 0
+    """Tells apart series of one colour, by dashes and hollow markers."""
+    shade: float | None = None
+    """Its place on an ordered colour scale, from 0 to 1, which overrides its colour."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +63,14 @@ class Chart:
     horizontal: float | None = None
     """Guides across the whole plot, such as the imaginary axis. The axes reach them."""
     cursor: tuple[float, float] | None = None
+    note: str = ""
+    """A few words on what is left out, such as `7 of 10`."""
+    remark: str = ""
+    """A sentence inside the frame, which says why there is little to see."""
+    caption: str = ""
+    """What the bars and bands mean."""
+    variants: tuple[str, ...] = ()
+    """What each `variant` of the series stands for."""
 
 
 @dataclass(frozen=True)
@@ -78,6 +96,9 @@ class HeatMap:
     scale: Scale
     cursor: tuple[int, int] | None = None
     """(column, row)"""
+    overlay: tuple[Series, ...] = ()
+    """Lines over the cells, whose x and y count columns and rows: a `curve`, or `faint` bars."""
+    caption: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,4 +117,17 @@ class TernaryMap:
     """The index of a cell."""
 
 
-Plot = Chart | HeatMap | TernaryMap
+Panel = Chart | HeatMap | TernaryMap
+
+
+@dataclass(frozen=True, eq=False)
+class Panels:
+    """Several plots under one title, which may be empty."""
+
+    title: str
+    plots: tuple[Panel, ...]
+    optional: tuple[int, ...] = ()
+    """The indices of those that a small terminal leaves out."""
+
+
+Plot = Panel | Panels

@@ -19,7 +19,10 @@ def _no_pairs() -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """One replicate at one point. Each array has two rows, x and y."""
+    """One replicate at one point, and a small ensemble of replicates there.
+
+    An array has two rows, x and y, unless it says otherwise. Older files have no ensemble.
+    """
 
     point: int
     replicate: int
@@ -35,26 +38,53 @@ class Sample:
     outline: np.ndarray = field(default_factory=_no_pairs)
     richness: np.ndarray = field(default_factory=_no_pairs)
     biomass: np.ndarray = field(default_factory=_no_pairs)
+    ensemble: int = 0
+    """How many replicates were drawn for the fields below."""
+    feasible: int = 0
+    stable: int = 0
+    unbounded: int = 0
+    """How many of them are feasible, are also stable, and explode."""
+    richness_band: np.ndarray = field(default_factory=_no_pairs)
+    """Four rows: time, the mean, and the 10th and 90th percentiles."""
+    richness_lines: np.ndarray = field(default_factory=_no_pairs)
+    biomass_lines: np.ndarray = field(default_factory=_no_pairs)
+    """A row of times, and then a row for each of a few replicates."""
+    cvs: np.ndarray = field(default_factory=_no_pairs)
+    """One dimension: the CV of total biomass in each replicate that has one."""
+    noise: float = 0.0
+    """The standard deviation of the environmental noise in the simulations."""
+    burn_in: int = 0
+    note: str = ""
+    """Why there is no simulation, or why nothing varies in it."""
 
     def as_table(self) -> dict[str, Any]:
-        table = {entry.name: getattr(self, entry.name) for entry in fields(self)}
-        return {
-            key: value.tolist() if isinstance(value, np.ndarray) else value
-            for key, value in table.items()
-            if np.size(value)
-        }
+        """As TOML values, without the fields that are empty or at their defaults."""
+        table = {}
+        for entry in fields(self):
+            value = getattr(self, entry.name)
+            if isinstance(value, np.ndarray):
+                if value.size:
+                    table[entry.name] = value.tolist()
+            elif value != entry.default:
+                table[entry.name] = value
+        return table
 
     @classmethod
     def from_table(cls, table: dict[str, Any]) -> "Sample":
         """Raises `TypeError`, `ValueError` or `KeyError` if the table is damaged."""
         types: dict[str, Any] = {entry.name: entry.type for entry in fields(cls)}
         entries: dict[str, Any] = {
-            key: np.array(value, float).reshape(2, len(value[0]))
-            if types[key] is np.ndarray
-            else types[key](value)
+            key: _array(key, value) if types[key] is np.ndarray else types[key](value)
             for key, value in table.items()
         }
         return cls(**entries)
+
+
+def _array(key: str, rows: Any) -> np.ndarray:
+    if key == "cvs":
+        return np.array(rows, float).reshape(len(rows))
+    count = len(rows) if key.endswith("_lines") else 4 if key == "richness_band" else 2
+    return np.array(rows, float).reshape(count, len(rows[0]))
 
 
 def sampled_points(size: int) -> list[int]:
