@@ -19,7 +19,7 @@ class Schedule:
     """Hands out tasks, and learns their pace. The results do not depend on what it decides."""
 
     def __init__(self, spec: Spec, missing: Iterable[Task], unsampled: Iterable[int] = ()) -> None:
-        self._spec = spec
+        self.spec = spec
         self._missing: dict[int, deque[Task]] = {}
         for task in sorted(missing, key=lambda task: (-spec.costs[task.point], task)):
             self._missing.setdefault(task.point, deque()).append(task)
@@ -30,15 +30,17 @@ class Schedule:
         self._first_pass_handed_out = False
         self._measurements = self._passes()
 
-    def next_task(self) -> Task | None:
-        """None if there is nothing to do until more chunks are in."""
+    def next_task(self, last: Chunk | None = None) -> Task | None:
+        """The task for a thread that has just finished `last`, or None if it is not needed."""
+        if last:
+            self._learn(last)
         if not (self._to_sample and self._first_pass_handed_out):
             task = next(self._measurements, None)
             if task:
                 return task
         return Task(self._to_sample.popleft()) if self._to_sample else None
 
-    def learn(self, chunk: Chunk) -> None:
+    def _learn(self, chunk: Chunk) -> None:
         point, start, stop = chunk.task
         if start < stop:
             self._seconds_each[point] = max(chunk.seconds / (stop - start), 1e-9)
@@ -50,8 +52,8 @@ class Schedule:
 
     def _passes(self) -> Iterator[Task]:
         """Each pass takes every point further, the slowest first."""
-        seconds = max(_FIRST_PASS_SECONDS, _LEAST_CHUNK_SECONDS * self._spec.size)
-        target = self._in_batches(_aligned(seconds / self._spec.costs.sum()))
+        seconds = max(_FIRST_PASS_SECONDS, _LEAST_CHUNK_SECONDS * self.spec.size)
+        target = self._in_batches(_aligned(seconds / self.spec.costs.sum()))
         while self._missing:
             for point, ranges in list(self._missing.items()):
                 while ranges and ranges[0].start < target:
@@ -66,14 +68,14 @@ class Schedule:
             target *= _PASS_GROWTH
 
     def _in_batches(self, count: int) -> int:
-        return math.ceil(count / self._spec.model.batch) * self._spec.model.batch
+        return math.ceil(count / self.spec.model.batch) * self.spec.model.batch
 
     def _chunk_size(self, point: int) -> int:
-        if self._spec.costs[point] > SLOW_SECONDS:
+        if self.spec.costs[point] > SLOW_SECONDS:
             return 1
         values_each = sum(
-            8 * math.prod(axis.count for axis in self._spec.bins(metric, point))
-            for metric in self._spec.metrics
+            8 * math.prod(axis.count for axis in self.spec.bins(metric, point))
+            for metric in self.spec.metrics
         )
         fitting = _CHUNK_VALUES / values_each
         return _aligned(min(_CHUNK_SECONDS / self._seconds_each[point], fitting))

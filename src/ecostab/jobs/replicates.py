@@ -1,13 +1,13 @@
 """The value of each metric for each replicate: from checkpoints where kept, else computed again."""
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ecostab.base.text import counted, duration
+from ecostab.base.threads import map_in_threads
 from ecostab.compute.chunks import load_kernels, measure
 from ecostab.compute.resources import choose_workers
 from ecostab.jobs import history
@@ -29,12 +29,14 @@ class Block(NamedTuple):
     """For each replicate, why it failed, or an empty text."""
 
 
-def replicate_blocks(run: Run, notify: Callable[[str], None] = lambda _: None) -> Iterator[Block]:
-    """The run's replicates in order. `notify` hears if they have to be recomputed."""
+def replicate_blocks(
+    run: Run, notify: Callable[[str], None] = lambda _: None, points: Iterable[int] | None = None
+) -> Iterator[Block]:
+    """The replicates in order, at all points or at these. `notify` hears of any recomputing."""
     check_current(run)
     spec, kept = run.spec, _kept_blocks(run)
     tasks = []
-    for point, first, stop in _finished_ranges(run):
+    for point, first, stop in _finished_ranges(run, points):
         size = int(np.clip(_BLOCK_SECONDS / spec.costs[point], 1, _BLOCK_REPLICATES))
         if Task(point, first, first + 1) in kept:
             size = 1
@@ -56,10 +58,8 @@ def replicate_blocks(run: Run, notify: Callable[[str], None] = lambda _: None) -
             failure[mask] = reason
         return Block(task, dict(measured.values), failure)
 
-    with threadpool_limits(1), ThreadPoolExecutor(workers) as pool:
-        batch = 8 * workers  # A few at a time, so that memory stays flat.
-        for first in range(0, len(tasks), batch):
-            yield from pool.map(block, tasks[first : first + batch])
+    with threadpool_limits(1):
+        yield from map_in_threads(block, tasks, workers)
 
 
 def block_columns(run: Run, blocks: Iterator[Block]) -> Iterator[dict[str, np.ndarray]]:
@@ -82,11 +82,11 @@ def block_columns(run: Run, blocks: Iterator[Block]) -> Iterator[dict[str, np.nd
         yield columns | {"failure": failure}
 
 
-def _finished_ranges(run: Run) -> Iterator[Task]:
+def _finished_ranges(run: Run, points: Iterable[int] | None) -> Iterator[Task]:
     """The replicates behind the summaries. Those of an unfinished run need not be its first."""
     job = history.job_behind(run) if run.status != "done" else None
     ledger = job.ledger() if job else None
-    for point in range(run.spec.size):
+    for point in range(run.spec.size) if points is None else sorted(points):
         count = run.summary(point).replicates
         ranges = ledger.finished(point) if ledger else []
         same = sum(stop - start for _, start, stop in ranges) == count
