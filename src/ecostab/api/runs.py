@@ -1,5 +1,6 @@
 """The functions of the Python API. The commands and the explorer do the same things."""
 
+import contextlib
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -17,11 +18,11 @@ from ecostab.compute.progress import Every, Progress
 from ecostab.compute.resources import check_table_size, choose_workers
 from ecostab.jobs import history
 from ecostab.jobs.job import Job
-from ecostab.jobs.launch import Launch, check_current, check_no_loss, check_output, continuation
+from ecostab.jobs.launch import Launch, check_current, check_no_other_writer, continuation
 from ecostab.jobs.slurm import Slurm
 from ecostab.runs import library
-from ecostab.runs.file import write_run
 from ecostab.runs.ledger import Ledger
+from ecostab.runs.replacing import FewerResultsError, write_safely
 from ecostab.runs.run import ACTIVE, Run
 from ecostab.runs.values import parse_count
 
@@ -96,19 +97,31 @@ def resume(
 
 
 def save(run: Run, path: File, *, overwrite: bool = False) -> Run:
-    """Write a run as TOML, atomically. A job that is still computing it keeps the file current."""
+    """Write a run as TOML, atomically. A job that is still computing it keeps the file current.
+
+    It takes `overwrite` to replace another run, more results, or changes made since it was read.
+    """
+
+    def with_newest_results(run: Run, there: Run) -> Run:
+        """Its own job may have got further since the run was read."""
+        ahead = run.job and there.job == run.job and there.replicates_done > run.replicates_done
+        return _with_results_of(there, run) if ahead and run.status in ACTIVE else run
+
     path, job = Path(path), history.job_behind(run)
-    check_output(path, run.definition, overwrite, own_job=run.job)
-    if not overwrite:
-        check_no_loss(path, run)
-    write_run(run, path)
+    check_no_other_writer(path, own_job=run.job)
+    saved = write_safely(run, path, overwrite, with_newest_results)
     library.remember(path)
     if job and not job.output:
         job.output = path
-    if job and run.status in ACTIVE and not job.is_active:  # It ended after this run was read.
-        run = replace(job.run(), title=run.title, note=run.note, views=run.views)
-        write_run(run, path)
-    return replace(run, path=path)
+    if job and saved.status in ACTIVE and not job.is_active:  # It ended after this run was read.
+        with contextlib.suppress(FewerResultsError):
+            return write_safely(_with_results_of(job.run(), saved), path)
+    return saved
+
+
+def _with_results_of(newer: Run, run: Run) -> Run:
+    kept = ("title", "note", "views", "headings_seen")
+    return replace(newer, **{name: getattr(run, name) for name in kept})
 
 
 def inspect(

@@ -29,4 +29,6 @@ def main(arguments: argparse.Namespace) -> int:
         out.line(f"Job {job.id} finished first.")
     else:
         out.line(f"Job {job.id} {job.progress()}. `ecostab resume {job.id}` finishes it.")
+    if not job.is_active and (notice := job.record().notice):
+        out.notice(notice)
     return 0

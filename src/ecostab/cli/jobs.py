@@ -32,6 +32,7 @@ def main(arguments: argparse.Namespace) -> int:
                 "host": where,
                 "file": str(job.output) if job.output else None,
                 "error": progress.error or None,
+                "notice": record.notice or None,
             }
         )
     if arguments.format == "json":
@@ -42,5 +43,7 @@ def main(arguments: argparse.Namespace) -> int:
         out.table(["job", "status", "progress", "run", "started", "where"], rows)
         for entry in entries:
             if entry["error"]:
-                out.line(f"{entry['job']} failed: {entry['error']}")
+                out.line(f"{entry['job']} {entry['status']}: {entry['error']}")
+            if entry["notice"]:
+                out.line(f"{entry['job']}: {entry['notice']}")
     return 0

@@ -19,13 +19,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(arguments: argparse.Namespace) -> int:
     from ecostab.api.sources import load
     from ecostab.jobs.launch import continuation, recomputing_notice
-    from ecostab.runs.file import read_run
+    from ecostab.runs.replacing import run_in
 
     out, run = Output(arguments.ascii), load(arguments.source)
     order = replace(continuation(run, arguments.replicates), workers=arguments.workers)
-    file_is_done = not (order.output and order.output.exists()) or (
-        read_run(order.output).status == "done"
-    )
+    there = run_in(order.output) if order.output else None
+    file_is_done = there is None or there.status == "done"
     if run.status == "done" and file_is_done and order.run.spec.replicates == run.spec.replicates:
         out.notice("The run is done already.")
         print_run(run, arguments.format, out)

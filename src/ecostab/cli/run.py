@@ -30,7 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     from ecostab.api.sources import define
-    from ecostab.jobs.launch import Launch, OccupiedError
+    from ecostab.jobs.launch import Launch
+    from ecostab.runs.replacing import OccupiedError
 
     run = define(
         arguments.source,
@@ -57,8 +58,9 @@ def main(arguments: argparse.Namespace) -> int:
 
 def carry_out(order: "Launch", arguments: argparse.Namespace) -> int:
     """Compute and print a run, or hand it over and print the job's id."""
+    from ecostab.jobs.history import get_job
     from ecostab.jobs.slurm import Slurm
-    from ecostab.runs.file import read_run
+    from ecostab.runs.replacing import run_in
 
     out = Output(arguments.ascii)
     options = shared.slurm_options(arguments)
@@ -66,6 +68,8 @@ def carry_out(order: "Launch", arguments: argparse.Namespace) -> int:
         job = order.submit(Slurm(**options)) if arguments.slurm else order.detach()
         out.line(job.id)
         out.notice(f"Started. `ecostab jobs` follows it, and `ecostab show {job.id}` prints it.")
+        if notice := job.record().notice:
+            out.notice(notice)
         return 0
     try:
         with stop_signals() as stop:
@@ -75,10 +79,13 @@ def carry_out(order: "Launch", arguments: argparse.Namespace) -> int:
         raise
     finally:
         out.clear_bar()
+    if notice := get_job(run.job).record().notice:
+        out.notice(notice)
     if run.status != "done":
         done = f"{run.replicates_done:,} of {run.spec.size * run.spec.replicates:,} replicates"
         out.notice(f"{run.status.capitalize()} after {done}.")
-        in_its_file = order.output and read_run(order.output).job == run.job
+        there = run_in(order.output) if order.output else None
+        in_its_file = there and there.job == run.job and not there.stale
         name = shlex.quote(str(order.output)) if in_its_file else run.job
         out.notice(f"`ecostab resume {name}` finishes it.")
         return 1

@@ -17,17 +17,21 @@ import math
 import os
 import socket
 import time
+import warnings
 from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
 from ecostab.base.errors import InputError
 from ecostab.base.files import write_atomically
+from ecostab.base.text import printable
 from ecostab.compute.progress import Progress
 from ecostab.jobs import lock, slurm
 from ecostab.jobs.journal import JournalReader
-from ecostab.runs.file import read_heading, read_run, with_annotations, write_run
+from ecostab.runs import library
+from ecostab.runs.file import read_run, write_run
 from ecostab.runs.ledger import Ledger
+from ecostab.runs.replacing import FewerResultsError, path_beside, write_safely
 from ecostab.runs.run import ACTIVE, Run, Status
 from ecostab.runs.sample import Sample
 
@@ -55,8 +59,10 @@ class Record:
     seconds: float = 0.0
     """CPU time, once it has ended."""
     error: str = ""
-    to_surpass: int = 0
-    """The replicates that the output file held before. It is left alone until there are as many."""
+    notice: str = ""
+    """What the user should know though nothing failed, such as where the results went."""
+    output_heading: str = ""
+    """The `heading_digest` of the output file when the job began."""
 
 
 class Job:
@@ -99,11 +105,13 @@ class Job:
         run = self.stored()
         if run.status != "done":
             run = replace(self.ledger().fill(run), revision=run.revision, status=status)
-        return replace(run, job=self.id, path=self.output)
+        return replace(run, job=self.id, path=self.output, headings_seen=self._headings_seen())
 
     def wait(self, timeout: float | None = None) -> Run:
         """The run, once the job has ended or the time is up."""
         self._await_end(math.inf if timeout is None else timeout)
+        if not self.is_active and (notice := self.record().notice):
+            warnings.warn(notice, stacklevel=2)
         return self.run()
 
     def cancel(self) -> None:
@@ -181,26 +189,49 @@ class Job:
         return self._ledger
 
     def write_output(self, run: Run) -> None:
-        """Bring the user's file up to date, keeping the title, note and plots they gave it."""
-        enough = run.status == "done" or run.replicates_done >= self.record().to_surpass
-        if (path := self.output) and enough:
-            with contextlib.suppress(InputError):
-                run = with_annotations(run, read_heading(path))
-            write_run(run, path)
+        """Bring the user's file up to date, keeping the title, note and plots they gave it.
+
+        Raises `InputError` if the file may not be replaced.
+        """
+
+        def annotated_as_there(run: Run, there: Run) -> Run:
+            return replace(run, title=there.title, note=there.note, views=there.views)
+
+        if path := self.output:
+            run = replace(run, headings_seen=self._headings_seen())
+            write_safely(run, path, merge=annotated_as_there)
 
     def conclude(self, status: Status, error: str = "", ledger: Ledger | None = None) -> Run:
         """Record how the job ended. The caller holds its lock."""
         ledger = ledger or self.ledger()
         run = replace(ledger.fill(self.stored()), status=status, job=self.id)
-        self.write_output(run)
+        notice = self._write_last_output(run)
         write_run(run, self.folder / "run.toml")
         fraction = 1.0 if status == "done" else ledger.fraction_done
-        self.write_record(
-            replace(
-                self.record(), status=status, error=error, fraction=fraction, seconds=run.seconds
-            )
-        )
-        return replace(run, path=self.output)
+        ending = {"status": status, "error": error, "notice": notice, "fraction": fraction}
+        self.write_record(replace(self.record(), seconds=run.seconds, **ending))
+        return replace(run, path=self.output, headings_seen=self._headings_seen())
+
+    def _write_last_output(self, run: Run) -> str:
+        """Write the user's file, or else one beside it. Returns what the user should be told."""
+        if not (path := self.output):
+            return ""
+        try:
+            self.write_output(run)
+            return ""
+        except InputError as refusal:
+            if isinstance(refusal, FewerResultsError) and run.status != "done":
+                return f"{printable(str(path))} keeps its earlier results until this job is done."
+            if not run.summaries:
+                return f"{refusal}, so it was left alone."
+            beside = path_beside(path, self.id)
+            write_safely(run, beside)
+            self.output = beside
+            library.remember(beside)
+            return f"{refusal}, so the results are in {printable(str(beside))}."
+
+    def _headings_seen(self) -> dict[Path, str]:
+        return {path.resolve(): self.record().output_heading} if (path := self.output) else {}
 
     def _await_end(self, seconds: float) -> None:
         deadline = time.monotonic() + seconds

@@ -25,9 +25,16 @@ from ecostab.jobs.journal import journals
 from ecostab.jobs.slurm import Slurm
 from ecostab.jobs.worker import Worker
 from ecostab.runs import library
-from ecostab.runs.file import read_run, write_run
+from ecostab.runs.file import write_run
+from ecostab.runs.replacing import (
+    OccupiedError,
+    check_replaceable,
+    differ_only_in_replicates,
+    path_beside,
+    run_in,
+    write_safely,
+)
 from ecostab.runs.run import Run
-from ecostab.runs.spec import Spec
 from ecostab.runs.values import parse_count
 
 _QUEUES_FROM_SECONDS = 3.0
@@ -35,10 +42,6 @@ _QUEUES_FROM_SECONDS = 3.0
 
 _SECONDS_TO_LEAVE = 20.0
 """A worker holds its lock for a moment after its job has ended, and longer on a busy machine."""
-
-
-class OccupiedError(InputError):
-    """The file holds something else, and is replaced only on request."""
 
 
 @dataclass(frozen=True)
@@ -91,10 +94,13 @@ class Launch:
         options = options.completed()
         workers = parse_count("workers", self.workers or 1, 1, limits.WORKERS)
         choose_workers(self.run.spec, 1)
-        width = min(int(options.tasks or 1), self.run.spec.size * self.run.spec.replicates)
+        spec = self.run.spec
+        # Each round of a threshold's search waits for the one before, so it takes one task.
+        width = 1 if spec.threshold else min(int(options.tasks or 1), spec.size * spec.replicates)
         record = Record(status="queued", workers=workers, background=True, slurm_tasks=width)
         with self._claimed(record, publish=False) as (job, _):
-            missing = sorted(job.ledger().missing(), key=lambda t: -self.run.spec.costs[t.point])
+            missing, costs = job.ledger().missing(), job.ledger().working_spec.costs
+            missing.sort(key=lambda task: -costs[task.point])
             write_atomically(job.folder / "plan.json", json.dumps(missing))
             command = python_module("ecostab.jobs", str(job.folder))
             try:
@@ -129,7 +135,13 @@ class Launch:
                 if self.earlier and self.earlier.is_active:
                     raise _still_running(self.earlier)
                 if self.output:
-                    check_output(self.output, self.run.spec, self.overwrite)
+                    check_no_other_writer(self.output)
+                    there = run_in(self.output)
+                    if not self.overwrite:
+                        check_replaceable(self.run, self.output, there)
+                    if there:
+                        (heading,) = there.headings_seen.values()
+                        record = replace(record, output_heading=heading)
                     remove_drafts(self.output)
                 job = self._job()
                 if not (held := lock.acquire(job.folder / "lock", _SECONDS_TO_LEAVE)):
@@ -145,8 +157,10 @@ class Launch:
         if self.earlier and self._resumes:
             return Job(self.earlier.folder)
         job = history.new_job()
-        for path in journals(self.earlier.folder) if self.earlier else ():
-            shutil.copyfile(path, job.folder / path.name)
+        # With other replicates, a threshold's search would visit other points.
+        if self.earlier and not self.run.spec.threshold:
+            for path in journals(self.earlier.folder):
+                shutil.copyfile(path, job.folder / path.name)
         return job
 
     def _prepare(self, job: Job, record: Record) -> None:
@@ -164,30 +178,31 @@ class Launch:
                 started=time.time(),
                 samples=self.samples,
                 fraction=job.ledger().fraction_done,
-                to_surpass=self._replicates_in_output(job),
             )
         )
 
     def _publish(self, job: Job) -> None:
-        if self.output:
-            if not job.record().to_surpass:
-                write_run(_keeping_notes(job.run(), self.output), self.output)
-            library.remember(self.output)
+        """Put the run in its file, unless that has results to keep until the job has more."""
+        if not self.output:
+            return
 
-    def _replicates_in_output(self, job: Job) -> int:
-        """Results of this run that the file holds already, and keeps until the job has more."""
-        there = _run_in(self.output) if self.output else None
-        if (
-            there is None
-            or there.stale
-            or set(self.run.spec.differences(there.spec)) - {"replicates"}
-        ):
-            return 0
-        return there.replicates_done if there.replicates_done > job.ledger().replicates_done else 0
+        def annotated(run: Run, there: Run) -> Run:
+            names = ("title", "note", "views")
+            kept = {name: getattr(run, name) or getattr(there, name) for name in names}
+            return replace(run, **kept)
+
+        run, there = job.run(), run_in(self.output)
+        # Even with `overwrite`, the same run's results stay until the job has as many.
+        same_run = there and not there.stale and not there.spec.differences(run.spec)
+        with contextlib.suppress(OccupiedError):  # The job tries again, and says how it went.
+            write_safely(run, self.output, self.overwrite and not same_run, annotated)
+        written = run.headings_seen.get(self.output.resolve(), "")
+        job.write_record(replace(job.record(), output_heading=written))
+        library.remember(self.output)
 
 
 def continuation(run: Run, replicates: int | str | None = None) -> Launch:
-    """The order that finishes a run, or takes it to more replicates, in its own file."""
+    """The launch that finishes a run, or takes it to more replicates, in its own file."""
     check_current(run)
     spec = run.spec.changed(replicates=replicates)
     if spec.replicates < run.spec.replicates:
@@ -195,16 +210,18 @@ def continuation(run: Run, replicates: int | str | None = None) -> Launch:
             f"replicates: the run has {run.spec.replicates:,} already, and can only gain more",
             "replicates",
         )
-    output = run.path if run.path and _is_its_own(run.path, run) else None
-    return Launch(replace(run, spec=spec), output, overwrite=True, earlier=history.job_behind(run))
-
-
-def _is_its_own(path: Path, run: Run) -> bool:
-    """An old job's file may since have gone, with its folder, or been given to another run."""
-    if library.is_preset(path) or not path.parent.is_dir():
-        return False
-    there = _run_in(path)
-    return not (run.spec.differences(there.definition) if there else path.exists())
+    earlier, run = history.job_behind(run), replace(run, spec=spec)
+    path = run.path
+    if not path or library.is_preset(path) or not path.parent.is_dir():
+        return Launch(run, earlier=earlier)
+    there = run_in(path)
+    if there and differ_only_in_replicates(spec, there.definition):
+        is_its_own = there.definition.replicates <= spec.replicates
+        run = replace(run, headings_seen=there.headings_seen)
+    else:
+        is_its_own = not path.exists()
+    # An old job's file may since have been given to another run.
+    return Launch(run, path if is_its_own else path_beside(path, run.job or "2"), earlier=earlier)
 
 
 def check_current(run: Run) -> None:
@@ -213,48 +230,25 @@ def check_current(run: Run) -> None:
         raise InputError(f"{doubts[0]} Run it again first (`ecostab run`, or r in the explorer).")
 
 
-def check_output(path: Path, spec: Spec, overwrite: bool, own_job: str = "") -> None:
-    """Raise `InputError` unless the file is free, or holds this same run and no other work."""
+def check_no_other_writer(path: Path, own_job: str = "") -> None:
+    """Raise `InputError` unless the file can be written, and no other job is writing it."""
     check_writable(path)
     if (writer := history.job_writing(path)) and writer.id != own_job:
         raise InputError(f"{printable(str(path))} is being written by job {writer.id}")
-    if overwrite or not path.exists() or path.stat().st_size == 0:
-        return
-    there = _run_in(path)
-    if there is None or spec.differences(there.definition):
-        holds = "another run" if there else "something that is not a run"
-        raise OccupiedError(f"{printable(str(path))} holds {holds}")
-
-
-def check_no_loss(path: Path, run: Run) -> None:
-    """Raise `OccupiedError` if the file has more of this run's results than the run itself."""
-    there = _run_in(path) if path.is_file() else None
-    same_job = there and run.job and there.job == run.job
-    if there and not same_job and there.replicates_done > run.replicates_done:
-        raise OccupiedError(f"{printable(str(path))} holds more results than this run has")
-
-
-def _run_in(path: Path) -> Run | None:
-    try:
-        return read_run(path)
-    except InputError:
-        return None
-
-
-def _keeping_notes(run: Run, path: Path) -> Run:
-    there = _run_in(path)
-    if there is None or run.spec.differences(there.definition):
-        return run
-    names = ("title", "note", "views")
-    return replace(run, **{name: getattr(run, name) or getattr(there, name) for name in names})
 
 
 def _still_running(job: Job) -> InputError:
     return InputError(f"job {job.id} is still running; `ecostab cancel {job.id}` stops it")
 
 
-def recomputing_notice(order: Launch) -> str:
-    """What to tell the user when a continuation has to start from nothing."""
-    if order.run.summaries and not (order.earlier and journals(order.earlier.folder)):
-        return "The run's checkpoints are not here, so its replicates so far are computed again."
-    return ""
+def recomputing_notice(launch: Launch) -> str:
+    """What to tell the user when a continuation starts from nothing, or in another file."""
+    notices = []
+    if launch.run.summaries and not (launch.earlier and journals(launch.earlier.folder)):
+        notices.append(
+            "The run's checkpoints are not here, so its replicates so far are computed again."
+        )
+    if launch.output and launch.output != launch.run.path:
+        old, new = printable(str(launch.run.path)), printable(str(launch.output))
+        notices.append(f"{old} now holds something else, so the results go to {new}.")
+    return " ".join(notices)

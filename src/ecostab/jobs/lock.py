@@ -2,9 +2,10 @@
 
 import errno
 import fcntl
-import time
 from pathlib import Path
 from typing import BinaryIO
+
+from ecostab.base.files import wait_for_lock
 
 _NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
 """How NFS without its lock service, or Lustre without `flock`, turns a lock down."""
@@ -13,21 +14,16 @@ _NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
 def acquire(path: Path, patience: float) -> BinaryIO | None:
     """An open file that holds the lock until it is closed, or None if another keeps holding it."""
     stream = path.open("a+b")
-    deadline = time.monotonic() + patience
-    while True:
-        try:
-            fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    try:
+        if wait_for_lock(stream.fileno(), patience):
             return stream
-        except BlockingIOError:
-            if time.monotonic() > deadline:
-                stream.close()
-                return None
-            time.sleep(0.01)
-        except OSError as error:
-            if error.errno not in _NO_LOCKS:
-                stream.close()
-                raise
+    except OSError as error:
+        if error.errno in _NO_LOCKS:
             return stream
+        stream.close()
+        raise
+    stream.close()
+    return None
 
 
 def is_held(path: Path) -> bool | None:

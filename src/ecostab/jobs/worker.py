@@ -58,7 +58,8 @@ class Worker:
         planned = [Task(*task) for task in json.loads((self._job.folder / "plan.json").read_text())]
         share = share_of(planned, index, self._record.slurm_tasks)
         try:
-            self._compute(overlap(share, self._ledger.missing()))
+            alone = self._record.slurm_tasks == 1
+            self._compute(None if alone else overlap(share, self._ledger.missing()))
             self._beat(Progress("running", self._ledger.fraction_done), 0.0)
             held = lock.acquire(self._job.folder / "lock", _SECONDS_TO_AWAIT_LOCK)
             with held or contextlib.nullcontext():
@@ -128,7 +129,8 @@ class Worker:
         if not self._job.output:  # The user may name one at any time.
             return
         run = self._ledger.fill(self._job.stored())
-        with contextlib.suppress(OSError):  # The checkpoints are safe, and it may work at the end.
+        # The checkpoints are safe, and at the end the results are saved in any case.
+        with contextlib.suppress(OSError, InputError):
             self._job.write_output(replace(run, status="running", job=self._job.id))
 
     def _beat(self, progress: Progress, pace: float) -> None:
