@@ -132,6 +132,14 @@ def test_shares_that_always_agree_are_not_proved_equal():
     assert found.low < -0.1 < 0.1 < found.high
 
 
+@pytest.mark.parametrize("values", [np.full(5, 3.0), np.array([0.3, 1.7, 0.9, 2.2, 1.1])])
+@pytest.mark.parametrize("kind", ["mean", "median"])
+def test_pairs_that_differ_alike_do_not_look_exact(kind, values):
+    found = paired_difference(side(kind, values + 1), side(kind, values))
+    assert found.se > 0.05
+    assert found.low < 0.9 < 1.1 < found.high
+
+
 def test_a_difference_of_shares_is_at_most_one():
     found = paired_difference(side("share", np.ones(20)), side("share", np.zeros(20)))
     assert 0.8 < found.low < found.high == 1

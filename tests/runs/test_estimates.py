@@ -58,8 +58,40 @@ def test_a_mean_has_students_interval(n, offset, scale):
     assert found[3:] == pytest.approx(interval, 1e-4, 0)
 
 
-def test_equal_values_have_no_error_unless_they_are_a_proportion_at_its_end():
-    assert summarise("mean", [0.1] * 7) == (0.1, 0.0, 7, 0.1, 0.1)
+@pytest.mark.parametrize("kind", ["mean", "median", "ratio", "histogram"])
+@pytest.mark.parametrize("value", [0, 4, -0.006, math.pi * 1e-30, 1e100])
+def test_replicates_that_agree_do_not_look_exact(kind, value):
+    shapes = {"ratio": [value, 1], "histogram": [[value], [1]]}
+    few, many = (summarise(kind, [shapes.get(kind, value)] * n) for n in (8, 1024))
+    assert few.value == many.value == value
+    assert few.se > many.se > 0
+    assert few.low < many.low < value < many.high < few.high
+
+
+def test_the_error_of_replicates_that_agree_is_one_step_in_one_more():
+    assert summarise("mean", [4] * 9).se == 1 / 10
+    assert summarise("mean", [7 / 1500] * 4).se == pytest.approx(1 / 1500 / 5)
+    assert summarise("mean", [0.1 + 0.2, 0.3, 0.3]).se == pytest.approx(0.1 / 4)
+    assert summarise("ratio", [[0, 1000]] * 4).se == pytest.approx(1 / 1000 / 5)
+    assert summarise("median", [1, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 9]).se == 1 / 13
+
+
+@pytest.mark.parametrize("n", [3, 5, 20])
+@pytest.mark.parametrize("rare", [0.05, 0.2, 0.5])
+def test_the_coverage_of_a_mean_of_two_values(n, rare):
+    """Like a median lifetime, which is 8 or 9 of 1500 equilibria."""
+    found = [summarise("mean", (8 + (np.arange(n) < k)) / 1500) for k in range(n + 1)]
+    covers = [each.low <= (8 + rare) / 1500 <= each.high for each in found]
+    assert stats.binom.pmf(range(n + 1), n, rare) @ covers > 0.92
+
+
+@pytest.mark.parametrize("kind", ["share", "mean", "median"])
+def test_where_nothing_is_random_there_is_no_error(kind):
+    metric = Metric("m", kind, "", "")
+    assert estimate(metric, tally(metric, np.ones(3)), exact=True) == (1, 0, 3, 1, 1)
+
+
+def test_a_proportion_at_its_end_is_a_share():
     assert summarise("mean", [0] * 7, proportion=True) == summarise("share", [0] * 7)
     assert summarise("mean", [0, 0, 0.9], proportion=True).low == 0
 

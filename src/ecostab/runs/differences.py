@@ -6,8 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ecostab.contract.declaration import Metric
-from ecostab.runs.estimates import Estimate, estimate, t_quantile, tally
+from ecostab.runs.estimates import Estimate, agreeing, estimate, t_quantile, tally
 from ecostab.runs.spec import Spec
+
+_NONE = 1e-6
+"""An error under this share of a side's own is only rounding."""
 
 
 class Side(NamedTuple):
@@ -35,14 +38,23 @@ def paired_difference(left: Side, right: Side, factor: float = 1.0) -> Estimate:
     n = int(min(side.estimate.n for _, side in sampled))
     if n < 2:
         return Estimate(value, n=n)
-    influence = np.zeros(max(len(left.values), len(right.values)))
+    influence, unpaired = np.zeros(max(len(left.values), len(right.values))), 0.0
     for weight, side in sampled:
-        influence[: len(side.values)] += weight * _influence(side)
-    variance = np.sum(influence**2) * n / (n - 1)
+        moved = _influence(side)
+        influence[: len(moved)] += weight * moved
+        if side.metric.kind != "share" and np.linalg.norm(moved) < _NONE * side.estimate.se:
+            unpaired += (weight * side.estimate.se) ** 2  # Its replicates agree: none to pair.
+    se = math.sqrt(np.sum(influence**2) * n / (n - 1) + unpaired)
+
     # One more discordant pair each way keeps the interval open (Bonett & Price 2012).
     shares = sum(side.metric.kind == "share" for _, side in sampled)
-    se = math.sqrt(variance + shares / (n + 2) ** 2)
-    half, widest = t_quantile(n - 1) * se, max(1.0, factor) if shares == 2 else math.inf
+    half = t_quantile(n - 1) * math.sqrt(se**2 + shares / (n + 2) ** 2)
+    largest = max(side.estimate.se for _, side in sampled)
+    if se < _NONE * largest:  # Every pair differs alike, yet the next might not.
+        step = 1.0 if shares else largest * math.sqrt(n)
+        _, se, _, _, reach = agreeing(0.0, n, step)
+        half = max(half, reach)
+    widest = max(1.0, factor) if shares == 2 else math.inf
     return Estimate(value, se, n, max(value - half, -widest), min(value + half, widest))
 
 

@@ -4,6 +4,7 @@ import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,9 @@ from ecostab.runs.exact import exact_parts, exact_square, fraction_sum, rounded_
 
 Z = 1.959963984540054
 """The normal quantile of a 95% interval."""
+
+ROUNDING = 1e-14
+"""Values that differ by less than this share of their size are taken to agree."""
 
 
 class Estimate(NamedTuple):
@@ -64,6 +68,24 @@ def wilson(share: float, n: int) -> tuple[float, float]:
     return (0.0 if share == 0 else centre - half), (1.0 if share == 1 else centre + half)
 
 
+def _unseen_step(value: float) -> float:
+    """How far a further replicate might lie from a value on which all so far agree.
+
+    Replicates agree because they are counts or ratios of counts, so a value of p/q in its lowest
+    terms suggests steps of 1/q. A tenth of the value is the least that is assumed.
+    """
+    fraction = Fraction(value).limit_denominator(100_000)
+    on_lattice = math.isclose(fraction, value, rel_tol=ROUNDING)
+    return max(1 / fraction.denominator if on_lattice else 0.0, abs(value) / 10)
+
+
+def agreeing(value: float, n: int, step: float | None = None) -> Estimate:
+    """The error of n replicates that agree is that of a share of 0: those that would not."""
+    step = _unseen_step(value) if step is None else step
+    half = step * max(wilson(0, n)[1], t_quantile(n - 1) / (n + 1))
+    return Estimate(value, step / (n + 1), n, value - half, value + half)
+
+
 def _defined(values: np.ndarray) -> np.ndarray:
     return values[np.isfinite(values)]
 
@@ -98,6 +120,8 @@ def _mean(tallied: np.ndarray) -> Estimate:
         return Estimate(mean, n=n)
     variance = (fraction_sum(tallied[:, 2:]) - total**2 / n) / (n - 1)
     se = math.sqrt(max(float(variance / n), 0.0))
+    if se * math.sqrt(n) <= ROUNDING * abs(mean):
+        return agreeing(mean, n)
     return Estimate(mean, se, n, mean - t_quantile(n - 1) * se, mean + t_quantile(n - 1) * se)
 
 
@@ -112,6 +136,9 @@ def _median(values: np.ndarray) -> Estimate:
     low, near_low, below, above, near_high, high = np.partition(values, ranks)[ranks].tolist()
     median = below / 2 + above / 2 + 0.0
     se = (near_high - near_low) / (2 * (n + 1 - 2 * near) / math.sqrt(n))  # Price & Bonett (2001)
+    if near_high - near_low <= ROUNDING * abs(median):
+        tied = agreeing(median, n)
+        se, low, high = tied.se, min(low, tied.low), max(high, tied.high)
     if n < 6:  # Even the whole range covers the median under 95% of the time.
         return Estimate(median, se, n)
     return Estimate(median, se, n, low + 0.0, high + 0.0)
@@ -134,7 +161,13 @@ def _ratio(tallied: np.ndarray) -> Estimate:
         residual = np.where(residual < 1e-14 * top_top, 0.0, residual)  # Only rounding is left.
         se = np.where(n > 1, np.sqrt(residual * n / (n - 1)) / abs(bottom), np.nan)
     half = se * np.reshape([t_quantile(int(count) - 1) for count in np.ravel(n)], np.shape(n))
-    return Estimate(ratio[()], se[()], n, ratio - half, ratio + half)
+    low, high = np.array(ratio - half), np.array(ratio + half)
+    for at in map(tuple, np.argwhere(se == 0)):
+        value, count = float(ratio[at]), int(n[at])
+        of_counts = bottom[at] % 1 == 0  # The step is then one more count in one replicate.
+        step = max(count / abs(bottom[at]), abs(value) / 10) if of_counts else None
+        _, se[at], _, low[at], high[at] = agreeing(value, count, step)
+    return Estimate(ratio[()], se[()], n, low[()], high[()])
 
 
 def _as_proportion(found: Estimate) -> Estimate:
