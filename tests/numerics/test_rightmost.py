@@ -5,6 +5,7 @@ import pytest
 
 from benchmarks import verdicts_large
 from benchmarks.plain.metacommunity import leading
+from ecostab.numerics.exponential import rightmost_by_exponential
 from ecostab.numerics.rightmost import NOT_STABLE, STABLE, UNPROVEN, is_stable, prove, rightmost
 from ecostab.numerics.slow_modes import prove_by_slow_modes, rightmost_slow_mode
 
@@ -97,7 +98,38 @@ def test_a_matrix_that_is_not_finite_has_no_answer(entry, where):
     assert prove_by_slow_modes(matrix, guess.copy(), MARGIN) == UNPROVEN
     assert np.isnan(rightmost_slow_mode(matrix, guess))
     assert np.isnan(is_stable(matrix.copy(), MARGIN))
+    assert np.isnan(rightmost_by_exponential(matrix))
     assert np.isnan(rightmost(matrix))
+
+
+@pytest.mark.parametrize("correlation", [-0.9, 0, 0.9])
+@pytest.mark.parametrize("scale", [1e-8, 1, 1e8])
+def test_the_exponential_finds_the_rightmost_eigenvalue_of_most_matrices(correlation, scale):
+    draws = np.random.default_rng(1).normal(size=(40, 30, 30))
+    matrices = scale * (draws + correlation * draws.swapaxes(1, 2)).copy()
+    found = np.array([rightmost_by_exponential(matrix) for matrix in matrices])
+    answered = ~np.isnan(found)
+    assert answered.sum() > 35
+    assert found[answered] == pytest.approx(leading(matrices)[answered], abs=1e-12 * scale)
+
+
+@pytest.mark.parametrize("gap", [-1e-2, -1e-4, -1e-6, -1e-9, 0, 1e-9, 1e-6, 1e-4, 1e-2])
+@pytest.mark.parametrize("frequency", [0, 1e-6, 1, 100])
+def test_the_exponential_is_right_or_silent_when_a_rotating_pair_is_a_close_rival(gap, frequency):
+    spectrum = np.diag([0, gap, gap, *np.linspace(-2, -0.5, 13)])
+    spectrum[1, 2], spectrum[2, 1] = frequency, -frequency
+    basis = np.linalg.qr(np.random.default_rng(1).normal(size=(16, 16)))[0]
+    found = rightmost_by_exponential(basis @ spectrum @ basis.T)
+    assert np.isnan(found) or found == pytest.approx(max(gap, 0), abs=1e-12)
+
+
+@pytest.mark.parametrize("links", [0.1, 0.2, 0.4])
+def test_eigenvalues_that_rounding_would_split_stay_exact(links):
+    generator = np.random.default_rng(1)
+    for _ in range(40):
+        chains = np.triu(generator.normal(size=(20, 20)) * (generator.random((20, 20)) < links), 1)
+        diagonal = generator.permutation([0, 0, *generator.uniform(-2, -0.5, 18)])
+        assert rightmost(chains + np.diag(diagonal)) == pytest.approx(0, abs=1e-12)
 
 
 def test_large_communities_get_the_verdict_of_eigvals():

@@ -189,3 +189,39 @@ def norm_and_trace(matrix: np.ndarray) -> tuple[float, float]:
             squares += matrix[i, j] * matrix[i, j] + matrix[j, i] * matrix[j, i]
             products += matrix[i, j] * matrix[j, i]
     return diagonal + squares, diagonal + 2 * products
+
+
+@kernel
+def norm(matrix: np.ndarray) -> float:
+    """The root of the sum of the squared entries."""
+    entries = matrix.reshape(matrix.size)
+    return math.sqrt(np.dot(entries, entries))
+
+
+@kernel
+def trace(matrix: np.ndarray) -> float:
+    """The sum of the diagonal."""
+    total = 0.0
+    for i in range(len(matrix)):
+        total += matrix[i, i]
+    return total
+
+
+@kernel
+def scale(matrix: np.ndarray, factor: float) -> None:
+    """Multiply a matrix by a number, in place."""
+    entries = matrix.reshape(matrix.size)
+    for i in range(entries.size):
+        entries[i] *= factor
+
+
+@kernel
+def restrict(matrix: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, float]:
+    """For orthonormal rows U, the small B that brings BU closest to U @ matrix, and how close."""
+    image = product(rows, matrix)
+    reduced = product(image, transposed(rows))
+    error = product(reduced, rows)
+    for i in range(error.shape[0]):
+        for j in range(error.shape[1]):
+            error[i, j] -= image[i, j]
+    return reduced, norm(error)

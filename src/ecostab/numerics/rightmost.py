@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from ecostab.numerics import dense
+from ecostab.numerics.exponential import rightmost_by_exponential
 from ecostab.numerics.jit import kernel
 from ecostab.numerics.lapack import eigenvalues
 from ecostab.numerics.squaring import square
@@ -18,13 +19,17 @@ STABLE, NOT_STABLE, UNPROVEN = 1, 0, -1
 # The error of a power is about 1e-16 × exponent × (largest norm on the way)², so at most 1e-4.
 _MOST_SQUARINGS = 20
 _LARGEST_NORM = 1e3
-# Beyond this order, the squarings take as long as the eigenvalues.
-_LARGEST_ORDER = 800
+# Outside these orders, the squarings take as long as the eigenvalues.
+_SMALLEST_ORDER, _LARGEST_ORDER = 12, 800
 
 
 @kernel
 def rightmost(matrix: np.ndarray) -> float:
     """The largest real part of an eigenvalue, or NaN if LAPACK fails. Destroys the matrix."""
+    if _suits_squaring(matrix):
+        largest = rightmost_by_exponential(matrix)
+        if not math.isnan(largest):
+            return largest
     n = matrix.shape[0]
     real, imaginary = np.empty(n), np.empty(n)
     if not eigenvalues(matrix, real, imaginary):
@@ -64,6 +69,19 @@ def rates(matrix: np.ndarray) -> tuple[float, float, float]:
             difference = matrix[i, j] - matrix[j, i]
             skew += difference * difference
     return math.sqrt(0.5 * skew / n), slowest, fastest
+
+
+@kernel
+def _suits_squaring(matrix: np.ndarray) -> bool:
+    """Whether the exponential is likely to beat LAPACK, which gains on small or sparse matrices.
+
+    Every doubling of the spread of decay rates costs one more squaring.
+    """
+    n = matrix.shape[0]
+    if not _SMALLEST_ORDER <= n <= _LARGEST_ORDER or np.count_nonzero(matrix) < 2.7 * n:
+        return False
+    frequency, slowest, fastest = rates(matrix)
+    return fastest - slowest <= frequency * min(10_000.0, (550 / n) ** 4)
 
 
 @kernel

@@ -10,14 +10,14 @@ import numpy as np
 
 from ecostab.numerics import dense
 from ecostab.numerics.jit import kernel
-from ecostab.numerics.rightmost import NOT_STABLE, STABLE, UNPROVEN, rates, rightmost
+from ecostab.numerics.rightmost import NOT_STABLE, STABLE, UNPROVEN, prove, rates, rightmost
 
 # These set the speed alone. Rates are in units of the typical frequency.
-_POLE, _ZERO, _WEIGHT = 0.6, 4.5, 0.55
+_POLE, _ZERO, _WEIGHT, _DEFLATION = 0.6, 4.5, 0.55, 100.0
 _STEPS_PER_ROUND = 3
-_VERDICT_ROUNDS, _VALUE_ROUNDS = 2, 14
+_VERDICT_ROUNDS, _VALUE_ROUNDS = 2, 18
 # An attempt seldom succeeds unless every variable, on its own, decays at least this fast.
-_VERDICT_DECAY, _VALUE_DECAY = 0.6, 1.2
+_VERDICT_DECAY, _VALUE_DECAY = 0.6, 0.8
 # It beats the other ways only with at least this many variables for each slow mode.
 _VERDICT_RATIO, _VALUE_RATIO = 6, 4
 
@@ -44,17 +44,15 @@ def rightmost_slow_mode(matrix: np.ndarray, guess: np.ndarray) -> float:
     """
     factors, pivots, frequency = _prepare(matrix, _VALUE_RATIO * len(guess), _VALUE_DECAY)
     if frequency > 0:
-        norm = math.sqrt(dense.norm_and_trace(matrix)[0])
+        norm = dense.norm(matrix)
         previous = math.inf
         for _ in range(_VALUE_ROUNDS):
             _refine(guess, factors, pivots)
-            image = dense.product(guess, matrix)
-            reduced = dense.product(image, dense.transposed(guess))
-            residual = _distance(image, dense.product(reduced, guess))
+            reduced, residual = dense.restrict(matrix, guess)
             if residual < dense.ROUNDING * norm:
                 leading = rightmost(reduced)
                 return leading if _others_lie_left(matrix, guess, leading, norm) else math.nan
-            if not residual < 0.2 * previous:
+            if not residual < 0.3 * previous:
                 break
             previous = residual
     return math.nan
@@ -100,12 +98,12 @@ def _prove_by_inertia(matrix: np.ndarray, modes: np.ndarray, weight: float, marg
         for j in range(n):
             image[i, j] += margin * modes[i, j]
     reduced = dense.product(image, dense.transposed(modes))
-    if not math.isfinite(dense.norm_and_trace(reduced)[0]):
+    if not math.isfinite(dense.norm(reduced)):
         return UNPROVEN
     form = dense.solve_lyapunov(reduced)
 
-    size_of_form = weight + math.sqrt(dense.norm_and_trace(form)[0])
-    size_of_matrix = margin + math.sqrt(dense.norm_and_trace(matrix)[0])
+    size_of_form = weight + dense.norm(form)
+    size_of_matrix = margin + dense.norm(matrix)
     room = dense.ROUNDING * n * count * size_of_form * size_of_matrix
     loss = dense.symmetric_part(matrix, -weight, -weight * margin - room)
     dense.add_symmetric_product(loss, -1.0, modes, dense.product(form, image))
@@ -118,21 +116,14 @@ def _prove_by_inertia(matrix: np.ndarray, modes: np.ndarray, weight: float, marg
 
 @kernel
 def _others_lie_left(matrix: np.ndarray, modes: np.ndarray, bound: float, norm: float) -> bool:
-    """Whether the symmetric part is below the bound at right angles to the slow modes.
+    """Whether all eigenvalues but those of the slow modes U have real parts below the bound.
 
-    The other eigenvalues belong to that space, so they are then below it too (Bendixson).
+    J − c·UᵀU has the same eigenvalues as J, except that the slow ones lie further left by c.
     """
     count, n = modes.shape
-    loss = dense.symmetric_part(matrix, -1.0, bound - dense.ROUNDING * n * count * norm)
-    dense.add_symmetric_product(loss, norm, modes, modes)
-    return dense.is_positive_definite(loss)
-
-
-@kernel
-def _distance(one: np.ndarray, other: np.ndarray) -> float:
-    total = 0.0
-    for i in range(one.shape[0]):
-        for j in range(one.shape[1]):
-            difference = one[i, j] - other[i, j]
-            total += difference * difference
-    return math.sqrt(total)
+    deflated = dense.product(dense.transposed(modes), modes)
+    shift = _DEFLATION * rates(matrix)[0]
+    for i in range(n):
+        for j in range(n):
+            deflated[i, j] = matrix[i, j] - shift * deflated[i, j]
+    return prove(deflated, dense.ROUNDING * n * count * norm - bound) == STABLE
