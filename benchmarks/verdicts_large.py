@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.plain.metacommunity import leading
 from ecostab.contract.community import MARGIN, Request
-from ecostab.models.metacommunity import MODEL, kernels
+from ecostab.models.metacommunity import MODEL, equations, fast
 
 MIGRATION = (0, 0.001, 0.01, 0.1, 0.3, 1, 3, 10, 100, 1000)
 SETTINGS = (
@@ -49,10 +49,10 @@ def compare(communities):
     for seed, (setting, migration) in enumerate(cases):
         point = defaults | setting | {"migration": migration}
         exact = np.array(
-            [leading(kernels.community(point, seed, k).jacobian) for k in range(count)]
+            [leading(equations.community(point, seed, k).jacobian) for k in range(count)]
         )
         alone, both = (
-            kernels.measure(Request(point, seed, 0, count, frozenset(metrics))).values
+            fast.measure(Request(point, seed, 0, count, frozenset(metrics))).values
             for metrics in (["p_stable"], ["p_stable", "leading"])
         )
         stable = exact < -MARGIN

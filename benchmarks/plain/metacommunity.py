@@ -6,7 +6,7 @@ BATCH = 50
 
 
 def jacobians(density, regulation, attack, efficiency, movement):
-    """The arguments are indexed by replicate and habitat, and then as in `Webs`."""
+    """The arguments are indexed by replicate and habitat, and then as in `FoodWebs`."""
     count, habitats, species = density.shape
     each_habitat, each_species = np.arange(habitats), np.arange(species)
     local = density[..., None] * (efficiency * attack - attack.swapaxes(-1, -2))
@@ -37,9 +37,14 @@ def draw(point, count, generator):
     return density, point["self_regulation"] * regulation, eats * attack, efficiency, movement
 
 
-def script(point, replicates, seed):
-    """Whether each replicate is stable."""
+def default_script(point, replicates, seed):
+    """Whether each replicate is stable, and its leading eigenvalue."""
     generator = np.random.default_rng(seed)
     counts = [min(BATCH, replicates - done) for done in range(0, replicates, BATCH)]
-    parts = [leading(jacobians(*draw(point, count, generator))) for count in counts]
-    return np.concatenate(parts) < -1e-9
+    parts = np.concatenate([leading(jacobians(*draw(point, count, generator))) for count in counts])
+    return {"p_stable": parts < -1e-9, "leading": parts}
+
+
+def script(point, replicates, seed):
+    """Whether each replicate is stable."""
+    return default_script(point, replicates, seed)["p_stable"]

@@ -28,8 +28,14 @@ def draw(point, count, generator):
     return matrices
 
 
-def script(point, replicates, seed):
-    """Whether each replicate is stable."""
+def default_script(point, replicates, seed):
+    """Whether each replicate is stable, and its leading eigenvalue."""
     generator = np.random.default_rng(seed)
     counts = [min(BATCH, replicates - done) for done in range(0, replicates, BATCH)]
-    return np.concatenate([leading(draw(point, count, generator)) for count in counts]) < -1e-9
+    parts = np.concatenate([leading(draw(point, count, generator)) for count in counts])
+    return {"p_stable": parts < -1e-9, "leading": parts}
+
+
+def script(point, replicates, seed):
+    """Whether each replicate is stable."""
+    return default_script(point, replicates, seed)["p_stable"]

@@ -6,7 +6,7 @@ from scipy import stats
 
 from benchmarks.plain import random_matrix as plain
 from ecostab.contract.community import MARGIN, Request
-from ecostab.models.random_matrix import INTERACTIONS, MODEL, kernels
+from ecostab.models.random_matrix import INTERACTIONS, MODEL, equations, fast
 from ecostab.models.random_matrix.theory import predicted_spectrum
 
 NEAR_THE_BOUNDARY = dict(zip(INTERACTIONS, (0.33, 0.95, 0.21, 0.118, 0.2), strict=True))
@@ -17,11 +17,11 @@ def point_at(**values):
 
 
 def measured(point, count, *metrics):
-    return kernels.measure(Request(point, 1, 0, count, frozenset(metrics))).values
+    return fast.measure(Request(point, 1, 0, count, frozenset(metrics))).values
 
 
 def matrices(point, count):
-    return np.array([kernels.community(point, 1, k).jacobian for k in range(count)])
+    return np.array([equations.community(point, 1, k).jacobian for k in range(count)])
 
 
 @pytest.mark.parametrize(("interactions", "sigma"), NEAR_THE_BOUNDARY.items())
@@ -53,7 +53,7 @@ def test_pairs_have_the_signs_of_their_type(interactions, pairs):
 @pytest.mark.parametrize("interactions", INTERACTIONS)
 def test_theory_outlines_a_large_spectrum(interactions):
     point = point_at(species=400, connectance=0.25, sigma=0.1, interactions=interactions)
-    theory, drawn = predicted_spectrum(point), kernels.community(point, 1, 0)
+    theory, drawn = predicted_spectrum(point), equations.community(point, 1, 0)
     values = np.linalg.eigvals(drawn.jacobian)
     assert values.real.max() == pytest.approx(theory.rightmost, abs=0.1)
     assert drawn.outline.real[~np.isnan(drawn.outline)].max() == pytest.approx(theory.rightmost)
@@ -92,6 +92,17 @@ def test_sparse_and_extreme_matrices_get_the_verdict_of_eigvals(
     point |= {"sigma": sigma, "self_regulation": self_regulation}
     exact = plain.leading(matrices(point, 300))
     assert np.array_equal(measured(point, 300, "p_stable")["p_stable"], exact < -MARGIN)
+
+
+@pytest.mark.parametrize("interactions", INTERACTIONS)
+def test_the_compiled_draws_and_metrics_are_the_plain_ones(interactions):
+    point = point_at(species=20, sigma=0.4, interactions=interactions)
+    compiled = fast.draw_matrix(fast.Parameters.at(point), 5, 3)
+    assert compiled == pytest.approx(equations.draw_matrix(point, 5, 3), rel=1e-13)
+    request = Request(point, 5, 3, 40, frozenset(metric.name for metric in MODEL.metrics))
+    found, expected = fast.measure(request).values, equations.measure(request).values
+    for name in request.metrics:
+        assert found[name] == pytest.approx(expected[name], abs=1e-11), name
 
 
 def test_a_community_grows_by_extension():

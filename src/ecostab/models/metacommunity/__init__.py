@@ -2,7 +2,7 @@
 
 from ecostab.base.errors import InputError
 from ecostab.contract.declaration import Metric, Model, Parameter, Point
-from ecostab.models.large_flows import analysis_seconds
+from ecostab.ecology.flow_stability import stability_seconds
 
 MOST_POPULATIONS = 10_000
 
@@ -31,12 +31,13 @@ def _check(point: Point) -> None:
 
 def _seconds(point: Point, metrics: frozenset[str]) -> float:
     if point["migration"] == 0 or point["habitat_connectance"] == 0:
-        return point["habitats"] * analysis_seconds(point["species"], metrics)
-    return analysis_seconds(_populations(point), metrics)
+        return point["habitats"] * stability_seconds(point["species"], metrics)
+    return stability_seconds(_populations(point), metrics)
 
 
 def _memory(point: Point) -> float:
-    return 8.0 * (4 * _populations(point) ** 2 + 4 * point["habitats"] * point["species"] ** 2)
+    habitats, species = point["habitats"], point["species"]
+    return 8.0 * (6 * _populations(point) ** 2 + 4 * habitats * species * (habitats + species))
 
 
 MODEL = Model(
@@ -116,8 +117,24 @@ MODEL = Model(
             "Largest real part of an eigenvalue; negative is stable",
             signed=True,
         ),
+        Metric(
+            "isolated_habitats",
+            "mean",
+            "share of habitats isolated",
+            "Share of habitats that migration links to no other",
+            proportion=True,
+        ),
+        Metric("p_isolated", "share", "P(any isolated)", "At least one habitat is isolated"),
+        Metric(
+            "p_stable_linked",
+            "share",
+            "P(stable | none isolated)",
+            "p_stable among the communities with no isolated habitat",
+        ),
     ),
-    kernels="ecostab.models.metacommunity.kernels",
+    default_metrics=("p_stable", "leading"),
+    kernels="ecostab.models.metacommunity.equations",
+    fast="ecostab.models.metacommunity.fast",
     seconds=_seconds,
     memory=_memory,
     replicates=500,

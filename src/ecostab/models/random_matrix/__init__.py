@@ -1,7 +1,7 @@
 """Random community matrices: May 1972, and the interaction types of Allesina & Tang 2012."""
 
 from ecostab.contract.declaration import Metric, Model, Parameter, Point
-from ecostab.models.large_flows import analysis_seconds
+from ecostab.ecology.flow_stability import stability_seconds
 
 INTERACTIONS = ("random", "predator-prey", "competition", "mutualism", "mixture")
 
@@ -20,11 +20,11 @@ is also an outlier, (S − 1)E − d."""
 
 
 def _seconds(point: Point, metrics: frozenset[str]) -> float:
-    return analysis_seconds(point["species"], metrics)
+    return stability_seconds(point["species"], metrics)
 
 
 def _memory(point: Point) -> float:
-    return 4 * 8.0 * point["species"] ** 2
+    return 6 * 8.0 * point["species"] ** 2
 
 
 MODEL = Model(
@@ -66,9 +66,11 @@ MODEL = Model(
             predicts="leading",
         ),
     ),
-    kernels="ecostab.models.random_matrix.kernels",
+    kernels="ecostab.models.random_matrix.equations",
+    fast="ecostab.models.random_matrix.fast",
     seconds=_seconds,
     memory=_memory,
     replicates=500,
+    has_dynamics=False,
     suggested={"sigma": "0.2:0.45:0.025"},
 )
