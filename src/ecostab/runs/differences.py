@@ -1,13 +1,17 @@
 """The difference between two estimates, paired replicate by replicate."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ecostab.base.errors import InputError
+from ecostab.base.text import quoted
 from ecostab.contract.declaration import Metric
 from ecostab.runs.estimates import Estimate, agreeing, estimate, t_quantile, tally
 from ecostab.runs.spec import Spec
+from ecostab.runs.values import parse_values
 
 _NONE = 1e-6
 """An error under this share of a side's own is only rounding."""
@@ -28,13 +32,72 @@ class Side(NamedTuple):
         exact = metric.kind == "theory" or spec.model.exact(spec.point(point))
         return cls(metric, values, estimate(metric, tally(metric, values), exact), exact)
 
+    def bin(self, index: int) -> "Side":
+        """One bin of a histogram."""
+        found = Estimate(*(part[index] for part in self.estimate))
+        return self._replace(values=self.values[:, :, index], estimate=found)
+
+
+def reference_points(spec: Spec, at: Mapping[str, Any]) -> dict[int, int]:
+    """For each point, the one that has these values and is otherwise the same, if there is one."""
+    if spec.threshold:
+        raise InputError("versus: it compares the points of a run, not thresholds", "versus")
+    if not (isinstance(at, Mapping) and at):
+        raise InputError(f"versus: name a sweep and one of its values, not {quoted(at)}", "versus")
+    positions: dict[int, set[int]] = {}
+    for written, value in at.items():
+        parameter = spec.model.parameter(str(written))
+        name = parameter.name
+        if name not in spec.swept:
+            raise InputError(f"versus: {name} is not swept, so no points differ in it", "versus")
+        values = parse_values(parameter, value)
+        if len(values) > 1 or values[0] not in spec.values[name]:
+            raise InputError(
+                f"versus: {quoted(value)} is not one of the values of {name}={spec.written(name)}",
+                "versus",
+            )
+        matches = {index for index, each in enumerate(spec.values[name]) if each == values[0]}
+        positions[spec.axis_of(name)] = matches & positions.get(spec.axis_of(name), matches)
+    if any(len(matches) != 1 for matches in positions.values()):
+        raise InputError(
+            f"versus: give values of {' and '.join(spec.together)} that name one point", "versus"
+        )
+    moved = spec.grid.copy()
+    moved[:, list(positions)] = [min(matches) for matches in positions.values()]
+    index = {tuple(position): point for point, position in enumerate(spec.grid.tolist())}
+    found = {p: index[to] for p, to in enumerate(map(tuple, moved.tolist())) if to in index}
+    if not found:
+        raise InputError("versus: those shares sum above 1, so the run has no such point", "versus")
+    return found
+
+
+def difference_between(
+    spec: Spec, name: str, here: tuple[int, np.ndarray], there: tuple[int, np.ndarray]
+) -> Estimate:
+    """A metric at one point less that at another, each given with its values by replicate.
+
+    A histogram has a difference in each bin, unless the two points have different bins.
+    """
+    left, right = (Side.of(spec, point, name, values) for point, values in (here, there))
+    if left.metric.kind == "theory":
+        return Estimate(left.estimate.value - right.estimate.value, n=left.estimate.n)
+    if here[0] == there[0]:
+        zero = 0 * abs(left.estimate.value)
+        return Estimate(zero, zero, left.estimate.n, zero, zero)
+    if left.metric.kind != "histogram":
+        return paired_difference(left, right)
+    if spec.bins(name, here[0]) != spec.bins(name, there[0]):
+        return Estimate()
+    bins = range(left.values.shape[-1])
+    return Estimate(*np.transpose([paired_difference(left.bin(k), right.bin(k)) for k in bins]))
+
 
 def paired_difference(left: Side, right: Side, factor: float = 1.0) -> Estimate:
     """left − factor × right. Points share random numbers, so their errors partly cancel."""
     value = left.estimate.value - factor * right.estimate.value
     sampled = [(w, side) for w, side in ((1.0, left), (-factor, right)) if not side.exact]
     if not sampled:
-        return Estimate(value, 0.0, 0, value, value)
+        return Estimate(value, 0 * abs(value), 0, value, value)
     n = int(min(side.estimate.n for _, side in sampled))
     if n < 2:
         return Estimate(value, n=n)
@@ -62,7 +125,7 @@ def _influence(side: Side) -> np.ndarray:
     """How far each replicate moves the estimate."""
     values, found = side.values, side.estimate
     with np.errstate(all="ignore"):
-        if side.metric.kind == "ratio":
+        if values.ndim == 2:
             top, bottom = values[:, 0], values[:, 1]
             moved = (top - found.value * bottom) / bottom[np.isfinite(top + bottom)].sum()
         elif side.metric.kind == "median":

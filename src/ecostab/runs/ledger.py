@@ -8,6 +8,7 @@ import numpy as np
 
 from ecostab.runs.chunk import Chunk, Task
 from ecostab.runs.estimates import combine, estimate
+from ecostab.runs.rounds import Rounds
 from ecostab.runs.run import Run, Summary
 from ecostab.runs.sample import Sample, sampled_points
 from ecostab.runs.spec import Spec
@@ -16,8 +17,8 @@ _TALLIES_BEFORE_COMBINING = 3
 
 
 @dataclass
-class _Account:
-    """All that is known of one point."""
+class _Results:
+    """The results at one point so far."""
 
     edges: list[int] = field(default_factory=list)
     """The finished replicates, as the start and stop of each range in turn."""
@@ -41,42 +42,57 @@ class _Account:
 
 
 class Ledger:
+    """The results of a run so far, and the tasks that are left.
+
+    For a threshold, the chunk that completes one round of tasks brings on the next. The rounds
+    depend on the results alone, so the same chunks always rebuild the same search.
+    """
+
     def __init__(self, spec: Spec) -> None:
         self.spec = spec
         self.seconds = 0.0
         self.samples: dict[tuple[int, int], Sample] = {}
         self.cost_done = 0.0
         """The finished work, in the seconds that the model estimates for it."""
-        self._accounts: defaultdict[int, _Account] = defaultdict(_Account)
+        self._results: defaultdict[int, _Results] = defaultdict(_Results)
         self._summaries: dict[int, Summary] = {}
+        self._rounds = Rounds(spec, spec.threshold) if spec.threshold else None
+        self._round = {point: Task(point, 0, spec.replicates) for point in range(spec.size)}
+        self._replicates_left = spec.size * spec.replicates
 
     def add(self, chunk: Chunk) -> None:
         point, start, stop = chunk.task
         if chunk.sample:
             self.samples[point, chunk.sample.replicate] = chunk.sample
-        account = self._accounts[point]
-        if start == stop or stop > self.spec.replicates or not account.enter(start, stop):
+        wanted = self._round.get(point)
+        if not (wanted and wanted.start <= start < stop <= wanted.stop):
+            return
+        results = self._results[point]
+        if not results.enter(start, stop):
             return
         self.seconds += chunk.seconds
-        self.cost_done += float(self.spec.costs[point]) * (stop - start)
+        self.cost_done += float(self.working_spec.costs[point]) * (stop - start)
         self._summaries.pop(point, None)
-        account.failures.update(chunk.failures)
+        results.failures.update(chunk.failures)
         for name, tallied in chunk.tallies.items():
-            metric, tallies = self.spec.model.metric(name), account.tallies[name]
+            metric, tallies = self.spec.model.metric(name), results.tallies[name]
             tallies.append(tallied)
             if metric.kind != "median" and len(tallies) > _TALLIES_BEFORE_COMBINING:
                 tallies[:] = [combine(metric, tallies)]
+        self._replicates_left -= stop - start
+        if self._rounds and not self._replicates_left:
+            self._begin_round(self._rounds)
 
     @property
     def working_spec(self) -> Spec:
         """The points that tasks refer to: the run's own, then those that a threshold has added."""
-        return self.spec
+        return self._rounds.spec if self._rounds else self.spec
 
     def missing(self) -> list[Task]:
         """The ranges of replicates that are still to do."""
         tasks = []
-        for point in range(self.spec.size):
-            edges = [0, *self._accounts[point].edges, self.spec.replicates]
+        for point, first, last in self._round.values():
+            edges = [first, *self._results[point].edges, last]
             gaps = zip(edges[::2], edges[1::2], strict=True)
             tasks += [Task(point, start, stop) for start, stop in gaps if start < stop]
         return tasks
@@ -87,36 +103,48 @@ class Ledger:
 
     def finished(self, point: int) -> list[Task]:
         """The ranges of replicates that are done at a point."""
-        edges = self._accounts[point].edges
+        edges = self._results[point].edges
         return [Task(point, *ends) for ends in zip(edges[::2], edges[1::2], strict=True)]
 
     @property
     def replicates_done(self) -> int:
-        """Over all points."""
-        return sum(account.replicates for account in self._accounts.values())
+        """Over the run's own points."""
+        return sum(self._results[point].replicates for point in range(self.spec.size))
 
     @property
     def fraction_done(self) -> float:
+        if self._rounds:
+            return self._rounds.fraction_done(self._replicates_left)
         return min(self.cost_done / self.spec.seconds, 1.0)
 
     def fill(self, run: Run) -> Run:
         """The run with the results so far in place of its own."""
-        for point, account in self._accounts.items():
-            if account.edges and point not in self._summaries:
-                self._summaries[point] = self._summarise(point, account)
+        for point, results in self._results.items():
+            if results.edges and point < self.spec.size and point not in self._summaries:
+                self._summaries[point] = self._summarise(point, results)
         return replace(
             run,
             summaries=dict(self._summaries),
             samples=tuple(self.samples[key] for key in sorted(self.samples)),
+            crossings=self._rounds.crossings() if self._rounds else (),
             seconds=self.seconds,
             revision=self.spec.model.revision,
         )
 
-    def _summarise(self, point: int, account: _Account) -> Summary:
+    def _begin_round(self, rounds: Rounds) -> None:
+        for task in self._round.values():
+            results = self._results[task.point]
+            rounds.enter(task, results.tallies[rounds.metric.name], results.failures.total())
+            if task.point >= self.spec.size:
+                del self._results[task.point]
+        self._round = {task.point: task for task in rounds.next_tasks()}
+        self._replicates_left = sum(stop - start for _, start, stop in self._round.values())
+
+    def _summarise(self, point: int, results: _Results) -> Summary:
         estimates, exact = {}, self.spec.model.exact(self.spec.point(point))
-        for name, tallies in account.tallies.items():
+        for name, tallies in results.tallies.items():
             metric = self.spec.model.metric(name)
             if len(tallies) > 1:
                 tallies[:] = [combine(metric, tallies)]
             estimates[name] = estimate(metric, tallies[0], exact)
-        return Summary(account.replicates, dict(sorted(account.failures.items())), estimates)
+        return Summary(results.replicates, dict(sorted(results.failures.items())), estimates)

@@ -1,0 +1,81 @@
+"""The crossings of a threshold's run as tables: for reading, for CSV and for JSON."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ecostab.base.errors import InputError
+from ecostab.base.text import number
+from ecostab.runs.run import Run, swept_columns
+from ecostab.runs.spec import Spec, short_value
+from ecostab.runs.threshold import Crossing, Threshold
+
+
+def heading(run: Run) -> str:
+    """The question in words."""
+    question = _question(run.spec)
+    return f"Where {question.metric} crosses {question.level:g} along {question.along}"
+
+
+def columns(run: Run) -> dict[str, np.ndarray]:
+    """A row for each crossing: the other sweeps, `NAME`, `NAME_low`, `NAME_high` and `note`."""
+    along, rows = _question(run.spec).along, run.crossings
+    points = [row.point for row in rows]
+    table = {name: column[points] for name, column in swept_columns(run.spec).items()}
+    del table[along]
+    return table | {
+        along: np.array([row.value for row in rows]),
+        f"{along}_low": np.array([row.low for row in rows]),
+        f"{along}_high": np.array([row.high for row in rows]),
+        "note": np.array([row.note for row in rows], object),
+    }
+
+
+def records(run: Run) -> list[dict[str, Any]]:
+    """The rows of `columns`, each with its direction and the replicates of its search."""
+    table = {name: column.tolist() for name, column in columns(run).items()}
+    table["direction"] = [row.direction for row in run.crossings]
+    table["replicates"] = [row.replicates for row in run.crossings]
+    return [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
+
+
+def table(run: Run) -> tuple[list[str], list[list[str]]]:
+    """A header and a row for each crossing."""
+    question = _question(run.spec)
+    others = [name for name in run.spec.swept if name != question.along]
+    header = [*others, question.along, "95% interval", question.metric, "replicates", "note"]
+    rows = []
+    for row in run.crossings:
+        point = run.spec.point(row.point)
+        where = [short_value(point[name]) for name in others]
+        rows.append([*where, *_cells(row), row.direction, f"{row.replicates:,}", row.note])
+    if any(row.note for row in run.crossings):
+        return header, rows
+    return header[:-1], [row[:-1] for row in rows]
+
+
+def command_words(spec: Spec) -> list[str]:
+    """The command and its own options. The model and the other parameters go after the first."""
+    question = _question(spec)
+    words = ["threshold", "--along", f"{question.along}={spec.written(question.along)}"]
+    for name, value in question.as_table().items():
+        if name != "along":
+            words.append(f"--{name}={value}")
+    return words
+
+
+def _cells(row: Crossing) -> tuple[str, str]:
+    """The crossing and its interval, to the second digit of the interval's width."""
+    if math.isnan(row.value):
+        return "none", ""
+    size, width = max(abs(row.low), abs(row.high)), row.high - row.low
+    digits = math.floor(math.log10(size)) - math.floor(math.log10(width)) + 2 if width else 7
+    value, low, high = (number(x, min(max(digits, 3), 15)) for x in (row.value, row.low, row.high))
+    return value, f"{low} to {high}"
+
+
+def _question(spec: Spec) -> Threshold:
+    if spec.threshold is None:
+        raise InputError("the run is not a threshold: `ecostab threshold` makes one")
+    return spec.threshold

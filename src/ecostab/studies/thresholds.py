@@ -1,0 +1,76 @@
+"""Turning a run into the search for a threshold. It is then computed like any other run."""
+
+from typing import Any
+
+import numpy as np
+
+from ecostab.base.errors import InputError
+from ecostab.contract.declaration import Metric, Parameter
+from ecostab.runs.run import Run
+from ecostab.runs.spec import Spec
+from ecostab.runs.threshold import Threshold
+from ecostab.runs.values import parse_values
+
+_SCAN_VALUES = 17
+_EXACT_SCAN_VALUES = 65
+_SCAN_REPLICATES = 64
+
+
+def default_level(metric: Metric) -> float:
+    """A half for a share or proportion, and 0 for a metric whose sign matters."""
+    if metric.kind == "share" or metric.proportion:
+        return 0.5
+    if metric.signed:
+        return 0.0
+    raise InputError(f"level: say which value of {metric.name} to look for", "level")
+
+
+def from_curve(
+    run: Run,
+    along: str,
+    metric: str,
+    level: float | str | None = None,
+    *,
+    tolerance: float | str | None = None,
+    budget: int | str | None = None,
+    replicates: int | str | None = None,
+) -> Run:
+    """The threshold of a run's metric, without results. The run's sweep of `along` is the scan.
+
+    `replicates` are those of the scan, which needs few.
+    """
+    spec = run.definition
+    level = default_level(spec.model.metric(metric)) if level is None else level
+    asked = {"along": along, "metric": metric, "level": level}
+    asked |= {"tolerance": tolerance, "budget": budget}
+    question = Threshold.from_table(asked, spec.model)
+    if replicates is None:
+        few = min(spec.model.replicates, _SCAN_REPLICATES)
+        replicates = 1 if _is_exact(spec, metric) else max(few, 2)
+    return Run(spec.changed(metrics=[metric], replicates=replicates, threshold=question.as_table()))
+
+
+def with_scan(spec: Spec, along: str, metric: str) -> Spec:
+    """The run with even steps between the values of `along`, if it has only the two ends."""
+    parameter = spec.model.parameter(along)
+    ends = spec.values[parameter.name]
+    if len(ends) != 2 or not all(type(end) in (int, float) for end in ends):
+        return spec
+    count = _EXACT_SCAN_VALUES if _is_exact(spec, metric) else _SCAN_VALUES
+    inner = np.linspace(min(ends), max(ends), count)[1:-1]
+    steps = [round(x) if parameter.type is int else float(f"{x:.14g}") for x in inner]
+    return spec.changed({parameter.name: sorted({*ends, *steps})})
+
+
+def scan_values(parameter: Parameter, written: Any) -> tuple[Any, ...]:
+    """The values of a sweep, or the two ends of a range such as `0.05:1`."""
+    is_range = isinstance(written, str) and written.count(":") == 1 and "," not in written
+    values = parse_values(parameter, written.split(":") if is_range else written)
+    if len(set(values)) < 2:
+        raise InputError(f"along: give a range, as in {parameter.name}=LOW:HIGH", "along")
+    return values
+
+
+def _is_exact(spec: Spec, metric: str) -> bool:
+    points = map(spec.point, range(spec.size))
+    return spec.model.metric(metric).kind == "theory" or all(map(spec.model.exact, points))
