@@ -3,19 +3,19 @@
 Run it as `python -m benchmarks.verdicts_small [COMMUNITIES]`. It exits with 1 on any mismatch.
 """
 
+import importlib
 import sys
 from collections import Counter
 
 import numpy as np
 
-from benchmarks.plain import competition as plain_competition
-from benchmarks.plain import ricker as plain_ricker
 from ecostab.contract.community import MARGIN, Request, no_pulse
+from ecostab.ecology.lotka_volterra import equilibria
 from ecostab.models import get_model
-from ecostab.models.biomass import draws as biomass_draws
-from ecostab.models.biomass import observations as biomass
-from ecostab.models.competition import kernels as competition
-from ecostab.models.ricker import kernels as ricker
+from ecostab.models.biomass import equations as biomass
+from ecostab.models.biomass import fast as fast_biomass
+from ecostab.models.competition import equations as competition
+from ecostab.models.ricker import equations as ricker
 
 SEED = 1
 EVEN_DIFFUSE = {"growth": "even", "alpha_variance": 0}
@@ -34,6 +34,8 @@ CASES = {
         {"species": 6, "strength": 0.2, "noise": 5},
         {"species": 14, "connectance": 0.8, "strength": 0.5},
         {"species": 20, "connectance": 1, "noise": 0.75},
+        {"species": 8, "strength": 0.5, "symmetric": True},
+        {"species": 11, "strength": 0.4, "noise": 0.3, "compartments": 3, "clumping": 0.8},
     ],
     # An unlinked species with r = 2 or r = 0 lies exactly on the boundary.
     "ricker": [
@@ -59,66 +61,48 @@ CASES = {
 
 
 def check_competition(point, count):
-    """What `eigvals` finds in ecostab's own draws, and how often ecostab differs."""
-    alpha = competition.rebuild(competition.ensemble_at(point, SEED), np.arange(count))
-    density = plain_competition.unique_equilibria(alpha)
-    leading = plain_competition.leading(alpha, density)
-    expected = {"p_feasible": np.isfinite(leading), "p_stable": leading < -MARGIN}
-    return _compare(competition, point, density, leading, [expected])
+    """What `eigvals` finds in the plain draws, and how often the compiled code differs."""
+    density = equilibria(competition.draw(point, SEED, np.arange(count)))
+    return _compare("competition", point, density, 0, ["p_feasible p_stable"])
 
 
 def check_ricker(point, count):
-    alpha, r = ricker.rebuild(ricker.ensemble_at(point, SEED), np.arange(count))
-    density = plain_competition.unique_equilibria(alpha)
-    spectra = plain_ricker.spectra(alpha, density, r)
-    beyond = np.abs(spectra).max(1) - 1
-    expected = {
-        "p_feasible": np.isfinite(beyond),
-        "p_stable": beyond < -MARGIN,
-        "p_unstable": beyond > MARGIN,
-    }
-    flip = ((spectra.real < -1 - MARGIN) & (np.abs(spectra.imag) < 1e-7)).any(1)
+    density = ricker.draw(point, SEED, np.arange(count)).equilibrium
     # Asking for flips turns one shortcut off, so the verdicts are checked with and without.
-    return _compare(ricker, point, density, beyond, [expected, expected | {"p_flip": flip}], 1)
+    verdicts = "p_feasible p_stable p_unstable"
+    return _compare("ricker", point, density, 1, [verdicts, f"{verdicts} p_flip"])
 
 
 def check_biomass(point, count):
     """Every draw before a replicate's accepted one must deserve its rejection."""
-    accepted = biomass_draws.accepted_draws(point, SEED, np.arange(count), no_pulse)
+    accepted = fast_biomass.accepted_draws(point, SEED, np.arange(count), no_pulse)
     accepted = accepted[: np.searchsorted(np.cumsum(accepted + 1), count) + 1]
     replicates = np.repeat(np.arange(len(accepted)), accepted + 1)
     draws = np.concatenate([np.arange(last + 1) for last in accepted])
-    ensemble = biomass_draws.ensemble_at(point, SEED)
-    r, b = biomass.traits(ensemble, replicates, draws)
-    alpha, _, _ = biomass.rebuild(ensemble, replicates, draws)
-    if point["overyielding"]:
-        density, capacity = plain_competition.unique_equilibria(alpha), 1
-    else:
-        density, capacity = np.full(r.shape, 1 / point["species"]), alpha.mean(2)
-    steepness = b * (r - 1) / r if point["dynamics"] == "mss" else r
-    leading = np.abs(plain_ricker.spectra(alpha, density, steepness / capacity)).max(1)
-    acceptable = leading < min(point["max_leading"], 1 - MARGIN)
+    acceptable = biomass.is_acceptable(point, biomass.draw(point, SEED, replicates, draws))
     wrong = acceptable != (draws == accepted[replicates])
     return Counter(communities=len(draws), mismatches=int(wrong.sum()))
 
 
-def _compare(kernels, point, density, beyond, expectations, boundary=0):
-    """`beyond` is how far the leading eigenvalue lies past the boundary of stability."""
+def _compare(model, point, density, boundary, groups):
+    """Each group of verdicts is asked for alone, and the last with `leading` too."""
 
-    def measure(metrics):
-        return kernels.measure(Request(point, SEED, 0, len(density), frozenset(metrics))).values
+    def measure(module, metrics):
+        request = Request(point, SEED, 0, len(density), frozenset(metrics.split()))
+        return importlib.import_module(f"ecostab.models.{model}.{module}").measure(request).values
 
-    # Equal links give repeated eigenvalues. Rounding moves a k-fold one by its own k-th root, so
-    # `eigvals` of a matrix and of its transpose can differ in the sixth digit.
-    wrong = ~np.isclose(measure({"leading"})["leading"] - boundary, beyond, 0, 1e-5, equal_nan=True)
-    for expected in expectations:
-        for metric, values in measure(expected).items():
-            wrong |= values != expected[metric]
+    everything = f"{groups[-1]} leading"
+    expected, wrong = measure("plain", everything), np.zeros(len(density), bool)
+    for metrics in *groups, everything:
+        for metric, values in measure("fast", metrics).items():
+            # Equal links give repeated eigenvalues. Rounding moves a k-fold one by its own k-th
+            # root, so `eigvals` of a matrix and of its transpose can differ in the sixth digit.
+            wrong |= ~np.isclose(values, expected[metric], 0, 1e-5, equal_nan=True)
     return Counter(
         communities=len(density),
         singular=int(np.isnan(density).any(1).sum()),
         tied=int((np.abs(density.min(1)) <= MARGIN).sum()),
-        marginal=int((np.abs(beyond) <= MARGIN).sum()),
+        marginal=int((np.abs(expected["leading"] - boundary) <= MARGIN).sum()),
         mismatches=int(wrong.sum()),
     )
 

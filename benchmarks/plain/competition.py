@@ -16,9 +16,26 @@ def script(point, replicates, seed):
     return np.concatenate(stable).astype(float)
 
 
-def batches(replicates):
+def default_script(point, replicates, seed):
+    """The model's default metrics for each community."""
+    random, parts = np.random.default_rng(seed), []
+    for size in batches(replicates, point["species"]):
+        alpha = draw(point, size, random)
+        found = leading(alpha, equilibria(alpha))
+        parts.append(
+            {"p_stable": found < -MARGIN, "p_feasible": ~np.isnan(found), "leading": found}
+        )
+    return joined(parts)
+
+
+def joined(parts):
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def batches(replicates, species=12):
     """Sizes that keep the arrays in the CPU's cache."""
-    return [min(BATCH, replicates - start) for start in range(0, replicates, BATCH)]
+    size = max(BATCH * 12**2 // max(species, 12) ** 2, 1)
+    return [min(size, replicates - start) for start in range(0, replicates, size)]
 
 
 def draw(point, replicates, random):
@@ -34,14 +51,6 @@ def draw(point, replicates, random):
 def equilibria(alpha):
     """Solve αN = 1. Fails on a singular matrix, which weak links never give."""
     return np.linalg.solve(alpha, np.ones((*alpha.shape[:2], 1)))[..., 0]
-
-
-def unique_equilibria(alpha):
-    """The same for any matrices, with NaN for the singular ones."""
-    regular = np.linalg.cond(alpha, 1) < 1e12
-    density = np.full(alpha.shape[:2], np.nan)
-    density[regular] = equilibria(alpha[regular])
-    return density
 
 
 def feasible(density):

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from benchmarks.plain.competition import MARGIN, batches, equilibria, feasible
+from benchmarks.plain.biomass import noise
+from benchmarks.plain.competition import MARGIN, batches, equilibria, feasible, joined
 
 
 def script(point, replicates, seed):
@@ -13,6 +14,30 @@ def script(point, replicates, seed):
         alpha, density, r = draw(point, size, random)
         stable.append(np.abs(spectra(alpha, density, r)).max(1) < 1 - MARGIN)
     return np.concatenate(stable).astype(float)
+
+
+def default_script(point, replicates, seed):
+    """The model's default metrics: shares for all communities, the rest for the feasible ones."""
+    random, parts = np.random.default_rng(seed), []
+    for size in batches(replicates, point["species"]):
+        alpha, density, r = draw(point, size, random)
+        kept, eigenvalues = feasible(density), spectra(alpha, density, r)
+        leading = np.abs(eigenvalues).max(1)
+        shocks = (shock.T for shock in noise(point, kept.sum(), random))
+        variation = cv(alpha[kept], density[kept], r[kept], shocks)
+        parts.append(
+            {
+                "p_stable": leading < 1 - MARGIN,
+                "p_feasible": kept,
+                "p_unstable": leading > 1 + MARGIN,
+                "p_flip": ((eigenvalues.real < -1) & (eigenvalues.imag == 0)).any(1),
+                "leading": leading[kept],
+                "total_biomass": density[kept].sum(1),
+                "cv": variation,
+                "inv_cv": 1 / variation,
+            }
+        )
+    return joined(parts)
 
 
 def draw(point, replicates, random):
@@ -51,10 +76,10 @@ def spectra(alpha, density, r):
     return result
 
 
-def cv(alpha, density, r, noise):
+def cv(alpha, density, r, shocks):
     """The CV of total biomass, for noise of shape (steps, replicates, species)."""
     totals = []
-    for shock in noise:
+    for shock in shocks:
         density = density * np.exp(r * (1 - np.einsum("kij,kj->ki", alpha, density)) + shock)
         totals.append(density.sum(1))
     return np.std(totals, 0, ddof=1) / np.mean(totals, 0)

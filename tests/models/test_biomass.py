@@ -9,8 +9,8 @@ from benchmarks import verdicts_small
 from benchmarks.plain import biomass as plain
 from ecostab.base.errors import ReplicateError
 from ecostab.contract.community import Request
-from ecostab.models.biomass import kernels
-from tests.models.small import SEED, communities, measured, point_of
+from ecostab.models.biomass import equations, fast
+from tests.models.competitors import SEED, assert_fast_is_plain, communities, measured, point_of
 
 CASES = [
     {},
@@ -20,19 +20,32 @@ CASES = [
     {"asymmetric": True, "kappa": -0.5},
     {"species": 4, "asymmetric": True, "overyielding": True, "scaled": True, "rho": 0.5},
     {"overyielding": True, "dynamics": "mss", "alpha": 0.2},
+    {"rho": -0.15, "kappa": 0.3},
 ]
 each_case = pytest.mark.parametrize("changes", CASES, ids=str)
 
 
-def simulated(community):
-    """Eqs. 1 and 2: the densities after the burn-in, with a column for each species."""
+def noise_of(drawn, **changes):
+    """The noise of the first replicates, of shape (replicates, steps, species)."""
+    environment = equations.environment_at(point_of("biomass", **changes), SEED)
+    return environment.noise(np.arange(len(drawn)), np.array([each.equilibrium for each in drawn]))
+
+
+def simulations(count, **changes):
+    drawn = communities("biomass", count, **changes)
+    noises = noise_of(drawn, **changes)
+    return [simulated(*each)[changes["burn_in"] :] for each in zip(drawn, noises, strict=True)]
+
+
+def simulated(community, noise):
+    """Eqs. 1 and 2: the densities after each step, with a column for each species."""
     r, capacity, b = community.traits["r"], community.traits["K"], community.traits.get("b")
     series = [community.equilibrium]
-    for shock in community.noise:
+    for shock in noise:
         crowding = community.matrix @ series[-1] / capacity
         growth = np.exp(r * (1 - crowding)) if b is None else r / (1 + (r - 1) * crowding**b)
         series.append(series[-1] * growth * np.exp(shock))
-    return np.array(series[1 + community.burn_in :])
+    return np.array(series[1:])
 
 
 def statistics(series):
@@ -55,10 +68,23 @@ def statistics(series):
 @each_case
 def test_the_metrics_are_those_of_a_plain_simulation(changes):
     changes = changes | {"steps": 150, "burn_in": 50, "sigma": 0.05}
-    expected = [statistics(simulated(each)) for each in communities("biomass", 18, **changes)]
+    expected = [statistics(each) for each in simulations(18, **changes)]
     for metric in expected[0]:
         found = measured("biomass", metric, 18, **changes)
-        np.testing.assert_allclose(found, [row[metric] for row in expected], 1e-8, err_msg=metric)
+        wanted = [row[metric] for row in expected]
+        np.testing.assert_allclose(found, wanted, 1e-5, 1e-9, err_msg=metric)
+
+
+@each_case
+def test_the_compiled_metrics_are_the_plain_ones(changes):
+    assert_fast_is_plain("biomass", 18, 1e-4, steps=40, burn_in=10, sigma=0.05, **changes)
+
+
+@pytest.mark.parametrize(
+    "changes", [{"species": 1}, {"max_draws": 1}, {"species": 40, "max_draws": 9}]
+)
+def test_both_agree_on_a_lone_species_and_on_failures(changes):
+    assert_fast_is_plain("biomass", 18, 1e-4, steps=40, burn_in=10, **changes)
 
 
 @each_case
@@ -83,10 +109,10 @@ def test_very_weak_noise_fluctuates_as_the_theory_says(changes):
     assert (simulation / theory).mean() == pytest.approx(1, abs=0.01)
 
 
-@pytest.mark.parametrize(("rho", "kappa"), [(0, 0), (0.9, 0), (0.4, 0.7), (1, -0.7)])
+@pytest.mark.parametrize(("rho", "kappa"), [(0, 0), (0.9, 0), (0.4, 0.7), (1, -0.7), (-0.2, 0.3)])
 def test_the_noise_has_its_deviation_and_both_correlations_from_the_first_step(rho, kappa):
-    drawn = communities("biomass", 400, rho=rho, kappa=kappa, steps=100, burn_in=0)
-    noise = np.array([community.noise for community in drawn]) / 0.1
+    drawn = communities("biomass", 1) * 400
+    noise = noise_of(drawn, rho=rho, kappa=kappa, steps=100) / 0.1
     expected = rho + (1 - rho) * np.eye(6)
     np.testing.assert_allclose(np.cov(noise.reshape(-1, 6).T), expected, atol=0.04)
     assert (noise[:, 1:] * noise[:, :-1]).mean() == pytest.approx(kappa, abs=0.04)
@@ -97,7 +123,7 @@ def test_scaled_noise_is_shared_out_by_density():
     uneven = {"species": 4, "asymmetric": True, "overyielding": True}
     (whole,), (shared,) = (communities("biomass", 1, scaled=s, **uneven) for s in (False, True))
     shares = whole.equilibrium / whole.equilibrium.sum()
-    np.testing.assert_allclose(shared.noise, whole.noise * shares)
+    np.testing.assert_allclose(shared.noise, noise_of([whole], **uneven)[0] * shares)
 
 
 @each_case
@@ -156,17 +182,32 @@ def test_pair_correlations_are_binned_by_both_growth_rates():
     short = {"steps": 150, "burn_in": 50, "sigma": 0.05}
     found = measured("biomass", "pair_correlation", 10, **short)
     i, j = np.nonzero(~np.eye(6, dtype=bool))
-    for row, community in zip(found, communities("biomass", 10, **short), strict=True):
-        r, correlation = community.traits["r"], np.corrcoef(simulated(community).T)
+    drawn = communities("biomass", 10, **short)
+    for row, community, series in zip(found, drawn, simulations(10, **short), strict=True):
+        r, correlation = community.traits["r"], np.corrcoef(series.T)
         for part, weights in zip(row, (correlation[i, j], None), strict=True):
             expected = np.histogram2d(r[i], r[j], 12, [(0.5, 3.5)] * 2, weights=weights)[0]
-            np.testing.assert_allclose(part, expected.ravel(), atol=1e-8)
+            np.testing.assert_allclose(part, expected.ravel(), atol=1e-5)
 
 
 def test_the_plain_script_finds_the_same_stability_with_its_own_draws():
     point = point_of("biomass", species=12, rho=0.9)
     ours = measured("biomass", "inv_sd", 5000, **point)
     assert stats.ks_2samp(ours, plain.script(point, 1500, SEED)).pvalue > 1e-4
+
+
+def test_the_plain_script_finds_the_same_default_metrics():
+    point = point_of("biomass", rho=0.3, steps=200, burn_in=50)
+    for metric, theirs in plain.default_script(point, 600, SEED).items():
+        assert stats.ks_2samp(measured("biomass", metric, 600, **point), theirs).pvalue > 1e-4, (
+            metric
+        )
+
+
+def test_the_distribution_of_stability_counts_each_community_once():
+    inv_sd, found = measured("biomass", "inv_sd inv_sd_distribution", 200)
+    np.testing.assert_array_equal(found[:, 0].sum(0), np.histogram(inv_sd, 80, (0, 40))[0])
+    assert (found[:, 1] == 1).all()
 
 
 def test_without_noise_nothing_varies():
@@ -178,10 +219,10 @@ def test_a_replicate_fails_exactly_when_it_needs_more_than_max_draws():
     needed = measured("biomass", "acceptance", 400, species=14)[:, 1]
     for limit in 1, 16, 17:
         point = point_of("biomass", species=14, max_draws=limit)
-        result = kernels.measure(Request(point, SEED, 0, 400, frozenset({"acceptance"})))
-        np.testing.assert_array_equal(result.failures[kernels.NO_COMMUNITY], needed > limit)
+        result = fast.measure(Request(point, SEED, 0, 400, frozenset({"acceptance"})))
+        np.testing.assert_array_equal(result.failures[equations.NO_COMMUNITY], needed > limit)
     with pytest.raises(ReplicateError, match="max_draws"):
-        kernels.community(point, SEED, int(needed.argmax()))
+        equations.community(point, SEED, int(needed.argmax()))
 
 
 def test_a_hopeless_search_can_be_cancelled():
@@ -190,7 +231,7 @@ def test_a_hopeless_search_can_be_cancelled():
 
     point = point_of("biomass", species=60, max_draws=100_000_000)
     with pytest.raises(InterruptedError):
-        kernels.measure(Request(point, SEED, 0, 16, frozenset({"inv_sd"}), cancel))
+        fast.measure(Request(point, SEED, 0, 16, frozenset({"inv_sd"}), cancel))
 
 
 @pytest.mark.parametrize(
@@ -199,6 +240,7 @@ def test_a_hopeless_search_can_be_cancelled():
         ({"r_min": 4}, "r_max"),
         ({"b_max": 0.1}, "b_max"),
         ({"mss_r_min": 5}, "mss_r_max"),
+        ({"rho": -0.3}, "rho"),
         ({"steps": 501}, "steps"),
     ],
 )

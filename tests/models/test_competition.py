@@ -8,16 +8,16 @@ import ecostab
 from benchmarks import verdicts_small
 from benchmarks.plain import competition as plain
 from ecostab.compute.schedule import Schedule
-from ecostab.models.competition import kernels
+from ecostab.ecology.lotka_volterra import equilibria
+from ecostab.models.competition import equations
 from ecostab.numerics.simd.lanes import WIDTH
 from ecostab.runs.chunk import Task
 from ecostab.runs.spec import make_spec
-from tests.models.small import SEED, communities, measured, point_of
+from tests.models.competitors import SEED, communities, measured, point_of
 
 
 def matrices(count, **changes):
-    ensemble = kernels.ensemble_at(point_of("competition", **changes), SEED)
-    return kernels.rebuild(ensemble, np.arange(count))
+    return equations.draw(point_of("competition", **changes), SEED, np.arange(count))
 
 
 def links(alpha):
@@ -42,6 +42,32 @@ def test_more_connectance_or_more_species_only_add_links():
     alpha = matrices(50, species=8)
     assert (matrices(50, species=8, connectance=0.6) >= alpha).all()
     np.testing.assert_array_equal(matrices(50, species=12)[:, :8, :8], alpha)
+
+
+def test_a_symmetric_link_harms_both_species_each_by_its_own_strength():
+    alpha = matrices(2000, connectance=0.3, symmetric=True, noise=0.5)
+    np.testing.assert_array_equal(alpha > 0, alpha.swapaxes(1, 2) > 0)
+    assert (links(alpha) > 0).mean() == pytest.approx(0.3, abs=0.006)
+    linked = links(alpha) > 0
+    assert abs(np.corrcoef(links(alpha)[linked], links(alpha.swapaxes(1, 2))[linked])[0, 1]) < 0.03
+
+
+@pytest.mark.parametrize("compartments", [2, 5, 12, 20])
+@pytest.mark.parametrize("connectance", [0, 0.1, 0.7, 1])
+@pytest.mark.parametrize("clumping", [0.4, 1])
+def test_compartments_move_links_and_add_none(compartments, connectance, clumping):
+    changes = {"compartments": compartments, "connectance": connectance, "clumping": clumping}
+    chances = links(equations.link_chances(point_of("competition", **changes))[None])
+    assert chances.mean() == pytest.approx(connectance)
+    assert chances.min() > -1e-12
+    assert chances.max() < 1 + 1e-12
+
+
+def test_links_that_just_fill_the_compartments_make_separate_diffuse_communities():
+    changes = {"compartments": 3, "connectance": 3 / 11, "strength": 0.5}
+    blocks = np.kron(np.eye(3), 0.5 + 0.5 * np.eye(4))
+    assert (matrices(20, **changes) == blocks).all()
+    np.testing.assert_allclose(measured("competition", "leading", 20, **changes), -0.5 / 2.5)
 
 
 @pytest.mark.parametrize("species", [2, 12, 101, 201])
@@ -94,7 +120,7 @@ def test_no_verdict_differs_from_eigvals_among_ties_and_singular_matrices():
 )
 def test_larger_communities_agree_with_eigvals(changes):
     alpha = matrices(300, **changes)
-    leading = plain.leading(alpha, plain.unique_equilibria(alpha))
+    leading = plain.leading(alpha, equilibria(alpha))
     feasible, stable, found = measured("competition", "p_feasible p_stable leading", 300, **changes)
     assert 0.05 < feasible.mean() < 0.98
     np.testing.assert_array_equal(feasible, np.isfinite(leading))

@@ -7,17 +7,18 @@ from scipy import stats
 import ecostab
 from benchmarks import verdicts_small
 from benchmarks.plain import ricker as plain
-from benchmarks.plain.competition import feasible, unique_equilibria
-from ecostab.models.ricker import kernels
-from tests.models.small import SEED, communities, measured, point_of
+from benchmarks.plain.competition import feasible
+from ecostab.ecology.lotka_volterra import equilibria
+from ecostab.ecology.noise import environmental_noise
+from ecostab.models.ricker import equations
+from tests.models.competitors import SEED, assert_fast_is_plain, communities, measured, point_of
 
 DIFFUSE = {"alpha_variance": 0}
 
 
 def drawn(count, **changes):
     """α and r."""
-    ensemble = kernels.ensemble_at(point_of("ricker", **changes), SEED)
-    return kernels.rebuild(ensemble, np.arange(count))
+    return equations.draw(point_of("ricker", **changes), SEED, np.arange(count))[:2]
 
 
 def links(alpha):
@@ -60,7 +61,7 @@ def test_even_rates_span_the_range_and_a_lone_species_has_the_highest():
 
 def test_the_trade_off_gives_the_highest_rate_to_the_rarest():
     alpha, r = drawn(200, tradeoff=True)
-    by_density = np.take_along_axis(r, unique_equilibria(alpha).argsort(1), 1)
+    by_density = np.take_along_axis(r, equilibria(alpha).argsort(1), 1)
     np.testing.assert_array_equal(by_density, -np.sort(-drawn(200)[1]))
 
 
@@ -104,18 +105,75 @@ def test_no_verdict_differs_from_eigvals_among_ties_and_singular_matrices():
 def test_the_cv_and_the_biomass_are_those_of_a_plain_simulation(changes):
     changes = changes | {"species": 14, "r_max": 2}
     alpha, r = drawn(20, **changes)
-    density = unique_equilibria(alpha)
+    density = equilibria(alpha)
     kept = feasible(density)
-    noise = np.stack([community.noise for community in communities("ricker", 20, **changes)], 1)
+    noise = environmental_noise(SEED, range(20), 14, 200, 0.135, changes.get("rho", 0)).swapaxes(
+        0, 1
+    )
     expected = np.full((3, 20), np.nan)
     cv = plain.cv(alpha[kept], density[kept], r[kept], noise[:, kept])
     expected[:, kept] = cv, 1 / cv, density[kept].sum(1)
     found = measured("ricker", "cv inv_cv total_biomass", 20, **changes)
-    np.testing.assert_allclose(found, expected, 1e-9)
+    np.testing.assert_allclose(found, expected, 1e-5)
     assert noise.std() == pytest.approx(0.135, rel=0.03)
 
 
-@pytest.mark.parametrize("rho", [0, 0.5, 1])
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"species": 1, "r_max": 3},
+        {"species": 12, "r_max": 3, "rho": -1 / 11},
+        {"r_max": 3.5, "rho": 0.5, "env_kappa": 0.7, "tradeoff": True, "connectance": 0.3},
+        {"growth": "even", "r_max": 4, "rho": -0.1, "env_kappa": -0.5, **DIFFUSE},
+        {"alpha_mean": 0.3, "alpha_variance": 0.05, "r_max": 4},
+        {"alpha_mean": 0.9, "alpha_variance": 0.05, "species": 30},
+        {"species": 110, "alpha_mean": 0.01, "alpha_variance": 0, "connectance": 0.5},
+    ],
+    ids=str,
+)
+def test_the_compiled_metrics_are_the_plain_ones(changes):
+    # The noise has seven digits, and chaos amplifies the rest, so the simulations are short.
+    count = 40 if changes.get("species", 6) < 100 else 3
+    assert_fast_is_plain("ricker", count, 1e-4, steps=6, **changes)
+
+
+@pytest.mark.parametrize("connectance", [0.3, 0.9, 1])
+def test_a_trade_off_among_equal_densities_is_inspected_as_it_was_measured(connectance):
+    changes = {"tradeoff": True, "connectance": connectance, "r_max": 2, **DIFFUSE}
+    rebuilt = communities("ricker", 40, **changes)
+    noise = environmental_noise(SEED, range(40), 6, 200, 0.135).swapaxes(0, 1)
+    parts = zip(
+        *((each.matrix, each.equilibrium, each.traits["r"]) for each in rebuilt), strict=True
+    )
+    expected = plain.cv(*map(np.array, parts), noise)
+    np.testing.assert_allclose(measured("ricker", "cv", 40, **changes), expected, 1e-5)
+
+
+@pytest.mark.parametrize(
+    ("r", "expected"),
+    # The lowest density of a lone species is exp(2r − 1 − exp(r − 1))/r: under 1e-9 from r = 4.4.
+    [(1.5, np.nan), (3.2, 1), (5, 0)],
+)
+def test_an_unstable_species_persists_unless_its_troughs_are_too_deep(r, expected):
+    found = measured("ricker", "p_unstable_persist", 20, species=1, r_min=r, r_max=r, steps=2000)
+    np.testing.assert_array_equal(found, expected)
+
+
+def test_the_burn_in_leaves_the_cv_alone_and_two_steps_are_enough():
+    cvs = (measured("ricker", "cv", 9, burn_in=burn_in) for burn_in in (0, 150))
+    np.testing.assert_array_equal(*cvs)
+    assert ecostab.run("ricker", {"steps": 2}, replicates=9, workers=1).estimate("cv").value > 0
+
+
+@pytest.mark.parametrize("kappa", [-0.5, 0.5])
+def test_coloured_noise_passes_to_biomass_as_in_an_autoregression(kappa):
+    changes = {"r_min": 0.7, "r_max": 0.7, "sigma": 1e-4, "steps": 5000, **DIFFUSE}
+    white, coloured = (measured("ricker", "cv", 64, env_kappa=k, **changes) for k in (0, kappa))
+    gain = np.sqrt((1 + 0.3 * kappa) / (1 - 0.3 * kappa))
+    assert coloured.mean() / white.mean() == pytest.approx(gain, rel=0.01)
+
+
+@pytest.mark.parametrize("rho", [-0.15, 0, 0.5, 1])
 def test_eq_4_is_exact_for_equal_species_under_weak_noise(rho):
     changes = {"r_min": 0.7, "r_max": 0.7, "sigma": 1e-4, "rho": rho, "steps": 5000, **DIFFUSE}
     simulated, theory = measured("ricker", "inv_cv inv_cv_theory", 160, **changes)
@@ -138,12 +196,20 @@ def test_the_plain_script_finds_the_same_share_with_its_own_draws(changes):
     assert stats.ttest_ind(ours, theirs).pvalue > 1e-4
 
 
+def test_the_plain_script_finds_the_same_default_metrics():
+    changes = {"species": 12, "r_max": 3}
+    for metric, theirs in plain.default_script(point_of("ricker", **changes), 1000, SEED).items():
+        ours = measured("ricker", metric, 2000, **changes)
+        assert stats.ttest_ind(ours[np.isfinite(ours)], theirs.astype(float)).pvalue > 1e-4, metric
+
+
 @pytest.mark.parametrize(
     ("changes", "field"),
     [
         ({"r_min": 3}, "r_max"),
         ({"alpha_variance": 0.09}, "alpha_variance"),
         ({"alpha_mean": 0}, "alpha_variance"),
+        ({"rho": -0.21}, "rho"),
         ({"sigma": 1e-15}, "sigma"),
         ({"species": 300, "steps": 100_000}, "steps"),
     ],

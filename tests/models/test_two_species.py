@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import ecostab
-from ecostab.models.two_species import kernels
-from tests.models.small import communities, measured
+from ecostab.models.two_species import plain
+from tests.models.competitors import communities, measured
 
 STRENGTHS = (0, 0.2, 0.5, 0.95)
 RATES = (0.1, 1, 1.9)
@@ -63,10 +63,10 @@ def test_a_singular_or_tied_pair_is_not_feasible(alpha_ji):
 
 
 def test_a_sweep_of_r_j_bisects_once():
-    kernels._numeric_limit.cache_clear()
+    plain.numeric_limit.cache_clear()
     table = ecostab.run("two-species", {"r_j": "1:4:0.1"}, workers=1, samples=False).columns()
     assert table["r_j_limit"] == pytest.approx(table["r_j_limit_theory"])
-    assert kernels._numeric_limit.cache_info().misses == 1
+    assert plain.numeric_limit.cache_info().misses == 1
 
 
 def test_a_fine_map_is_not_expected_to_be_instant():

@@ -5,18 +5,18 @@ import pytest
 
 from ecostab.numerics.jit import kernel
 from ecostab.numerics.simd import algebra
-from ecostab.numerics.simd.eigenvalues import leading_eigenvalue
+from ecostab.numerics.simd.eigenvalues import leading_eigenvalues
 from ecostab.numerics.simd.lanes import (
     WIDTH,
     empty_lanes,
     every_lane,
-    first_lanes,
     gather,
     routine,
     scatter,
     where,
 )
 from ecostab.numerics.simd.radius import bracket_radius, has_real_eigenvalue_below
+from ecostab.numerics.simd.stacks import store_vectors
 
 SIZES = (1, 2, 3, 4, 7, 12)
 
@@ -37,11 +37,11 @@ def solutions(entries):
         load(entries, first, matrix)
         scatter(algebra.factorise(matrix, matrix, vector), errors, first)
         algebra.solve_for_ones(matrix, vector)
-        algebra.scatter_vectors(vector, plain, first)
+        store_vectors(vector, plain, first)
         for i in range(size):
             vector[i] = every_lane(float(i))
         algebra.solve_transposed(matrix, vector)
-        algebra.scatter_vectors(vector, transposed, first)
+        store_vectors(vector, transposed, first)
     return errors, plain, transposed
 
 
@@ -62,14 +62,9 @@ def proofs(entries):
     return proved == 1
 
 
-@kernel
-def leading(entries, by_modulus):
-    size, _, total = entries.shape
-    matrix, found = empty_lanes((size, size)), np.empty(total)
-    for first in range(0, total, WIDTH):
-        load(entries, first, matrix)
-        scatter(leading_eigenvalue(matrix, first_lanes(total - first), by_modulus), found, first)
-    return found
+def leading(matrices, by_modulus):
+    found = leading_eigenvalues(matrices, by_modulus)
+    return np.abs(found) if by_modulus else found.real
 
 
 def by_entry(matrices):
@@ -159,19 +154,30 @@ def test_the_leading_eigenvalue_is_lapacks(size, by_modulus):
     matrices = normal(size, 500 if size < 40 else 19)
     spectra = np.linalg.eigvals(matrices)
     expected = (np.abs(spectra) if by_modulus else spectra.real).max(1)
-    np.testing.assert_allclose(leading(by_entry(matrices), by_modulus), expected, 0, 1e-10)
+    np.testing.assert_allclose(leading(matrices, by_modulus), expected, 0, 1e-10)
 
 
 @pytest.mark.parametrize("size", SIZES)
 def test_cycles_triangles_and_zeros_have_their_exact_leading_eigenvalue(size):
     cycle, chain = np.roll(np.eye(size), 1, 0), np.eye(size, k=-1)
     matrices = np.array([cycle, chain, chain - np.eye(size), np.ones_like(cycle), 0 * cycle])
-    np.testing.assert_allclose(leading(by_entry(matrices), False), [1, 0, -1, size, 0], 0, 1e-12)
+    np.testing.assert_allclose(leading(matrices, False), [1, 0, -1, size, 0], 0, 1e-12)
+
+
+@pytest.mark.parametrize("size", [2, 3, 5, 8])
+def test_a_sensitive_eigenvalue_is_not_trusted_to_one_iteration(size):
+    # Permuted triangles, with eigenvalues that are exactly known, close, and easily moved.
+    generator = np.random.default_rng(size)
+    diagonals = generator.normal(size=(400, size)) * np.logspace(-6, 0, 400)[:, None]
+    order = generator.permutation(size)
+    matrices = np.triu(normal(size, 400), 1) + diagonals[:, :, None] * np.eye(size)
+    found = leading(matrices[:, order][:, :, order], False)
+    np.testing.assert_allclose(found, diagonals.max(1), 0, 1e-9)
 
 
 def test_a_matrix_depends_neither_on_its_lane_nor_on_its_neighbours():
     matrices = np.concatenate([normal(7, 40), whole(7, 40)])
     matrices[5, 2, 3] = np.nan
-    together = leading(by_entry(matrices), True)
-    np.testing.assert_array_equal(together, [leading(by_entry(m[None]), True)[0] for m in matrices])
+    together = leading(matrices, True)
+    np.testing.assert_array_equal(together, [leading(m[None], True)[0] for m in matrices])
     assert np.flatnonzero(np.isnan(together)).tolist() == [5]

@@ -4,11 +4,11 @@ Species i suffers the crowding cᵢ = Σⱼ αᵢⱼNⱼ/Kᵢ, and is at equilib
 have a leading axis of communities.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ecostab.contract.community import MARGIN
+from ecostab.contract.community import MARGIN, Community
 
 Rates = np.ndarray | float
 
@@ -69,14 +69,15 @@ class Competitors(NamedTuple):
     mss: bool = False
     """They follow the Maynard Smith–Slatkin map, not Ricker's."""
     diffuse: bool = False
-    """Every α off the diagonal is the same number, so that one matrix may stand for all."""
+    """Every α off the diagonal is the same number, and one matrix stands for all communities."""
 
-    def select(self, rows: np.ndarray | int) -> "Competitors":
+    def select(self, rows: np.ndarray | slice | int) -> "Competitors":
         """Some of the communities, or for a number that one without the leading axis."""
-        alpha = np.broadcast_to(self.alpha, (len(self.r), *self.alpha.shape[1:]))
+        shared = self.diffuse and not isinstance(rows, int)
+        alpha = self.alpha[:1] if shared else self.alpha[0 if self.diffuse else rows]
         vectors = self.r, self.b, self.inverse_capacity, self.equilibrium
         r, b, inverse_capacity, equilibrium = (vector[rows] for vector in vectors)
-        return Competitors(alpha[rows], r, b, inverse_capacity, equilibrium, self.mss, self.diffuse)
+        return Competitors(alpha, r, b, inverse_capacity, equilibrium, self.mss, self.diffuse)
 
     def step(self, density: np.ndarray) -> np.ndarray:
         """The next densities, without noise."""
@@ -96,10 +97,22 @@ class Competitors(NamedTuple):
         """The Jacobian at equilibrium, I − diag(sN*/K)·α."""
         return map_jacobian(self.alpha, self.steepness() * self.equilibrium * self.inverse_capacity)
 
+    def as_community(self, **fields: Any) -> Community:
+        """The `Community` of competitors without a leading axis, with these further fields."""
+        unique = not np.isnan(self.equilibrium[0])
+        return Community(
+            matrix=self.alpha,
+            matrix_meaning=ALPHA_MEANING,
+            time="discrete",
+            equilibrium=self.equilibrium if unique else None,
+            jacobian=self.jacobian() if unique else None,
+            rule=self.step,
+            interactions=self.alpha,
+            **fields,
+        )
 
-def ricker_competitors(
-    alpha: np.ndarray, r: np.ndarray, equilibrium: np.ndarray, diffuse: bool = False
-) -> Competitors:
+
+def ricker_competitors(alpha: np.ndarray, r: np.ndarray, equilibrium: np.ndarray) -> Competitors:
     """Communities that follow the Ricker map with K = 1."""
     ones = np.ones_like(r)
-    return Competitors(alpha, r, ones, ones, equilibrium, False, diffuse)
+    return Competitors(alpha, r, ones, ones, equilibrium)

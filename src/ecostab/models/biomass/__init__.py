@@ -2,12 +2,12 @@
 
 from ecostab.base.errors import InputError
 from ecostab.contract.declaration import Bins, Metric, Model, Parameter, Point
+from ecostab.models import costs
 from ecostab.models.biomass import cost
 from ecostab.models.biomass.traits import trait_range, varying_trait
-from ecostab.models.competitive import costs
-from ecostab.models.competitive.limits import check_order, check_simulation
+from ecostab.models.checks import check_order, check_simulation
 
-OF_TOTAL = frozenset({"inv_sd", "inv_cv", "cv", "mean_biomass"})
+OF_TOTAL = frozenset({"inv_sd", "inv_cv", "cv", "mean_biomass", "inv_sd_distribution"})
 OF_SPECIES = frozenset({"sum_variance", "sum_covariance", "synchrony"})
 OF_PAIRS = frozenset({"p_pairs_negative", "p_pairs_synchronous", "pair_correlation"})
 SIMULATED = OF_TOTAL | OF_SPECIES | OF_PAIRS
@@ -22,6 +22,12 @@ def _trait_bins(point: Point, trait: str, label: str, count: int) -> Bins:
 def _pair_bins(point: Point) -> tuple[Bins, ...]:
     trait = varying_trait(point)
     return tuple(_trait_bins(point, trait, f"{trait} of species {each}", 12) for each in "ij")
+
+
+def _inv_sd_bins(point: Point) -> tuple[Bins, ...]:
+    """Bins up to four times the 1/σ of the noise that one species gets."""
+    noise = (point["sigma"] or 1.0) / (point["species"] if point["scaled"] else 1)
+    return (Bins("biomass stability 1/σ", 0.0, 4 / noise, 80),)
 
 
 def _check(point: Point) -> None:
@@ -95,18 +101,18 @@ MODEL = Model(
         ),
         Parameter(
             "sigma", "γ", 0.1, "Standard deviation of the noise on growth rates", 0, 2,
-            step=0.02, basic=True,
+            step=0.02, basic=True, aliases=("env_sd",),
         ),
         Parameter(
             "scaled", "", False, "Share γ among the species in proportion to density", basic=True
         ),
         Parameter(
-            "rho", "ρ", 0.0, "Correlation of the species' responses to the environment", 0, 1,
-            step=0.1, basic=True,
+            "rho", "ρ", 0.0, "Correlation of the species' noise, down to −1/(m − 1)", -1, 1,
+            step=0.1, basic=True, aliases=("env_rho",),
         ),
         Parameter(
             "kappa", "κ", 0.0, "Correlation of the noise from one step to the next", -0.999, 0.999,
-            step=0.1,
+            step=0.1, aliases=("env_kappa",),
         ),
         Parameter("steps", "T", 1000, "Steps simulated, burn-in included", 2, 100_000, step=100),
         Parameter("burn_in", "", 500, "First steps, left out of the metrics", 0, 99_998, step=100),
@@ -173,8 +179,13 @@ MODEL = Model(
             "Correlation in time of two species, by the trait that is drawn", signed=True,
             bins=_pair_bins,
         ),
+        Metric(
+            "inv_sd_distribution", "histogram", "Share of communities",
+            "1/σ of the communities; the last bin also holds all beyond it", bins=_inv_sd_bins,
+        ),
     ),
-    kernels="ecostab.models.biomass.kernels",
+    kernels="ecostab.models.biomass.plain",
+    fast="ecostab.models.biomass.fast",
     seconds=_seconds,
     batch=costs.BATCH,
     memory=lambda point: 5e7 + 1200.0 * point["species"] ** 2,

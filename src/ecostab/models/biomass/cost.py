@@ -3,27 +3,27 @@
 import math
 
 from ecostab.contract.declaration import Point
-from ecostab.models.biomass.traits import steepness, trait_range
-from ecostab.models.competitive.costs import BATCH, normal_share_below
+from ecostab.models.biomass.traits import trait_range
+from ecostab.models.costs import BATCH, normal_share_below
 
 
 def search_seconds(point: Point) -> float:
-    """For one replicate."""
+    """The time to find one replicate's community."""
     draws = 1 / max(_acceptance(point), 1 / point["max_draws"])
     return (BATCH / 2 + draws) * seconds_per_draw(point)
 
 
 def seconds_per_draw(point: Point) -> float:
-    """To draw and judge one candidate."""
+    """The time to draw and judge one candidate."""
     species = point["species"]
     return 1.2e-8 + 1.6e-9 * species + point["asymmetric"] * 4e-10 * species**3
 
 
 def _acceptance(point: Point) -> float:
-    """No species may be so slow that it returns too late, nor all so fast that they overshoot."""
+    """The share of draws in which no species returns too slowly, and none overshoots."""
     species, alpha, bound = point["species"], min(point["alpha"], 0.999), point["max_leading"]
     ends = zip(trait_range(point, "r"), trait_range(point, "b"), strict=True)
-    low, high = (steepness(r, b, point["dynamics"] == "mss") for r, b in ends)
+    low, high = (b * (r - 1) / r if point["dynamics"] == "mss" else r for r, b in ends)
     load = 1 + (species - 1) * alpha
     slowest = max(low, (1 - bound) * load / (1 - alpha))
     if slowest > high:

@@ -23,7 +23,7 @@ def mean_by_pair(trait: np.ndarray, pair_values: np.ndarray, bins: Bins) -> np.n
 
 
 def _bin_of(values: np.ndarray, bins: Bins) -> np.ndarray:
-    place = (np.nan_to_num(values) - bins.low) / (bins.high - bins.low)
+    place = (np.where(np.isfinite(values), values, 0) - bins.low) / (bins.high - bins.low)
     return np.clip(place * bins.count, 0, bins.count - 1).astype(int)
 
 

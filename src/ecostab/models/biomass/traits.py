@@ -1,12 +1,6 @@
 """The traits r and b of the species in `biomass`, one of which is drawn."""
 
-from typing import TypeVar
-
-import numpy as np
-
 from ecostab.contract.declaration import Point
-
-Values = TypeVar("Values", float, np.ndarray)
 
 
 def varying_trait(point: Point) -> str:
@@ -22,8 +16,3 @@ def trait_range(point: Point, trait: str) -> tuple[float, float]:
         prefix = "mss_" if (point["dynamics"], trait) == ("mss", "r") else ""
         low, high = point[f"{prefix}{trait}_min"], point[f"{prefix}{trait}_max"]
     return float(low), float(high)
-
-
-def steepness(r: Values, b: Values, mss: bool) -> Values:
-    """Alone, a species has the eigenvalue 1 − steepness."""
-    return b * (r - 1) / r if mss else r

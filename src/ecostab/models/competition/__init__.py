@@ -1,7 +1,7 @@
 """Lotka–Volterra competition with random links (Rozdilsky & Stone 2001)."""
 
 from ecostab.contract.declaration import Metric, Model, Parameter, Point
-from ecostab.models.competitive import costs
+from ecostab.models import costs
 
 
 def _seconds(point: Point, metrics: frozenset[str]) -> float:
@@ -11,8 +11,12 @@ def _seconds(point: Point, metrics: frozenset[str]) -> float:
         mean = connectance * strength
         variance = mean * strength * (1 - connectance + point["noise"] ** 2 / 3)
         feasible = costs.feasible_share(species, mean, variance)
-        seconds += feasible * (seconds + costs.leading_seconds(species))
+        seconds += feasible * costs.leading_seconds(species)
     return seconds
+
+
+def _exact(point: Point) -> bool:
+    return point["connectance"] == 0 or (point["connectance"] == 1 and point["noise"] == 0)
 
 
 MODEL = Model(
@@ -37,6 +41,16 @@ MODEL = Model(
             "noise", "ε", 0.0, "Spread of strengths: 0.5 is ±50%; above 1 some links help", 0, 10,
             step=0.1, basic=True,
         ),
+        Parameter(
+            "symmetric", "", False, "Draw one link for each pair, which then harms both", basic=True
+        ),
+        Parameter(
+            "compartments", "", 1, "Groups of about equal size, within which links gather", 1, 300
+        ),
+        Parameter(
+            "clumping", "", 1.0, "At 1, as many links lie within compartments as fit; 0 is random",
+            0, 1, step=0.1,
+        ),
     ),
     metrics=(
         Metric(
@@ -53,9 +67,11 @@ MODEL = Model(
             signed=True,
         ),
     ),
-    kernels="ecostab.models.competition.kernels",
+    kernels="ecostab.models.competition.plain",
+    fast="ecostab.models.competition.fast",
     seconds=_seconds,
     batch=costs.BATCH,
-    memory=lambda point: 1e6 + 500.0 * point["species"] ** 2,
+    memory=lambda point: 2e7 + 900.0 * point["species"] ** 2,
+    exact=_exact,
     suggested={"connectance": "0:1:0.05", "strength": "0.3"},
 )  # fmt: skip

@@ -2,10 +2,11 @@
 
 from ecostab.base.errors import InputError
 from ecostab.contract.declaration import Metric, Model, Parameter, Point
-from ecostab.models.competitive import costs
-from ecostab.models.competitive.limits import check_order, check_simulation
+from ecostab.models import costs
+from ecostab.models.checks import check_order, check_simulation
 
 SIMULATED = frozenset({"cv", "inv_cv"})
+OF_SPECTRUM = frozenset({"p_stable", "p_unstable", "p_flip", "leading", "p_unstable_persist"})
 
 # A smaller variance changes no strength by more than rounding, and would overflow p and q.
 _NO_VARIANCE = 1e-40
@@ -17,6 +18,11 @@ def beta_shapes(point: Point) -> tuple[float, float]:
     both = mean * (1 - mean) / variance - 1 if variance > _NO_VARIANCE else 0.0
     p, q = mean * both, (1 - mean) * both
     return 1.0 if abs(p - 1) < 1e-12 else p, q  # The paper's case, p = 1, has a fast draw.
+
+
+def link_count(point: Point) -> int:
+    """The number of directed links."""
+    return round(point["connectance"] * (point["species"] * (point["species"] - 1)))
 
 
 def _check(point: Point) -> None:
@@ -32,7 +38,10 @@ def _check(point: Point) -> None:
 
 
 def _exact(point: Point) -> bool:
-    equal_links = point["alpha_variance"] == 0 and point["connectance"] in (0, 1)
+    equal_links = link_count(point) == 0 or (point["alpha_variance"], point["connectance"]) == (
+        0,
+        1,
+    )
     return equal_links and point["growth"] == "even" and point["sigma"] == 0
 
 
@@ -41,15 +50,15 @@ def _seconds(point: Point, metrics: frozenset[str]) -> float:
     mean, variance = point["alpha_mean"], point["alpha_variance"]
     p, _ = beta_shapes(point)
     per_link = 0 if p == 0 else 1.5e-9 if p == 1 else 1.8e-8
-    seconds = drawing = costs.equilibrium_seconds(species) + per_link * species**2
+    seconds = costs.equilibrium_seconds(species) + per_link * species**2
     feasible = costs.feasible_share(
         species, connectance * mean, connectance * (variance + (1 - connectance) * mean**2)
     )
     if "leading" in metrics:
-        seconds += feasible * (drawing + costs.leading_seconds(species))
-    if metrics & SIMULATED and point["sigma"] > 0:
+        seconds += feasible * costs.leading_seconds(species)
+    if (metrics & SIMULATED and point["sigma"] > 0) or "p_unstable_persist" in metrics:
         per_step = 1.5e-9 + 1e-9 * species + (p > 0 or connectance < 1) * 6e-11 * species**2
-        seconds += feasible * (drawing + point["steps"] * per_step)
+        seconds += feasible * point["steps"] * per_step
     return seconds
 
 
@@ -86,10 +95,21 @@ MODEL = Model(
         ),
         Parameter(
             "sigma", "σ", 0.135, "Standard deviation of the noise; at 0 the CV is undefined", 0, 2,
-            step=0.015,
+            step=0.015, aliases=("env_sd",),
         ),
-        Parameter("rho", "ρ", 0.0, "Correlation of the species' noise", 0, 1, step=0.1),
-        Parameter("steps", "T", 200, "Steps simulated for the CV", 2, 100_000, step=100),
+        Parameter(
+            "rho", "ρ", 0.0, "Correlation of the species' noise, down to −1/(m − 1)", -1, 1,
+            step=0.1, aliases=("env_rho",),
+        ),
+        Parameter(
+            "env_kappa", "κ", 0.0, "Correlation of the noise from one step to the next",
+            -0.999, 0.999, step=0.1,
+        ),
+        Parameter("steps", "T", 200, "Steps simulated", 2, 100_000, step=100),
+        Parameter(
+            "burn_in", "", 50, "First steps, left out of all metrics but cv and inv_cv", 0, 99_998,
+            step=50,
+        ),
     ),
     metrics=(
         Metric(
@@ -125,11 +145,20 @@ MODEL = Model(
             "Ives & Hughes' prediction for equal species with the mean growth rate, if under 2",
             predicts="inv_cv",
         ),
+        Metric(
+            "p_unstable_persist", "share", "Unstable but persistent",
+            "Share of the feasible, unstable ones that keep every species, without noise",
+        ),
     ),
-    kernels="ecostab.models.ricker.kernels",
+    default_metrics=(
+        "p_stable", "p_feasible", "p_unstable", "p_flip", "leading", "total_biomass", "cv",
+        "inv_cv", "inv_cv_theory",
+    ),
+    kernels="ecostab.models.ricker.plain",
+    fast="ecostab.models.ricker.fast",
     seconds=_seconds,
     batch=costs.BATCH,
-    memory=lambda point: 1e6 + 800.0 * point["species"] ** 2,
+    memory=lambda point: 2e7 + 1200.0 * point["species"] ** 2,
     check=_check,
     exact=_exact,
     suggested={"species": "2:16", "r_max": "2,2.5,3"},

@@ -58,7 +58,7 @@ MODEL = Model(
             proportion=True,
         ),
     ),
-    kernels="ecostab.models.two_species.kernels",
+    kernels="ecostab.models.two_species.plain",
     seconds=lambda point, metrics: 1.5e-3 if "r_j_limit" in metrics else 2e-4,
     memory=lambda point: 1e6,
     replicates=1,

@@ -3,7 +3,6 @@
 import numpy as np
 
 from ecostab.numerics.simd.lanes import (
-    WIDTH,
     LaneArray,
     Lanes,
     Mask,
@@ -140,18 +139,3 @@ def copy_lane(matrix: LaneArray, lane: int, plain: np.ndarray) -> None:
     for i in range(len(matrix)):
         for j in range(len(matrix)):
             plain[i, j] = matrix[i, j][lane]
-
-
-@routine
-def scatter_matrices(matrix: LaneArray, plain: np.ndarray, first: int) -> None:
-    """Write the lanes of a matrix into a stack of plain ones, from `first` on."""
-    for lane in range(min(WIDTH, len(plain) - first)):
-        copy_lane(matrix, lane, plain[first + lane])
-
-
-@routine
-def scatter_vectors(vector: LaneArray, plain: np.ndarray, first: int) -> None:
-    """Write the lanes of a vector into the rows of a plain matrix, from `first` on."""
-    for lane in range(min(WIDTH, len(plain) - first)):
-        for i in range(len(vector)):
-            plain[first + lane, i] = vector[i][lane]

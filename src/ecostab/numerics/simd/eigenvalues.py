@@ -6,13 +6,13 @@ lanes sweep together, each within its own unfinished block.
 
 import numpy as np
 
+from ecostab.numerics.jit import kernel
 from ecostab.numerics.simd.algebra import ROUNDING
 from ecostab.numerics.simd.lanes import (
     WIDTH,
     LaneArray,
     Lanes,
     Mask,
-    allocating_routine,
     any_lane,
     empty_lanes,
     every_lane,
@@ -20,51 +20,60 @@ from ecostab.numerics.simd.lanes import (
     formula,
     larger,
     routine,
+    scatter,
     sqrt,
     where,
-    with_lane,
 )
-from ecostab.numerics.simd.lapack import lane_spectrum
+from ecostab.numerics.simd.stacks import load_matrices
+from ecostab.numerics.spectra import leading_of, spectra
 
 _LARGEST_IN_LANES = 100
+_ACCURACY = 1e-10
 _AGREEMENT = 1e-11
 _PATIENCE = 8.0
 
 
-@allocating_routine
-def leading_eigenvalue(matrix: LaneArray, wanted: Mask, by_modulus: bool) -> Lanes:
-    """The largest modulus, or else the largest real part, in the wanted lanes. NaN in the others.
+def leading_eigenvalues(matrices: np.ndarray, by_modulus: bool) -> np.ndarray:
+    """Each matrix's eigenvalue of largest modulus, or else largest real part. NaN if none is found.
 
-    It is found for the matrix and for its transpose. Where the two differ, the eigenvalue is
-    sensitive to rounding, and LAPACK, which first isolates what eigenvalues it can, decides.
+    Where a bound on its error is too wide, it is found again for the transpose. Where the two
+    differ it is sensitive to rounding, and LAPACK, which first isolates what it can, decides.
     """
-    size = len(matrix)
-    leading = every_lane(np.nan)
-    if size <= _LARGEST_IN_LANES and any_lane(wanted):
-        work = empty_lanes((size, size))
-        for transposed in range(2):
-            for i in range(size):
-                for j in range(size):
-                    work[i, j] = where(wanted, matrix[j, i] if transposed else matrix[i, j], 0.0)
-            _reduce_to_hessenberg(work)
-            converged = _split_into_blocks(work)
-            previous, leading = leading, where(converged, _leading_block(work, by_modulus), np.nan)
-        leading = where(wanted & (abs(leading - previous) < _AGREEMENT), leading, np.nan)
-    for lane in range(WIDTH):
-        if wanted[lane] and np.isnan(leading[lane]):
-            leading = with_lane(leading, lane, lapack_leading(matrix, lane, by_modulus))
+    matrices, leading = np.ascontiguousarray(matrices), np.empty(len(matrices), complex)
+    doubtful = np.arange(len(matrices))
+    if len(matrices) and matrices.shape[1] <= _LARGEST_IN_LANES:
+        leading.real, leading.imag, error = _by_qr(matrices, by_modulus, True)
+        doubtful = np.flatnonzero(~(error < _ACCURACY))
+        real, imaginary, _ = _by_qr(matrices[doubtful], by_modulus, False)
+        doubtful = doubtful[~(abs(real + 1j * imaginary - leading[doubtful]) < _AGREEMENT)]
+    if doubtful.size:
+        leading[doubtful] = leading_of(spectra(matrices[doubtful]), by_modulus)
     return leading
 
 
-@allocating_routine
-def lapack_leading(matrix: LaneArray, lane: int, by_modulus: bool) -> float:
-    """The largest modulus, or else the largest real part, in one lane. NaN if LAPACK fails."""
-    real, imaginary = lane_spectrum(matrix, lane)
-    leading = -np.inf
-    for i in range(len(real)):
-        value = np.hypot(real[i], imaginary[i]) if by_modulus else real[i]
-        leading = leading if leading > value else value
-    return leading
+@kernel
+def _by_qr(matrices: np.ndarray, by_modulus: bool, transposed: bool) -> np.ndarray:
+    """Three rows: the leading eigenvalue's real and imaginary part, and a bound on its error."""
+    total, size, _ = matrices.shape
+    h, found = empty_lanes((size, size)), np.empty((3, total))
+    real, imaginary = empty_lanes((size,)), empty_lanes((size,))
+    for first in range(0, total, WIDTH):
+        load_matrices(matrices, first, h)
+        squares = every_lane(0.0)
+        for i in range(size):
+            for j in range(i if transposed else 0):
+                h[i, j], h[j, i] = h[j, i], h[i, j]
+        for i in range(size):
+            for j in range(size):
+                squares = fma(h[i, j], h[i, j], squares)
+        _reduce_to_hessenberg(h)
+        converged = _split_into_blocks(h) & (squares < np.inf)
+        _read_eigenvalues(h, real, imaginary)
+        _put_leading_first(real, imaginary, by_modulus)
+        scatter(where(converged, real[0], np.nan), found[0], first)
+        scatter(abs(imaginary[0]), found[1], first)
+        scatter(where(converged, _error_bound(real, imaginary, squares), np.nan), found[2], first)
+    return found
 
 
 @formula
@@ -172,24 +181,46 @@ def _sweep(
 
 
 @routine
-def _leading_block(h: LaneArray, by_modulus: bool) -> Lanes:
-    """The leading eigenvalue of a matrix whose diagonal blocks are at most 2×2."""
+def _read_eigenvalues(h: LaneArray, real: LaneArray, imaginary: LaneArray) -> None:
+    """The eigenvalues of a matrix whose diagonal blocks are at most 2×2."""
     size = len(h)
-    leading = every_lane(-np.inf)
-    continues = every_lane(False)
+    is_second = every_lane(False)
+    second_real = second_imaginary = every_lane(0.0)
     for i in range(size):
         after = min(i + 1, size - 1)
         paired = (abs(h[after, i]) > 0.0) & (after > i)
         half_gap = where(paired, 0.5 * (h[after, after] - h[i, i]), 0.0)
         centre = h[i, i] + half_gap
         discriminant = where(paired, fma(half_gap, half_gap, h[i, after] * h[after, i]), 0.0)
-        spread = sqrt(larger(0.0, discriminant))
-        if by_modulus:
-            value = where(
-                discriminant < 0.0, sqrt(centre * centre - discriminant), abs(centre) + spread
-            )
-        else:
-            value = centre + spread
-        leading = where(continues, leading, larger(leading, value))
-        continues = paired
-    return leading
+        along, across = sqrt(larger(0.0, discriminant)), sqrt(larger(0.0, -discriminant))
+        real[i] = where(is_second, second_real, centre + along)
+        imaginary[i] = where(is_second, second_imaginary, across)
+        is_second, second_real, second_imaginary = paired, centre - along, -across
+
+
+@routine
+def _put_leading_first(real: LaneArray, imaginary: LaneArray, by_modulus: bool) -> None:
+    for i in range(1, len(real)):
+        x, y, best_x, best_y = real[i], imaginary[i], real[0], imaginary[0]
+        leads = x * x + y * y > best_x * best_x + best_y * best_y if by_modulus else x > best_x
+        real[0], real[i] = where(leads, x, best_x), where(leads, best_x, x)
+        imaginary[0], imaginary[i] = where(leads, y, best_y), where(leads, best_y, y)
+
+
+@routine
+def _error_bound(real: LaneArray, imaginary: LaneArray, squares: Lanes) -> Lanes:
+    """How far rounding can move the first eigenvalue λ, to first order. `squares` is ‖A‖².
+
+    Its condition number is ‖adj(λI − A)‖/∏|λ − λⱼ|. That norm is a product of n − 1 singular
+    values, and a geometric mean of squares is at most their arithmetic mean.
+    """
+    size, x, y = len(real), real[0], imaginary[0]
+    shifted = squares
+    for j in range(size):
+        shifted += x * x + y * y - 2.0 * x * real[j]
+    mean_square = (abs(shifted) + size * ROUNDING * squares) / max(size - 1, 1)
+    condition_squared = every_lane(1.0)
+    for j in range(1, size):
+        along, across = x - real[j], y - imaginary[j]
+        condition_squared *= mean_square / fma(along, along, across * across)
+    return ROUNDING * sqrt(squares * condition_squared)

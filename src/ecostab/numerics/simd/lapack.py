@@ -44,12 +44,14 @@ def solve_lane_for_ones(matrix: LaneArray, lane: int, singular: float, solution:
 
 
 @allocating_routine
-def lane_spectrum(matrix: LaneArray, lane: int) -> tuple[np.ndarray, np.ndarray]:
-    """The real and imaginary parts of one lane's eigenvalues. They are NaN if LAPACK fails."""
+def lane_radius(matrix: LaneArray, lane: int) -> float:
+    """The largest modulus of one lane's eigenvalues. It is NaN if LAPACK fails."""
     size = len(matrix)
     plain, real, imaginary = np.empty((size, size)), np.empty(size), np.empty(size)
     copy_lane(matrix, lane, plain)
     if not eigenvalues(plain, real, imaginary):
-        for i in range(size):
-            real[i] = imaginary[i] = np.nan
-    return real, imaginary
+        return np.nan
+    radius = 0.0
+    for i in range(size):
+        radius = max(radius, np.hypot(real[i], imaginary[i]))
+    return radius

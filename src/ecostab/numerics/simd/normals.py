@@ -45,7 +45,7 @@ def normal_pairs(words: Words) -> tuple[Lanes, Lanes]:
 
 @formula
 def _log(x: Singles) -> Singles:
-    """`lane_math.log` in single precision."""
+    """`simd.math.log` in single precision."""
     power = ((as_words(x) + _ROOT_HALF_TO_ONE) >> 23) - 127
     near_one = as_floats(as_words(x) - (power << 23))
     ratio = (near_one - 1.0) / (near_one + 1.0)

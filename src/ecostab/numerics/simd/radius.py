@@ -1,7 +1,23 @@
 """Proofs about where the eigenvalues of matrices in lanes lie, far cheaper than finding them."""
 
+import numpy as np
+
+from ecostab.numerics.jit import kernel
 from ecostab.numerics.simd.algebra import ROUNDING, factorise, multiply
-from ecostab.numerics.simd.lanes import LaneArray, Mask, any_lane, every_lane, fma, routine, sqrt
+from ecostab.numerics.simd.lanes import (
+    WIDTH,
+    LaneArray,
+    Mask,
+    any_lane,
+    empty_lanes,
+    every_lane,
+    fma,
+    routine,
+    scatter,
+    sqrt,
+    where,
+)
+from ecostab.numerics.simd.stacks import load_matrices
 
 _LARGEST_TO_SQUARE = 100
 _MOST_SQUARINGS = 24
@@ -17,6 +33,19 @@ def has_real_eigenvalue_below(matrix: LaneArray, bound: float, scratch: LaneArra
     for i in range(len(matrix)):
         negative ^= matrix[i, i] < 0.0
     return negative & (error < 0.1)
+
+
+@kernel
+def bracket_radii(matrices: np.ndarray, low: float, high: float) -> np.ndarray:
+    """`bracket_radius` for a stack: −1 where it is proved under `low`, 1 over `high`, else 0."""
+    total, size, _ = matrices.shape
+    shape, sides = (size, size), np.empty(total)
+    matrix, power, square = empty_lanes(shape), empty_lanes(shape), empty_lanes(shape)
+    for first in range(0, total, WIDTH):
+        load_matrices(matrices, first, matrix)
+        inside, outside = bracket_radius(matrix, low, high, every_lane(True), power, square)
+        scatter(where(inside, -1.0, where(outside, 1.0, 0.0)), sides, first)
+    return sides
 
 
 @routine

@@ -1,18 +1,23 @@
-"""How the communities of `biomass` are drawn, and redrawn until one is stable enough."""
+"""The metrics of `biomass`, compiled: the draw and the search of `equations.py` on SIMD lanes."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ecostab.contract.community import MARGIN, Pulse
+from ecostab.contract.community import Measurements, Pulse, Request
 from ecostab.contract.declaration import Point
+from ecostab.ecology.lotka_volterra import Competitors
+from ecostab.ecology.simd.equilibrium import find_equilibrium
+from ecostab.ecology.simd.fluctuations import moments
+from ecostab.ecology.simd.linear_variance import linear_variances
+from ecostab.ecology.simd.maps import append, empty_stack, feedback, linearise, new_competitors
+from ecostab.models.batches import in_batches
 from ecostab.models.biomass.cost import seconds_per_draw
+from ecostab.models.biomass.equations import NONE_ACCEPTED, STRENGTHS, TRAITS, largest_modulus
+from ecostab.models.biomass.plain import Methods
 from ecostab.models.biomass.traits import trait_range
-from ecostab.models.competitive.equilibrium import find_equilibrium
-from ecostab.models.competitive.maps import Competitors, feedback, linearise, new_competitors
 from ecostab.numerics.jit import kernel
 from ecostab.numerics.random import pair
-from ecostab.numerics.simd.eigenvalues import lapack_leading
 from ecostab.numerics.simd.lanes import (
     WIDTH,
     LaneArray,
@@ -22,23 +27,23 @@ from ecostab.numerics.simd.lanes import (
     allocating_routine,
     empty_lanes,
     every_lane,
+    first_lanes,
     formula,
+    gather,
     lane_numbers,
     routine,
 )
+from ecostab.numerics.simd.lapack import lane_radius
 from ecostab.numerics.simd.radius import bracket_radius
 from ecostab.numerics.simd.random import streams, substreams, uniforms
-
-TRAITS, STRENGTHS = range(2)
-NONE_ACCEPTED = -1
 
 _SLACK = 1e-10
 """Proofs clear the bound by this much, which is far more than their rounding errors."""
 _SLICE_SECONDS = 0.1
 
 
-class Ensemble(NamedTuple):
-    """All that fixes the community of each replicate."""
+class Settings(NamedTuple):
+    """The parameters that the compiled code reads."""
 
     seed: int
     species: int
@@ -51,8 +56,16 @@ class Ensemble(NamedTuple):
     max_leading: float
 
 
-def ensemble_at(point: Point, seed: int) -> Ensemble:
-    return Ensemble(
+def measure(request: Request) -> Measurements:
+    """Measure a range of replicates."""
+    methods = Methods(accepted_draws, draw, moments, linear_variances)
+    species = request.point["species"]
+    return in_batches(methods.measure, request, species * (species + 4))
+
+
+def settings_at(point: Point, seed: int) -> Settings:
+    """The settings at a point, each of its declared type so that nothing compiles twice."""
+    return Settings(
         seed=int(seed),
         species=int(point["species"]),
         mss=point["dynamics"] == "mss",
@@ -61,13 +74,13 @@ def ensemble_at(point: Point, seed: int) -> Ensemble:
         overyielding=bool(point["overyielding"]),
         r_range=trait_range(point, "r"),
         b_range=trait_range(point, "b"),
-        max_leading=float(min(point["max_leading"], 1 - MARGIN)),
+        max_leading=largest_modulus(point),
     )
 
 
 def accepted_draws(point: Point, seed: int, replicates: np.ndarray, pulse: Pulse) -> np.ndarray:
-    """For each replicate, the index of its first acceptable draw, or `NONE_ACCEPTED`."""
-    ensemble = ensemble_at(point, seed)
+    """For each replicate, the number of its first acceptable draw, or `NONE_ACCEPTED`."""
+    settings = settings_at(point, seed)
     accepted = np.full(len(replicates), NONE_ACCEPTED)
     waiting = np.arange(len(replicates))
     start = 0
@@ -76,81 +89,100 @@ def accepted_draws(point: Point, seed: int, replicates: np.ndarray, pulse: Pulse
             pulse(None)
         groups = int(_SLICE_SECONDS / (seconds_per_draw(point) * WIDTH * waiting.size))
         stop = min(start + WIDTH * max(groups, 1), int(point["max_draws"]))
-        accepted[waiting] = _search(ensemble, replicates[waiting], start, stop)
+        accepted[waiting] = _search(settings, replicates[waiting], start, stop)
         waiting, start = np.flatnonzero(accepted == NONE_ACCEPTED), stop
     return accepted
 
 
+def draw(point: Point, seed: int, replicates: np.ndarray, draws: np.ndarray) -> Competitors:
+    """For each replicate, the candidate community with this number."""
+    settings = settings_at(point, seed)
+    stack = empty_stack(len(replicates), settings.species, settings.mss, not settings.asymmetric)
+    _fill(settings, replicates, draws, stack)
+    return stack
+
+
+@kernel
+def _fill(
+    settings: Settings, replicates: np.ndarray, draws: np.ndarray, stack: Competitors
+) -> None:
+    competitors = _new_candidates(settings)
+    scratch = empty_lanes((settings.species, settings.species))
+    for first in range(0, len(replicates), WIDTH):
+        _draw(settings, gather(replicates, first), gather(draws, first), competitors, scratch)
+        append(competitors, first_lanes(len(replicates) - first), stack, first)
+
+
 @allocating_routine
-def room_for(ensemble: Ensemble) -> Competitors:
-    """Communities for `draw` to fill in, with all that is the same in every draw."""
-    species, alpha = ensemble.species, ensemble.alpha
-    competitors = new_competitors(species, ensemble.mss, not ensemble.asymmetric, alpha)
+def _new_candidates(settings: Settings) -> Competitors:
+    """Communities for `_draw` to fill in, with all that is the same in every draw."""
+    species, alpha = settings.species, settings.alpha
+    competitors = new_competitors(species, settings.mss, not settings.asymmetric, alpha)
     load = 1 + (species - 1) * alpha
-    density = 1 / load if ensemble.overyielding else 1 / species
+    density = 1 / load if settings.overyielding else 1 / species
     for i in range(species):
         competitors.equilibrium[i] = every_lane(density)
-        if not ensemble.overyielding:
+        if not settings.overyielding:
             competitors.inverse_capacity[i] = every_lane(species / load)
     return competitors
 
 
 @routine
-def draw(
-    ensemble: Ensemble,
+def _draw(
+    settings: Settings,
     replicates: Words,
     draws: Words,
     competitors: Competitors,
     scratch: LaneArray,
 ) -> Mask:
     """Fill each lane with one draw of one replicate, and tell which are feasible."""
-    species = ensemble.species
-    keys = substreams(streams(ensemble.seed, replicates, TRAITS), draws)
-    (r_min, r_max), (b_min, b_max) = ensemble.r_range, ensemble.b_range
+    species = settings.species
+    keys = substreams(streams(settings.seed, replicates, TRAITS), draws)
+    (r_min, r_max), (b_min, b_max) = settings.r_range, settings.b_range
     for i in range(species):
         place = uniforms(keys, i)  # One of the two ranges is a single value.
         competitors.r[i] = r_min + (r_max - r_min) * place
         competitors.b[i] = b_min + (b_max - b_min) * place
-    if not ensemble.asymmetric:
+    if not settings.asymmetric:
         return every_lane(True)
 
-    keys = substreams(streams(ensemble.seed, replicates, STRENGTHS), draws)
+    keys = substreams(streams(settings.seed, replicates, STRENGTHS), draws)
     for i in range(species):
         load = every_lane(1.0)
         for j in range(species):
             if j != i:
-                competitors.alpha[i, j] = 2 * ensemble.alpha * uniforms(keys, pair(i, j))
+                competitors.alpha[i, j] = 2 * settings.alpha * uniforms(keys, pair(i, j))
                 load += competitors.alpha[i, j]
-        if not ensemble.overyielding:
+        if not settings.overyielding:
             competitors.inverse_capacity[i] = species / load
-    if ensemble.overyielding:
+    if settings.overyielding:
         return find_equilibrium(competitors.alpha, competitors.equilibrium, scratch, WIDTH)
     return every_lane(True)
 
 
 @kernel
-def _search(ensemble: Ensemble, replicates: np.ndarray, start: int, stop: int) -> np.ndarray:
-    """Try the draws from `start` up to `stop`. Here the lanes are draws of a single replicate."""
-    shape = (ensemble.species, ensemble.species)
-    competitors = room_for(ensemble)
+def _search(settings: Settings, replicates: np.ndarray, start: int, stop: int) -> np.ndarray:
+    """Each replicate's first acceptable draw from `start` up to `stop`. A lane holds a draw."""
+    shape = (settings.species, settings.species)
+    competitors = _new_candidates(settings)
     jacobian, power, square = empty_lanes(shape), empty_lanes(shape), empty_lanes(shape)
-    low, high = ensemble.max_leading - _SLACK, ensemble.max_leading + _SLACK
+    low, high = settings.max_leading - _SLACK, settings.max_leading + _SLACK
     accepted = np.empty(len(replicates), np.int64)
     for k in range(len(replicates)):
         accepted[k] = NONE_ACCEPTED
         for first in range(start, stop, WIDTH):
             replicate, draws = every_lane(replicates[k]), lane_numbers() + first
-            feasible = draw(ensemble, replicate, draws, competitors, power)
-            if ensemble.asymmetric:
+            feasible = _draw(settings, replicate, draws, competitors, power)
+            if settings.asymmetric:
                 linearise(competitors, jacobian)
                 good, bad = bracket_radius(jacobian, low, high, feasible, power, square)
             else:
-                good = _diffuse_radius_below(competitors, ensemble.alpha, low)
-                bad = ~_diffuse_radius_below(competitors, ensemble.alpha, high)
+                good = _diffuse_radius_below(competitors, settings.alpha, low)
+                bad = ~_diffuse_radius_below(competitors, settings.alpha, high)
             hopeful = feasible & ~bad
             for lane in range(min(WIDTH, stop - first)):
                 if hopeful[lane] and (
-                    good[lane] or _radius(competitors, lane, jacobian) < ensemble.max_leading
+                    good[lane] or _radius(competitors, lane, jacobian) < settings.max_leading
                 ):
                     accepted[k] = first + lane
                     break
@@ -159,10 +191,10 @@ def _search(ensemble: Ensemble, replicates: np.ndarray, start: int, stop: int) -
     return accepted
 
 
-@routine
+@allocating_routine
 def _radius(competitors: Competitors, lane: int, jacobian: LaneArray) -> float:
     linearise(competitors, jacobian)
-    return lapack_leading(jacobian, lane, True)
+    return lane_radius(jacobian, lane)
 
 
 @routine

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ecostab.contract.community import MARGIN
-from ecostab.models.competitive.solution import SINGULAR
+from ecostab.ecology.lotka_volterra import SINGULAR
 from ecostab.numerics.simd.algebra import ROUNDING, factorise, solve_for_ones, solve_transposed
 from ecostab.numerics.simd.lanes import (
     LaneArray,
@@ -20,8 +20,6 @@ from ecostab.numerics.simd.lanes import (
     where,
 )
 from ecostab.numerics.simd.lapack import solve_lane_for_ones
-
-NO_EIGENVALUES = "LAPACK found no eigenvalues"
 
 _ACCURACY = 1e-8
 _LARGEST_IN_LANES = 200
@@ -57,7 +55,7 @@ def find_equilibrium(alpha: LaneArray, density: LaneArray, scratch: LaneArray, c
 
 @allocating_routine
 def _proved_infeasible(alpha: LaneArray, factors: LaneArray, density: LaneArray) -> Mask:
-    """Farkas: look for weights y with which the sum of the equations, yᵀαN = Σy, cannot hold.
+    """Where weights y exist for which the summed equations, yᵀαN = Σy, cannot hold (Farkas).
 
     If no α is negative, a feasible N lies within (0, 1], so yᵀαN is at least the sum of the
     negative entries of yᵀα. The weights tried are those that pick out the negative densities.
@@ -78,10 +76,3 @@ def _proved_infeasible(alpha: LaneArray, factors: LaneArray, density: LaneArray)
             all_harmful &= alpha[i, j] >= 0.0
         gap += smaller(0.0, weighted) - weights[j]
     return all_harmful & (gap > 4 * species * ROUNDING * rounding)
-
-
-def expand(values: np.ndarray, defined: np.ndarray) -> np.ndarray:
-    """Put the values of some replicates, such as the feasible ones, among NaN for the rest."""
-    expanded = np.full((len(defined), *values.shape[1:]), np.nan)
-    expanded[defined] = values
-    return expanded

@@ -1,28 +1,26 @@
-"""How the communities of `ricker` are drawn."""
+"""The draw of `ricker/equations.py` on lanes."""
 
 from typing import NamedTuple
 
 from ecostab.contract.declaration import Point
-from ecostab.models.competitive.equilibrium import find_equilibrium
-from ecostab.models.competitive.maps import Competitors, new_competitors
-from ecostab.models.ricker import beta_shapes
+from ecostab.ecology.lotka_volterra import Competitors
+from ecostab.ecology.simd.equilibrium import find_equilibrium
+from ecostab.models.ricker import beta_shapes, link_count
+from ecostab.models.ricker.equations import GROWTH, LINKS, STRENGTHS
 from ecostab.numerics.random import pair
 from ecostab.numerics.simd.lanes import (
     LaneArray,
     Mask,
     Words,
-    allocating_routine,
     every_lane,
     routine,
     where,
 )
 from ecostab.numerics.simd.random import fill_betas, streams, uniforms
 
-LINKS, STRENGTHS, GROWTH = range(3)
 
-
-class Ensemble(NamedTuple):
-    """All that fixes the community of each replicate."""
+class Settings(NamedTuple):
+    """The parameters that the compiled code reads."""
 
     seed: int
     species: int
@@ -35,14 +33,17 @@ class Ensemble(NamedTuple):
     p: float
     q: float
     """The shapes of the beta distribution. They are 0 if all links are equal."""
+    diffuse: bool
+    """Every link exists, and all are equal."""
 
 
-def ensemble_at(point: Point, seed: int) -> Ensemble:
+def settings_at(point: Point, seed: int) -> Settings:
+    """The settings at a point, each of its declared type so that nothing compiles twice."""
     species, (p, q) = int(point["species"]), beta_shapes(point)
-    return Ensemble(
+    return Settings(
         seed=int(seed),
         species=species,
-        links=round(point["connectance"] * (species * (species - 1))),
+        links=link_count(point),
         r_min=float(point["r_min"]),
         r_max=float(point["r_max"]),
         even=point["growth"] == "even",
@@ -50,53 +51,45 @@ def ensemble_at(point: Point, seed: int) -> Ensemble:
         alpha_mean=float(point["alpha_mean"]),
         p=float(p),
         q=float(q),
-    )
-
-
-@allocating_routine
-def room_for(ensemble: Ensemble) -> Competitors:
-    """Communities for `draw` to fill in."""
-    complete = ensemble.links == ensemble.species * (ensemble.species - 1)
-    return new_competitors(
-        ensemble.species, False, complete and ensemble.p == 0, ensemble.alpha_mean
+        diffuse=p == 0 and link_count(point) == species * (species - 1),
     )
 
 
 @routine
 def draw(
-    ensemble: Ensemble, replicates: Words, count: int, competitors: Competitors, scratch: LaneArray
+    settings: Settings, replicates: Words, count: int, competitors: Competitors, scratch: LaneArray
 ) -> Mask:
     """Draw communities into the first `count` lanes, and tell which are feasible."""
-    if ensemble.p > 0:
-        keys = streams(ensemble.seed, replicates, STRENGTHS)
-        fill_betas(keys, ensemble.p, ensemble.q, competitors.alpha)
-    if ensemble.links < ensemble.species * (ensemble.species - 1):
-        _remove_links(ensemble, replicates, competitors.alpha)
+    if settings.p > 0:
+        keys = streams(settings.seed, replicates, STRENGTHS)
+        fill_betas(keys, settings.p, settings.q, competitors.alpha)
+    if settings.links < settings.species * (settings.species - 1):
+        _remove_links(settings, replicates, competitors.alpha)
     feasible = find_equilibrium(competitors.alpha, competitors.equilibrium, scratch, count)
 
-    keys = streams(ensemble.seed, replicates, GROWTH)
-    for i in range(ensemble.species):
-        if ensemble.even:
-            place = every_lane(i / (ensemble.species - 1) if ensemble.species > 1 else 1.0)
+    keys = streams(settings.seed, replicates, GROWTH)
+    for i in range(settings.species):
+        if settings.even:
+            place = every_lane(i / (settings.species - 1) if settings.species > 1 else 1.0)
         else:
             place = uniforms(keys, i)
-        competitors.r[i] = ensemble.r_min + (ensemble.r_max - ensemble.r_min) * place
-    if ensemble.tradeoff:
+        competitors.r[i] = settings.r_min + (settings.r_max - settings.r_min) * place
+    if settings.tradeoff:
         _trade_off(competitors.r, competitors.equilibrium, scratch)
     return feasible
 
 
 @routine
-def _remove_links(ensemble: Ensemble, replicates: Words, alpha: LaneArray) -> None:
+def _remove_links(settings: Settings, replicates: Words, alpha: LaneArray) -> None:
     """Keep exactly `links` links, by selection sampling. Raising their number only adds links."""
-    keys = streams(ensemble.seed, replicates, LINKS)
-    needed = every_lane(float(ensemble.links))
-    candidates = ensemble.species * (ensemble.species - 1)
-    for i in range(ensemble.species):
-        for j in range(ensemble.species):
+    keys = streams(settings.seed, replicates, LINKS)
+    needed = every_lane(float(settings.links))
+    candidates = settings.species * (settings.species - 1)
+    for i in range(settings.species):
+        for j in range(settings.species):
             if i != j:
                 kept = uniforms(keys, pair(i, j)) * candidates < needed
-                strength = alpha[i, j] if ensemble.p > 0 else every_lane(ensemble.alpha_mean)
+                strength = alpha[i, j] if settings.p > 0 else every_lane(settings.alpha_mean)
                 alpha[i, j] = where(kept, strength, 0.0)
                 needed -= where(kept, 1.0, 0.0)
                 candidates -= 1

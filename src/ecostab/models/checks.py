@@ -9,13 +9,16 @@ MOST_WORK = 4e8
 
 
 def check_order(point: Point, low: str, high: str) -> None:
-    """The two ends of a range must be in order."""
+    """Refuse a range whose ends are not in order."""
     if point[low] > point[high]:
         raise InputError(f"{low} ({point[low]:g}) is above {high} ({point[high]:g})", high)
 
 
 def check_simulation(point: Point) -> None:
-    """The noise must stand out from rounding errors, and the simulation end soon."""
+    """Refuse noise that is impossible or lost in rounding, and a simulation that is too long."""
+    if point["rho"] * (point["species"] - 1) < -1 - 1e-12:
+        lowest = f"−1/(species − 1) = {-1 / (point['species'] - 1):.4g}"
+        raise InputError(f"rho must be at least {lowest} with {point['species']} species", "rho")
     if 0 < point["sigma"] < SMALLEST_SIGMA:
         raise InputError(
             f"sigma must be 0 or at least {SMALLEST_SIGMA:g}: weaker noise is lost in rounding",

@@ -1,9 +1,15 @@
-"""The variance of total biomass under weak noise, from the linearised map."""
+"""The variance of total biomass under weak noise: `fluctuations.linear_variances` on lanes."""
 
-from ecostab.models.competitive.fluctuations import Environment, noise_deviations
-from ecostab.models.competitive.maps import Competitors, linearise
+import numpy as np
+
+from ecostab.ecology.fluctuations import MOST_DOUBLINGS, NEGLIGIBLE, Environment
+from ecostab.ecology.lotka_volterra import Competitors
+from ecostab.ecology.simd.fluctuations import noise_deviations
+from ecostab.ecology.simd.maps import linearise, load, new_competitors
+from ecostab.numerics.jit import kernel
 from ecostab.numerics.simd.algebra import multiply
 from ecostab.numerics.simd.lanes import (
+    WIDTH,
     LaneArray,
     Lanes,
     allocating_routine,
@@ -12,20 +18,25 @@ from ecostab.numerics.simd.lanes import (
     every_lane,
     fma,
     routine,
+    scatter,
     where,
 )
 
-_NEGLIGIBLE = 1e-30
-_MOST_DOUBLINGS = 64
+
+@kernel
+def linear_variances(stack: Competitors, environment: Environment) -> np.ndarray:
+    """The stationary variance of total biomass in each community's linearised map."""
+    total, species = stack.r.shape
+    competitors = new_competitors(species, stack.mss, stack.diffuse, 0.0)
+    variances = np.empty(total)
+    for first in range(0, total, WIDTH):
+        load(stack, first, competitors)
+        scatter(_linear_variance(competitors, environment), variances, first)
+    return variances
 
 
 @allocating_routine
-def linear_variance(competitors: Competitors, environment: Environment) -> Lanes:
-    """The stationary variance of ΣN in each lane, for a stable Jacobian J.
-
-    White noise of covariance Q gives V = JVJᵀ + Q = Σₜ JᵗQJᵀᵗ. Noise with autocorrelation κ gives
-    SV + VSᵀ − V, where S = Σₜ (κJ)ᵗ. Each round doubles the terms in both sums (Smith 1968).
-    """
+def _linear_variance(competitors: Competitors, environment: Environment) -> Lanes:
     species = len(competitors.r)
     shape = (species, species)
     power, scratch, covariance = empty_lanes(shape), empty_lanes(shape), empty_lanes(shape)
@@ -36,7 +47,7 @@ def linear_variance(competitors: Competitors, environment: Environment) -> Lanes
         weights[i] = every_lane(1.0)
 
     kappa = environment.kappa
-    for _ in range(_MOST_DOUBLINGS):
+    for _ in range(MOST_DOUBLINGS):
         multiply(power, covariance, scratch)
         for i in range(species):
             previous[i] = weights[i]
@@ -72,12 +83,12 @@ def _noise_covariance(equilibrium: LaneArray, environment: Environment, q: LaneA
 
 @routine
 def _copy_unless_negligible(source: LaneArray, target: LaneArray) -> bool:
-    """Lanes that are done become exactly 0, so waiting for the others changes nothing in them."""
+    """Copy, and tell whether any lane matters. The rest become 0, which further rounds keep."""
     squares = every_lane(0.0)
     for i in range(len(source)):
         for j in range(len(source)):
             squares = fma(source[i, j], source[i, j], squares)
-    matters = squares > _NEGLIGIBLE
+    matters = squares > NEGLIGIBLE
     for i in range(len(source)):
         for j in range(len(source)):
             target[i, j] = where(matters, source[i, j], 0.0)

@@ -1,17 +1,18 @@
-"""Rough times per replicate on one core, which the declarations add up."""
+"""Rough times per replicate on one core, which the models of competition add up."""
 
 import math
 
 BATCH = 16
-"""The lanes of `numerics.lanes`, which a declaration may not import."""
+"""The lanes of `numerics.simd.lanes`, which a declaration may not import."""
 
 
 def normal_share_below(z: float) -> float:
+    """The standard normal distribution function."""
     return math.erfc(-z / math.sqrt(2)) / 2
 
 
 def feasible_share(species: int, mean: float, variance: float) -> float:
-    """Roughly how many are feasible, if α has this mean and variance off the diagonal.
+    """The rough share of feasible communities, if α has this mean and variance off the diagonal.
 
     Densities are close to normal, with a CV that follows from the cavity method.
     """
@@ -22,10 +23,10 @@ def feasible_share(species: int, mean: float, variance: float) -> float:
 
 
 def equilibrium_seconds(species: int) -> float:
-    """To solve for the equilibrium, and mostly to prove it stable."""
+    """The time to solve for the equilibrium, and mostly to prove it stable."""
     return 2.5e-8 + 5e-10 * species**2 + 7e-11 * species**3
 
 
 def leading_seconds(species: int) -> float:
-    """To find the leading eigenvalue. LAPACK takes over from 100 species."""
+    """The time to find the leading eigenvalue. LAPACK takes over from 100 species."""
     return (1.5e-8 + 5e-10 * species if species <= 100 else 3.5e-7) * species**2

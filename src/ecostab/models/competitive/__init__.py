@@ -1,1 +1,0 @@
-"""What the models of Lotka–Volterra competition share: `competition`, `ricker` and `biomass`."""
