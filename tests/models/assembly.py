@@ -1,7 +1,7 @@
 """What the tests of `assembly` share."""
 
 import ecostab
-from ecostab.models.assembly import invasions
+from ecostab.models.assembly.fast import invasions
 
 SHORT = {"window": 60, "steady_equilibria": 40, "max_equilibria": 400}
 
@@ -14,7 +14,7 @@ def let_the_next_species_in(assembly):
     """Stop before the densities have moved."""
     residents, until = assembly.progress["species"], int(assembly.progress["equilibria"]) + 1
     while assembly.progress["species"] == residents:
-        state = assembly.web, assembly.solver, assembly.log, assembly.settings
+        state = assembly.web, assembly.solver, assembly.log, assembly.parameters
         invasions.advance(*state, assembly.seed, assembly.replicate, until, 1)
 
 

@@ -10,12 +10,12 @@ import ecostab
 from benchmarks.plain import assembly as plain
 from ecostab.base.errors import InputError, ReplicateError
 from ecostab.contract.community import Request, no_pulse
-from ecostab.models.assembly import MODEL, history, kernels
-from ecostab.models.assembly.history import TOO_STIFF, Assembly
-from ecostab.models.assembly.metrics import ENDINGS, INTERACTIONS
+from ecostab.models.assembly import MODEL, driver, kernels
+from ecostab.models.assembly.driver import TOO_STIFF, Assembly
+from ecostab.models.assembly.metrics import ENDINGS, INTERACTIONS, METRICS
 from tests.models.assembly import SHORT, arrivals, let_the_next_species_in, point_at
 
-ALL = frozenset(metric.name for metric in MODEL.metrics)
+ALL = frozenset(metric.name for metric in METRICS)
 
 each_mode = pytest.mark.parametrize("uniqueness", [1, 0, 0.3])
 
@@ -51,8 +51,10 @@ def test_the_steady_phase_can_grow_with_richness():
 
 def links_by_species(assembly):
     """For each species, named by its arrival: its links of each type."""
-    web = assembly.equations()
-    counts = np.count_nonzero([web.competitors, web.mutualists, web.prey + web.predators], axis=2)
+    a = assembly.interactions()
+    harms, helps = a.competitors < 0, a.mutualists > 0
+    kinds = harms & harms.T, helps & helps.T, a.prey + a.predators, helps ^ helps.T, harms ^ harms.T
+    counts = np.count_nonzero(kinds, axis=2)
     return dict(zip(arrivals(assembly), counts.T, strict=True))
 
 
@@ -76,7 +78,14 @@ def census(point, split, end):
             links["extinct"] += sum(before[name] for name in before.keys() - after.keys())
     persistence, residents = np.array(list(lifetimes.values())) / end, richness[split - 1]
     late_extinctions = residents + end - split - richness[-1]
+    rise = next(now + 1 for now in range(end) if richness[now] >= np.mean(richness[-40:]))
+    early_extinctions = rise - richness[rise - 1]
     return {
+        "rise_equilibria": rise,
+        "p_invasion_rise": (rise - 1, drawn[rise - 1] - 1),
+        "p_extinction_rise": (early_extinctions, rise),
+        "events_rise": (rise - 1 + early_extinctions, drawn[rise - 1] - 1),
+        "events_steady": (end - split + late_extinctions, drawn[-1] - drawn[split - 1]),
         "richness": np.mean(richness[-40:]),
         "richness_drift": np.diff(np.reshape(richness[-40:], (2, 20)).mean(axis=1))[0]
         / np.mean(richness[-40:]),
@@ -102,16 +111,17 @@ def census(point, split, end):
 @each_mode
 def test_the_metrics_are_those_of_a_census(uniqueness):
     changes = {"founders": 1, "p_competition": 0.5, "p_mutualism": 0.2, "uniqueness": uniqueness}
+    changes |= {"commensalism": 0.25, "amensalism": 0.1}
     values = measured(**changes)
     split = int(values["steady_at"])
     expected = census(point_at(**changes), split, split + 40)
     for name in ("p_invasion", "p_extinction", "extinctions_per_invasion"):
         expected[f"{name}_change"] = expected[f"{name}_steady"] - expected[f"{name}_transient"]
-    for kind, offered in zip(INTERACTIONS, (0.5, 0.2, 0.3), strict=True):
+    for kind, offered in zip(INTERACTIONS, (0.45, 0.15, 0.3, 0.05, 0.05), strict=True):
         expected[f"selection_{kind}"] = expected[f"realised_{kind}"] - offered
         expected[f"turnover_{kind}"] = expected[f"extinct_{kind}"] - expected[f"invader_{kind}"]
-    for name, value in expected.items():
-        assert_allclose(values[name], value, atol=1e-12, err_msg=name)
+    for name in expected.keys() & ALL:
+        assert_allclose(values[name], expected[name], atol=1e-12, err_msg=name)
 
 
 def test_species_without_links_all_stay_at_their_carrying_capacity():
@@ -170,7 +180,7 @@ def test_failed_replicates_are_counted_and_left_out():
 
 def test_slices_change_nothing_and_show_richness_as_it_grows(monkeypatch):
     whole, seen = assembled(), []
-    monkeypatch.setattr(history, "SLICE_NANOSECONDS", 20_000)
+    monkeypatch.setattr(driver, "SLICE_NANOSECONDS", 20_000)
     sliced = assembled(pulse=seen.append)
     for name in ("equilibria", "links", "lifetimes", "densities"):
         assert_equal(getattr(sliced, name), getattr(whole, name), name)
@@ -232,10 +242,12 @@ def test_each_extreme_gives_numbers_in_range_or_a_counted_failure(name, value):
     if not found.failures:
         assert 0 <= found.values["richness"] <= point["max_species"]
         assert sum(found.values[ending] for ending in ENDINGS.values()) == 1
-        for metric in MODEL.metrics:
+        for metric in METRICS:
             values = found.values[metric.name]
             assert not np.isinf(values).any()
-            assert not (metric.proportion and (values < 0 or values > 1))
+            if metric.proportion:
+                part, whole = values[0] if metric.kind == "ratio" else (values[0], 1)
+                assert not (part < 0 or part > whole)
 
 
 @pytest.mark.parametrize(

@@ -1,16 +1,27 @@
 """The equations of `assembly` and their integration, against the paper and `solve_ivp`."""
 
+import itertools
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from benchmarks.plain import assembly as plain
 from ecostab.contract.community import no_pulse
-from ecostab.models.assembly import dynamics
-from ecostab.models.assembly.equations import Equations
-from ecostab.models.assembly.history import Assembly
-from ecostab.models.assembly.parameters import settings_of
-from ecostab.models.assembly.web import draw_links
+from ecostab.models.assembly.driver import Assembly
+from ecostab.models.assembly.equations import (
+    DENSITIES,
+    LINKS,
+    Interactions,
+    growth_rates,
+    jacobian,
+    with_new_species,
+)
+from ecostab.models.assembly.equilibria import near_stable_equilibrium
+from ecostab.models.assembly.fast import dynamics
+from ecostab.models.assembly.fast.web import draw_links
+from ecostab.models.assembly.parameters import Parameters
+from ecostab.numerics.streams import stream, substream, uniform
 from tests.models.assembly import arrivals, let_the_next_species_in, point_at
 
 each_mode = pytest.mark.parametrize("uniqueness", [1, 0, 0.3])
@@ -19,15 +30,15 @@ each_mode = pytest.mark.parametrize("uniqueness", [1, 0, 0.3])
 UNUSUAL = {"growth_rate": 1.3, "self_regulation": 0.8, "carrying_capacity": 70, "sigma": 0.4}
 
 
-def signed_matrices(equations):
-    return equations.competitors + equations.mutualists, equations.prey + equations.predators
+def signed_matrices(a):
+    return a.competitors + a.mutualists, a.prey + a.predators
 
 
 def drawn(species, **values):
     """An assembly that holds this many random species, at random densities."""
     assembly = Assembly(point_at(**values), 1, 0, no_pulse)
     for new in range(species):
-        draw_links(assembly.web, new, assembly.settings, new)
+        draw_links(assembly.web, new, assembly.parameters, new)
     assembly.progress["species"] = species
     assembly.web.density[:species] = np.random.default_rng(species).uniform(0, 300, species)
     return assembly
@@ -58,30 +69,35 @@ def printed_rates(point, mutual, trophic, x):
 @pytest.mark.parametrize("species", [1, 15, 16, 17, 35])
 def test_every_version_of_the_rates_is_the_printed_one(species, p_mutualism, uniqueness):
     assembly = drawn(species, p_mutualism=p_mutualism, uniqueness=uniqueness, **UNUSUAL)
-    x, equations = assembly.densities, assembly.equations()
-    expected = printed_rates(assembly.point, *signed_matrices(equations), x)
-    dynamics.growth_rates(assembly.web, species, assembly.settings, assembly.solver)
-    script = plain.growth_rates(assembly.point, *signed_matrices(equations))
-    for rates in (assembly.solver.rates[:species], equations.rates(x), script(x)):
+    x, a = assembly.densities, assembly.interactions()
+    expected = printed_rates(assembly.point, *signed_matrices(a), x)
+    dynamics.growth_rates(assembly.web, species, assembly.parameters, assembly.solver)
+    script = plain.growth_rates(assembly.point, *signed_matrices(a))
+    for rates in (
+        assembly.solver.rates[:species],
+        growth_rates(a, assembly.parameters)(x),
+        script(x),
+    ):
         assert_allclose(rates, expected, rtol=0, atol=1e-13)
 
 
 @each_mode
 def test_the_jacobian_is_the_derivative_of_the_rule_anywhere(uniqueness):
     assembly = drawn(12, uniqueness=uniqueness, **UNUSUAL)
-    x, equations = assembly.densities, assembly.equations()
+    x, a = assembly.densities, assembly.interactions()
+    rates = growth_rates(a, assembly.parameters)
     # A complex step differentiates without cancellation.
-    slopes = [equations.rule(x + step).imag / 1e-30 for step in 1e-30j * np.eye(12)]
-    assert_allclose(equations.jacobian(x), np.transpose(slopes), rtol=0, atol=1e-13)
+    slopes = [(z * rates(z)).imag / 1e-30 for z in x + 1e-30j * np.eye(12)]
+    assert_allclose(jacobian(a, assembly.parameters, x), np.transpose(slopes), rtol=0, atol=1e-13)
 
 
 def test_links_have_the_declared_shares_signs_and_sizes():
     species = 400
-    equations = drawn(species, connectance=0.6, p_mutualism=0.2, **UNUSUAL).equations()
-    assert_array_equal(equations.competitors < 0, equations.competitors.T < 0)
-    assert_array_equal(equations.mutualists > 0, equations.mutualists.T > 0)
-    assert_array_equal(equations.prey > 0, equations.predators.T < 0)
-    kinds = (equations.competitors, equations.mutualists, equations.prey, equations.predators)
+    a = drawn(species, connectance=0.6, p_mutualism=0.2, **UNUSUAL).interactions()
+    assert_array_equal(a.competitors < 0, a.competitors.T < 0)
+    assert_array_equal(a.mutualists > 0, a.mutualists.T > 0)
+    assert_array_equal(a.prey > 0, a.predators.T < 0)
+    kinds = (a.competitors, a.mutualists, a.prey, a.predators)
     assert np.count_nonzero(kinds, axis=0).max() == 1
     for matrix, share, scale in zip(
         kinds, (0.3, 0.2, 0.25, 0.25), (-0.4 / 70, 0.4, 0.4, -0.4), strict=True
@@ -91,8 +107,8 @@ def test_links_have_the_declared_shares_signs_and_sizes():
             assert len(sizes) / len(half) == pytest.approx(0.6 * share, abs=0.005)
             assert sizes.mean() == pytest.approx(np.sqrt(2 / np.pi), rel=0.03)
             assert (sizes**2).mean() == pytest.approx(1, rel=0.06)
-    linked = np.tril(equations.mutualists) > 0
-    both_ways = equations.mutualists[linked], equations.mutualists.T[linked]
+    linked = np.tril(a.mutualists) > 0
+    both_ways = a.mutualists[linked], a.mutualists.T[linked]
     assert abs(np.corrcoef(both_ways)[0, 1]) < 0.04
 
 
@@ -103,7 +119,7 @@ def test_each_invasion_ends_where_solve_ivp_ends(uniqueness):
     for now in range(61, 86):
         let_the_next_species_in(assembly)
         start, present = assembly.densities, arrivals(assembly)
-        matrices = signed_matrices(assembly.equations())
+        matrices = signed_matrices(assembly.interactions())
         assert 0 < start[-1] < 10
         assert plain.growth_rates(assembly.point, *matrices)(np.append(start[:-1], 0))[-1] > 0
         expected = plain.equilibrate(assembly.point, *matrices, start)
@@ -114,9 +130,48 @@ def test_each_invasion_ends_where_solve_ivp_ends(uniqueness):
         assert_allclose(np.sort(assembly.densities), np.sort(expected[alive]), rtol=1e-3)
         assert sorted(arrivals(assembly)) == sorted(present[alive])
         order, kept = np.argsort(assembly.densities), np.argsort(expected)[(~alive).sum() :]
-        for after, before in zip(signed_matrices(assembly.equations()), matrices, strict=True):
+        for after, before in zip(signed_matrices(assembly.interactions()), matrices, strict=True):
             assert_array_equal(after[np.ix_(order, order)], before[np.ix_(kept, kept)])
     assert assembly.log.equilibria["extinctions"][60:].sum() > 10
+
+
+def plain_assembly(point, seed, replicate):
+    """At each equilibrium, the species drawn so far and the survivors, by NumPy and SciPy."""
+    p = Parameters.at(point)
+    links, densities = stream(seed, replicate, [LINKS, DENSITIES])
+    a, X = Interactions(*np.zeros((4, 0, 0))), np.zeros(0)
+    for drawn in itertools.count():
+        grown = with_new_species(a, p, substream(links, drawn))
+        if drawn < p.founders or growth_rates(grown, p)(np.append(X, 0))[-1] > 0:
+            a, X = grown, np.append(X, p.start_density * uniform(densities, drawn))
+            if drawn >= p.founders - 1:
+                X, order = plain.equilibrate(point, *signed_matrices(a), X), list(range(len(X)))
+                for gone in np.flatnonzero(p.extinction > X)[::-1]:
+                    order[gone] = order[-1]  # The last species takes the free place.
+                    order.pop()
+                a, X = Interactions(*(m[np.ix_(order, order)] for m in a)), X[order]
+                yield drawn + 1, a, X
+
+
+@each_mode
+def test_the_compiled_assembly_is_the_plain_one(uniqueness):
+    point = point_at(uniqueness=uniqueness, commensalism=0.3, amensalism=0.2, **UNUSUAL)
+    assembly = Assembly(point, 7, 2, no_pulse)
+    for now, (drawn, a, X) in enumerate(itertools.islice(plain_assembly(point, 7, 2), 20)):
+        assembly.advance_to(now + 1)
+        assert assembly.progress["drawn"] == drawn
+        assert_allclose(assembly.interactions(), a, rtol=1e-13)
+        assert_allclose(assembly.densities, X, rtol=1e-3)
+    assert assembly.progress["extinct"] > 0
+
+
+def test_one_sided_links_have_their_shares_and_favour_neither_side():
+    a = drawn(300, commensalism=0.4, amensalism=0.8).interactions()
+    for matrix, share in ((a.mutualists, 0.4), (a.competitors, 0.8)):
+        acts = matrix != 0
+        on_newer, on_older = np.tril(acts & ~acts.T).sum(), np.triu(acts & ~acts.T).sum()
+        links = np.tril(acts | acts.T).sum()
+        assert (on_newer / links, on_older / links) == pytest.approx([share / 2] * 2, abs=0.02)
 
 
 def test_a_lone_species_follows_the_logistic_curve_up_to_the_time_limit():
@@ -136,7 +191,7 @@ def test_a_species_under_the_threshold_survives_if_it_is_rising():
 
 
 def competing(competitors):
-    return Equations(settings_of(point_at()), -competitors / 100, *[0 * competitors] * 3)
+    return Interactions(-competitors / 100, *[0 * competitors] * 3), Parameters.at(point_at())
 
 
 @pytest.mark.parametrize(
@@ -145,12 +200,12 @@ def competing(competitors):
 )
 def test_slow_convergence_is_told_from_a_cycle(harm, displacement, creeping):
     """Rock, paper and scissors is stable if the two harms sum under 2 (May & Leonard 1975)."""
-    equations = competing(harm * np.roll(np.eye(3), 1, 0) + 0.5 * np.roll(np.eye(3), 2, 0))
+    a = competing(harm * np.roll(np.eye(3), 1, 0) + 0.5 * np.roll(np.eye(3), 2, 0))
     densities = np.full(3, displacement * 100 / (1.5 + harm))
-    assert equations.near_stable_equilibrium(densities, no_pulse) == creeping
+    assert near_stable_equilibrium(*a, densities, no_pulse) == creeping
 
 
 @pytest.mark.parametrize(("harm", "creeping"), [(1.001, True), (0.999, True), (0.5, False)])
 def test_a_rare_species_may_be_on_its_slow_way_in_or_out(harm, creeping):
-    equations = competing(np.array([[0, 0], [harm, 0]]))
-    assert equations.near_stable_equilibrium(np.array([100, 0.5]), no_pulse) == creeping
+    a = competing(np.array([[0, 0], [harm, 0]]))
+    assert near_stable_equilibrium(*a, np.array([100, 0.5]), no_pulse) == creeping

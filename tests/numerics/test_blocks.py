@@ -1,4 +1,4 @@
-"""Arithmetic on blocks, and matrices stored in strips, against NumPy."""
+"""Blocks of plain arrays, and matrices stored in strips, against NumPy."""
 
 import numba
 import numpy as np
@@ -6,31 +6,20 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from ecostab.numerics.simd import blocks, strips
-from ecostab.numerics.simd.blocks import BLOCK
+from ecostab.numerics.simd.lanes import WIDTH, every_lane
 
 
 @numba.njit
 def every_operation(left, right, results):
     a, b = blocks.load(left, 3), blocks.load(right, 0)
-    found = (
-        a + b,
-        1.5 - a,
-        a * 2.0,
-        a / b,
-        abs(a),
-        blocks.maximum(a, b),
-        blocks.minimum(a, 0.0),
-        blocks.where(a > b, a, 7.0),
-        blocks.repeat(right, 5),
-        blocks.filled(blocks.total(b)),
-    )
+    found = a + b, blocks.repeat(right, 5), every_lane(blocks.total(b))
     for row in range(len(found)):
-        blocks.store(results, row * BLOCK, found[row])
+        blocks.store(results, row * WIDTH, found[row])
 
 
 @numba.njit
 def all_signed_products(matrix, size, u, v, results):
-    for row in range(0, size, BLOCK):
+    for row in range(0, size, WIDTH):
         sums = strips.signed_products(matrix, row, size, u, v)
         for which in range(3):
             blocks.store(results[which], row, sums[which])
@@ -38,14 +27,10 @@ def all_signed_products(matrix, size, u, v, results):
 
 def test_operations_match_numpy_at_any_offset():
     generator = np.random.default_rng(1)
-    left, b = generator.normal(size=BLOCK + 3), generator.integers(1, 9, BLOCK) / 8
-    a, results = left[3:], blocks.zeros(10, BLOCK)
+    left, b = generator.normal(size=WIDTH + 3), generator.integers(1, 9, WIDTH) / 8
+    a, results = left[3:], blocks.zeros(3, WIDTH)
     every_operation(left, b, results)
-    expected = (
-        *(a + b, 1.5 - a, a * 2, a / b, abs(a), np.maximum(a, b), np.minimum(a, 0)),
-        *(np.where(a > b, a, 7), b[5], b.sum()),
-    )
-    assert_array_equal(results, np.broadcast_arrays(*expected))
+    assert_array_equal(results, np.broadcast_arrays(a + b, b[5], b.sum()))
 
 
 @pytest.mark.parametrize(("length", "padded"), [(1, 16), (16, 16), (17, 32)])

@@ -1,6 +1,6 @@
 """The parts of a Dormand–Prince 5(4) step (Hairer, Nørsett & Wanner 1993, section II.4–5).
 
-A kernel that takes the equation as an argument cannot be cached, so the caller owns the loop. With
+The caller owns the loop, so that its equation is compiled into it. With
 the slope at `state` in `slopes[0]`, a step is
 
     for stage in range(1, STAGES):
@@ -15,7 +15,8 @@ come from `blocks.zeros`, and hold zeros beyond `size`.
 import numpy as np
 
 from ecostab.numerics.jit import inline
-from ecostab.numerics.simd.blocks import BLOCK, filled, load, maximum, store, total
+from ecostab.numerics.simd.blocks import load, store, total
+from ecostab.numerics.simd.lanes import WIDTH, every_lane, fma, larger
 
 STAGES = 7
 
@@ -42,11 +43,11 @@ def stage_state(
     stage: int, state: np.ndarray, slopes: np.ndarray, step: float, size: int, trial: np.ndarray
 ) -> None:
     """Fill `trial` with the state at which a stage takes its slope."""
-    for i in range(0, size, BLOCK):
+    for i in range(0, size, WIDTH):
         value = load(state, i)
         for earlier in range(stage):
             slope = load(slopes, earlier * slopes.shape[1] + i)
-            value = value + step * _WEIGHTS[stage, earlier] * slope
+            value = fma(step * _WEIGHTS[stage, earlier], slope, value)
         store(trial, i, value)
 
 
@@ -61,14 +62,14 @@ def step_error(
     atol: float,
 ) -> float:
     """The root mean square of the local errors, each in units of its tolerance."""
-    squares = filled(0.0)
-    for i in range(0, size, BLOCK):
-        error = filled(0.0)
+    squares = every_lane(0.0)
+    for i in range(0, size, WIDTH):
+        error = every_lane(0.0)
         for stage in range(STAGES):
-            error = error + _ERROR_WEIGHTS[stage] * load(slopes, stage * slopes.shape[1] + i)
-        magnitude = maximum(abs(load(state, i)), abs(load(trial, i)))
-        error = error * (step / (atol + rtol * magnitude))
-        squares = squares + error * error
+            error = fma(_ERROR_WEIGHTS[stage], load(slopes, stage * slopes.shape[1] + i), error)
+        magnitude = larger(abs(load(state, i)), abs(load(trial, i)))
+        error = error * (step / fma(rtol, magnitude, atol))
+        squares = fma(error, error, squares)
     return np.sqrt(total(squares) / size)
 
 

@@ -10,38 +10,39 @@ from numba.core.codegen import get_host_cpu_features
 
 from ecostab.numerics import dense
 from ecostab.numerics.jit import inline, kernel
-from ecostab.numerics.simd.blocks import BLOCK, Block, filled, load, repeat, store
+from ecostab.numerics.simd.blocks import load, repeat, store
+from ecostab.numerics.simd.lanes import WIDTH, Lanes, every_lane, fma
 
 _FEATURES = numba.config.CPU_FEATURES
 _HAS_AVX512 = "+avx512f" in (get_host_cpu_features() if _FEATURES is None else _FEATURES)
 
 _ROWS = 8  # Their sums fill half of the vector registers.
-_Four = tuple[Block, Block, Block, Block]
+_Four = tuple[Lanes, Lanes, Lanes, Lanes]
 
 
 @kernel
 def square(matrix: np.ndarray) -> np.ndarray:
     """matrix @ matrix"""
-    if _HAS_AVX512 and matrix.shape[0] >= BLOCK:
+    if _HAS_AVX512 and matrix.shape[0] >= WIDTH:
         return square_by_tiles(matrix)
     return dense.product(matrix, matrix)
 
 
 @kernel
 def square_by_tiles(matrix: np.ndarray) -> np.ndarray:
-    """For at least `BLOCK` rows. The last tile of a row or column overlaps the one before it."""
+    """For at least `WIDTH` rows. The last tile of a row or column overlaps the one before it."""
     n = matrix.shape[0]
-    result, columns = np.empty((n, n)), np.empty(n * BLOCK + 8)
+    result, columns = np.empty((n, n)), np.empty(n * WIDTH + 8)
     columns = columns[-columns.ctypes.data % 64 // 8 :]  # Start on a cache line.
-    for across in range(0, n, BLOCK):
-        j = min(across, n - BLOCK)
+    for across in range(0, n, WIDTH):
+        j = min(across, n - WIDTH)
         for k in range(n):
-            store(columns, k * BLOCK, load(matrix, k * n + j))
+            store(columns, k * WIDTH, load(matrix, k * n + j))
         for down in range(0, n, _ROWS):
             i = min(down, n - _ROWS)
-            upper = lower = (filled(0.0), filled(0.0), filled(0.0), filled(0.0))
+            upper = lower = (every_lane(0.0), every_lane(0.0), every_lane(0.0), every_lane(0.0))
             for k in range(n):
-                row = load(columns, k * BLOCK)
+                row = load(columns, k * WIDTH)
                 upper = _add_products(upper, matrix, i * n + k, n, row)
                 lower = _add_products(lower, matrix, (i + 4) * n + k, n, row)
             _store_rows(result, i * n + j, n, upper)
@@ -50,12 +51,12 @@ def square_by_tiles(matrix: np.ndarray) -> np.ndarray:
 
 
 @inline
-def _add_products(sums: _Four, matrix: np.ndarray, start: int, n: int, row: Block) -> _Four:
+def _add_products(sums: _Four, matrix: np.ndarray, start: int, n: int, row: Lanes) -> _Four:
     return (
-        sums[0] + repeat(matrix, start) * row,
-        sums[1] + repeat(matrix, start + n) * row,
-        sums[2] + repeat(matrix, start + 2 * n) * row,
-        sums[3] + repeat(matrix, start + 3 * n) * row,
+        fma(repeat(matrix, start), row, sums[0]),
+        fma(repeat(matrix, start + n), row, sums[1]),
+        fma(repeat(matrix, start + 2 * n), row, sums[2]),
+        fma(repeat(matrix, start + 3 * n), row, sums[3]),
     )
 
 

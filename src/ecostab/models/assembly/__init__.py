@@ -2,7 +2,7 @@
 
 from ecostab.contract.declaration import Model
 from ecostab.models.assembly.cost import memory, seconds
-from ecostab.models.assembly.metrics import METRICS
+from ecostab.models.assembly.metrics import DEFAULT_METRICS, METRICS
 from ecostab.models.assembly.parameters import PARAMETERS, check
 
 EQUATIONS = """\
@@ -28,6 +28,7 @@ MODEL = Model(
     citation="Qian & Akçay 2020",
     parameters=PARAMETERS,
     metrics=METRICS,
+    default_metrics=tuple(metric.name for metric in DEFAULT_METRICS),
     kernels="ecostab.models.assembly.kernels",
     seconds=seconds,
     memory=memory,

@@ -1,120 +1,110 @@
-"""One community's equations in plain NumPy, with their Jacobian and equilibria."""
+"""The model of Qian & Akçay 2020 in plain NumPy: a new species' links, the rates, the Jacobian.
 
-from dataclasses import dataclass
+`driver.py` has the course of an assembly.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from ecostab.contract.community import MARGIN, Pulse
-from ecostab.models.assembly.parameters import Settings
+from ecostab.models.assembly.parameters import Parameters
+from ecostab.numerics.streams import normal, substream, uniform
 
-CLOSE_BY = 0.05
-"""An equilibrium is close by if the densities differ from it by this share of their total."""
-
-_NEWTON_STEPS = 20
+LINKS, DENSITIES = range(2)
+"""The purposes of a replicate's random streams. The nth species drawn takes the nth of each."""
 
 
-@dataclass(frozen=True, eq=False)
-class Equations:
-    """Eqs. 1 and 2 for fixed species. Each matrix holds aᵢⱼ for one kind of partner j."""
+class Interactions(NamedTuple):
+    """The coefficients aᵢⱼ, the effect of j on i, in one matrix for each thing that j is to i."""
 
-    settings: Settings
     competitors: np.ndarray
     mutualists: np.ndarray
     prey: np.ndarray
     predators: np.ndarray
 
-    @property
-    def matrix(self) -> np.ndarray:
-        """All aᵢⱼ, with −s/K on the diagonal."""
-        return self._linear() + self.mutualists + self.prey + self.predators
 
-    def rule(self, x: np.ndarray) -> np.ndarray:
-        """dX/dt"""
-        return x * self.rates(x)
+def with_new_species(a: Interactions, p: Parameters, key: np.ndarray) -> Interactions:
+    """The interactions after one more species has been drawn, as the last."""
+    S = len(a.prey)
+    j = np.arange(S)
+    links, types, sizes = substream(key, np.arange(3))
+    linked = uniform(links, j) < p.connectance
+    kind, coin = uniform(types, 2 * j), uniform(types, 2 * j + 1)
+    competes = linked & (kind < p.p_competition)
+    exploits = linked & (kind >= p.p_competition + p.p_mutualism)
+    helps = linked & ~competes & ~exploits
+    eats, is_eaten = exploits & (coin < 0.5), exploits & (coin >= 0.5)
 
-    def jacobian(self, x: np.ndarray) -> np.ndarray:
-        """The derivatives of `rule`."""
-        return np.diag(self.rates(x)) + x[:, None] * self._rate_slopes(x)
+    # The strength of each resident's effect on the new species, and of the effect in return.
+    felt, dealt = p.sigma * np.abs(normal(sizes, [2 * j, 2 * j + 1]))
+    one_sided = competes * p.amensalism + helps * p.commensalism
+    felt[coin < one_sided / 2] = 0
+    dealt[(one_sided / 2 <= coin) & (coin < one_sided)] = 0
 
-    def rates(self, x: np.ndarray) -> np.ndarray:
-        """The per-capita growth rates."""
-        h, share = self.settings.half_saturation, self.settings.uniqueness
-        u, y = share * x, (1 - share) * x
-        unique = (self.mutualists + self.prey) @ (u / (h + u)) + self.predators @ u / (h + u)
-        all_mutualists, all_prey = (self.mutualists > 0) @ y, (self.prey > 0) @ y
-        interchangeable = (
-            self.mutualists @ y / (h + all_mutualists)
-            + self.prey @ y / (h + all_prey)
-            + self.predators @ (y / (h + all_prey))
+    K = p.carrying_capacity
+    grown = np.pad(a, ((0, 0), (0, 1), (0, 1)))
+    grown[:, S, :S] = -felt * competes / K, felt * helps, felt * eats, -felt * is_eaten
+    grown[:, :S, S] = -dealt * competes / K, dealt * helps, dealt * is_eaten, -dealt * eats
+    return Interactions(*grown)
+
+
+def linear_terms(a: Interactions, p: Parameters) -> np.ndarray:
+    """The coefficients that do not saturate: competition, and −s/K on the diagonal."""
+    return a.competitors - p.self_regulation / p.carrying_capacity * np.eye(len(a.prey))
+
+
+def growth_rates(a: Interactions, p: Parameters) -> Callable[[np.ndarray], np.ndarray]:
+    """The per-capita rates as a function of the densities: eq. 1 at λ = 1, and eq. 2 at λ = 0."""
+    r, h, λ = p.growth_rate, p.half_saturation, p.uniqueness
+    linear, benefits = linear_terms(a, p), a.mutualists + a.prey
+    is_mutualist, is_prey = np.sign(a.mutualists), np.sign(a.prey)
+
+    def unique(X: np.ndarray) -> np.ndarray:
+        return benefits @ (X / (h + X)) + a.predators @ X / (h + X)
+
+    def interchangeable(X: np.ndarray) -> np.ndarray:
+        all_mutualists, all_prey = is_mutualist @ X, is_prey @ X
+        return (
+            a.mutualists @ X / (h + all_mutualists)
+            + a.prey @ X / (h + all_prey)
+            + a.predators @ (X / (h + all_prey))
         )
-        return self.settings.growth_rate + self._linear() @ x + unique + interchangeable
 
-    def _linear(self) -> np.ndarray:
-        crowding = self.settings.self_regulation / self.settings.carrying_capacity
-        return self.competitors - crowding * np.eye(len(self.competitors))
+    def rates(X: np.ndarray) -> np.ndarray:
+        total = r + linear @ X
+        if λ > 0:
+            total = total + unique(λ * X)
+        if λ < 1:
+            total = total + interchangeable((1 - λ) * X)
+        return total
 
-    def _rate_slopes(self, x: np.ndarray) -> np.ndarray:
-        """The derivatives of `rates`."""
-        h, share = self.settings.half_saturation, self.settings.uniqueness
-        slopes = self._linear()
-        if share > 0:
-            u = share * x
-            slopes += share * (
-                (self.mutualists + self.prey) * (h / (h + u) ** 2)
-                + self.predators / (h + u)[:, None]
-                - np.diag(self.predators @ u / (h + u) ** 2)
-            )
-        if share < 1:
-            y = (1 - share) * x
-            for partners in (self.mutualists, self.prey):
-                pool = (h + (partners > 0) @ y)[:, None]
-                gain = (partners @ y)[:, None] / pool
-                slopes += (1 - share) * (partners - gain * (partners > 0)) / pool
-            pool = h + (self.prey > 0) @ y
-            distraction = (self.predators * (y / pool**2)) @ (self.prey > 0)
-            slopes += (1 - share) * (self.predators / pool - distraction)
-        return slopes
+    return rates
 
-    def equilibrium(
-        self, start: np.ndarray, present: np.ndarray, pulse: Pulse
-    ) -> np.ndarray | None:
-        """Where the present species' rates vanish, by Newton's method. None if that fails."""
-        x = np.where(present, start, 0.0)
-        for _ in range(_NEWTON_STEPS):
-            pulse(None)
-            with np.errstate(all="ignore"):
-                slopes, rates = self._rate_slopes(x), self.rates(x)
-                try:
-                    change = np.linalg.solve(slopes[np.ix_(present, present)], rates[present])
-                except np.linalg.LinAlgError:
-                    return None
-            if not np.isfinite(change).all():
-                return None
-            x[present] -= change
-            if np.abs(change).sum() <= 1e-10 * np.abs(x).sum():
-                return x
-        return None
 
-    def near_stable_equilibrium(self, x: np.ndarray, pulse: Pulse) -> bool:
-        """Whether densities that still move are only creeping towards a stable equilibrium."""
-        present = (x >= self.settings.extinction) | ((self.rates(x) > 0) & (x > 0))
-        reach = CLOSE_BY * x.sum()
-        while present.any() and x[~present].sum() <= reach:
-            target = self.equilibrium(x, present, pulse)
-            if target is not None and target[present].min() > 0:
-                return bool(
-                    np.abs(target - x).sum() <= reach
-                    and (self.rates(target)[~present & (x > 0)] < 0).all()
-                    and self._stable(target, present)
-                )
-            # A species is on its slow way out: the one that the equilibrium lacks, or the rarest.
-            present[np.where(present, x if target is None else target, np.inf).argmin()] = False
-        return False
+def rate_slopes(a: Interactions, p: Parameters, X: np.ndarray) -> np.ndarray:
+    """The derivatives of the per-capita rates."""
+    h, λ = p.half_saturation, p.uniqueness
+    slopes = linear_terms(a, p)
+    if λ > 0:
+        U = λ * X
+        slopes += λ * (
+            (a.mutualists + a.prey) * (h / (h + U) ** 2)
+            + a.predators / (h + U)[:, None]
+            - np.diag(a.predators @ U / (h + U) ** 2)
+        )
+    if λ < 1:
+        Y = (1 - λ) * X
+        for partners in (a.mutualists, a.prey):
+            pool = (h + (partners > 0) @ Y)[:, None]
+            gain = (partners @ Y)[:, None] / pool
+            slopes += (1 - λ) * (partners - gain * (partners > 0)) / pool
+        pool = h + (a.prey > 0) @ Y
+        relief = (a.predators * (Y / pool**2)) @ (a.prey > 0)  # By the predators' other prey.
+        slopes += (1 - λ) * (a.predators / pool - relief)
+    return slopes
 
-    def _stable(self, equilibrium: np.ndarray, present: np.ndarray) -> bool:
-        x, slopes = equilibrium[present], self._rate_slopes(equilibrium)[np.ix_(present, present)]
-        try:  # Far quicker than eigenvalues: if this factors, Σ δXᵢ²/Xᵢ is a Lyapunov function.
-            np.linalg.cholesky(-slopes - slopes.T - np.diag(2 * MARGIN / x))
-        except np.linalg.LinAlgError:
-            return bool(np.linalg.eigvals(x[:, None] * slopes).real.max() < -MARGIN)
-        return True
+
+def jacobian(a: Interactions, p: Parameters, X: np.ndarray) -> np.ndarray:
+    """The derivatives of dX/dt, at any densities."""
+    return np.diag(growth_rates(a, p)(X)) + X[:, None] * rate_slopes(a, p, X)

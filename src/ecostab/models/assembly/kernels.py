@@ -1,20 +1,25 @@
-"""What `assembly` gives the rest of ecostab: see `ecostab.contract.community`."""
+"""The metrics of a range of assemblies, and the last community of each."""
 
 import numpy as np
 
 from ecostab.base.errors import ReplicateError
 from ecostab.contract.community import Community, Measurements, Pulse, Request, no_pulse
 from ecostab.contract.declaration import Point
-from ecostab.models.assembly.history import Assembly, History
-from ecostab.models.assembly.metrics import PERSISTENCE_BINS
+from ecostab.models.assembly.driver import Assembly, History
+from ecostab.models.assembly.equations import growth_rates, jacobian, linear_terms
+from ecostab.models.assembly.equilibria import find_equilibrium
+from ecostab.models.assembly.metrics import METRICS, PERSISTENCE_BINS
+from ecostab.models.assembly.parameters import Parameters
 from ecostab.models.assembly.summary import summarise
 
 
 def measure(request: Request) -> Measurements:
-    """Assemble a range of replicates, one after another."""
-    shapes = {"persistence": (2, PERSISTENCE_BINS.count)}
+    """Assemble a range of replicates, one after another, and hand over the first's community."""
+    shapes = {"ratio": (2,), "histogram": (2, PERSISTENCE_BINS.count)}
     values = {
-        name: np.full((request.count, *shapes.get(name, ())), np.nan) for name in request.metrics
+        metric.name: np.full((request.count, *shapes.get(metric.kind, ())), np.nan)
+        for metric in METRICS
+        if metric.name in request.metrics
     }
     failures: dict[str, np.ndarray] = {}
     first = None
@@ -39,19 +44,22 @@ def community(point: Point, seed: int, replicate: int, pulse: Pulse = no_pulse) 
 
 
 def _final_community(history: History, point: Point, pulse: Pulse) -> Community:
-    equations, densities = history.equations, history.densities
-    equilibrium = equations.equilibrium(densities, np.ones(len(densities), bool), pulse)
+    a, p, densities = history.interactions, Parameters.at(point), history.densities
+    equilibrium = find_equilibrium(a, p, densities, np.ones(len(densities), bool), pulse)
+    rates, saturating = growth_rates(a, p), a.mutualists + a.prey + a.predators
+    matrix = linear_terms(a, p) + saturating
     return Community(
-        matrix=equations.matrix,
+        matrix=matrix,
         matrix_meaning="interaction coefficients a (positive helps), with −s/K on the diagonal",
         time="continuous",
         equilibrium=equilibrium,
-        jacobian=None if equilibrium is None else equations.jacobian(equilibrium),
-        rule=equations.rule,
+        jacobian=None if equilibrium is None else jacobian(a, p, equilibrium),
+        rule=lambda X: X * rates(X),
         extinction=point["extinction"],
         traits={"final density": densities, "arrival": history.arrivals + 1},
         history=history.equilibria["richness"].copy(),
         notes=_notes(history, point, solved=equilibrium is not None),
+        interactions=None if saturating.any() else -matrix,
     )
 
 

@@ -2,7 +2,9 @@
 
 from ecostab.contract.declaration import Bins, Metric
 
-INTERACTIONS = ("competition", "mutualism", "exploitation")
+TWO_SIDED = ("competition", "mutualism", "exploitation")
+ONE_SIDED = ("commensalism", "amensalism")
+INTERACTIONS = TWO_SIDED + ONE_SIDED
 
 PERSISTENCE_BINS = Bins("relative persistence", 0.0, 1.0, 25)
 
@@ -32,7 +34,9 @@ def _by_phase(name: str, label: str, help: str, proportion: bool) -> list[Metric
     ]
 
 
-def _by_interaction(prefix: str, label: str, help: str, signed: bool = False) -> list[Metric]:
+def _by_interaction(
+    prefix: str, label: str, help: str, signed: bool = False, kinds: tuple[str, ...] = TWO_SIDED
+) -> list[Metric]:
     """A metric for each type of interaction, whose name fills the braces."""
     return [
         Metric(
@@ -43,12 +47,12 @@ def _by_interaction(prefix: str, label: str, help: str, signed: bool = False) ->
             proportion=not signed,
             signed=signed,
         )
-        for kind in INTERACTIONS
+        for kind in kinds
     ]
 
 
 # fmt: off
-METRICS = (
+DEFAULT_METRICS = (
     Metric("richness", "mean", "species richness",
            "Surviving species, averaged over the last steady_equilibria equilibria"),
     Metric("mean_population", "mean", "mean population",
@@ -86,6 +90,23 @@ METRICS = (
     Metric("p_steady", "share", "P(ends steady)", "The assembly completes its steady phase"),
     *(Metric(name, "share", f"P(ends at {limit})", f"The assembly ends at {limit}")
       for limit, name in ENDINGS.items() if limit != "steady"),
+)
+
+METRICS = (
+    *DEFAULT_METRICS,
+    Metric("rise_equilibria", "mean", "equilibria in the rise",
+           "Length of the rise: equilibria until richness first reaches its steady mean"),
+    Metric("p_invasion_rise", "ratio", "P(invasion), rise", "p_invasion during the rise",
+           proportion=True),
+    Metric("p_extinction_rise", "ratio", "P(extinction), rise", "p_extinction during the rise",
+           proportion=True),
+    Metric("events_rise", "ratio", "events/attempt, rise",
+           "Invasions plus extinctions, over attempts, during the rise"),
+    Metric("events_steady", "ratio", "events/attempt, steady", "The same once richness is steady"),
+    *_by_interaction("realised", "realised {}", "Share of {} in the residents' links",
+                     kinds=ONE_SIDED),
+    *_by_interaction("selection", "selection on {}", "realised_{} minus its share on offer", True,
+                     ONE_SIDED),
     Metric("persistence", "histogram", "share of species",
            "Distribution of the share of all equilibria that a species survives",
            bins=lambda point: (PERSISTENCE_BINS,)),

@@ -18,6 +18,10 @@ PARAMETERS = (
               0, 1, step=0.1, basic=True),
     Parameter("connectance", "C", 0.5, "Probability that two species interact",
               0, 1, step=0.1, basic=True),
+    Parameter("commensalism", "", 0.0, "Share of the Pm links that help only one of the two",
+              0, 1, step=0.1),
+    Parameter("amensalism", "", 0.0, "Share of the Pc links that harm only one of the two",
+              0, 1, step=0.1),
     Parameter("half_saturation", "h", 100.0,
               "Density at which mutualism and exploitation are half saturated", 0.1, 1e6),
     Parameter("sigma", "σ", 0.5, "Scale of the half-normal strengths; σ/K for competition",
@@ -59,8 +63,8 @@ PARAMETERS = (
 # fmt: on
 
 
-class Settings(NamedTuple):
-    """The parameters that the compiled code reads."""
+class Parameters(NamedTuple):
+    """The parameters of the equations and their integration, in a form for compiled code."""
 
     p_competition: float
     p_mutualism: float
@@ -81,11 +85,13 @@ class Settings(NamedTuple):
     max_failed_invasions: int
     max_species: int
     max_steps: int
+    commensalism: float
+    amensalism: float
 
-
-def settings_of(point: Point) -> Settings:
-    """The settings at a point, each of its declared type so that nothing compiles twice."""
-    return Settings(*(kind(point[name]) for name, kind in Settings.__annotations__.items()))
+    @classmethod
+    def at(cls, point: Point) -> "Parameters":
+        """The values at a point, each of its declared type so that nothing compiles twice."""
+        return cls(*(kind(point[name]) for name, kind in cls.__annotations__.items()))
 
 
 def check(point: Point) -> None:

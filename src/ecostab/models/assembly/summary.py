@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ecostab.contract.declaration import Point
-from ecostab.models.assembly.history import History
-from ecostab.models.assembly.invasions import EXTINCT, INVADER, RESIDENTS
+from ecostab.models.assembly.driver import History
+from ecostab.models.assembly.fast.invasions import EXTINCT, INVADER, RESIDENTS
 from ecostab.models.assembly.metrics import ENDINGS, INTERACTIONS, PERSISTENCE_BINS
 
 
@@ -17,6 +17,7 @@ def summarise(history: History, point: Point) -> dict[str, Any]:
     return {
         **_diversity(history.equilibria[-point["steady_equilibria"] :]),
         **_turnover_by_phase(history, point),
+        **_rise(history, point),
         **_persistence(history.lifetimes / count),
         **_interactions(history, point),
         **{name: history.ending == ending for ending, name in ENDINGS.items()},
@@ -71,6 +72,31 @@ def _turnover_by_phase(history: History, point: Point) -> dict[str, float]:
     return values
 
 
+def _rise(history: History, point: Point) -> dict[str, Any]:
+    """Turnover while richness is still rising, which ends long before the test for a steady state.
+
+    A rise may hold only a few invasions, so each metric is a ratio to be pooled over replicates.
+    """
+    if history.steady_at is None:
+        ratios = ("p_invasion_rise", "p_extinction_rise", "events_rise", "events_steady")
+        return dict.fromkeys(("rise_equilibria", *ratios), math.nan)
+    equilibria, steady = history.equilibria, history.equilibria[history.steady_at :]
+    level = equilibria["richness"][-point["steady_equilibria"] :].mean()
+    rise = equilibria[: np.argmax(equilibria["richness"] >= level) + 1]
+    invaded = rise[1:]  # The first equilibrium is the founders'.
+    invasions, attempts = len(invaded), invaded["attempts"].sum()
+    return {
+        "rise_equilibria": len(rise),
+        "p_invasion_rise": (invasions, attempts),
+        "p_extinction_rise": (rise["extinctions"].sum(), point["founders"] + invasions),
+        "events_rise": (invasions + invaded["extinctions"].sum(), attempts),
+        "events_steady": (
+            len(steady) + steady["extinctions"].sum(),
+            steady["attempts"].sum() + history.last_attempts,
+        ),
+    }
+
+
 def _persistence(relative: np.ndarray) -> dict[str, Any]:
     bins = PERSISTENCE_BINS
     counts, _ = np.histogram(relative, bins.count, (bins.low, bins.high))
@@ -84,8 +110,14 @@ def _persistence(relative: np.ndarray) -> dict[str, Any]:
 def _interactions(history: History, point: Point) -> dict[str, float]:
     """The shares of each type among the links of the steady phase."""
     links = history.links[history.steady_at or len(history.links) :].sum(axis=0)
-    competition, mutualism = point["p_competition"], point["p_mutualism"]
-    offered = (competition, mutualism, max(0.0, round(1 - competition - mutualism, 12)))
+    Pc, Pm = point["p_competition"], point["p_mutualism"]
+    offered = {
+        "competition": Pc * (1 - point["amensalism"]),
+        "mutualism": Pm * (1 - point["commensalism"]),
+        "exploitation": max(0.0, round(1 - Pc - Pm, 12)),
+        "commensalism": Pm * point["commensalism"],
+        "amensalism": Pc * point["amensalism"],
+    }
     values = {}
     for index, kind in enumerate(INTERACTIONS):
         realised, invader, extinct = (
@@ -93,7 +125,7 @@ def _interactions(history: History, point: Point) -> dict[str, float]:
             for group in (RESIDENTS, INVADER, EXTINCT)
         )
         values[f"realised_{kind}"] = realised
-        values[f"selection_{kind}"] = realised - offered[index]
+        values[f"selection_{kind}"] = realised - offered[kind]
         values[f"invader_{kind}"] = invader
         values[f"extinct_{kind}"] = extinct
         values[f"turnover_{kind}"] = extinct - invader

@@ -1,4 +1,8 @@
-"""One replicate from its founders to its end, in slices."""
+"""The course of one assembly, from its founders to its end.
+
+`fast.invasions` lets one species in after another. Here they are counted, and richness is tested
+for a steady state.
+"""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -8,11 +12,12 @@ import numpy as np
 from ecostab.base.errors import ReplicateError
 from ecostab.contract.community import Pulse
 from ecostab.contract.declaration import Point
-from ecostab.models.assembly import invasions
-from ecostab.models.assembly.dynamics import new_solver
-from ecostab.models.assembly.equations import Equations
-from ecostab.models.assembly.parameters import settings_of
-from ecostab.models.assembly.web import empty_web
+from ecostab.models.assembly.equations import Interactions
+from ecostab.models.assembly.equilibria import near_stable_equilibrium
+from ecostab.models.assembly.fast import invasions
+from ecostab.models.assembly.fast.dynamics import new_solver
+from ecostab.models.assembly.fast.web import empty_web
+from ecostab.models.assembly.parameters import Parameters
 from ecostab.numerics.dickey_fuller import unit_root_p_value
 from ecostab.numerics.simd.strips import corner
 
@@ -32,6 +37,7 @@ class History:
     steady_at: int | None
     """The number of equilibria before the steady phase, if richness became steady."""
     equilibria: np.ndarray
+    """One `invasions.EQUILIBRIUM` for each."""
     links: np.ndarray
     """As in `invasions.Log`."""
     last_attempts: int
@@ -40,7 +46,7 @@ class History:
     """None if they were not looked for."""
     lifetimes: np.ndarray
     """The equilibria survived by each species that ever lived."""
-    equations: Equations
+    interactions: Interactions
     densities: np.ndarray
     arrivals: np.ndarray
     """These three describe the final residents."""
@@ -51,28 +57,28 @@ class Assembly:
 
     def __init__(self, point: Point, seed: int, replicate: int, pulse: Pulse) -> None:
         self.point, self.seed, self.replicate, self.pulse = point, seed, replicate, pulse
-        self.settings = settings_of(point)
-        self.web = empty_web(self.settings.max_species)
-        self.solver = new_solver(self.settings.max_species)
-        self.log = invasions.new_log(point["max_equilibria"], self.settings.founders)
+        self.parameters = Parameters.at(point)
+        self.web = empty_web(self.parameters.max_species)
+        self.solver = new_solver(self.parameters.max_species)
+        self.log = invasions.new_log(point["max_equilibria"], self.parameters.founders)
         self.progress = self.log.progress[0]
         self.oscillations: int | None = None
 
     @property
     def richness(self) -> np.ndarray:
-        """At each equilibrium so far."""
+        """The richness at each equilibrium so far."""
         return self.log.equilibria["richness"][: self.progress["equilibria"]].copy()
 
     @property
     def densities(self) -> np.ndarray:
+        """The densities of the present species."""
         return self.web.density[: self.progress["species"]].copy()
 
-    def equations(self) -> Equations:
-        """The equations of the present species."""
+    def interactions(self) -> Interactions:
+        """The coefficients among the present species."""
         species = int(self.progress["species"])
         mutual, trophic = corner(self.web.mutual, species), corner(self.web.trophic, species)
-        return Equations(
-            self.settings,
+        return Interactions(
             competitors=np.minimum(mutual, 0),
             mutualists=np.maximum(mutual, 0),
             prey=np.maximum(trophic, 0),
@@ -97,7 +103,7 @@ class Assembly:
         until = min(equilibria, self.point["max_equilibria"])
         while True:
             outcome = invasions.advance(
-                self.web, self.solver, self.log, self.settings,
+                self.web, self.solver, self.log, self.parameters,
                 int(self.seed), int(self.replicate), int(until), SLICE_NANOSECONDS,
             )  # fmt: skip
             self.pulse(self.richness)
@@ -111,8 +117,8 @@ class Assembly:
                 case invasions.TOO_STIFF:
                     raise ReplicateError(TOO_STIFF)
                 case invasions.TIME_LIMIT if self.oscillations is not None:
-                    creeping = self.equations().near_stable_equilibrium(self.densities, self.pulse)
-                    self.oscillations += not creeping
+                    state = self.interactions(), self.parameters, self.densities
+                    self.oscillations += not near_stable_equilibrium(*state, self.pulse)
 
     def _history(self, ending: Ending, steady_at: int | None) -> History:
         log, count = self.log, int(self.progress["equilibria"])
@@ -125,7 +131,7 @@ class Assembly:
             last_attempts=int(log.equilibria["attempts"][count:].sum()),
             oscillations=self.oscillations,
             lifetimes=np.append(log.lifetimes[: self.progress["extinct"]], count - arrivals),
-            equations=self.equations(),
+            interactions=self.interactions(),
             densities=self.densities,
             arrivals=arrivals,
         )

@@ -7,22 +7,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecostab.models.assembly import dynamics
-from ecostab.models.assembly.dynamics import Solver, equilibrate, growth_rates, restart
-from ecostab.models.assembly.parameters import Settings
-from ecostab.models.assembly.web import Web, count_links, draw_links, remove
+from ecostab.models.assembly.equations import DENSITIES, LINKS
+from ecostab.models.assembly.fast import dynamics
+from ecostab.models.assembly.fast.dynamics import Solver, equilibrate, growth_rates, restart
+from ecostab.models.assembly.fast.web import Web, count_links, draw_links, remove
+from ecostab.models.assembly.parameters import Parameters
 from ecostab.numerics.jit import inline, kernel
 from ecostab.numerics.random import stream, substream, uniform
-from ecostab.numerics.simd.blocks import BLOCK
+from ecostab.numerics.simd.lanes import WIDTH
 
 # Why `advance` returns.
 PAUSED, ARRIVED, TIME_LIMIT, TOO_STIFF, UNINVADABLE, FULL = range(6)
 
 # What the assembly does next.
 _FOUNDING, _SETTLING, _PRUNING, _INVADING = range(4)
-
-# What the random streams are for.
-_LINKS, _DENSITIES = range(2)
 
 PROGRESS = np.dtype(
     [(name, "i8") for name in ("stage", "species", "equilibria", "drawn", "extinct")]
@@ -50,7 +48,7 @@ class Log(NamedTuple):
     equilibria: np.ndarray
     """An `EQUILIBRIUM` for each."""
     links: np.ndarray
-    """Per equilibrium and group of species, the competitive, mutualistic and exploitative links."""
+    """Per equilibrium and group of species, the links of each type, as `count_links` gives them."""
     lifetimes: np.ndarray
     """For each extinct species, the equilibria that it survived."""
 
@@ -60,7 +58,7 @@ def new_log(equilibria: int, founders: int) -> Log:
     return Log(
         np.zeros(1, PROGRESS),
         np.zeros(equilibria, EQUILIBRIUM),
-        np.zeros((equilibria, 3, 3), int),
+        np.zeros((equilibria, 3, 5), int),
         np.zeros(equilibria + founders, int),
     )
 
@@ -70,7 +68,7 @@ def advance(
     web: Web,
     solver: Solver,
     log: Log,
-    settings: Settings,
+    parameters: Parameters,
     seed: int,
     replicate: int,
     until: int,
@@ -81,12 +79,12 @@ def advance(
     At `TIME_LIMIT` the web holds the densities at that time, with nobody removed yet.
     """
     progress = log.progress[0]
-    links, densities = stream(seed, replicate, _LINKS), stream(seed, replicate, _DENSITIES)
+    links, densities = stream(seed, replicate, LINKS), stream(seed, replicate, DENSITIES)
     while work > 0:
         species = progress.species
         if progress.stage == _SETTLING:
             cost, before = _step_cost(species), solver.clock[0].steps
-            outcome = equilibrate(web, species, settings, solver, work // cost + 1)
+            outcome = equilibrate(web, species, parameters, solver, work // cost + 1)
             work -= cost * (solver.clock[0].steps - before)
             if outcome == dynamics.OUT_OF_STEPS:
                 return TOO_STIFF
@@ -96,25 +94,25 @@ def advance(
                 log.equilibria[progress.equilibria].time_limit = 1
                 return TIME_LIMIT
         elif progress.stage == _PRUNING:
-            _remove_extinct(web, log, settings)
+            _remove_extinct(web, log, parameters)
             _record(web, log)
             progress.stage = _INVADING
         elif progress.equilibria >= until:
             return ARRIVED
-        elif species >= settings.max_species:
+        elif species >= parameters.max_species:
             return FULL
-        elif log.equilibria[progress.equilibria].attempts >= settings.max_failed_invasions:
+        elif log.equilibria[progress.equilibria].attempts >= parameters.max_failed_invasions:
             return UNINVADABLE
         else:
             work -= _step_cost(species)
-            draw_links(web, species, settings, substream(links, progress.drawn))
-            density = settings.start_density * uniform(densities, progress.drawn)
+            draw_links(web, species, parameters, substream(links, progress.drawn))
+            density = parameters.start_density * uniform(densities, progress.drawn)
             progress.drawn += 1
-            if progress.stage == _FOUNDING or _invades(web, solver, log, settings):
+            if progress.stage == _FOUNDING or _invades(web, solver, log, parameters):
                 web.density[species], web.arrival[species] = density, progress.equilibria
                 progress.species += 1
-                if progress.stage == _INVADING or progress.species == settings.founders:
-                    restart(web, progress.species, settings, solver)
+                if progress.stage == _INVADING or progress.species == parameters.founders:
+                    restart(web, progress.species, parameters, solver)
                     progress.stage = _SETTLING
     return PAUSED
 
@@ -122,15 +120,15 @@ def advance(
 @inline
 def _step_cost(species: int) -> int:
     """Nanoseconds for one step of the solver, on the high side."""
-    return 300 + species * (species + BLOCK)
+    return 300 + species * (species + WIDTH)
 
 
 @inline
-def _invades(web: Web, solver: Solver, log: Log, settings: Settings) -> bool:
+def _invades(web: Web, solver: Solver, log: Log, parameters: Parameters) -> bool:
     """Whether the species drawn after the residents grows at zero density."""
     invader, now = log.progress[0].species, log.progress[0].equilibria
     log.equilibria[now].attempts += 1
-    growth_rates(web, invader + 1, settings, solver)
+    growth_rates(web, invader + 1, parameters, solver)
     grows = solver.rates[invader] > 0.0
     if grows:
         count_links(web, invader, invader, log.links[now, INVADER])
@@ -138,18 +136,18 @@ def _invades(web: Web, solver: Solver, log: Log, settings: Settings) -> bool:
 
 
 @inline
-def _remove_extinct(web: Web, log: Log, settings: Settings) -> None:
+def _remove_extinct(web: Web, log: Log, parameters: Parameters) -> None:
     progress = log.progress[0]
     now = progress.equilibria
     # All are counted before any is removed, so the links between two that die count for both.
     for i in range(progress.species):
-        if web.density[i] < settings.extinction:
+        if web.density[i] < parameters.extinction:
             count_links(web, i, progress.species, log.links[now, EXTINCT])
             log.equilibria[now].extinctions += 1
             log.lifetimes[progress.extinct] = now - web.arrival[i]
             progress.extinct += 1
     for i in range(progress.species - 1, -1, -1):
-        if web.density[i] < settings.extinction:
+        if web.density[i] < parameters.extinction:
             remove(web, i, progress.species)
             progress.species -= 1
 
