@@ -11,10 +11,13 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import ecostab
 from ecostab.api.sources import define
 from ecostab.base import limits
+from ecostab.compute import resources
+from ecostab.compute.computation import Computation
 from ecostab.compute.resources import allowed_cores, choose_workers
 from ecostab.jobs import history
 from ecostab.jobs.journal import journals
 from ecostab.jobs.launch import Launch
+from ecostab.runs.ledger import Ledger
 from ecostab.runs.spec import make_spec
 from tests.harness import numbers
 
@@ -23,7 +26,8 @@ from tests.harness import numbers
 def server(tmp_path, monkeypatch):
     """A machine of 64 cores. The function sets a file of its cgroups."""
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
-    monkeypatch.delenv("SLURM_CPUS_PER_TASK", raising=False)
+    for name in ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "SLURM_JOB_CPUS_PER_NODE"):
+        monkeypatch.delenv(name, raising=False)
     monkeypatch.setattr(limits, "_CGROUPS", tmp_path / "cgroup")
     monkeypatch.setattr(limits, "_MEMBERSHIP", tmp_path / "membership")
     (tmp_path / "membership").write_text("0::/users/ann\n4:cpu,cpuacct:/batch\n")
@@ -58,10 +62,39 @@ def test_the_default_is_modest_and_heeds_slurm_and_affinity(server, monkeypatch)
     spec = make_spec("competition")
     assert choose_workers(spec) == 8
     assert choose_workers(spec, 40) == 40
+    monkeypatch.setenv("SLURM_JOB_CPUS_PER_NODE", "6(x2),1")
+    assert choose_workers(spec) == 6
+    monkeypatch.setenv("SLURM_CPUS_ON_NODE", "4")
+    assert choose_workers(spec) == 4
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "3")
     assert choose_workers(spec) == 3
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: {4, 5})
     assert choose_workers(spec) == 2
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        ("users/memory.max", "users/memory.current", "users/memory.stat"),
+        ("memory/memory.limit_in_bytes", "memory/memory.usage_in_bytes", "memory/memory.stat"),
+    ],
+)
+def test_what_a_cgroup_uses_is_not_free_but_its_cache_of_files_is(server, files):
+    for name, text in zip(files, (9000, 8000, "anon 5000\ninactive_file 3000"), strict=True):
+        server(name, text)
+    assert limits.available_memory() == 4000
+
+
+@pytest.mark.parametrize(
+    ("load", "said"),
+    [(0.0, "about 100 s"), (12.0, "about 7 min (machine busy: load 12 on 4 cores)")],
+)
+def test_an_estimate_allows_for_a_busy_machine_and_says_so(toy, monkeypatch, load, said):
+    monkeypatch.setattr(os, "cpu_count", lambda: 4)
+    monkeypatch.setattr(resources, "load", lambda: load)
+    spec = make_spec("toy", replicates=400_000)
+    assert str(resources.estimate(spec, 4)) == said
+    assert ("busy" in str(Computation(Ledger(spec), 4, False).progress())) == (load > 4)
 
 
 def test_memory_limits_the_workers_and_then_the_run(server):
@@ -111,7 +144,9 @@ def test_memory_is_flat_except_for_the_values_of_a_median(toy):
     others = "p_high,mean,ratio,halves,expected"
     assert peak_bytes(others, 1_000_000) < peak_bytes(others, 100_000) + 1e6
     growth = peak_bytes("median", 1_200_000) - peak_bytes("median", 400_000)
-    assert 8 * 800_000 < growth < 8 * 800_000 * 8
+    assert growth > 8 * 800_000
+    with pytest.raises(ecostab.InputError, match="medians"):  # The check allows for all of it.
+        resources.check_memory(make_spec("toy", "median", 800_000), 1, growth, "is free")
 
 
 def test_blas_has_one_thread_during_a_run_and_its_own_afterwards(toy, monkeypatch):

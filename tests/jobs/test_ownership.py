@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import ecostab
-from ecostab.jobs.job import SILENCE_SECONDS
+from ecostab.jobs.record import SILENCE_SECONDS
 from ecostab.runs.file import read_run
 from tests.harness import PATIENCE, eventually, finish, numbers, processes_of, spawn
 

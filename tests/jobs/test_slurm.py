@@ -9,6 +9,7 @@ import pytest
 import ecostab
 from benchmarks.terminal import ENTER, Terminal
 from ecostab.base import settings
+from ecostab.jobs import record, slurm
 from ecostab.runs.file import read_run
 from tests.harness import PATIENCE, eventually, numbers, processes_of
 
@@ -18,6 +19,8 @@ def cluster(command, monkeypatch):
     if "ECOSTAB_TEST_SLURM" not in os.environ:
         pytest.skip("there is no test cluster: scripts/with-slurm starts one")
     monkeypatch.setenv("SLURM_CONF", os.environ["ECOSTAB_TEST_SLURM"])
+    monkeypatch.setattr(slurm, "SECONDS_BETWEEN_SQUEUES", 2)
+    monkeypatch.setattr(record, "SILENCE_SECONDS", 8)
     yield
     for job in ecostab.list_jobs():
         job.cancel()
@@ -77,6 +80,16 @@ def test_settings_reach_slurm_and_a_cancelled_array_resumes_here(cluster, held, 
     held.release()
     assert command("resume run.toml").status == 0
     assert numbers(ecostab.load("run.toml")) == held.unbroken()
+
+
+@pytest.mark.parametrize("folder", ["100%j %a", "back\\slash"])
+def test_tasks_start_in_any_folder_with_no_variables_passed_on(cluster, toy, monkeypatch, folder):
+    monkeypatch.setenv("XDG_STATE_HOME", str(Path(folder).absolute()))
+    monkeypatch.setenv("SBATCH_EXPORT", "NONE")
+    options = ecostab.Slurm(tasks=2, throttle=1, sbatch="--nice=5 --comment='two words'")
+    job = ecostab.start("toy", slurm=options)
+    assert job.record().cluster == "test"
+    assert numbers(job.wait(PATIENCE)) == numbers(ecostab.run("toy"))
 
 
 def test_a_refusal_is_one_line_and_leaves_nothing(cluster, command):

@@ -80,8 +80,7 @@ def start(
     """
     settings = {"replicates": replicates, "seed": seed, "metrics": metrics, "together": together}
     blank = define(source, parameters, **settings)
-    order = Launch(blank, Path(output) if output else None, overwrite, workers)
-    return order.submit(slurm) if slurm else order.detach()
+    return _hand_over(Launch(blank, Path(output) if output else None, overwrite, workers), slurm)
 
 
 def resume(
@@ -92,8 +91,14 @@ def resume(
     slurm: Slurm | None = None,
 ) -> Job:
     """Finish a run as a job, or refine it to more `replicates`, redoing nothing checkpointed."""
-    order = replace(continuation(load(source), replicates), workers=workers)
-    return order.submit(slurm) if slurm else order.detach()
+    return _hand_over(replace(continuation(load(source), replicates), workers=workers), slurm)
+
+
+def _hand_over(launch: Launch, slurm: Slurm | None) -> Job:
+    job = launch.submit(slurm) if slurm else launch.detach()
+    if notice := job.record().notice:
+        warnings.warn(notice, stacklevel=3)
+    return job
 
 
 def save(run: Run, path: File, *, overwrite: bool = False) -> Run:

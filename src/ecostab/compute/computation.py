@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 from ecostab.base.threads import ThreadPool
 from ecostab.compute.chunks import compute_chunk, load_kernels
 from ecostab.compute.progress import Pace, Progress
+from ecostab.compute.resources import is_busy
 from ecostab.compute.schedule import Schedule
 from ecostab.runs.chunk import Chunk, Task
 from ecostab.runs.ledger import Ledger
@@ -75,6 +76,7 @@ class Computation:
                 Sample(point, start, "assembling", assembled=True, richness=thinned_history(counts))
                 for (point, start, _), counts in under_way
             ),
+            busy=is_busy(),
         )
 
     def _schedules(self) -> Iterator[Schedule]:

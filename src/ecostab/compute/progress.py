@@ -21,6 +21,8 @@ class Progress:
     """Why it failed."""
     assembling: tuple[Sample, ...] = field(default=(), compare=False, repr=False)
     """The richness so far of replicates that are under way."""
+    busy: bool = False
+    """Other work on the machine slows it down, so the time left depends on that too."""
 
     def __str__(self) -> str:
         if self.status in ("queued", "done"):
@@ -30,7 +32,7 @@ class Progress:
         if self.compiling:
             return "compiling kernels, once only"
         left = "" if self.seconds_left is None else f", {duration(self.seconds_left)} left"
-        return self.percent + left
+        return self.percent + left + (" (machine busy)" if self.busy else "")
 
     @property
     def percent(self) -> str:
@@ -61,7 +63,7 @@ class Pace:
 
 
 class Every:
-    """Runs a chore at intervals, which stretch so that it never takes much of the time."""
+    """A chore that runs at intervals, which stretch so that it never takes much of the time."""
 
     def __init__(self, seconds: float, chore: Callable[[], object], share: float = 0.1) -> None:
         self.seconds, self._chore, self._share = seconds, chore, share

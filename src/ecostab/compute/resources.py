@@ -1,16 +1,26 @@
 """How much of the machine a run may take."""
 
+import contextlib
 import math
 import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
 
 from ecostab.base import limits
 from ecostab.base.errors import InputError
+from ecostab.base.text import counted, duration
 from ecostab.runs.run import Run, column_names
 from ecostab.runs.spec import Spec
 from ecostab.runs.values import parse_count
 
 DEFAULT_WORKERS_CAP = 8
+MEMORY_PER_MEDIAN_VALUE = 24
+"""Bytes: 8 for the value, and twice that for the copies that merging and checkpoints leave."""
 
+_BUSY_FROM = 1.4
+"""Threads for each core."""
 _TEXT_PER_ESTIMATE = 110
 _MEMORY_PER_ESTIMATE = 1000
 """Bytes for one metric, or one bin of a histogram, at one point."""
@@ -25,36 +35,107 @@ def allowed_cores() -> int:
     for quota, period in [*quotas, *zip(version_1[::2], version_1[1::2], strict=False)]:
         if quota.isdigit():
             caps.append(int(quota) // int(period))
-    if (allocated := os.environ.get("SLURM_CPUS_PER_TASK", "")).isdecimal():
-        caps.append(int(allocated))
+    # Without -c, Slurm gives only the cores of the node, or of each node, as in `4(x2),3`.
+    for name in ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "SLURM_JOB_CPUS_PER_NODE"):
+        if allocated := re.match(r"[0-9]{1,6}", os.environ.get(name, "")):
+            caps.append(int(allocated[0]))
+            break
     return max(min(caps), 1)
 
 
 def choose_workers(spec: Spec, asked: int | str | None = None) -> int:
     """The number of workers, or an `InputError` with the estimate if the run cannot fit."""
+    available, needs = limits.available_memory(), _memory_needs(spec)
+    if asked is None:
+        fitting = int((available - needs.results - needs.medians) // max(needs.each_worker, 1.0))
+        workers = max(min(allowed_cores(), DEFAULT_WORKERS_CAP, fitting), 1)
+    else:
+        workers = parse_count("workers", asked, 1, limits.WORKERS)
+    needs.check(workers, available, "of memory is free")
+    return workers
+
+
+def check_memory(spec: Spec, workers: int, available: float, which: str) -> None:
+    """Raise `InputError` unless the run fits in another machine's memory, described by `which`."""
+    _memory_needs(spec).check(workers, available, which)
+
+
+class _MemoryNeeds(NamedTuple):
+    """In bytes."""
+
+    results: float
+    medians: float
+    each_worker: float
+
+    def check(self, workers: int, available: float, which: str) -> None:
+        parts = {
+            "its results": self.results,
+            "the values behind its medians": self.medians,
+            "its communities": workers * self.each_worker,
+        }
+        if (needed := sum(parts.values())) > available:
+            raise InputError(
+                f"this run needs about {needed / 1e9:,.1f} GB for "
+                f"{max(parts, key=parts.__getitem__)}, and {available / 1e9:,.1f} GB {which}"
+            )
+
+
+def _memory_needs(spec: Spec) -> _MemoryNeeds:
     estimates = spec.size * sum(
         math.prod(axis.count for axis in spec.bins(name, 0)) for name in spec.metrics
     )
     _check_file_size(estimates)
-    available = limits.available_memory()
     medians = sum(spec.model.metric(name).kind == "median" for name in spec.metrics)
-    # A median keeps its values, and sorts a copy of one point's at a time.
-    values = 8.0 * spec.replicates * (medians * spec.size + 2 * bool(medians))
-    kept = values + estimates * _MEMORY_PER_ESTIMATE
-    each = max(spec.model.memory(spec.point(point)) for point in range(spec.size))
-    if asked is None:
-        fitting = int((available - kept) // max(each, 1.0))
-        workers = max(min(allowed_cores(), DEFAULT_WORKERS_CAP, fitting), 1)
-    else:
-        workers = parse_count("workers", asked, 1, limits.WORKERS)
-    if (needed := kept + workers * each) > available:
-        results = "the values behind its medians" if 2 * values > kept else "its results"
-        cause = results if kept > workers * each else "its communities"
-        raise InputError(
-            f"this run needs about {needed / 1e9:,.1f} GB for {cause}, "
-            f"and {available / 1e9:,.1f} GB of memory is free"
-        )
-    return workers
+    # One median at a time is sorted, in a copy.
+    values = spec.replicates * (medians * spec.size + 1) if medians else 0
+    return _MemoryNeeds(
+        estimates * _MEMORY_PER_ESTIMATE,
+        values * MEMORY_PER_MEDIAN_VALUE,
+        max(spec.model.memory(spec.point(point)) for point in range(spec.size)),
+    )
+
+
+def load() -> float:
+    """How many other threads want a core. The load average alone lags a minute behind."""
+    average = os.getloadavg()[0]
+    with contextlib.suppress(OSError, ValueError, IndexError):
+        runnable = int(Path("/proc/loadavg").read_text().split()[3].partition("/")[0])
+        return min(average, runnable - 1)
+    return average
+
+
+def is_busy() -> bool:
+    """Whether the machine has clearly more work than cores."""
+    return load() > _BUSY_FROM * (os.cpu_count() or 1)
+
+
+@dataclass(frozen=True)
+class TimeEstimate:
+    """How long a run would take if it started now. As text, it says if the machine is busy."""
+
+    idle_seconds: float
+    workers: int
+    load: float
+    cores: int
+
+    @property
+    def seconds(self) -> float:
+        """With the cores shared evenly among all the threads that want one."""
+        return self.idle_seconds * max((self.load + self.workers) / self.cores, 1.0)
+
+    def __str__(self) -> str:
+        if self.seconds < 1:
+            return "under 1 s"
+        if self.load < 1 or self.seconds < _BUSY_FROM * self.idle_seconds:
+            return f"about {duration(self.seconds)}"
+        why = f"load {self.load:.0f} on {counted(self.cores, 'core')}"
+        return f"about {duration(self.seconds)} (machine busy: {why})"
+
+
+def estimate(spec: Spec, workers: int, cpu_seconds: float | None = None) -> TimeEstimate:
+    """The time for a run, or for so many CPU seconds of it, on this machine as it is now."""
+    work = spec.seconds if cpu_seconds is None else cpu_seconds
+    return TimeEstimate(work / workers, workers, load(), os.cpu_count() or 1)
 
 
 def check_table_size(run: Run) -> None:

@@ -7,7 +7,8 @@ import sys
 import traceback
 from pathlib import Path
 
-from ecostab.base.process import collect_less_often, exit_now, give_way, stop_signals
+from ecostab.base.interrupts import stop_signals
+from ecostab.base.process import collect_less_often, exit_now, give_way
 from ecostab.jobs.job import Job
 from ecostab.jobs.worker import NICENESS, Worker
 

@@ -3,24 +3,23 @@
 job.json    the `Record`: who computes it, and how it ended
 run.toml    the run, with its results once the job has ended
 *.chunks    checkpoints, one file per process
-*.beat      each process's progress, rewritten while it lives
+*.beat      each process's `Heartbeat`
 lock        held by the process that computes it
 output      the path of the run file to keep up to date
 cancel      asks the workers to stop
 plan.json   the ranges that a Slurm array divides among its tasks
 error       why a Slurm task failed
+*log        what its processes printed
 """
 
 import contextlib
-import json
 import math
 import os
 import socket
 import time
 import warnings
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from ecostab.base.errors import InputError
 from ecostab.base.files import write_atomically
@@ -28,6 +27,14 @@ from ecostab.base.text import printable
 from ecostab.compute.progress import Progress
 from ecostab.jobs import lock, slurm
 from ecostab.jobs.journal import JournalReader
+from ecostab.jobs.record import (
+    SILENCE_SECONDS,
+    Heartbeat,
+    Record,
+    read_heartbeats,
+    read_record,
+    write,
+)
 from ecostab.runs import library
 from ecostab.runs.file import read_run, write_run
 from ecostab.runs.ledger import Ledger
@@ -35,34 +42,9 @@ from ecostab.runs.replacing import FewerResultsError, path_beside, write_safely
 from ecostab.runs.run import ACTIVE, Run, Status
 from ecostab.runs.sample import Sample
 
-SILENCE_SECONDS = 30
-"""A job on another host is taken for dead after this long without a beat."""
-
-_SECONDS_WITHOUT_SLURM = 3600
 _SECONDS_TO_CANCEL = 10
-
-
-@dataclass(frozen=True)
-class Record:
-    name: str = ""
-    status: Status = "interrupted"
-    host: str = ""
-    started: float = 0.0
-    workers: int = 1
-    samples: bool = True
-    background: bool = False
-    queues: bool = False
-    """It waits for the earlier jobs on its host, and later ones wait for it."""
-    slurm_tasks: int = 0
-    fraction: float = 0.0
-    """Done before the present workers began."""
-    seconds: float = 0.0
-    """CPU time, once it has ended."""
-    error: str = ""
-    notice: str = ""
-    """What the user should know though nothing failed, such as where the results went."""
-    output_heading: str = ""
-    """The `heading_digest` of the output file when the job began."""
+_SECONDS_BETWEEN_LAST_SQUEUES = 3.0
+"""Once its tasks are stopping, a watcher is waiting for the end."""
 
 
 class Job:
@@ -77,26 +59,24 @@ class Job:
 
     def progress(self) -> Progress:
         """Its status and how far it is. This is quick, and reads no results."""
-        record, beats = self.record(), self._beats()
+        record, beats = self.record(), read_heartbeats(self.folder)
+        fraction = min(record.fraction + sum(beat.fraction for beat in beats), 1.0)
         if record.status in ACTIVE and not self._is_alive(record, beats):
             record = self.record()  # It may have ended in good order just now.
             if record.status in ACTIVE:
-                stopped: Status = "cancelled" if self.cancel_asked else "interrupted"
-                done = min(record.fraction + sum(beat["fraction"] for beat in beats), 1.0)
-                with contextlib.suppress(FileNotFoundError):
-                    return Progress("failed", done, error=(self.folder / "error").read_text())
-                return Progress(stopped, done)
+                status, cause = self._unrecorded_end(record, beats)
+                return Progress(status, fraction, error=cause)
         if record.status not in ACTIVE:
             return Progress(record.status, record.fraction, error=record.error)
-        fraction = min(record.fraction + sum(beat["fraction"] for beat in beats), 1.0)
-        live = [beat for beat in beats if beat["age"] < SILENCE_SECONDS]
-        pace = sum(beat["pace"] for beat in live)
+        live = [beat for beat in beats if beat.is_fresh]
+        pace = sum(beat.pace for beat in live)
         return Progress(
-            "running" if any(not beat["waiting"] for beat in beats) else record.status,
+            "running" if any(not beat.waiting for beat in beats) else record.status,
             fraction,
             (1 - fraction) / pace if pace else None,
-            any(beat["compiling"] for beat in live),
-            assembling=tuple(Sample.from_table(s) for beat in live for s in beat["assembling"]),
+            any(beat.compiling for beat in live),
+            assembling=tuple(Sample.from_table(s) for beat in live for s in beat.assembling),
+            busy=any(beat.busy for beat in live),
         )
 
     def run(self) -> Run:
@@ -160,15 +140,11 @@ class Job:
 
     def record(self) -> Record:
         """The contents of job.json. A dead worker's still says that it is running."""
-        try:
-            stored = json.loads((self.folder / "job.json").read_text())
-            return Record(**{f.name: stored[f.name] for f in fields(Record) if f.name in stored})
-        except (OSError, ValueError, TypeError):
-            return Record()
+        return read_record(self.folder)
 
     def write_record(self, record: Record) -> None:
         """Replace job.json. The caller holds the job's lock."""
-        write_atomically(self.folder / "job.json", json.dumps(asdict(record)))
+        write(self.folder / "job.json", record)
 
     def stored(self) -> Run:
         """The contents of run.toml."""
@@ -208,8 +184,8 @@ class Job:
         notice = self._write_last_output(run)
         write_run(run, self.folder / "run.toml")
         fraction = 1.0 if status == "done" else ledger.fraction_done
-        ending = {"status": status, "error": error, "notice": notice, "fraction": fraction}
-        self.write_record(replace(self.record(), seconds=run.seconds, **ending))
+        record = replace(self.record(), status=status, error=error, notice=notice)
+        self.write_record(replace(record, fraction=fraction, seconds=run.seconds))
         return replace(run, path=self.output, headings_seen=self._headings_seen())
 
     def _write_last_output(self, run: Run) -> str:
@@ -238,21 +214,52 @@ class Job:
         while self.is_active and time.monotonic() < deadline:
             time.sleep(0.05)
 
-    def _beats(self) -> list[dict[str, Any]]:
-        beats = []
-        for path in self.folder.glob("*.beat"):
-            with contextlib.suppress(OSError, ValueError):
-                age = time.time() - path.stat().st_mtime
-                beats.append(json.loads(path.read_text()) | {"age": age})
-        return beats
-
-    def _is_alive(self, record: Record, beats: list[dict[str, Any]]) -> bool:
+    def _is_alive(self, record: Record, beats: list[Heartbeat]) -> bool:
         if locked := lock.is_held(self.folder / "lock"):
             return True
-        silence = min([time.time() - record.started, *(beat["age"] for beat in beats)])
-        if record.slurm_tasks and slurm.is_available():
-            in_queue = slurm.has_tasks(self.folder, record.started)
-            return silence < _SECONDS_WITHOUT_SLURM if in_queue is None else in_queue
+        if record.slurm_tasks:
+            return self._array_is_alive(record, beats)
         # Not every network file system has locks, or shows one host's to another.
-        elsewhere = bool(record.slurm_tasks) or record.host != socket.gethostname()
-        return (elsewhere or locked is None) and silence < SILENCE_SECONDS
+        if locked is not None and record.host == socket.gethostname():
+            return False
+        just_started = time.time() - record.started < SILENCE_SECONDS
+        return just_started or any(beat.is_fresh for beat in beats)
+
+    def _array_is_alive(self, record: Record, beats: list[Heartbeat]) -> bool:
+        """A fresh heartbeat settles it. Otherwise only its own cluster's queue can."""
+        if any(beat.is_fresh for beat in beats):
+            return True
+        heard_from = len({beat.task or -index for index, beat in enumerate(beats)})
+        none_to_come = heard_from >= record.slurm_tasks or self.cancel_asked
+        in_queue = None
+        if slurm.is_available():
+            just_stopped = none_to_come and all(beat.ended for beat in beats)
+            just_stopped &= self._seconds_since_change() < SILENCE_SECONDS
+            pause = _SECONDS_BETWEEN_LAST_SQUEUES if just_stopped else slurm.SECONDS_BETWEEN_SQUEUES
+            submitted = record.submitted or record.started
+            in_queue = slurm.queue().has(self.folder, record.cluster, submitted, pause)
+        return not none_to_come if in_queue is None else in_queue
+
+    def _seconds_since_change(self) -> float:
+        try:
+            return time.time() - self.folder.stat().st_mtime
+        except OSError:
+            return math.inf
+
+    def _unrecorded_end(self, record: Record, beats: list[Heartbeat]) -> tuple[Status, str]:
+        """The status of a job whose processes are gone without a last word, and any known cause."""
+        with contextlib.suppress(FileNotFoundError):
+            return "failed", (self.folder / "error").read_text()
+        if self.cancel_asked:
+            return "cancelled", ""
+        if not record.slurm_tasks:
+            return "interrupted", ""
+        logged = slurm.last_logged(self.folder)
+        if beats:
+            return "interrupted", logged
+        if logged:
+            return "failed", f"no task started: {logged}"
+        return "interrupted", (
+            "no task started or left a log: the array was cancelled or never queued, "
+            f"or the nodes cannot write to {printable(str(self.folder))}"
+        )

@@ -18,10 +18,11 @@ from ecostab.base.files import check_writable, in_words, remove_drafts, write_at
 from ecostab.base.process import ONE_BLAS_THREAD, python_module
 from ecostab.base.text import printable
 from ecostab.compute.progress import Progress
-from ecostab.compute.resources import choose_workers
+from ecostab.compute.resources import check_memory, choose_workers
 from ecostab.jobs import history, lock, slurm
-from ecostab.jobs.job import Job, Record
+from ecostab.jobs.job import Job
 from ecostab.jobs.journal import journals
+from ecostab.jobs.record import Record
 from ecostab.jobs.slurm import Slurm
 from ecostab.jobs.worker import Worker
 from ecostab.runs import library
@@ -42,6 +43,11 @@ _QUEUES_FROM_SECONDS = 3.0
 
 _SECONDS_TO_LEAVE = 20.0
 """A worker holds its lock for a moment after its job has ended, and longer on a busy machine."""
+
+_MAY_BE_QUEUED = (
+    "Slurm did not answer in time, and may have queued the job all the same. "
+    "If it has not, `ecostab jobs` shows it as interrupted within a few minutes."
+)
 
 
 @dataclass(frozen=True)
@@ -70,6 +76,7 @@ class Launch:
         workers = choose_workers(self.run.spec, self.workers)
         queues = self.run.spec.seconds / workers > _QUEUES_FROM_SECONDS
         record = Record(status="queued", workers=workers, background=True, queues=queues)
+        record = replace(record, notice=slurm.allocation_notice())
         with self._claimed(record) as (job, held), (job.folder / "log").open("ab") as log:
             process = subprocess.Popen(
                 python_module("ecostab.jobs", str(job.folder)),
@@ -93,18 +100,24 @@ class Launch:
             )
         options = options.completed()
         workers = parse_count("workers", self.workers or 1, 1, limits.WORKERS)
-        choose_workers(self.run.spec, 1)
         spec = self.run.spec
+        check_memory(
+            spec, workers, slurm.memory_per_task(options), "is what --memory gives each task"
+        )
         # Each round of a threshold's search waits for the one before, so it takes one task.
         width = 1 if spec.threshold else min(int(options.tasks or 1), spec.size * spec.replicates)
         record = Record(status="queued", workers=workers, background=True, slurm_tasks=width)
+        record = replace(record, submitted=time.time() + 2 * slurm.PATIENCE_SECONDS)
         with self._claimed(record, publish=False) as (job, _):
             missing, costs = job.ledger().missing(), job.ledger().working_spec.costs
             missing.sort(key=lambda task: -costs[task.point])
             write_atomically(job.folder / "plan.json", json.dumps(missing))
             command = python_module("ecostab.jobs", str(job.folder))
             try:
-                slurm.submit(job.folder, replace(options, tasks=width), workers, command)
+                cluster = slurm.submit(job.folder, replace(options, tasks=width), workers, command)
+                job.write_record(replace(job.record(), cluster=cluster, submitted=time.time()))
+            except slurm.NoAnswerError:
+                job.write_record(replace(job.record(), notice=_MAY_BE_QUEUED))
             except InputError as error:
                 if self._resumes:
                     job.write_record(replace(job.record(), status="failed", error=str(error)))
@@ -164,7 +177,7 @@ class Launch:
         return job
 
     def _prepare(self, job: Job, record: Record) -> None:
-        for pattern in ("cancel", "error", "*.beat", ".*.part"):
+        for pattern in ("cancel", "error", "*.beat", "task-*.log", ".*.part"):
             for leftover in job.folder.glob(pattern):
                 leftover.unlink()
         blank = Run(self.run.spec, title=self.run.title, note=self.run.note, views=self.run.views)

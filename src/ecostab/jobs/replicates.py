@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ecostab.base.text import counted, duration
+from ecostab.base.text import counted
 from ecostab.base.threads import map_in_threads
 from ecostab.compute.chunks import load_kernels, measure
-from ecostab.compute.resources import choose_workers
+from ecostab.compute.resources import choose_workers, estimate
 from ecostab.jobs import history
 from ecostab.jobs.journal import JournalReader
 from ecostab.jobs.launch import check_current
@@ -45,7 +45,8 @@ def replicate_blocks(
     if lacking := [task for task in tasks if task not in kept]:
         count = counted(sum(stop - start for _, start, stop in lacking), "replicate")
         seconds = sum(spec.costs[point] * (stop - start) for point, start, stop in lacking)
-        wait = f", which takes about {duration(seconds / workers)}" if seconds > workers else ""
+        time = estimate(spec, workers, seconds)
+        wait = f", which takes {time}" if time.seconds > 1 else ""
         notify(f"Recomputing {count} from the seed{wait}.")
         load_kernels(spec)
 

@@ -5,15 +5,18 @@ import json
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 
 from ecostab.base.errors import InputError
 from ecostab.base.files import in_words, write_atomically
 from ecostab.compute.computation import Computation
 from ecostab.compute.progress import Every, Progress
+from ecostab.compute.resources import choose_workers
 from ecostab.jobs import lock
 from ecostab.jobs.history import list_jobs
 from ecostab.jobs.job import Job
 from ecostab.jobs.journal import JournalWriter
+from ecostab.jobs.record import Heartbeat, write
 from ecostab.runs.chunk import Task
 from ecostab.runs.run import ACTIVE, Run, Status
 
@@ -25,6 +28,8 @@ _SECONDS_TO_AWAIT_LOCK = 600
 
 
 class Worker:
+    """One process's part in a job."""
+
     def __init__(
         self,
         job: Job,
@@ -37,6 +42,7 @@ class Worker:
         self._ledger = job.ledger()
         self._fraction_before = self._ledger.fraction_done
         self._journal = JournalWriter(job.folder, self._ledger.spec)
+        self._heartbeat = Heartbeat()
 
     def complete(self) -> Run:
         """Compute all that is missing. The caller holds the job's lock.
@@ -55,11 +61,12 @@ class Worker:
 
     def complete_share(self, index: int) -> None:
         """Compute one Slurm task's share. Whichever task finds the run whole concludes the job."""
-        planned = [Task(*task) for task in json.loads((self._job.folder / "plan.json").read_text())]
-        share = share_of(planned, index, self._record.slurm_tasks)
+        if not self._record.slurm_tasks or self._record.status not in ACTIVE:
+            return  # The job was cancelled or resumed elsewhere while this task was queued.
+        self._heartbeat = Heartbeat(task=index)
         try:
-            alone = self._record.slurm_tasks == 1
-            self._compute(None if alone else overlap(share, self._ledger.missing()))
+            choose_workers(self._ledger.spec, self._record.workers)  # For this node's memory.
+            self._compute(self._share(index))
             self._beat(Progress("running", self._ledger.fraction_done), 0.0)
             held = lock.acquire(self._job.folder / "lock", _SECONDS_TO_AWAIT_LOCK)
             with held or contextlib.nullcontext():
@@ -67,6 +74,16 @@ class Worker:
         except Exception as error:
             self._record_failure(error)
             raise
+        finally:
+            with contextlib.suppress(OSError):
+                write(self._heartbeat_file, replace(self._heartbeat, ended=True))
+
+    def _share(self, index: int) -> list[Task] | None:
+        """A Slurm task's replicates, or None if it is the only task and does all there is."""
+        if self._record.slurm_tasks == 1:
+            return None
+        planned = [Task(*task) for task in json.loads((self._job.folder / "plan.json").read_text())]
+        return overlap(share_of(planned, index, self._record.slurm_tasks), self._ledger.missing())
 
     def _conclude_if_whole(self) -> None:
         if self._job.record().status not in ACTIVE:
@@ -134,17 +151,23 @@ class Worker:
             self._job.write_output(replace(run, status="running", job=self._job.id))
 
     def _beat(self, progress: Progress, pace: float) -> None:
-        beat = {
-            "waiting": progress.status == "queued",
-            "fraction": progress.fraction - self._fraction_before,
-            "pace": pace,
-            "compiling": progress.compiling,
-            "assembling": [sample.as_table() for sample in progress.assembling],
-        }
-        write_atomically(self._journal.path.with_suffix(".beat"), json.dumps(beat), sync=False)
+        self._heartbeat = replace(
+            self._heartbeat,
+            waiting=progress.status == "queued",
+            fraction=progress.fraction - self._fraction_before,
+            pace=pace,
+            compiling=progress.compiling,
+            busy=progress.busy,
+            assembling=[sample.as_table() for sample in progress.assembling],
+        )
+        write(self._heartbeat_file, self._heartbeat)
+
+    @property
+    def _heartbeat_file(self) -> Path:
+        return self._journal.path.with_suffix(".beat")
 
     def _record_failure(self, error: Exception) -> None:
-        """With no room to write even this, the job shows as interrupted."""
+        """Record the error. With no room to write even that, the job shows as interrupted."""
         cause = _cause_of(error)
         failed = replace(
             self._record,
