@@ -13,6 +13,7 @@ from ecostab.base.version import __version__
 if TYPE_CHECKING:
     from ecostab.analysis.series import series
     from ecostab.api.analyze import analyze
+    from ecostab.api.questions import threshold, versus
     from ecostab.api.runs import export, inspect, replicate_values, resume, run, save, start
     from ecostab.api.sources import load
     from ecostab.base.errors import InputError, ReplicateError
@@ -55,12 +56,15 @@ __all__ = [
     "save",
     "series",
     "start",
+    "threshold",
+    "versus",
 ]
 
 # Each name loads at its first use, so that `--help` and the first frame need not wait for NumPy.
 _HOMES = {
     "api.analyze": ("analyze",),
     "analysis.series": ("series",),
+    "api.questions": ("threshold", "versus"),
     "api.runs": ("export", "inspect", "replicate_values", "resume", "run", "save", "start"),
     "studies.judge": ("reproduce",),
     "base.errors": ("InputError", "ReplicateError"),

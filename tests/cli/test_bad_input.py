@@ -13,7 +13,7 @@ from tests.harness import finish, spawn
 
 FILES = {
     "broken.toml": 'model = "competition"\n[parameters\n',
-    "newer.toml": 'format = 2\nmodel = "competition"\n',
+    "newer.toml": 'format = 99\nmodel = "competition"\n',
     "start.toml": 'model = "competition"\n',
     "thesis.toml": "Chapter 1\n",
 }
@@ -50,7 +50,7 @@ FILES = {
         ("run competition --slurm --detach", "not allowed with"),
         ("run", "required"),
         ("run broken.toml", "broken.toml: broken TOML.*line 2"),
-        ("run newer.toml", "format 2 is newer"),
+        ("run newer.toml", "format 99 is newer"),
         ("run absent.toml", "absent.toml: No such file"),
         ("run ./", "not a regular file"),
         (f"run {'x' * 300}.toml", "too long"),

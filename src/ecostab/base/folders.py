@@ -3,10 +3,12 @@
 import contextlib
 import os
 import stat
+import sys
 import tempfile
 from pathlib import Path
 
 import platformdirs
+from platformdirs.unix import Unix
 
 _PACKAGE = Path(__file__).parents[1]
 
@@ -19,12 +21,23 @@ def shipped(name: str) -> Path:
 
 def cache() -> Path:
     """Compiled code, which may be deleted at any time."""
+    if chosen := os.environ.get("ECOSTAB_CACHE"):
+        return Path(chosen).expanduser().absolute()
     return _or_temporary(platformdirs.user_cache_path("ecostab"), "cache")
 
 
+def shared_cache() -> Path:
+    """Code that `ecostab compile --shared` has compiled for all users. It may not exist."""
+    chosen = os.environ.get("ECOSTAB_SHARED_CACHE")
+    return Path(chosen or Path(sys.prefix, "share", "ecostab", "cache")).expanduser().absolute()
+
+
 def config() -> Path:
-    """The user's settings and themes."""
-    return platformdirs.user_config_path("ecostab")
+    """The user's settings and themes: `~/.config/ecostab`, on macOS too."""
+    usual, native = Unix("ecostab").user_config_path, platformdirs.user_config_path("ecostab")
+    # On macOS, version 0.1 looked in ~/Library/Application Support, which also holds the state.
+    in_use = any((native / name).exists() for name in ("config.toml", "themes"))
+    return native if in_use and not usual.exists() else usual
 
 
 def state() -> Path:

@@ -1,12 +1,10 @@
-"""Starting, interrupting and leaving ecostab's own processes."""
+"""Starting and leaving ecostab's own processes."""
 
 import contextlib
 import gc
+import io
 import os
-import signal
 import sys
-import threading
-from collections.abc import Iterator
 from pathlib import Path
 from typing import NoReturn
 
@@ -31,19 +29,14 @@ def give_way(niceness: int) -> None:
         session.write(str(niceness))
 
 
-@contextlib.contextmanager
-def stop_signals() -> Iterator[threading.Event]:
-    """Turn Ctrl+C, a hang-up and a polite kill into an event, so that work can stop in order."""
-    stop = threading.Event()
-    stopping = [signal.SIGINT, signal.SIGTERM]
-    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # Honour nohup.
-        stopping.append(signal.SIGHUP)
-    before = {number: signal.signal(number, lambda *_: stop.set()) for number in stopping}
-    try:
-        yield stop
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
+def open_standard_streams() -> None:
+    """Put the null device where a stream was closed, so that no file is opened in its place."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, Path(os.devnull).open(mode))  # noqa: SIM115
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
 
 
 def exit_now(status: int) -> NoReturn:

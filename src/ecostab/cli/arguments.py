@@ -1,19 +1,13 @@
 """Arguments that several commands share."""
 
 import argparse
+from dataclasses import fields
 from typing import Any
 
 from ecostab.base.errors import InputError
 from ecostab.base.text import quoted
 
 _FLAGS = {"replicates": "-n", "seed": "--seed", "metrics": "--metrics", "together": "--together"}
-_SLURM_OPTIONS = {
-    "partition": "the partition",
-    "account": "the account to charge",
-    "time": "the limit for each task, such as 2:00:00",
-    "memory": "the memory for each task, such as 2G",
-    "tasks": "the width of the array (default 16)",
-}
 
 
 def add_format(parser: argparse.ArgumentParser, *formats: str) -> None:
@@ -26,18 +20,38 @@ def add_assignments(parser: argparse.ArgumentParser, help_text: str) -> None:
     parser.add_argument("assignments", nargs="*", metavar="NAME=VALUE", help=help_text)
 
 
+def add_versus(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--versus",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="add paired differences from the point with this value",
+    )
+
+
 def add_job_options(parser: argparse.ArgumentParser) -> None:
+    from ecostab.jobs.slurm import Slurm
+
     parser.add_argument("-w", "--workers", metavar="W", help="cores to use (per task, on Slurm)")
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--detach", action="store_true", help="compute in the background")
     where.add_argument("--slurm", action="store_true", help="submit a Slurm job array")
     group = parser.add_argument_group("with --slurm (defaults from [slurm] in config.toml)")
-    for name, help_text in _SLURM_OPTIONS.items():
-        group.add_argument(f"--{name}", help=help_text)
+    for option in fields(Slurm):
+        help_text = option.metadata["help"]
+        if option.name == "sbatch":
+            group.add_argument("--sbatch", action="append", metavar="'OPTIONS'", help=help_text)
+        else:
+            group.add_argument(f"--{option.name}", help=help_text)
 
 
 def slurm_options(arguments: argparse.Namespace) -> dict[str, str]:
-    given = {name: value for name in _SLURM_OPTIONS if (value := getattr(arguments, name))}
+    """The options for Slurm that were given."""
+    from ecostab.jobs.slurm import Slurm
+
+    written = vars(arguments) | {"sbatch": " ".join(arguments.sbatch or [])}
+    given = {option.name: written[option.name] for option in fields(Slurm) if written[option.name]}
     if given and not arguments.slurm:
         raise InputError(f"--{next(iter(given))} goes with --slurm")
     return given

@@ -3,6 +3,8 @@
 import argparse
 import difflib
 import gc
+import os
+import signal
 import sys
 
 from ecostab.base.errors import InputError, unknown
@@ -30,7 +32,13 @@ def main(arguments: argparse.Namespace) -> int:
         raise InputError(
             "the explorer needs a terminal (`ssh -t`); see `ecostab --help` for scripts"
         )
+    if os.environ.get("TERM") in ("dumb", "unknown"):
+        raise InputError(
+            f"the explorer needs a terminal that can move its cursor, and TERM is "
+            f"{os.environ['TERM']}; the commands of `ecostab --help` work in any"
+        )
 
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # It has a terminal to restore.
     gc.disable()  # Until the first frame: collecting among the imports only delays it.
     from ecostab.tui.start import explore
 

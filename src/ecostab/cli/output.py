@@ -1,6 +1,7 @@
 """Printing: results on standard output, and everything else on standard error."""
 
 import json
+import os
 import select
 import shutil
 import sys
@@ -19,7 +20,7 @@ _BAR_WIDTH = 24
 
 
 class Output:
-    """Whatever it is given stays text: no markup is read, and no escape code gets through."""
+    """A command's printer. Text stays text: no markup is read, and no escape code gets through."""
 
     def __init__(self, seven_bit: bool = False) -> None:
         self._seven_bit = seven_bit or terminal.is_seven_bit()
@@ -44,7 +45,8 @@ class Output:
 
     def bar(self, fraction: float, text: str) -> None:
         """A progress bar, on a terminal only. A stalled one must not hold up the checkpoints."""
-        if sys.stderr.isatty() and select.select([], [sys.stderr], [], 0)[1]:
+        can_redraw = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+        if can_redraw and select.select([], [sys.stderr], [], 0)[1]:
             full, empty = "#-" if self._seven_bit else "█░"
             filled = int(fraction * _BAR_WIDTH)
             bar = f"{full * filled}{empty * (_BAR_WIDTH - filled)} {self._fit(text)}"

@@ -3,16 +3,17 @@
 import argparse
 import shlex
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ecostab.base.errors import InputError
-from ecostab.base.process import stop_signals
+from ecostab.base.interrupts import stop_signals
 from ecostab.cli import arguments as shared
 from ecostab.cli.output import Output
 from ecostab.cli.show import print_run
 
 if TYPE_CHECKING:
     from ecostab.jobs.launch import Launch
+    from ecostab.runs.run import Run
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--together", metavar="a,b", help="sweeps that vary in step, not as a grid")
     parser.add_argument("-o", "--output", type=Path, metavar="FILE.toml", help="save the run")
     parser.add_argument("--force", action="store_true", help="let -o replace another run's file")
+    shared.add_versus(parser)
     shared.add_format(parser, "csv", "json")
     shared.add_job_options(parser)
 
@@ -31,7 +33,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(arguments: argparse.Namespace) -> int:
     from ecostab.api.sources import define
     from ecostab.jobs.launch import Launch
-    from ecostab.runs.replacing import OccupiedError
 
     run = define(
         arguments.source,
@@ -42,22 +43,33 @@ def main(arguments: argparse.Namespace) -> int:
         together=arguments.together,
     )
     output = arguments.output
+    only_numbers = arguments.format != "table" and not (
+        output or arguments.detach or arguments.slurm
+    )
+    launch = Launch(run, output, arguments.force, arguments.workers, samples=not only_numbers)
+    return carry_out(launch, arguments)
+
+
+def carry_out(launch: "Launch", arguments: argparse.Namespace) -> int:
+    """Compute and print a run, or hand it over and print the job's id."""
+    from ecostab.runs.differences import reference_points
+    from ecostab.runs.replacing import OccupiedError
+
+    output = getattr(arguments, "output", None)
     if output and output.suffix.lower() in (".csv", ".json", ".png", ".svg", ".pdf"):
         raise InputError(
             f"-o writes a TOML run file; for {output.suffix} see --format and `export`"
         )
-    only_numbers = arguments.format != "table" and not (
-        output or arguments.detach or arguments.slurm
-    )
-    order = Launch(run, output, arguments.force, arguments.workers, samples=not only_numbers)
+    if reference := _reference(arguments):
+        reference_points(launch.run.spec, reference)  # A bad value is refused before any work.
     try:
-        return carry_out(order, arguments)
+        return _carry_out(launch, arguments)
     except OccupiedError as error:
-        raise InputError(f"{error}; choose another name, or replace it with --force") from None
+        advice = "; choose another name, or replace it with --force" if "force" in arguments else ""
+        raise InputError(f"{error}{advice}") from None
 
 
-def carry_out(order: "Launch", arguments: argparse.Namespace) -> int:
-    """Compute and print a run, or hand it over and print the job's id."""
+def _carry_out(launch: "Launch", arguments: argparse.Namespace) -> int:
     from ecostab.jobs.history import get_job
     from ecostab.jobs.slurm import Slurm
     from ecostab.runs.replacing import run_in
@@ -65,15 +77,17 @@ def carry_out(order: "Launch", arguments: argparse.Namespace) -> int:
     out = Output(arguments.ascii)
     options = shared.slurm_options(arguments)
     if arguments.detach or arguments.slurm:
-        job = order.submit(Slurm(**options)) if arguments.slurm else order.detach()
+        job = launch.submit(Slurm(**options)) if arguments.slurm else launch.detach()
         out.line(job.id)
         out.notice(f"Started. `ecostab jobs` follows it, and `ecostab show {job.id}` prints it.")
+        if _reference(arguments):
+            out.notice(f"For the differences, give --versus to `ecostab show {job.id}`.")
         if notice := job.record().notice:
             out.notice(notice)
         return 0
     try:
         with stop_signals() as stop:
-            run = order.compute(stop.is_set, lambda now: out.bar(now.fraction, str(now)))
+            run = launch.compute(stop.is_set, lambda now: out.bar(now.fraction, str(now)))
     except OSError as error:
         error.strerror = f"{error.strerror}; what was checkpointed is kept for `ecostab resume`"
         raise
@@ -83,11 +97,25 @@ def carry_out(order: "Launch", arguments: argparse.Namespace) -> int:
         out.notice(notice)
     if run.status != "done":
         done = f"{run.replicates_done:,} of {run.spec.size * run.spec.replicates:,} replicates"
-        out.notice(f"{run.status.capitalize()} after {done}.")
-        there = run_in(order.output) if order.output else None
+        when = "during the search" if run.spec.threshold else f"after {done}"
+        out.notice(f"{run.status.capitalize()} {when}.")
+        there = run_in(launch.output) if launch.output else None
         in_its_file = there and there.job == run.job and not there.stale
-        name = shlex.quote(str(order.output)) if in_its_file else run.job
+        name = shlex.quote(str(launch.output)) if in_its_file else run.job
         out.notice(f"`ecostab resume {name}` finishes it.")
         return 1
-    print_run(run, arguments.format, out)
+    print_results(run, arguments, out)
     return 0
+
+
+def print_results(run: "Run", arguments: argparse.Namespace, out: Output) -> None:
+    """Print a run, with the differences that --versus asks for."""
+    if reference := _reference(arguments):
+        from ecostab.api.questions import versus
+
+        run = versus(run, reference)
+    print_run(run, arguments.format, out)
+
+
+def _reference(arguments: argparse.Namespace) -> dict[str, Any]:
+    return shared.assignments(getattr(arguments, "versus", []))

@@ -1,5 +1,7 @@
 """SciPy's LAPACK and BLAS, callable from cached kernels."""
 
+import importlib
+import re
 from typing import Any
 
 import llvmlite.binding
@@ -7,6 +9,7 @@ import numpy as np
 from numba import types
 from numba.extending import get_cython_function_address
 
+from ecostab.base.errors import InputError
 from ecostab.numerics.jit import kernel
 
 
@@ -15,9 +18,20 @@ def bind(routine: str, arguments: int, library: str = "lapack") -> Any:
 
     It is bound by symbol, since a kernel that calls through ctypes cannot be cached.
     """
-    address = get_cython_function_address(f"scipy.linalg.cython_{library}", routine)
+    module = importlib.import_module(f"scipy.linalg.cython_{library}")
+    check_integers(routine, repr(module.__pyx_capi__[routine]))
+    address = get_cython_function_address(module.__name__, routine)
     llvmlite.binding.add_symbol(f"ecostab_{routine}", address)
     return types.ExternalFunction(f"ecostab_{routine}", types.void(*[types.voidptr] * arguments))
+
+
+def check_integers(routine: str, signature: str) -> None:
+    """Refuse a routine unless its C signature has 32-bit integers, which the kernels pass."""
+    if not re.search(r"[( ]int \*", signature):
+        raise InputError(
+            f"this SciPy's {routine} does not take 32-bit integers, as ecostab's kernels need: "
+            "install SciPy from PyPI, or another build that is not ILP64"
+        )
 
 
 _dgeev = bind("dgeev", 14)
