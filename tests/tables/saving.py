@@ -4,10 +4,17 @@ import csv
 import io
 from dataclasses import dataclass
 
+from ecostab.tables.grid import FileOptions
+from ecostab.tables.vector import read_vector, vector_grid
+
 NAMES = ["Ea", "Pch", "Poa annua", "Bromus sp. 2", "Éphémère", "sp_7", "C. difficile", "oat-grass"]
 NAMES += ["[bold]x", "=SUM(A1)", "d'Urville", "Carex, tall", "X9", "K", "r", "NA1", "50% cover"]
 TITLES = ["Competition coefficients", "Table 2. Fitted in 2019, 3 plots", "alpha", "Exported 2021"]
 COMMENTS = ["# fitted by hand", "# 3 plots, 12 years; see notes", "% from MATLAB", "// rev 2"]
+
+
+def read_growth(path, species):
+    return read_vector(*vector_grid(path, FileOptions()), "growth", species)
 
 
 def pick(random, choices):

@@ -81,7 +81,7 @@ def test_dates_that_could_be_read_two_ways_are_not_guessed(save):
 
 def test_several_columns_can_make_the_time(save):
     path = save("year,month,a,b\n2002,1,3,1\n2001,10,2,1\n2001,9,1,1\n")
-    with pytest.raises(InputError, match=r"at line 3 already.*--time"):
+    with pytest.raises(InputError, match=r"1 sample .by .month.. at .2002.*--time"):
         read_abundances(path)
     (group,) = read_abundances(path, time="year,month").groups
     assert group.values.tolist() == [[1, 1], [2, 1], [3, 1]]
@@ -96,14 +96,17 @@ def test_plots_are_found_and_can_be_pooled(save):
     table = read_abundances(path, group="site")
     assert table.groups[0].values.tolist() == [[11, 22], [33, 44]]
     assert "summed over 'plot'" in table.reading[1]
-    assert read_abundances(path, group="none").groups[0].values.tolist() == [[16, 28], [33, 44]]
+    everything = read_abundances(path, group="none", combine="sum").groups[0]
+    assert everything.values.tolist() == [[16, 28], [33, 44]]
 
 
 def test_options_name_the_columns(save):
     path = save("when,who,where,fresh,dry\n1,a,x,10,1\n2,a,x,20,2\n1,b,x,30,3\n")
     with pytest.raises(InputError, match=r"no column of times among 'when'.*--time"):
         read_abundances(path)
-    (group,) = read_abundances(path, "when", "who", "dry", "where").groups
+    (group,) = read_abundances(
+        path, time="when", species="who", abundance="dry", group="where"
+    ).groups
     assert (group.group, group.values.tolist()) == ("x", [[1, 3], [2, 0]])
 
 
@@ -141,7 +144,7 @@ def test_names_that_differ_only_in_case_get_a_warning(save):
         (WIDE.replace("1.5", "1,5"), "line 2, column 4: this row has more cells"),
         (WIDE.replace("2001,1.5,4", "12/03/2001,NA,NA"), "line 2, column 2"),
         (LONG + "Poa,2002,6\n", "line 7: 'Poa' at '2002' is at line 5 already"),
-        ("year,a,b\n", "found no numbers"),
+        ("year,a,b\n", "it needs a header"),
         ("1\n2\n", "it needs a header"),
     ],
 )

@@ -11,8 +11,7 @@ from ecostab.base.errors import InputError
 from ecostab.base.text import printable
 from ecostab.tables.abundances import read_abundances
 from ecostab.tables.matrix import read_matrix
-from ecostab.tables.vector import read_vector
-from tests.tables.saving import Habits, pick, some_names, some_numbers
+from tests.tables.saving import Habits, pick, read_growth, some_names, some_numbers
 
 SEEDS = range(int(os.environ.get("ECOSTAB_FUZZ", 120)))
 """The variable asks for a longer search."""
@@ -94,7 +93,7 @@ def test_a_vector_reads_the_same_however_it_is_saved(tmp_path):
             ],
         )
         path = Habits.draw(random).save(tmp_path / "r.csv", rows)
-        assert np.array_equal(read_vector(path, "growth", names), values), seed
+        assert np.array_equal(read_growth(path, names), values), seed
 
 
 def test_a_time_series_reads_the_same_however_it_is_saved(tmp_path):
@@ -139,7 +138,7 @@ def test_a_damaged_file_is_read_or_refused_in_one_harmless_line(tmp_path):
         path.write_bytes(damaged(random, pick(random, binaries) if seed % 10 == 0 else whole))
         for read in (
             lambda: read_matrix(path).values,
-            lambda names=names: read_vector(path, "growth", names),
+            lambda names=names: read_growth(path, names),
             lambda: read_abundances(path).groups[0].values,
         ):
             try:

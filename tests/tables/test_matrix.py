@@ -115,17 +115,17 @@ def test_workbooks_and_arrays(tmp_path):
     table = read_matrix(tmp_path / "a.xlsx")
     assert (table.names, table.values.tolist()) == (NAMES, MATRIX.tolist())
     assert "'alpha'" in table.notes[0]
-    assert read_matrix(tmp_path / "a.xlsx", "scaled").values == pytest.approx(1001 * MATRIX)
+    assert read_matrix(tmp_path / "a.xlsx", sheet="scaled").values == pytest.approx(1001 * MATRIX)
     with pytest.raises(InputError, match="did you mean 'scaled'"):
-        read_matrix(tmp_path / "a.xlsx", "scale")
+        read_matrix(tmp_path / "a.xlsx", sheet="scale")
 
 
-def test_a_formula_without_a_stored_value_is_a_gap(tmp_path):
+def test_a_formula_without_a_stored_value_is_named(tmp_path):
     book = openpyxl.Workbook()
     for row in ([1, "=A1/2", 0], [0.2, 1, 0], [0, 0, 1]):
         book.active.append(row)
     book.save(tmp_path / "a.xlsx")
-    with pytest.raises(InputError, match=r"row 1, column 2: .* is empty"):
+    with pytest.raises(InputError, match=r"row 1, column 2: .* is a formula with no stored value"):
         read_matrix(tmp_path / "a.xlsx")
 
 

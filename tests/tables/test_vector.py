@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ecostab.base.errors import InputError
-from ecostab.tables.vector import read_vector
+from tests.tables.saving import read_growth
 
 NAMES = ["Ea", "Poa annua", "Sm"]
 RATES = [0.46, 1.5, 2]
@@ -23,12 +23,12 @@ LAYOUTS = {
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_values_go_by_name_or_else_by_position(layout, save):
-    assert read_vector(save(LAYOUTS[layout]), "growth", NAMES).tolist() == RATES
+    assert read_growth(save(LAYOUTS[layout]), NAMES).tolist() == RATES
 
 
 def test_an_array(tmp_path):
     np.save(tmp_path / "r.npy", RATES)
-    assert read_vector(tmp_path / "r.npy", "growth", NAMES).tolist() == RATES
+    assert read_growth(tmp_path / "r.npy", NAMES).tolist() == RATES
 
 
 @pytest.mark.parametrize(
@@ -48,4 +48,4 @@ def test_an_array(tmp_path):
 )
 def test_a_refusal_names_the_cause(text, message, save):
     with pytest.raises(InputError, match=message):
-        read_vector(save(text), "growth", NAMES)
+        read_growth(save(text), NAMES)

@@ -2,18 +2,24 @@
 
 import math
 import os
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ecostab.analysis.inspection import json_ready
+from ecostab.base.errors import InputError
 from ecostab.base.text import number
 from ecostab.plots.description import Axis, Chart, Plot, Series
 from ecostab.tables.abundances import Abundances, read_abundances
 
-METRICS = ("stability", "cv", "synchrony", "variance_ratio", "richness")
+METRICS = ("stability", "cv", "synchrony", "variance_ratio", "richness", "synchrony_gross")
+NULL_TEST = ("variance_ratio_low", "variance_ratio_high", "variance_ratio_p")
 
+_RELEASED = 5
+"""So many metrics stand before `note`, where scripts may count on finding them."""
+_MOST_SHIFTS = 1_000_000
 _MOST_LINES = 6
 _ROUNDING = 1e-13
 
@@ -37,6 +43,13 @@ class GroupStability:
     """The total's variance over the sum of the species' variances."""
     note: str = ""
     """Why a value is undefined or says little."""
+    synchrony_gross: float = math.nan
+    """The mean correlation of a varying species with the sum of the others (Gross et al. 2014)."""
+    variance_ratio_low: float = math.nan
+    variance_ratio_high: float = math.nan
+    """The central 95% of the variance ratio when each species is shifted in time at random."""
+    variance_ratio_p: float = math.nan
+    """The two-sided P value against those shifts."""
 
     @property
     def richness(self) -> float:
@@ -52,15 +65,14 @@ class SeriesAnalysis:
     reading: tuple[str, ...]
     """How the file was read, in sentences."""
     time_label: str
+    metrics: tuple[str, ...] = METRICS
 
     def columns(self) -> dict[str, np.ndarray]:
         """A row per group, as arrays that `pandas.DataFrame` takes."""
-        return {
-            "group": np.array([group.group for group in self.groups]),
-            "times": np.array([len(group.times) for group in self.groups]),
-            **{name: np.array([getattr(g, name) for g in self.groups]) for name in METRICS},
-            "note": np.array([group.note for group in self.groups]),
-        }
+        names = ("group", "times", *self.metrics[:_RELEASED], "note", *self.metrics[_RELEASED:])
+        found = {name: [getattr(group, name) for group in self.groups] for name in names}
+        found["times"] = list(map(len, found["times"]))
+        return {name: np.array(values) for name, values in found.items()}
 
     def means(self) -> dict[str, float]:
         """Each metric's mean over the groups in which it is defined."""
@@ -71,12 +83,13 @@ class SeriesAnalysis:
     def table(self) -> tuple[list[str], list[list[str]]]:
         """A header and rows of text, with the mean of several groups at the end."""
         rows = [
-            [g.group, str(len(g.times)), *(number(getattr(g, m), 5) for m in METRICS), g.note]
+            [g.group, str(len(g.times)), *(number(getattr(g, m), 5) for m in self.metrics), g.note]
             for g in self.groups
         ]
         if len(rows) > 1:
-            rows.append(["(mean)", "", *(number(mean, 5) for mean in self.means().values()), ""])
-        header = ["group", "times", *METRICS, "note"]
+            means = [number(mean, 5) for mean in self.means().values()]
+            rows.append(["(mean)", "", *means, *[""] * (len(self.metrics) - len(means)), ""])
+        header = ["group", "times", *self.metrics, "note"]
         width = len(header) - (not any(group.note for group in self.groups))
         return header[:width], [row[:width] for row in rows]
 
@@ -86,7 +99,7 @@ class SeriesAnalysis:
             "biomass": self._over_time("Total biomass", Axis("total"), "biomass"),
             "richness": self._over_time("Richness", Axis("species", include=(0.0,)), "present"),
         }
-        if len(self.groups) > 2:
+        if len(self.groups) > 1:
             columns = self.columns()
             points = Series(columns["richness"], columns["stability"], style="points")
             plots["stability"] = Chart(
@@ -134,51 +147,133 @@ def series(
     group: str | None = None,
     missing: str | None = None,
     sheet: str | None = None,
+    exclude: str | Sequence[str] | None = None,
+    combine: str | None = None,
+    transpose: bool = False,
+    metadata: str | os.PathLike[str] | None = None,
+    where: str | Sequence[str] | Mapping[str, Any] | None = None,
+    na: str | Sequence[str | float] | None = None,
+    object: str | None = None,
+    detrend: bool = False,
+    shifts: int = 0,
+    seed: int = 1,
 ) -> SeriesAnalysis:
     """Measure the stability, CV, synchrony, variance ratio and richness of each group in a file.
 
     The file has abundances over time, in long or wide form. Columns are found by their headings,
-    unless `time`, `species`, `abundance` or `group` names them. `time` and `group` may list
-    several, as in "site,plot", and `group` may be "none"; in wide form, `species` may list the
-    columns to use. `missing` is "0" to take gaps for absences, or "skip" to leave out a time with a
-    gap. `sheet` chooses a sheet of a workbook.
+    unless `time`, `species`, `abundance` or `group` names them. `time`, `species` and `group` may
+    list several, as in "site,plot". `group` may be "none", and `abundance` may be "rows" for a row
+    per individual. `exclude` leaves out columns or species, `transpose` takes each row for a
+    species, and `metadata` is a file of samples to join.
+
+    `combine` is "sum" or "mean", over a group's plots, samples or repeated rows. `missing` is "0"
+    to take gaps for absences, or "skip" to leave out a time with a gap. `where`, `na`, `sheet` and
+    `object` are as in `analyze`.
+
+    `detrend` takes each species' linear trend out of the variances. `shifts` is the number of
+    random cyclic shifts, drawn from `seed`, against which the variance ratio is tested.
 
     Bad input raises `InputError`.
     """
-    gaps = None if missing is None else str(missing)
-    table = read_abundances(os.fspath(path), time, species, abundance, group, gaps, sheet)
-    groups = tuple(map(measure_group, table.groups))
-    return SeriesAnalysis(groups, tuple(table.reading), table.time_label)
+    for name, value, most in (("shifts", shifts, _MOST_SHIFTS), ("seed", seed, 2**63 - 1)):
+        if not isinstance(value, int | np.integer) or not 0 <= value <= most:
+            raise InputError(f"{name} must be a whole number from 0 to {most:,}", name)
+    table = read_abundances(
+        os.fspath(path), time=time, species=species, abundance=abundance, group=group,
+        missing=missing, sheet=sheet, exclude=exclude, combine=combine, transpose=transpose,
+        metadata=metadata, where=where, na=na, object=object,
+    )  # fmt: skip
+    if (detrend or shifts) and not table.is_ordered:
+        raise InputError(
+            "--detrend and --shifts need the order of the times, which their labels do not show; "
+            "write them as numbers or as 2019-06-30"
+        )
+    reading = list(table.reading)
+    if detrend:
+        reading.append("Variances are about each species' linear trend in time.")
+    if shifts:
+        reading.append(f"The variance ratio is tested against {shifts:,} shifts, with seed {seed}.")
+    groups = tuple(measure_group(each, detrend, shifts, seed) for each in table.groups)
+    metrics = METRICS + NULL_TEST if shifts else METRICS
+    return SeriesAnalysis(groups, tuple(reading), table.time_label, metrics)
 
 
-def measure_group(abundances: Abundances) -> GroupStability:
+def measure_group(
+    abundances: Abundances, detrend: bool = False, shifts: int = 0, seed: int = 1
+) -> GroupStability:
     """The metrics of one group, or the reason why they are undefined."""
     values = abundances.values
     known = abundances.group, abundances.times, values.sum(axis=1), (values > 0).sum(axis=1)
     if len(values) < 2:
         return GroupStability(*known, note="fewer than two times")
+    if detrend and len(values) < 3:
+        return GroupStability(*known, note="fewer than three times")
     if not values.any():
         return GroupStability(*known, note="every abundance is 0")
 
     shares = values / values.max()
-    deviations = _deviation(shares)
-    mean, deviation = float(shares.sum(axis=1).mean()), float(_deviation(shares.sum(axis=1)))
+    means = shares.mean(axis=0)
+    residuals = shares - means
+    if detrend:
+        time = abundances.times - abundances.times.mean()
+        time /= np.abs(time).max()
+        residuals -= np.outer(time, time @ residuals / (time @ time))
+    deviations = _deviation(residuals, means)
+    mean = float(means.sum())
+    deviation = float(_deviation(residuals.sum(axis=1), mean))
     if not deviations.any():
         return GroupStability(*known, cv=0.0, note="no species varies")
     note = "the total is constant" if deviation == 0 else ""
     if np.count_nonzero(deviations) == 1:
         note = "only one species varies"
-    return GroupStability(
+    varying = residuals[:, deviations > 0]
+    result = GroupStability(
         *known,
         stability=mean / deviation if deviation else math.nan,
         cv=deviation / mean,
         synchrony=float((deviation / deviations.sum()) ** 2),
         variance_ratio=float(deviation**2 / (deviations**2).sum()),
         note=note,
+        synchrony_gross=_gross_synchrony(varying),
     )
+    if not shifts or varying.shape[1] < 2:
+        return result
+    # A group keeps its numbers when the other groups change.
+    random = np.random.default_rng([seed, *abundances.group.encode(errors="replace")])
+    return replace(result, **_shift_test(varying, result.variance_ratio, shifts, random))
 
 
-def _deviation(values: np.ndarray) -> np.ndarray:
+def _deviation(residuals: np.ndarray, means: np.ndarray | float) -> np.ndarray:
     """Standard deviations over time, exactly 0 where only rounding varies."""
-    deviation = values.std(axis=0, ddof=1)
-    return np.where(deviation > _ROUNDING * values.mean(axis=0), deviation, 0.0)
+    deviation = residuals.std(axis=0, ddof=1)
+    return np.where(deviation > _ROUNDING * means, deviation, 0.0)
+
+
+def _gross_synchrony(residuals: np.ndarray) -> float:
+    """The mean, over the species whose others vary, of its correlation with their sum."""
+    others = residuals.sum(axis=1, keepdims=True) - residuals
+    own, theirs = np.linalg.norm(residuals, axis=0), np.linalg.norm(others, axis=0)
+    defined = (theirs > _ROUNDING * own.sum()) & (own > 0)
+    products = (residuals * others).sum(axis=0)[defined]
+    return float((products / own[defined] / theirs[defined]).mean()) if defined.any() else math.nan
+
+
+def _shift_test(
+    residuals: np.ndarray, observed: float, shifts: int, random: np.random.Generator
+) -> dict[str, Any]:
+    """The variance ratio against cyclic shifts, which keep each species' autocorrelation.
+
+    The null model is that of Hallett et al. 2014.
+    """
+    times = len(residuals)
+    twice = np.concatenate([residuals, residuals]).T
+    shifted = np.lib.stride_tricks.sliding_window_view(twice, times, axis=1)
+    batch, sums = max(1, 1_000_000 // times), []
+    for done in range(0, shifts, batch):
+        count = min(batch, shifts - done)
+        totals = sum(species[random.integers(times, size=count)] for species in shifted)
+        sums.append(np.square(totals).sum(axis=1))
+    ratios = np.concatenate(sums) / np.square(residuals).sum()
+    tail = min((ratios <= observed + 1e-12).sum(), (ratios >= observed - 1e-12).sum())
+    found = *np.quantile(ratios, [0.025, 0.975]), min(1, 2 * (tail + 1) / (shifts + 1))
+    return dict(zip(NULL_TEST, map(float, found), strict=True))

@@ -1,7 +1,7 @@
 """The analysis of a user's own community."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -91,18 +91,28 @@ def analyze(
     sheet: str | None = None,
     start: Values | None = None,
     duration: float | None = None,
+    columns: str | Sequence[str] | None = None,
+    exclude: str | Sequence[str] | None = None,
+    where: str | Sequence[str] | Mapping[str, Any] | None = None,
+    na: str | Sequence[str | float] | None = None,
+    object: str | None = None,
 ) -> Analysis:
     """Find a community's equilibrium, judge its stability, and simulate it.
 
     `matrix` is a file, an array, a DataFrame or an example's name. Each row is an affected species,
     unless `transpose` is set. `form` is "competition", "glv" or "jacobian"; by default the signs of
-    the diagonal decide. `dynamics` is "continuous" or "ricker".
+    the diagonal decide. `dynamics` is "continuous", "ricker", or "beverton-holt" for annual plants,
+    whose λ is given as `growth`.
 
     `growth`, `capacity` and `start` (the simulation's first densities) are each a number, one
-    number per species, a file, or the name of a column beside the matrix. `species` keeps only
+    number per species, a file, "FILE:COLUMN", or a column beside the matrix. `species` keeps only
     those named, and `remove` takes some out at the start of the simulation. `subsets` classifies
     every subcommunity, `missing` is the number that gaps in the file stand for, `sheet` chooses a
     sheet of a workbook, and `duration` fixes the simulated time.
+
+    `columns` names the affected species, source and value in a list of pairs, and `exclude` leaves
+    columns out. `where` keeps some rows, as in {"treatment": "dry"}, `na` lists what else marks a
+    gap, and `object` chooses a variable of a .mat, .RData or .npz file.
 
     Bad input raises `InputError`.
     """
@@ -112,8 +122,10 @@ def analyze(
     if duration is not None and not 1e-12 <= duration <= 1e15:
         raise InputError(f"duration must lie between 1e-12 and 1e15, not {duration:g}")
     data, densities = read_community(
-        matrix, form, growth, capacity, transpose, species, missing, sheet, start
-    )
+        matrix, form, growth, capacity, species, start, dynamics, transpose=transpose,
+        missing=missing, sheet=sheet, columns=columns, exclude=exclude, where=where, na=na,
+        object=object,
+    )  # fmt: skip
     removed = [] if remove is None else chosen(data.names, remove, "remove")
     if data.form == "jacobian" and (densities is not None or duration is not None or removed):
         raise InputError("a jacobian is not simulated, so it takes no start, duration or removal")

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 from ecostab.base.errors import InputError
 from ecostab.base.text import counted, number
 from ecostab.cli import arguments as shared
+from ecostab.cli.files import add_file_options, file_options
+from ecostab.models.community import DYNAMICS
 from ecostab.models.community.examples import EXAMPLES
 
 if TYPE_CHECKING:
@@ -18,20 +20,24 @@ _PLOTS = ("eigenvalues", "populations", "biomass")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add, values = parser.add_argument, "FILE|COLUMN|NUMBER"
-    add("matrix", metavar="MATRIX", help=f"a text, .xlsx or .npy file, or {', '.join(EXAMPLES)}")
+    add, values = parser.add_argument, "FILE[:COLUMN]|COLUMN|NUMBER"
+    add(
+        "matrix",
+        metavar="MATRIX",
+        help=f"a file with a matrix or a list of pairs, or {', '.join(EXAMPLES)}",
+    )
     add(
         "--form",
         choices=("competition", "glv", "jacobian"),
         help="what the entries mean (default: by the signs of the diagonal)",
     )
-    add("--growth", metavar=values, help="growth rates r (default in competition form: 1)")
+    add("--growth", metavar=values, help="growth rates r (in competition form, default 1), or λ")
     add("--capacity", metavar=values, help="carrying capacities K (default: 1)")
     add(
         "--dynamics",
-        choices=("continuous", "ricker"),
+        choices=DYNAMICS,
         default="continuous",
-        help="continuous time (the default) or the Ricker map",
+        help="continuous time (the default), the Ricker map, or annual plants",
     )
     add("--transpose", action="store_true", help="each column is an affected species")
     add("--species", metavar="a,b,c", help="keep only these species")
@@ -39,9 +45,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--subsets", action="store_true", help="classify every subcommunity, up to 20 species")
     add("--size", metavar="N", type=int, help="as --subsets, but list those of N species")
     add("--missing", metavar="NUMBER", help="what empty and NA cells stand for")
-    add("--sheet", metavar="NAME", help="the sheet of an .xlsx file")
+    add("--columns", metavar="AFFECTED,SOURCE,VALUE", help="the columns of a list of pairs")
+    add("--exclude", metavar="a,b", help="leave out these columns")
     add("--start", metavar=values, help="the simulation's first densities")
     add("--duration", metavar="TIME", type=float, help="the simulated time")
+    add_file_options(parser)
     shared.add_format(parser, "json")
 
 
@@ -60,9 +68,11 @@ def main(arguments: argparse.Namespace) -> int:
         remove=arguments.remove,
         subsets=arguments.subsets or arguments.size is not None,
         missing=arguments.missing,
-        sheet=arguments.sheet,
+        columns=arguments.columns,
+        exclude=arguments.exclude,
         start=arguments.start,
         duration=arguments.duration,
+        **file_options(arguments),
     )
     if arguments.size is not None and not 1 <= arguments.size <= len(analysis.species):
         raise InputError(f"--size must lie between 1 and {len(analysis.species)}")

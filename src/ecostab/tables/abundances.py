@@ -3,18 +3,23 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from ecostab.base.errors import InputError
+from ecostab.base.errors import unknown
 from ecostab.base.text import counted, quoted
-from ecostab.tables.cells import as_name, is_missing, to_number
-from ecostab.tables.grid import Grid, Row, read_grid
-from ecostab.tables.survey import Survey, find_survey
-from ecostab.tables.times import read_times
+from ecostab.tables import headings as usual
+from ecostab.tables.cells import heading_key, is_text, match_names, split_names
+from ecostab.tables.columns import Column, Table, combinations, find_table, join_labels
+from ecostab.tables.grid import FileOptions, Row, check_conditions, read_grid
+from ecostab.tables.metadata import join_metadata
+from ecostab.tables.options import SERIES_OPTIONS, check_options, one_of
+from ecostab.tables.roles import Roles, find_roles
+from ecostab.tables.samples import Entries, sample_weights
+from ecostab.tables.times import month_number, read_times
 
 _MOST_CELLS = 50_000_000
 _ADVICE = "; --missing 0 takes gaps for absences, and --missing skip leaves those times out"
@@ -38,137 +43,237 @@ class AbundanceTable:
     time_label: str
     reading: list[str]
     """How the file was read, in sentences."""
+    is_ordered: bool
+    """False if the order of the times is only that of the file."""
 
 
-def read_abundances(
-    path: str | Path,
-    time: str | None = None,
-    species: str | None = None,
-    abundance: str | None = None,
-    group: str | None = None,
-    missing: str | None = None,
-    sheet: str | None = None,
-) -> AbundanceTable:
-    """Read a file, finding the columns that are not named by their headings."""
-    if missing not in (None, "0", "skip"):
-        raise InputError(f"missing must be 0 or skip, not {quoted(missing)}", "missing")
-    grid = read_grid(path, sheet)
-    survey = find_survey(grid, time, species, abundance, group)
-    notes = [*grid.notes, *survey.reading]
-    moments = _moments(grid, survey, notes)
+def read_abundances(path: str | Path, **options: Any) -> AbundanceTable:
+    """Read a file with the options of `SERIES_OPTIONS`."""
+    roles, kept = abundance_roles(path, **options)
+    missing = one_of("missing", options.get("missing"), "0", "skip")
+    combine = one_of("combine", options.get("combine"), "sum", "mean")
+    if roles.doubt:
+        raise roles.doubt
+    table = roles.table
+    table.check_lengths()
+    notes = [*table.body.notes, *table.notes, _describe(roles)]
+    entries = _entries(roles, kept, options.get("exclude"), notes)
+    gaps = _gaps(entries, roles, missing)
+    moments, is_ordered = _moments(entries, roles, notes)
+    # Two spellings of one time are one time.
+    times, first, codes = np.unique(moments, return_index=True, return_inverse=True)
+    labels = [entries.time.labels[index] for index in first]
+    entries = entries._replace(time=Column(entries.time.heading, labels, codes[entries.time.codes]))
 
-    records: dict[str, dict[tuple[float, str], float]] = {}
-    lines: dict[tuple[object, ...], Row] = {}
-    gaps: list[tuple[str, float]] = []
-    for row, label, name, column in _entries(grid, survey):
-        plot = " / ".join(_label(grid, survey, row, c) for c in survey.group) or "all"
-        moment = moments[label]
-        if missing is not None and is_missing(row[column]):
-            value = 0.0
-            gaps.append((plot, moment))
-        else:
-            value = to_number(row[column], grid.mark) or _zero(grid, row, column, name)
-        if value < 0:
-            raise grid.error(f"an abundance cannot be negative ({row[column]})", row, column)
-        key = (plot, moment, name, *(row[c] for c in survey.pooled))
-        if key in lines:
-            raise grid.error(
-                f"{quoted(name)} at {quoted(label)} is at line {lines[key].line} already; "
-                "if these are different plots or times, name the columns with --group or --time",
-                row,
-            )
-        lines[key] = row
-        found = records.setdefault(plot, {})
-        found[moment, name] = found.get((moment, name), 0.0) + value
-
-    if not records:
-        raise grid.error("there are no abundances under the header", survey.header)
-    if gaps and missing == "skip":
-        notes.append(f"Left out {counted(len(set(gaps)), 'sample')} with gaps.")
-    elif gaps:
-        notes.append(f"Took {counted(len(gaps), 'gap')} for 0.")
-    skipped = set(gaps) if missing == "skip" else set()
-    notes += _spellings({name for found in records.values() for _, name in found}, "species")
-    notes += _spellings(set(records), "groups")
-    groups = [
-        _tabulate(grid, plot, records[plot], skipped) for plot in sorted(records, key=_natural)
-    ]
-    return AbundanceTable(groups, survey.time_label, notes)
+    values = np.nan_to_num(entries.value)
+    values *= sample_weights(entries, roles, combine, bool(options.get("group")), notes)
+    chosen = np.ones(len(values), bool)
+    if gaps.any() and missing == "skip":
+        moment = combinations(entries.group.codes, entries.time.codes)[0]
+        chosen = ~np.isin(moment, moment[gaps])
+        notes.append(f"Left out {counted(len(set(moment[gaps])), 'sample')} with gaps.")
+    elif gaps.any():
+        notes.append(f"Took {counted(gaps.sum(), 'gap')} for 0.")
+    if unused := [column for column in roles.free if table.headings[column]]:
+        notes.append(f"Not used: {table.listed(unused)}.")
+    notes += _spellings(set(entries.species.labels), "species")
+    notes += _spellings(set(entries.group.labels), "groups")
+    groups = _tabulate(entries._replace(value=values), chosen, times, table, notes)
+    return AbundanceTable(groups, entries.time.heading, notes, is_ordered)
 
 
-def _entries(grid: Grid, survey: Survey) -> Iterator[tuple[Row, str, str, int]]:
-    """The row, time, species and column of each abundance."""
-    header = survey.header
-    headings = {column: as_name(header[column]) for column in survey.values}
-    for row in survey.body:
-        time = _time_label(grid, survey, row)
-        name = None if survey.species is None else _label(grid, survey, row, survey.species)
-        for column, heading in headings.items():
-            yield row, time or heading, name or heading, column
+def abundance_roles(path: str | Path, **options: Any) -> tuple[Roles, np.ndarray]:
+    """The columns' roles, and a mask of the samples that the metadata's conditions keep."""
+    check_options(options, SERIES_OPTIONS)
+    file = FileOptions.among(options)
+    grid = read_grid(path, file).where(file)
+    named = (split_names(options.get(option)) for option in ("time", "species"))
+    known = [heading_key(name) for names in named for name in names if not name.isdigit()]
+    table = find_table(grid, (*usual.TIME, *usual.SPECIES, *usual.ABUNDANCE, *usual.GROUP, *known))
+    body, end = table.body, len(table.body)
+    while end > 1 and _is_footnote(body.row(end - 1), table.top[0]):
+        end -= 1
+    table = replace(table, body=body.only(slice(end)))
+    samples: list[str] = []
+    kept = np.ones((1, 1), bool)
+    if options.get("metadata"):
+        table, samples, kept = join_metadata(table, options["metadata"], file)
+    check_conditions(file, table.body.filtered, grid.name)
+    return find_roles(table, options, samples), kept
 
 
-def _time_label(grid: Grid, survey: Survey, row: Row) -> str:
-    return " / ".join(_label(grid, survey, row, column) for column in survey.time)
+def _is_footnote(row: Row, first: Row) -> bool:
+    lone = sum(map(bool, row)) == 1 and is_text(row[row.width - 1])
+    return lone or (row.width != first.width and not any(cell[:1].isdigit() for cell in row))
 
 
-def _label(grid: Grid, survey: Survey, row: Row, column: int) -> str:
-    cell = row[column]
-    if not cell or (column in survey.time and is_missing(cell)):
-        raise grid.error(f"{quoted(survey.header[column])} has no value here", row, column)
-    return cell if cell.isascii() and cell.isalnum() else as_name(cell)
-
-
-def _zero(grid: Grid, row: Row, column: int, name: str) -> float:
-    """0 if the cell says so, and otherwise the error that explains it."""
-    return grid.number(row, column, f"the abundance of {quoted(name)}", _ADVICE)
-
-
-def _moments(grid: Grid, survey: Survey, notes: list[str]) -> dict[str, float]:
-    """The place of each time label on an axis."""
-    if not survey.time:
-        places = {as_name(survey.header[c]): (survey.header, c) for c in survey.values}
+def _describe(roles: Roles) -> str:
+    table, is_wide = roles.table, not roles.species and not roles.transposed
+    parts = {"time": roles.time, "species": roles.values if is_wide else roles.species}
+    if roles.transposed:
+        across = counted(len(roles.values), "sample" if roles.time else "time")
+        form = f"Wide form: {across} across the columns"
     else:
-        places = {}
-        for row in survey.body:
-            places.setdefault(_time_label(grid, survey, row), (row, survey.time[0]))
-    labels = list(places)
-    if len(survey.time) > 1:
-        notes.append("Plots count the times from 1.")
-        return _counted(sorted(labels, key=_natural))
+        form = "Wide form" if is_wide else "Long form" if roles.values else "A row per individual"
+        form += "" if roles.time else ", a row for each time"
+        parts["abundance"] = [] if is_wide else roles.values
+    parts |= {"group": roles.group, "excluded": roles.excluded}
+    listed = "; ".join(f"{role} = {table.listed(found)}" for role, found in parts.items() if found)
+    return f"{form}: {listed or 'a row for each species'}."
+
+
+def _entries(roles: Roles, kept: np.ndarray, exclude: object, notes: list[str]) -> Entries:
+    """Every abundance with its labels, but for totals and the species that are left out."""
+    table, grid = roles.table, roles.table.body
+    across = np.array(roles.values or [0])[None]
+
+    def labels(columns: list[int], separator: str) -> Column:
+        parts = [table.column(column) for column in columns]
+        parts = [replace(p, codes=p.codes[0, across]) if p.codes.shape[1] > 1 else p for p in parts]
+        return join_labels(parts, separator) if len(parts) > 1 else parts[0]
+
+    def numbered(heading: str) -> Column:
+        places = np.arange(len(grid))
+        return Column(heading, [str(place + 1) for place in places], places[:, None])
+
+    def headings(heading: str) -> Column:
+        return Column.of(heading, [table.name(column) for column in range(table.own)], across)
+
+    rows_or_headings = (headings, numbered) if roles.transposed else (numbered, headings)
+    time = labels(roles.time, " / ") if roles.time else rows_or_headings[0]("time")
+    species = labels(roles.species, " ") if roles.species else rows_or_headings[1]("species")
+    group = (
+        labels(roles.group, " / ") if roles.group else Column("", ["all"], np.zeros((1, 1), int))
+    )
+
+    keep = np.ones((len(grid), across.size), bool) & (
+        kept[0, across] if kept.shape[1] > 1 else kept
+    )
+    own = [column for column in (*roles.time, *roles.species, *roles.group) if column < table.own]
+    columns = {column: table.column(column) for column in own}
+    for column in columns.values():
+        if totals := {label for label in column.labels if label.lower() in usual.SUMMARIES}:
+            rows = column.among(totals) & keep[:, :1]
+            keep &= ~column.among(totals)
+            notes += [f"Left out {counted(rows.sum(), 'row')} of {quoted(min(totals))}."][
+                : rows.sum()
+            ]
+    for index, column in columns.items():
+        gaps = {label for label in column.labels if index in roles.time and grid.is_gap(label)}
+        lacking = column.among({"", *gaps}) & keep
+        if lacking.any() and index not in roles.species[1:]:
+            row = grid.row(np.argwhere(lacking)[0, 0])
+            advice = "fill it in, or leave such rows out with --where"
+            raise grid.error(f"{quoted(column.heading)} has no value here; {advice}", row, index)
+    names = split_names(exclude, [*table.headings, *species.labels])
+    names = [name for name in names if match_names([name], table.headings) == [None]]
+    for name, found in zip(names, match_names(names, species.labels), strict=True):
+        if found is None:
+            known = [*filter(None, table.headings), *species.labels]
+            raise grid.error(f"--exclude: {unknown('column or species', name, known[:40])}")
+        notes.append(f"Left out the species {quoted(species.labels[found])}.")
+    if not keep.any():
+        raise table.error("there are no abundances under the header")
+
+    def flat(values: np.ndarray) -> np.ndarray:
+        return np.broadcast_to(values, keep.shape)[keep]
+
+    values = grid.values(grid.cells(roles.values)) if roles.values else np.ones((1, 1))
+    # A time at which only excluded species were found was still sampled, so they stay as zeros.
+    excluded = {species.labels[found or 0] for found in match_names(names, species.labels)}
+    values = np.where(species.among(excluded), 0.0, values)
+    group, time, species = (
+        Column.of(column.heading, column.labels, flat(column.codes))
+        for column in (group, time, species)
+    )
+    rows = flat(np.arange(len(grid), dtype=np.int32)[:, None])
+    return Entries(
+        group, time, species, flat(values), rows, flat(across.astype(np.int32)), excluded
+    )
+
+
+def _gaps(entries: Entries, roles: Roles, missing: str | None) -> np.ndarray:
+    """Which entries are gaps. Any other that is no abundance raises `InputError`."""
+    grid, gaps = roles.table.body, np.isnan(entries.value)
+    odd = np.flatnonzero(gaps | (entries.value < 0))
+    rows, columns = entries.row[odd], entries.column[odd]
+    codes = np.where(
+        columns < grid.lengths[rows], grid.codes.take(grid.starts[rows] + columns, mode="clip"), 0
+    )
+    for entry in odd[np.sort(np.unique(codes, return_index=True)[1])]:
+        row, column = grid.row(entries.row[entry]), int(entries.column[entry])
+        if entries.value[entry] < 0:
+            option = grid.na_option(f"{entries.value[entry]:g}")
+            advice = f"if it marks a gap, add {option}; --exclude leaves out a column or a species"
+            raise grid.error(
+                f"an abundance cannot be negative ({row[column]}); {advice}", row, column
+            )
+        if missing is None or not grid.is_gap(row[column]):
+            name = entries.species.labels[entries.species.codes[entry]]
+            grid.number(row, column, f"the abundance of {quoted(name)}", _ADVICE)
+    grid.refuse_gap_codes(entries.value)
+    if np.nanmax(entries.value, initial=0) > 1e150:
+        raise grid.error("an abundance is above 1e150")
+    return gaps
+
+
+def _moments(entries: Entries, roles: Roles, notes: list[str]) -> tuple[np.ndarray, bool]:
+    """The place of each time label on an axis, and whether their order is certain."""
+    grid, labels = roles.table.body, entries.time.labels
+    first = combinations(entries.time.codes)[1]
+    if len(roles.time) > 1:
+        notes.append("The times are counted from 1.")
+        parts = (
+            [str(month_number(part) or part) for part in label.split(" / ")] for label in labels
+        )
+        keys = [_natural(" / ".join(part)) for part in parts]
+        order = sorted(range(len(labels)), key=keys.__getitem__)
+        return np.argsort(order) + 1.0, all(re.fullmatch("[0-9 /]+", key[1]) for key in keys)
     times = read_times(labels, grid.mark)
-    if times is None:
-        notes.append("The dates may have day or month first, so plots keep the file's order.")
-        return _counted(labels)
-    unread = [label for label, time in zip(labels, times, strict=True) if math.isnan(time)]
-    if unread and 2 * len(unread) < len(labels):
-        message = f"the time {quoted(unread[0])} is not a number or a date, as the others are"
-        raise grid.error(message, *places[unread[0]])
-    if unread:
-        notes.append("The times are not numbers or dates, so plots keep the file's order.")
-        return _counted(labels)
-    return dict(zip(labels, times, strict=True))
-
-
-def _counted(labels: list[str]) -> dict[str, float]:
-    return {label: float(place) for place, label in enumerate(labels, start=1)}
+    unread = [index for index, time in enumerate(times or ()) if math.isnan(time)]
+    if times is not None and not unread:
+        return np.array(times), True
+    if times is not None and 2 * len(unread) < len(labels):
+        entry = first[unread[0]]
+        place = (roles.table.header, entries.column[entry])
+        if roles.time:
+            place = (grid.row(entries.row[entry]), roles.time[0])
+        message = (
+            f"the time {quoted(labels[unread[0]])} is not a number or a date, as the others are"
+        )
+        raise grid.error(message, *place)
+    why = "times are not numbers or dates" if unread else "dates may have day or month first"
+    notes.append(f"The {why}, so they keep the file's order.")
+    return np.argsort(np.argsort(first)) + 1.0, False
 
 
 def _tabulate(
-    grid: Grid, plot: str, found: dict[tuple[float, str], float], skipped: set[tuple[str, float]]
-) -> Abundances:
-    times = sorted({moment for moment, _ in found if (plot, moment) not in skipped})
-    names = sorted({name for _, name in found})
-    if len(times) * len(names) > _MOST_CELLS:
-        raise grid.error(f"{len(times):,} times of {len(names):,} species are too many for a group")
-    rows = {moment: index for index, moment in enumerate(times)}
-    columns = {name: index for index, name in enumerate(names)}
-    values = np.zeros((len(times), len(names)))
-    for (moment, name), value in found.items():
-        if moment in rows:
-            values[rows[moment], columns[name]] = value
-    if values.max(initial=0) > 1e150:
-        raise grid.error(f"an abundance in {quoted(plot)} is above 1e150")
-    return Abundances(plot, np.array(times), tuple(names), values)
+    entries: Entries, chosen: np.ndarray, times: np.ndarray, table: Table, notes: list[str]
+) -> list[Abundances]:
+    names = sorted(entries.species.labels)
+    rank = np.argsort(sorted(range(len(names)), key=entries.species.labels.__getitem__))
+    is_species = np.array([name not in entries.excluded for name in names])
+    order = np.argsort(entries.group.codes, kind="stable")
+    ends = np.cumsum(np.bincount(entries.group.codes))[:-1]
+    groups, cells, listed = [], 0, 0
+    for label, own in zip(entries.group.labels, np.split(order, ends), strict=True):
+        species, column = np.unique(rank[entries.species.codes[own]], return_inverse=True)
+        own, column = own[chosen[own]], column[chosen[own]]
+        moments, row = np.unique(entries.time.codes[own], return_inverse=True)
+        cells += len(moments) * len(species)
+        if cells > _MOST_CELLS:
+            raise table.error(f"the groups' times and species make over {_MOST_CELLS:,} cells")
+        place, size = row * len(species) + column, len(moments) * len(species)
+        values = np.bincount(place, entries.value[own], size).reshape(len(moments), len(species))
+        listed += int(np.count_nonzero(np.bincount(place)))
+        present = tuple(names[index] for index in species[is_species[species]].tolist())
+        groups.append(Abundances(label, times[moments], present, values[:, is_species[species]]))
+    if 2 * listed < cells:
+        notes.append(
+            f"{1 - listed / cells:.0%} of the cells (a species at a time in a group) are absent "
+            "from the file, and were taken for 0."
+        )
+    return sorted(groups, key=lambda group: _natural(group.group))
 
 
 def _spellings(names: set[str], what: str) -> list[str]:

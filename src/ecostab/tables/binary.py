@@ -1,104 +1,187 @@
-"""Workbooks and NumPy arrays as rows of text."""
+"""Files that are not text, as rows of text: workbooks, and the variables of NumPy, MATLAB and R."""
 
+import bz2
 import datetime
+import gzip
 import io
+import itertools
+import lzma
 import math
 import warnings
 import zipfile
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from ecostab.base.errors import InputError, unknown
 from ecostab.base.text import printable, quoted
+from ecostab.tables.cells import pasted
+from ecostab.tables.text import MOST_COLUMNS, Batch
+from ecostab.tables.workbook import MOST_CELLS, as_text, read_sheet
 
-ZIP = b"PK\x03\x04"
-NPY = b"\x93NUMPY"
-
-MOST_CELLS = 5_000_000
 _MOST_UNPACKED = 300_000_000
-
-_OTHER_FORMATS = {
+_PACKED: dict[bytes, Callable[..., Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh91AY": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+_R_DATA, _R_OBJECT = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n"), b"X\n\0\0\0"
+_UNREADABLE = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file; save it as .xlsx or CSV",
-    b"\x1f\x8b": "compressed, or R data; unpack it, or save it with write.csv",
-    b"MATLAB": "a MATLAB file; save it with writematrix",
+    b"MATLAB 7.3": "a MATLAB 7.3 file; save it with the option -v7",
     b"%PDF": "a PDF file, not a table",
 }
 
 
-def refuse_other_formats(contents: bytes) -> None:
-    """Raise `InputError` for a known format that cannot be read."""
-    for magic, what in _OTHER_FORMATS.items():
-        if contents.startswith(magic):
-            raise InputError(f"this is {what}")
-
-
-def read_array(contents: bytes) -> list[list[str]]:
-    """The rows of a .npy file. Pickled objects are never loaded."""
+def read_binary(
+    contents: bytes, sheet: str | None, variable: str | None
+) -> tuple[Iterator[Batch], tuple[str, ...]] | None:
+    """The rows and a note on where they came from, or None for text."""
+    rows: Iterable[list[str]]
     try:
-        with warnings.catch_warnings(action="ignore"):  # Of files that Python 2 saved.
-            array = np.load(io.BytesIO(contents), allow_pickle=False)
-    except Exception as error:  # A damaged header fails in many ways.
-        raise InputError(f"this is not an array of numbers ({quoted(error)})") from error
-    if array.dtype.kind not in "biuf" or array.ndim > 2 or not 0 < array.size <= MOST_CELLS:
-        raise InputError(
-            f"it holds {array.dtype.name} values of shape {array.shape}, and must hold 1 to "
-            f"{MOST_CELLS:,} real numbers in one or two dimensions"
-        )
-    columns = array.shape[1] if array.ndim == 2 else 1
-    return [list(map(repr, row)) for row in array.astype(float).reshape(-1, columns).tolist()]
-
-
-def read_sheet(contents: bytes, wanted: str | None) -> tuple[list[list[str]], tuple[str, ...]]:
-    """The rows of a sheet, by default the first with a table of numbers, and a note on which."""
-    import openpyxl  # Slow to import.
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(contents)) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > _MOST_UNPACKED:
-                raise InputError(f"it unpacks to over {_MOST_UNPACKED // 10**6} MB")
         with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(contents), read_only=True, data_only=True)
-            sheets = {sheet.title: sheet for sheet in book.worksheets}
-            title, rows = _choose(sheets, wanted)
+            load = _loader(contents)
+            is_workbook = load is None and contents.startswith(b"PK\x03\x04")
+            if sheet is not None and not is_workbook:
+                raise InputError("only an .xlsx file has sheets")
+            if variable is not None and load is None:
+                raise InputError("only a .mat, .RData, .rds or .npz file has objects")
+            if load is not None:
+                rows, notes = _choose(dict(_tables(load(contents))), variable)
+            elif is_workbook:
+                rows, notes = read_sheet(contents, sheet)
+            else:
+                return None
     except InputError:
         raise
-    except Exception as error:  # So does a damaged workbook.
-        raise InputError("this is not an .xlsx workbook, or it is damaged") from error
-    if len(sheets) == 1:
-        return rows, ()
-    return rows, (f"Read the sheet {quoted(title)}, of {len(sheets)}; --sheet chooses another.",)
+    except Exception as error:  # The libraries fail in many ways.
+        raise InputError(f"it is damaged, or not an array of numbers ({quoted(error)})") from error
+    return _batches(iter(rows)), notes
 
 
-def _choose(sheets: dict[str, Any], wanted: str | None) -> tuple[str, list[list[str]]]:
-    if wanted is not None:
-        if wanted not in sheets:
-            raise unknown("sheet", wanted, map(printable, sheets))
-        return wanted, _rows(sheets[wanted])
-    visible = [title for title, sheet in sheets.items() if sheet.sheet_state == "visible"]
-    for title in visible:
-        rows = _rows(sheets[title])
-        if sum(any(cell.lstrip("-−")[:1].isdigit() for cell in row[1:]) for row in rows) > 1:
-            return title, rows
-    return visible[0], _rows(sheets[visible[0]])
+def _loader(contents: bytes) -> Callable[[bytes], Any] | None:
+    """What reads the variables of a file that has them. Pickled objects are never loaded."""
+    for magic, what in _UNREADABLE.items():
+        if contents.startswith(magic):
+            raise InputError(f"this is {what}")
+    if contents.startswith(b"PK\x03\x04"):
+        entries = zipfile.ZipFile(io.BytesIO(contents)).infolist()
+        _check_unpacked(sum(entry.file_size for entry in entries))
+        return _load_numpy if all(entry.filename.endswith(".npy") for entry in entries) else None
+    if contents.startswith((*_PACKED, *_R_DATA, _R_OBJECT)):
+        return _load_r
+    return {b"\x93NUMPY": _load_numpy, b"MATLAB": _load_matlab}.get(
+        contents[:6] if b"\0" in contents[:200] else b""
+    )
 
 
-def _rows(sheet: Any) -> list[list[str]]:
-    sheet.reset_dimensions()  # Some programs record a wrong size.
-    rows, cells = [], 0
-    for values in sheet.iter_rows(values_only=True):
-        cells += len(values) + 1
-        if cells > MOST_CELLS:
-            raise InputError(f"the sheet has over {MOST_CELLS:,} cells")
-        rows.append([_as_text(value) for value in values])
-    return rows
+def _check_unpacked(size: int) -> None:
+    if size > _MOST_UNPACKED:
+        raise InputError(f"it unpacks to over {_MOST_UNPACKED // 10**6} MB")
 
 
-def _as_text(value: object) -> str:
-    if isinstance(value, datetime.datetime):
-        return value.isoformat(sep=" ").removesuffix(" 00:00:00")
-    if isinstance(value, float) and math.isfinite(value):
-        # The exponent keeps a true number from being read with a thousands mark.
-        text = repr(value).removesuffix(".0")
-        return f"{text}e0" if text[-4:-3] == "." and "e" not in text else text
-    return "" if value is None else str(value)
+def _load_numpy(contents: bytes) -> Any:
+    return np.load(io.BytesIO(contents), allow_pickle=False)
+
+
+def _load_matlab(contents: bytes) -> Any:
+    from scipy.io import loadmat, whosmat
+
+    _check_unpacked(sum(8 * math.prod(shape) for _, shape, _ in whosmat(io.BytesIO(contents))))
+    found = loadmat(io.BytesIO(contents), simplify_cells=True)
+    return {name: value for name, value in found.items() if not name.startswith("__")}
+
+
+def _load_r(contents: bytes) -> Any:
+    for magic, unpack in _PACKED.items():
+        if contents.startswith(magic):
+            contents = unpack(io.BytesIO(contents)).read(_MOST_UNPACKED + 1)
+    _check_unpacked(len(contents))
+    if not contents.startswith((*_R_DATA, _R_OBJECT, b"A\n")):
+        raise InputError("this is compressed; unpack it first")
+    import rdata  # Slow to import.
+
+    def dates(seconds: int) -> Callable[[Any, Any], np.ndarray]:
+        def spell(time: float) -> str:
+            start = datetime.datetime(1970, 1, 1)
+            return as_text(start + datetime.timedelta(0, seconds * time)) if time == time else "NA"
+
+        return lambda times, _: np.array([spell(time) for time in _filled(times).tolist()])
+
+    classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": dates(86400), "POSIXct": dates(1)}
+    return rdata.conversion.convert(rdata.parser.parse_data(contents), classes)
+
+
+def _filled(values: Any) -> np.ndarray:
+    """Numbers, with NaN for R's NA."""
+    return np.ma.filled(np.ma.asanyarray(values).astype(float), np.nan)
+
+
+def _tables(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
+    """The data frames, matrices and vectors in a variable, with those of lists and structs."""
+    if isinstance(value, Mapping):
+        for key in value:
+            try:
+                yield from _tables(value[key], f"{name}.{key}" if name else str(key))
+            except ValueError:  # A pickled entry of an .npz file.
+                continue
+    elif hasattr(value, "toarray"):
+        yield name, value.toarray()
+    elif hasattr(value, "columns") or (hasattr(value, "dtype") and value.dtype.kind in "biuf"):
+        yield name, value
+
+
+def _choose(tables: dict[str, Any], wanted: str | None) -> tuple[Iterator[list[str]], tuple]:
+    """The table asked for, or else the only one, or the only one that is no vector."""
+    if not tables:
+        raise InputError("it holds no table, and is not an array of numbers")
+    if wanted is None:
+        names = [name for name, table in tables.items() if sum(n > 1 for n in table.shape) > 1]
+        wanted, *others = names or tables
+        if others:
+            listed = ", ".join(map(quoted, list(tables)[:20]))
+            raise InputError(f"it holds {listed}; choose one, as in {pasted('object', wanted)}")
+    elif wanted not in tables:
+        raise unknown("object", wanted, map(printable, tables))
+    table = tables[wanted]
+    if (
+        table.ndim > 2
+        or not 0 < table.size <= MOST_CELLS
+        or max((0, *table.shape[1:])) > MOST_COLUMNS
+    ):
+        raise InputError(
+            f"it holds values of shape {table.shape}, and must hold 1 to {MOST_CELLS:,} in one or "
+            f"two dimensions, with up to {MOST_COLUMNS:,} columns"
+        )
+    note = f"Read the object {quoted(wanted)}, of {len(tables)}; --object chooses another."
+    return _rows(table), (note,) if len(tables) > 1 else ()
+
+
+def _rows(table: Any) -> Iterator[list[str]]:
+    """A pandas DataFrame, an xarray DataArray or an array, as R's write.csv would save it."""
+    if hasattr(table, "columns"):
+        names = table.index if table.index.dtype.kind not in "iu" else None
+        headings, values = table.columns, table.to_numpy(object)
+    else:
+        labels = [table.indexes.get(axis) for axis in getattr(table, "dims", ())]
+        names, headings = [*labels, None, None][:2]
+        values = np.atleast_1d(_filled(getattr(table, "values", table)))
+    if headings is not None:
+        yield ([] if names is None else [""]) + list(map(str, headings))
+    for index, row in enumerate(values.reshape(len(values), -1)):
+        # Written with decimals, a first row of numbers cannot pass for a header.
+        cells = [as_text(v) if headings is not None else _exact(v) for v in row.tolist()]
+        yield cells if names is None else [str(names[index]), *cells]
+
+
+def _exact(value: float) -> str:
+    text = as_text(value)
+    return f"{text}.0" if text.isdigit() else text
+
+
+def _batches(rows: Iterator[list[str]]) -> Iterator[Batch]:
+    first = 1
+    while some := list(itertools.islice(rows, 100)):
+        yield Batch.of(range(first, first + len(some)), some)
+        first += len(some)

@@ -1,13 +1,15 @@
 """Find the block of numbers among a file's titles, headers and footnotes."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache, cached_property
 from itertools import takewhile
 
 from ecostab.base.text import quoted
-from ecostab.tables.cells import as_name, is_missing, is_number, is_text
-from ecostab.tables.grid import SPACES, Grid, Row
+from ecostab.tables.cells import as_name, is_missing, is_number, is_text, pasted
+from ecostab.tables.grid import Grid, Row
+from ecostab.tables.text import SPACES
 
 HEADINGS = {
     "growth": {
@@ -15,9 +17,12 @@ HEADINGS = {
         "intrinsicgrowthrate", "rate", "mu", "μ",
     },
     "capacity": {"k", "ki", "capacity", "capacities", "carryingcapacity", "carryingcapacities"},
+    "fecundity": {"lambda", "lambdai", "λ", "fecundity"},
     "start": {"start", "n0", "initial", "initialdensity"},
 }  # fmt: skip
 """The headings under which each value per species is found without being asked for."""
+
+FOR_ANNUALS = "for annual plants, add --dynamics beverton-holt"
 
 
 @dataclass(frozen=True)
@@ -28,13 +33,14 @@ class Block:
     body: list[Row]
     below: list[Row]
 
-    @property
+    @cached_property
     def columns(self) -> list[int]:
         """Those in which the body has anything."""
         return sorted({index for row in self.body for index, cell in enumerate(row) if cell})
 
     def holds_text(self, column: int) -> bool:
-        return 2 * sum(is_text(row[column]) for row in self.body) > len(self.body)
+        top = self.body[:2000]
+        return 2 * sum(is_text(row[column]) for row in top) > len(top)
 
     def headers(self) -> list[Row]:
         """The possible headers, each moved right if it is a cell short, as R writes them."""
@@ -66,22 +72,38 @@ class Block:
                 raise self.grid.error("the species has no name", row, column)
             if name in lines:
                 message = f"{quoted(name)} is already the name at line {lines[name]}"
-                raise self.grid.error(message, row, column)
+                raise self.grid.error(message + self.advice_on_repeats([column]), row, column)
             lines[name] = row.line
         return list(lines)
+
+    def advice_on_repeats(self, keys: Sequence[int]) -> str:
+        """The `--where` that picks one of several tables that share a file, if there is one."""
+        header = next(iter(self.headers()), Row(0, []))
+        levels = {c: {row[c] for row in self.body} for c in self.columns if c not in keys}
+        few = [c for c in levels if header[c] and 2 * len(levels[c]) <= len(self.body)]
+        rows, conditions = self.body, []
+        for column in sorted(few, key=lambda c: (not self.holds_text(c), len(levels[c])))[:20]:
+            distinct = {tuple(row[c] for c in keys) for row in rows}
+            if len({tuple(row[c] for c in (*keys, column)) for row in rows}) > len(distinct):
+                value = rows[0][column]
+                rows = [row for row in rows if row[column] == value]
+                conditions.append(pasted("where", f"{header[column]}={value}"))
+        return f"; choose one set of rows, as in {' '.join(conditions)}" if conditions else ""
 
 
 def find_block(grid: Grid) -> Block:
     """The rows from the first to the last that are mostly numbers, and their like around them."""
     rows = grid.rows
-    counts = [sum(map(is_number, row.cells[:60])) for row in rows]
+    numeric = cache(is_number)
+    counts = [sum(map(numeric, row.cells[:60])) for row in rows]
     if not any(counts):
         raise grid.error("found no numbers; the first row is " + quoted(" ".join(rows[0].cells)))
     tally = Counter(filter(None, counts))
     usual = max(tally, key=lambda count: (tally[count], count))
     widths = Counter(row.width for row, count in zip(rows, counts, strict=True) if count == usual)
     width = widths.most_common(1)[0][0]
-    words = min(sum(map(is_text, row.cells[:60])) for row in rows if row.width == width)
+    worded = cache(is_text)
+    words = min(sum(map(worded, row.cells[:60])) for row in rows if row.width == width)
 
     def is_like_data(index: int) -> bool:
         """A row with gaps or slips must stay in the block, so that the error can name them."""

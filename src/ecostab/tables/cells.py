@@ -2,14 +2,18 @@
 
 import math
 import re
+import shlex
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Literal
 
 from ecostab.base.text import printable
 
 DecimalMark = Literal[".", ",", "either"]
 """`either` takes both, and refuses a number such as 1,234 that could mean two things."""
+
+UNCOMPUTED = "#FORMULA!"
+"""Stands for a workbook's formula that has no stored value."""
 
 _MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "missing", "nd", "-", ".", "?"}
 _SIGNS = str.maketrans(
@@ -18,6 +22,7 @@ _SIGNS = str.maketrans(
     | dict(zip("０１２３４５６７８９．", "0123456789.", strict=True))
 )
 _PLAIN = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_PLAIN_COMMA = re.compile(r"-?[0-9]+(?:,[0-9]+)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ .,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
 _TWO_MEANINGS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _FRACTION = re.compile(r"([+-]?[0-9]{1,9})/([1-9][0-9]{0,8})")
@@ -36,7 +41,7 @@ def is_missing(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    return to_number(cell, ".") is not None
+    return to_number(cell, ".") is not None or cell == UNCOMPUTED
 
 
 def is_text(cell: str) -> bool:
@@ -49,7 +54,13 @@ def is_whole(cell: str) -> bool:
 
 def to_number(cell: str, mark: DecimalMark) -> float | None:
     """The finite number in a cell, or None."""
-    value = float(cell) if mark == "." and _PLAIN.fullmatch(cell) else _spelled(cell, mark)
+    value: float | None
+    if mark == "." and _PLAIN.fullmatch(cell):
+        value = float(cell)
+    elif mark == "," and _PLAIN_COMMA.fullmatch(cell):
+        value = float(cell.replace(",", "."))
+    else:
+        value = _spelled(cell, mark)
     return value if value is not None and math.isfinite(value) else None
 
 
@@ -100,6 +111,27 @@ def heading_key(heading: str) -> str:
     if heading.startswith("="):
         return heading
     return name_key(re.sub(r"(?<=\S)\s*[(\[][^()\[\]]*[)\]]$", "", heading))
+
+
+def words(heading: str) -> set[str]:
+    """The words of a heading such as `focal_sp`, `trapNights` or `Rain (mm)`, in lower case."""
+    return set(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold()))
+
+
+def split_names(written: object, whole: Collection[str] = ()) -> list[str]:
+    """The names in a list or in `a,b,c`. One of `whole` may itself hold a comma."""
+    if isinstance(written, list | tuple):
+        parts = list(map(str, written))
+    else:
+        text = "" if written is None else str(written)
+        parts = [text] if text in whole else text.split(",")
+    return [name for name in map(as_name, parts) if name]
+
+
+def pasted(option: str, *values: str) -> str:
+    """An option with its values, ready to paste into a shell."""
+    text = shlex.quote(",".join(map(as_name, values)))
+    return f"--{option}={text}" if text.startswith("-") else f"--{option} {text}"
 
 
 def are_positions(names: Sequence[str]) -> bool:

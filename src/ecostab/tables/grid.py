@@ -1,27 +1,41 @@
 """Any file of rows and columns as text cells, each of which knows where it stands."""
 
-import codecs
-import csv
+import itertools
 import re
-from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
-from ecostab.base.errors import InputError
-from ecostab.base.text import printable, quoted
-from ecostab.tables import binary
-from ecostab.tables.cells import DecimalMark, decimal_mark, is_missing, is_number, tidy, to_number
+import numpy as np
 
-MOST_BYTES = 50_000_000
+from ecostab.base.errors import InputError, unknown
+from ecostab.base.text import counted, printable, quoted
+from ecostab.tables.binary import read_binary
+from ecostab.tables.cells import (
+    UNCOMPUTED,
+    DecimalMark,
+    as_name,
+    decimal_mark,
+    is_missing,
+    is_number,
+    is_whole,
+    match_names,
+    pasted,
+    split_names,
+    tidy,
+    to_number,
+)
+from ecostab.tables.options import FILE_OPTIONS
+from ecostab.tables.text import COMMENT, MOST_COLUMNS, SPACES, Batch, read_text
 
-SPACES = " "
-_DELIMITERS = ("\t", ";", ",", "|")
-_COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|[0-9,;\t])|%\s|%%|//)")
-_WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?=\s|$)|\'([^\']*)\'(?=\s|$)|([^ \t]+)')
-_UNSPLIT = re.compile(r"[0-9][\t;,|]|[\t;,|] ?[-−]?[0-9]|(?:^| )[-−]?[0-9.]+ (?:.* )?[-−]?[0-9.]+$")
-_R_INDICES = re.compile(r"^\s*\[[0-9]+,\](?=\s)|^(?:\s*\[,[0-9]+\])+\s*$")
-_BRACKETS = re.compile(r"^(?:(?:np\.)?array\()?[\s\[]*\[(?=\s*[-+0-9.][^\]]*\][\],;)\s]*$)")
+MOST_BYTES = 100_000_000
+TOP_ROWS = 1200
+
+_TOP_CELLS = 1_500_000
+_NINES = re.compile(r"(-99+|999+)(\.9+)?")
 
 
 @dataclass(frozen=True)
@@ -50,17 +64,150 @@ Cell = tuple[Row, int]
 
 
 @dataclass(frozen=True)
+class FileOptions:
+    """The options that every reader takes, as in `options.FILE_OPTIONS`."""
+
+    where: Any = None
+    """`COLUMN=VALUE,VALUE`, several parted by semicolons or in a list, or a dict."""
+    na: Any = None
+    sheet: str | None = None
+    object: str | None = None
+
+    @classmethod
+    def among(cls, options: Mapping[str, Any]) -> "FileOptions":
+        return cls(**{name: options.get(name) for name in FILE_OPTIONS})
+
+    def conditions(self) -> list[tuple[str, Any]]:
+        """The column and the values of each condition."""
+        if isinstance(self.where, Mapping):
+            return [(as_name(str(column)), values) for column, values in self.where.items()]
+        listed = self.where if isinstance(self.where, list | tuple) else [self.where or ""]
+        texts = [text for each in listed for text in re.split(r";(?=[^;=]+=)", str(each)) if text]
+        parts = [text.partition("=") for text in texts]
+        for text, (column, _, values) in zip(texts, parts, strict=True):
+            if not column.strip() or not values.strip():
+                raise InputError(f"--where: {quoted(text)} is not of the form COLUMN=VALUE")
+        return [(as_name(column), values) for column, _, values in parts]
+
+
+@dataclass(frozen=True, eq=False)
 class Grid:
-    """The rows of a file that are neither blank nor comments."""
+    """The rows of a file that are neither blank nor comments.
+
+    Each distinct text is kept once and cells are indices of it, so a million rows stay small.
+    """
 
     name: str
-    rows: list[Row]
+    texts: list[str]
+    """The first is empty."""
+    codes: np.ndarray
+    """The index in `texts` of every cell in the file, row after row."""
+    starts: np.ndarray
+    lengths: np.ndarray
+    lines: np.ndarray
+    """Each row's first place in `codes`, number of cells, and line in the file."""
     mark: DecimalMark = "."
     delimiter: str | None = None
     """None for a file that is not text."""
     commented: Row | None = None
-    """The comment just above the first row, where NumPy puts a header."""
+    """The comment just above the first row, where NumPy and QIIME put a header."""
+    gap_codes: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    filtered: Mapping[str, int] = field(default_factory=dict)
+    """The columns that `where` has used, by the user's names for them."""
+    whole: bool = True
+    """False if only the top of a longer file was read."""
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def row(self, index: int) -> Row:
+        codes = self.codes[self.starts[index] :][: self.lengths[index]].tolist()
+        return Row(int(self.lines[index]), [self.texts[code] for code in codes])
+
+    def top(self, count: int) -> list[Row]:
+        return [self.row(index) for index in range(min(count, len(self)))]
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        return self.top(len(self))
+
+    def cells(self, columns: Sequence[int]) -> np.ndarray:
+        """The codes in some columns, with shape (rows, columns)."""
+        offsets = np.array(columns, int)
+        found = self.codes.take(self.starts[:, None] + offsets, mode="clip")
+        found[offsets >= self.lengths[:, None]] = 0
+        return found
+
+    def only(self, rows: np.ndarray | slice) -> "Grid":
+        """The grid with just these rows."""
+        return replace(
+            self, starts=self.starts[rows], lengths=self.lengths[rows], lines=self.lines[rows]
+        )
+
+    def _locate(self, name: str) -> tuple[Row, int, int] | None:
+        """The row with this heading, the heading's place in it, and the column under it."""
+        top = [*self.top(min(100, 5 + 200_000 // self.lengths.max())), self.commented]
+        usual = Counter(self.lengths[:TOP_ROWS][::-1].tolist()).most_common(1)[0][0]
+        for row in sorted(filter(None, top), key=lambda row: 2 * sum(map(bool, row)) <= usual):
+            if (place := match_names([name], row.cells)[0]) is not None:
+                return row, place, place + (len(row.cells) == usual - 1)  # R omits a heading.
+        return None
+
+    def without(self, written: object) -> "Grid":
+        """The grid with these columns emptied, and those in which `where` left one value."""
+        codes, excluded = self.codes.copy(), split_names(written, self.texts[:5000])
+        for name in [*excluded, *self.filtered]:
+            if not (found := self._locate(name)):
+                raise self.error(f"--exclude: there is no column {quoted(name)}")
+            header, place, column = found
+            cells = self.starts[(self.lines > header.line) & (self.lengths > column)] + column
+            if name in excluded or len(set(self.codes[cells].tolist())) == 1:
+                codes[cells] = codes[self.starts[self.lines == header.line] + place] = 0
+        notes = [f"Left out {', '.join(map(quoted, excluded))}."] if excluded else []
+        return replace(self, codes=codes, notes=(*self.notes, *notes))
+
+    def where(self, options: FileOptions) -> "Grid":
+        """The grid under those conditions for which it has a column."""
+        grid = self
+        for name, written in options.conditions():
+            if not (found := self._locate(name)):
+                continue
+            header, _, column = found
+            codes, below = grid.cells([column])[:, 0], grid.lines > header.line
+            held = {as_name(self.texts[code]): code for code in np.unique(codes[below]).tolist()}
+            kept: list[int] = []
+            values = split_names(written, held)
+            for value in values:
+                if not (same := [held[text] for text in held if self._same(text, value)]):
+                    raise self.error(f"--where {name}: {unknown('value', value, [*held][:30])}")
+                kept += same
+            chosen = below & np.isin(codes, kept)
+            note = f"Kept {counted(chosen.sum(), 'row')} where {name} = {', '.join(values)}."
+            grid = replace(
+                grid.only(chosen | ~below),
+                notes=(*grid.notes, note),
+                filtered={**grid.filtered, name: column},
+            )
+        return grid
+
+    def _same(self, cell: str, written: str) -> bool:
+        value = to_number(written, ".")
+        return cell == written or (value is not None and value == to_number(cell, self.mark))
+
+    def find_columns(self, option: str, written: object, headings: Sequence[str]) -> list[int]:
+        """The columns that an option names, by their headings or else by numbers from 1."""
+        names, found = split_names(written, headings), []
+        for name, column in zip(names, match_names(names, headings), strict=True):
+            if column is None and is_whole(name) and len(name) < 7:
+                column = int(name) - 1 if 0 < int(name) <= len(headings) else None
+            if column is None:
+                known = [as_name(heading) or str(n) for n, heading in enumerate(headings[:30], 1)]
+                raise self.error(f"--{option}: {unknown('column', name, known)}")
+            if column in found:
+                raise self.error(f"--{option}: the column {quoted(name)} is named twice")
+            found.append(column)
+        return found
 
     def error(self, message: str, row: Row | None = None, column: int | None = None) -> InputError:
         """An error that names the file, and the line and column if they are given."""
@@ -71,32 +218,90 @@ class Grid:
             place.append(f"column {column + 1}")
         return InputError(f"{', '.join(place)}: {message}")
 
-    def number(self, row: Row, column: int, what: str, advice: str = "") -> float:
-        """The number in a cell. An error says `what` it stands for, with `advice` if missing."""
-        cell = row[column]
+    @cached_property
+    def _gap_values(self) -> set[float | None]:
+        return {None, *(to_number(code, ".") for code in self.gap_codes)}
+
+    def value(self, cell: str) -> float | None:
+        """The number in a cell, or None for a gap or anything else."""
         value = to_number(cell, self.mark)
-        if value is not None:
+        return None if value in self._gap_values else value
+
+    def values(self, codes: np.ndarray) -> np.ndarray:
+        """The numbers in many cells, with NaN where `value` has none."""
+        used = np.flatnonzero(np.bincount(codes.ravel(), minlength=len(self.texts)))
+        numbers = np.full(len(self.texts), np.nan)
+        found = (self.value(self.texts[code]) for code in used.tolist())
+        numbers[used] = np.fromiter((np.nan if v is None else v for v in found), float)
+        return numbers[codes]
+
+    def is_gap(self, cell: str) -> bool:
+        number = to_number(cell, self.mark)
+        return is_missing(cell) if number is None else number in self._gap_values
+
+    def number(self, row: Row, column: int, what: str, advice: str = "") -> float:
+        """The number in a cell. An error says `what` it stands for, with `advice` for a gap."""
+        cell = row[column]
+        if (value := self.value(cell)) is not None:
             return value
-        if is_missing(cell):
+        if self.is_gap(cell):
             problem = f"is {quoted(cell) if cell else 'empty'}{advice}"
+        elif cell == UNCOMPUTED:
+            problem = "is a formula with no stored value; open the workbook and save it again"
         elif is_number(cell):
             problem = f"is {quoted(cell)}, with either decimals or thousands; write it plainly"
         else:
             problem = f"is {quoted(cell)}, which is not a finite number"
+            problem += f"; if it marks a gap, add {self.na_option(cell[:40])}"
         raise self.error(f"{what} {problem}", row, column)
 
+    def na_option(self, *cells: str) -> str:
+        """The `--na` that would also take these cells for gaps."""
+        return pasted("na", *self.gap_codes, *cells)
 
-def read_grid(path: str | Path, sheet: str | None = None) -> Grid:
-    """Read delimited text in any common encoding, a sheet of an .xlsx file, or a .npy array."""
+    def refuse_gap_codes(self, values: np.ndarray) -> None:
+        """Raise `InputError` if a run of nines, such as −99, dwarfs all the other values."""
+        distinct = np.unique(values[np.isfinite(values)])
+        ends = np.unique([*distinct[:3], *distinct[-3:]])
+        nines = [value for value in ends if _NINES.fullmatch(f"{value:.15g}")]
+        others = np.abs(distinct[~np.isin(distinct, nines)]).max(initial=0)
+        codes = [f"{v:.15g}" for v in nines if abs(v) > (3 if v < 0 else 10) * others > 0]
+        if codes and "none" not in self.gap_codes:
+            raise self.error(
+                f"{codes[0]} is far from every other value, and looks like a code for a gap; add "
+                f"{self.na_option(*codes)}, or {self.na_option('none')} if it is a true value"
+            )
+
+
+def check_conditions(options: FileOptions, used: Iterable[str], file: str) -> None:
+    """Raise `InputError` for a condition whose column is not among those `used`."""
+    if unused := {name for name, _ in options.conditions()} - set(used):
+        raise InputError(f"{file}: --where: there is no column {quoted(min(unused))}")
+
+
+def read_grid(path: str | Path, options: FileOptions, top_only: bool = False) -> Grid:
+    """Read text, a workbook or a file of arrays. The caller applies `where`."""
     contents = _contents(path)
     name = printable(Path(path).name)
+    sheet, variable = (None if o is None else str(o) for o in (options.sheet, options.object))
     try:
-        grid = _parse(name, contents, sheet)
+        if binary := read_binary(contents, sheet, variable):
+            delimiter, (batches, notes) = None, binary
+        else:
+            notes, (delimiter, batches) = (), read_text(contents)
+        del contents
+        grid = _collect(name, batches, top_only)
     except InputError as error:
         raise InputError(f"{name}: {error}") from error.__cause__
-    if not grid.rows:
+    grid = _without_comments(replace(grid, delimiter=delimiter, notes=notes))
+    if not len(grid):
         raise grid.error("the file holds no data")
-    return grid
+    codes = split_names(options.na)
+    if words := {code.casefold() for code in codes if not is_number(code)} - {"none"}:
+        grid = replace(grid, texts=["NA" if t.casefold() in words else t for t in grid.texts])
+    marked = [text for mark in ",." for text in [t for t in grid.texts if mark in t][:20_000]]
+    mark = decimal_mark(marked, semicolons=delimiter == ";")
+    return replace(grid, mark=mark, gap_codes=tuple(codes))
 
 
 def _contents(path: str | Path) -> bytes:
@@ -114,117 +319,40 @@ def _contents(path: str | Path) -> bytes:
     return contents
 
 
-def _parse(name: str, contents: bytes, sheet: str | None) -> Grid:
-    notes: tuple[str, ...] = ()
-    if contents.startswith(binary.ZIP):
-        table, notes = binary.read_sheet(contents, sheet)
-    elif sheet is not None:
-        raise InputError("only an .xlsx file has sheets")
-    elif contents.startswith(binary.NPY):
-        table = binary.read_array(contents)
-    else:
-        return _parse_text(name, _decode(contents))
-    rows = [Row(line, [tidy(cell) for cell in cells]) for line, cells in enumerate(table, start=1)]
-    rows = [row for row in rows if row.width and not _COMMENT.match(row[0])]
-    return Grid(name, rows, _mark_of(rows, semicolons=False), notes=notes)
+def _collect(name: str, batches: Iterator[Batch], top_only: bool) -> Grid:
+    index: dict[str, int] = defaultdict(itertools.count(1).__next__, {"": 0})
+    codes, lengths, lines = ([np.zeros(0, np.int32)] for _ in range(3))
+    whole = True
+    for batch in batches:
+        if top_only and (sum(map(len, lines)) > TOP_ROWS or sum(map(len, codes)) > _TOP_CELLS):
+            whole = False
+            break
+        if (widest := max(batch.lengths, default=0)) > MOST_COLUMNS:
+            raise InputError(f"a row has {widest:,} cells, and the limit is {MOST_COLUMNS:,}")
+        codes.append(np.fromiter(map(index.__getitem__, batch.cells), np.int32))
+        lengths.append(np.array(batch.lengths, np.int32))
+        lines.append(np.fromiter(batch.lines, np.int32))
+    cells, sizes = np.concatenate(codes), np.concatenate(lengths)
+    texts = list(map(tidy, index))
+    if texts != list(index):
+        index = defaultdict(itertools.count().__next__)
+        cells = np.fromiter(map(index.__getitem__, texts), np.int32)[cells]
+        texts = list(index)
+    grid = Grid(name, texts, cells, np.cumsum(sizes) - sizes, sizes, np.concatenate(lines))
+    grid = grid.only(sizes > 0)
+    filled = np.maximum.reduceat(cells, grid.starts) > 0
+    return replace(grid.only(filled), whole=whole)
 
 
-def _decode(contents: bytes) -> str:
-    binary.refuse_other_formats(contents)
-    encodings = ["utf-8-sig", "cp1252", "latin-1"]
-    if contents.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encodings = ["utf-32"]
-    elif contents.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif contents.count(0) > len(contents) / 3:
-        encodings = [
-            "utf-16-le" if contents[1::2].count(0) > contents[::2].count(0) else "utf-16-be"
-        ]
-    for encoding in encodings:
-        try:
-            text = contents.decode(encoding).rstrip("\x1a\0")
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text
-    raise InputError("this is not a text, .xlsx or .npy file")
-
-
-def _parse_text(name: str, text: str) -> Grid:
-    lines: list[tuple[int, str]] = []
-    comment, delimiter = None, None
-    for number, line in _lines(text):
-        if declared := re.fullmatch(r'"?sep=(.)"?', line):
-            delimiter = declared[1]
-        elif marker := _COMMENT.match(line.removeprefix('"')):
-            comment = comment if lines else (number, line[marker.end() :].lstrip())
-        elif line.strip():
-            lines.append((number, _bare(line)))
-    delimiter = delimiter or _delimiter([line for _, line in lines[:60] + lines[60:][-20:]])
-    rows = [Row(number, _split(line, delimiter)) for number, line in lines]
-    rows = [row for row in rows if row.width]
-    commented = Row(comment[0], _split(comment[1], delimiter)) if comment else None
-    return Grid(name, rows, _mark_of(rows, delimiter == ";"), delimiter, commented)
-
-
-def _lines(text: str) -> Iterator[tuple[int, str]]:
-    """Numbered lines, joined where a quoted cell runs over a few of them."""
-    lines = re.split(r"\r*\n|\r", text)
-    index = 0
-    while index < len(lines):
-        first = index
-        if lines[first].count('"') % 2 and re.search(r'(?:^|[\t;,])"[^"]*$', lines[first]):
-            ahead = range(first + 1, min(first + 6, len(lines)))
-            index = next((later for later in ahead if '"' in lines[later]), first)
-            if not re.match(r'[^"]*"(?:$|[\t;,])', lines[index]):
-                index = first
-        yield first + 1, " ".join(lines[first : index + 1])
-        index += 1
-
-
-def _bare(line: str) -> str:
-    """A line without a comment at its end, or the brackets of a matrix that R or NumPy print."""
-    line = _R_INDICES.sub("", line)
-    if "#" in line and '"' not in line:
-        line = re.sub(r"(?<=[0-9])[ \t]+# .*", "", line)
-    if opening := _BRACKETS.match(line):
-        inner = line[opening.end() :].partition("]")[0]
-        if all(map(is_number, inner.replace(",", " ").split())) and not inner.endswith(","):
-            return inner
-    return line
-
-
-def _split(line: str, delimiter: str) -> list[str]:
-    if delimiter == SPACES:
-        words = ("".join(parts) for parts in _WORD.findall(line))
-        return [tidy(word.replace('\\"', '"').replace('""', '"')) for word in words]
-    cells = line.split(delimiter)
-    if '"' in line and len(line) < csv.field_size_limit():
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    return [tidy(cell) for cell in cells]
-
-
-def _delimiter(lines: list[str]) -> str:
-    """The one that cuts most lines into rows of one length, with no numbers stuck together."""
-
-    def merit(delimiter: str) -> tuple[int, int]:
-        rows = [_split(line[:100_000], delimiter) for line in lines]
-        clean = [row for row in rows if not any(map(_is_unsplit, row[:60]))]
-        lengths = Counter(len(row) for row in clean if any(map(is_number, row[:60])))
-        count, length = max(((count, length) for length, count in lengths.items()), default=(0, 1))
-        divided = sum(len(row) > 1 and any(map(is_number, row[:60])) for row in rows)
-        return count * (length > 1), len(clean) + divided
-
-    # Spaces also part the words of a name or a title, so they must do better than the others.
-    best = max(_DELIMITERS, key=merit)
-    return SPACES if merit(SPACES)[0] > merit(best)[0] else best
-
-
-def _is_unsplit(cell: str) -> bool:
-    return bool(_UNSPLIT.search(cell[:400])) and not is_number(cell)
-
-
-def _mark_of(rows: list[Row], semicolons: bool) -> DecimalMark:
-    if not any("," in cell for row in rows for cell in row.cells):
-        return "."
-    return decimal_mark({cell for row in rows for cell in row.cells}, semicolons)
+def _without_comments(grid: Grid) -> Grid:
+    firsts = grid.cells([0])[:, 0]
+    codes = [c for c in np.unique(firsts).tolist() if COMMENT.match(grid.texts[c] + " ")]
+    comments = np.isin(firsts, codes)
+    if "#" in grid.texts and grid.delimiter != SPACES:  # It may head a column of row numbers.
+        comments &= (firsts != grid.texts.index("#")) | (grid.cells([1])[:, 0] == 0)
+    if comments.all() or not comments[0]:
+        return grid.only(~comments)
+    last = grid.row(int(np.argmin(comments)) - 1)
+    first = tidy(last[0].lstrip("#%/"))
+    cells = [first, *last.cells[1:]] if first or grid.delimiter != SPACES else last.cells[1:]
+    return replace(grid.only(~comments), commented=Row(last.line, cells))

@@ -3,9 +3,11 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from ecostab.base.errors import InputError
 from ecostab.base.text import counted, quoted
 from ecostab.tables.block import HEADINGS, Block, find_block
 from ecostab.tables.cells import (
@@ -17,9 +19,11 @@ from ecostab.tables.cells import (
     is_whole,
     match_names,
     name_key,
+    pasted,
     to_number,
 )
-from ecostab.tables.grid import Cell, Grid, Row, read_grid
+from ecostab.tables.grid import Cell, FileOptions, Grid, Row, read_grid
+from ecostab.tables.options import ARRAY_OPTIONS, check_options
 from ecostab.tables.pairs import find_pairs, pair_cells
 
 MOST_SPECIES = 500
@@ -41,63 +45,96 @@ class MatrixTable:
     orientation: tuple[str, str]
     """What the file calls the first and the second index."""
     notes: list[str]
+    roles: dict[int, str]
+    """What each of the file's columns holds, but for those in `extras`."""
 
 
 @dataclass
 class _Layout:
     names: list[str]
     cells: list[list[Cell | None]]
-    extras: dict[str, list[Cell]] = field(default_factory=dict)
+    extras: dict[str, list[Cell]]
+    roles: dict[int, str]
     orientation: tuple[str, str] = ("row", "column")
     notes: list[str] = field(default_factory=list)
 
 
-def read_matrix(
-    path: str | Path,
-    sheet: str | None = None,
-    missing: float | None = None,
-    expected: Collection[str] = (),
-) -> MatrixTable:
-    """Read a matrix. `missing` fills its gaps, and `expected` names columns beside it."""
-    grid = read_grid(path, sheet)
-    block = find_block(grid)
+def read_matrix(path: str | Path, expected: Collection[str] = (), **options: Any) -> MatrixTable:
+    """Read a matrix with the options of `ARRAY_OPTIONS`, but leave transposing to the caller.
+
+    `expected` names columns beside it. The caller checks that every condition was used.
+    """
+    check_options(options, ARRAY_OPTIONS)
+    block = matrix_block(path, options)
     known = {*map(heading_key, expected)}.union(*HEADINGS.values())
-    if pairs := find_pairs(block):
+    if pairs := find_pairs(block, options.get("columns")):
         layout = _Layout(*pair_cells(*pairs, known, MOST_SPECIES))
     else:
         layout = _square(block, known)
+    grid, names = block.grid, layout.names
+    notes = [*grid.notes, *layout.notes]
+    values = read_entries(grid, layout.cells, (names, names), options.get("missing"), notes)
+    return MatrixTable(grid, names, values, layout.extras, layout.orientation, notes, layout.roles)
 
-    names, gaps = layout.names, 0
-    values = np.empty((len(names), len(names)))
-    for i, cells in enumerate(layout.cells):
-        for j, cell in enumerate(cells):
+
+def matrix_block(path: str | Path, options: dict[str, Any]) -> Block:
+    """The block of numbers. A file too long or wide for a matrix is refused from its top."""
+    file = FileOptions.among(options)
+    grid = read_grid(path, file, top_only=True)
+    limit = f"and the limit is {MOST_SPECIES} species"
+    if grid.lengths.max() > 2 * MOST_SPECIES:
+        raise grid.error(f"a row has {grid.lengths.max():,} cells, {limit}")
+    if len(grid) > 2 * MOST_SPECIES:
+        top = find_block(grid.only(slice(2 * MOST_SPECIES)))
+        is_stacked = file.conditions() and len(top.columns) > 2
+        if not is_stacked and not find_pairs(top, options.get("columns")):
+            count = f"{len(grid):,}" if grid.whole else f"over {len(grid):,}"
+            advice = top.advice_on_repeats([c for c in top.columns if top.holds_text(c)][:1])
+            raise grid.error(f"it has {count} rows and is no list of pairs, {limit}{advice}")
+    grid = (grid if grid.whole else read_grid(path, file)).where(file)
+    if len(grid) > MOST_SPECIES * (MOST_SPECIES + 10):
+        raise grid.error(f"it has {len(grid):,} rows, {limit}; --where can choose some")
+    return find_block(grid.without(options.get("exclude")))
+
+
+def read_entries(
+    grid: Grid,
+    cells: Sequence[Sequence[Cell | None]],
+    names: tuple[Sequence[str], Sequence[str]],
+    missing: object,
+    notes: list[str],
+) -> np.ndarray:
+    """The numbers in rows of cells, with `missing` for gaps. `names` are the rows' and columns'."""
+    filler = None if missing is None else to_number(str(missing).strip(), ".")
+    if missing is not None and filler is None:
+        raise InputError(f"missing: {quoted(missing)} is not a finite number")
+    values = np.full((len(names[0]), len(names[1])), np.nan)
+    for i, row in enumerate(cells):
+        for j, cell in enumerate(row):
             text = cell[0][cell[1]] if cell else ""
-            value = to_number(text, grid.mark)
-            if value is None and missing is not None and is_missing(text):
-                value, gaps = missing, gaps + 1
-            elif value is None:
-                what = f"the entry for {quoted(names[i])} and {quoted(names[j])}"
+            if (value := grid.value(text)) is not None:
+                values[i, j] = value
+            elif filler is None or not grid.is_gap(text):
+                what = f"the entry for {quoted(names[0][i])} and {quoted(names[1][j])}"
                 if cell is None:
                     raise grid.error(f"no line gives {what}; add it, or use --missing")
-                value = grid.number(*cell, what, _ADVICE)
-            values[i, j] = value
-    notes = [*grid.notes, *layout.notes]
-    if gaps:
-        notes.append(f"Took {counted(gaps, 'gap')} for {missing:g}.")
-    return MatrixTable(grid, names, values, layout.extras, layout.orientation, notes)
+                grid.number(*cell, what, _ADVICE)
+    grid.refuse_gap_codes(values)
+    if gaps := int(np.isnan(values).sum()):
+        notes.append(f"Took {counted(gaps, 'gap')} for {filler:g}.")
+    return np.nan_to_num(values, nan=filler or 0.0)
 
 
 def _square(block: Block, known: set[str]) -> _Layout:
     grid = block.grid
-    if _starts_with_numbered_header(block):
-        block = block.without_first_row()
+    block = without_numbered_header(block)
+    label = _name_column(block)
+    names = block.names(label) if label is not None else []
     if len(block.body) > MOST_SPECIES + len(HEADINGS):
         raise grid.error(
             f"it has {len(block.body):,} rows, and the limit is {MOST_SPECIES} species"
         )
-    label = _name_column(block)
     columns = [c for c in block.columns if c != label and not _is_aside(block, c, label)]
-    names = block.names(label) if label is not None else []
     header = _header(block, names, columns)
     if header:
         # A heading over nothing but gaps is still a column.
@@ -138,11 +175,25 @@ def _square(block: Block, known: set[str]) -> _Layout:
         if heading_key(heading) not in known and (not expected or min(order) < index < max(order)):
             problem = f"{quoted(heading)} has a column but no row" if heading else "a stray column"
             where = header if heading else next(row for row in rows if row[columns[index]])
-            raise grid.error(f"{problem}; the matrix must be square", where, columns[index])
+            others = [
+                headings[index] for index in spare if heading_key(headings[index]) not in known
+            ]
+            advice = f", so leave it out with {pasted('exclude', *others)}" if heading else ""
+            raise grid.error(f"{problem}; the matrix must be square{advice}", where, columns[index])
     extras = {headings[index]: [(row, columns[index]) for row in rows] for index in spare}
     extras |= {name: [(row, columns[i]) for i in order] for name, row in rows_aside.items()}
     cells: list[list[Cell | None]] = [[(row, columns[index]) for index in order] for row in rows]
-    return _Layout(names, cells, extras, notes=notes)
+    roles = {columns[index]: "entries" for index in order}
+    return _Layout(
+        names, cells, extras, roles | ({} if label is None else {label: "names"}), notes=notes
+    )
+
+
+def without_numbered_header(block: Block) -> Block:
+    first = block.body[0]
+    has_corner = not first[0] and first.width > 1 and are_positions(first.cells[1 : first.width])
+    is_header = _starts_with_numbered_header(block) or (has_corner and block.body[-1][0] != "")
+    return block.without_first_row() if is_header and len(block.body) > 1 else block
 
 
 def _starts_with_numbered_header(block: Block) -> bool:
@@ -166,6 +217,10 @@ def _starts_with_numbered_header(block: Block) -> bool:
 def _name_column(block: Block) -> int | None:
     """The column with the species' names: words if there are any, or else an index."""
     columns = block.columns
+    above = {name_key(cell) for row in block.above for cell in row}
+    for column in filter(block.holds_text, columns[:5]):
+        if all(name_key(row[column]) in above for row in block.body):
+            return column
     for column in (*columns[:3], columns[-1]):
         if block.holds_text(column) and (column == columns[0] or len(columns) > len(block.body)):
             return column
@@ -250,7 +305,8 @@ def _by_position(
         raise block.grid.error("this row has more cells than the others", row, row.width - 1)
     raise block.grid.error(
         f"the matrix must be square, but lines {rows[0].line} to {rows[-1].line} hold "
-        f"{counted(len(rows), 'row')} and {counted(len(order), 'column')} of numbers"
+        f"{counted(len(rows), 'row')} and {counted(len(order), 'column')} of numbers; for a "
+        "list of pairs, add --columns AFFECTED,SOURCE,VALUE"
     )
 
 

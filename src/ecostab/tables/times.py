@@ -5,12 +5,47 @@ import math
 import re
 from collections.abc import Sequence
 
-from ecostab.tables.cells import DecimalMark, to_number
+from ecostab.tables.cells import DecimalMark, to_number, words
 
 _DAY_FIRST = ("%d-%m-%Y", "%d-%m-%y", "%d-%m-%Y-%H:%M", "%d-%m-%Y-%H:%M:%S")
 _MONTH_FIRST = tuple(pattern.replace("%d-%m", "%m-%d") for pattern in _DAY_FIRST)
 _MONTH_NAMED = ("%d-%b-%Y", "%d-%B-%Y", "%d-%b-%y", "%b-%d-%Y", "%B-%d-%Y", "%b-%Y", "%B-%Y")
 _EITHER_WAY = ("%Y-%m-%d", "%Y-%m", *_MONTH_NAMED)
+_MONTHS = (
+    "january", "february", "march", "april", "may", "june", "july", "august", "september",
+    "october", "november", "december",
+)  # fmt: skip
+_SEASONS = {"spring", "summer", "autumn", "fall", "winter"}
+_COUNTED = re.compile(
+    r"(?i)(?:x|t|tp|time|d|day|w|wk|week|month|y|yr|year|h|hour|gen)[ _.]?([0-9]+(?:\.[0-9]+)?)"
+)
+_DATED = re.compile(r"[Xx]?[0-9]+([-./][0-9]+){0,2}")
+
+
+def looks_like_time(label: str) -> bool:
+    """Whether a label is a number, a date, a month, or a count of time such as `day_3`."""
+    plain = _DATED.fullmatch(label) or _COUNTED.fullmatch(label) or month_number(label)
+    return bool(plain) or not math.isnan(_date(label, _MONTH_NAMED))
+
+
+def are_times(labels: Sequence[str]) -> bool:
+    """Whether most of the labels look like times or name seasons."""
+    top = labels[:50]
+    timely = (
+        looks_like_time(label) or label[:1].isdigit() or words(label) & _SEASONS for label in top
+    )
+    return 2 * sum(map(bool, timely)) > len(top)
+
+
+def are_years(labels: Sequence[str]) -> bool:
+    """Whether each label is a year, or a date with one."""
+    return all(re.search(r"(?<![0-9])(?:1[89]|20)[0-9]{2}(?![0-9])", label) for label in labels)
+
+
+def month_number(label: str) -> int:
+    """The number of a month's English name, which may be shortened, or else 0."""
+    found = (n for n, month in enumerate(_MONTHS, 1) if month.startswith(label.lower()))
+    return next(found, 0) if len(label) > 2 else 0
 
 
 def read_times(labels: Sequence[str], mark: DecimalMark) -> list[float] | None:
@@ -18,6 +53,17 @@ def read_times(labels: Sequence[str], mark: DecimalMark) -> list[float] | None:
 
     None if the labels do not show whether the day or the month comes first.
     """
+    if (
+        len(
+            {
+                re.sub(r"[0-9._ ]", "", label.lower())
+                for label in labels
+                if _COUNTED.fullmatch(label)
+            }
+        )
+        > 1
+    ):
+        return [math.nan] * len(labels)  # Days and weeks, say.
     plain = [_number_or_iso_date(label, mark) for label in labels]
     by_day, by_month = (
         [
@@ -38,8 +84,8 @@ def read_times(labels: Sequence[str], mark: DecimalMark) -> list[float] | None:
 
 
 def _number_or_iso_date(label: str, mark: DecimalMark) -> float:
-    # R puts an X before a heading that is a number.
-    number = None if "/" in label else to_number(re.sub(r"^[Xx](?=[0-9])", "", label), mark)
+    counted = _COUNTED.fullmatch(label)
+    number = None if "/" in label else to_number(counted[1] if counted else label, mark)
     if number is not None:
         return number
     try:

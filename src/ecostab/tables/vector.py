@@ -1,5 +1,7 @@
 """Read one number per species, such as growth rates, from a file of its own."""
 
+import os
+import shlex
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -7,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ecostab.base.text import counted, quoted
-from ecostab.tables.block import HEADINGS, Block, find_block
+from ecostab.tables.block import FOR_ANNUALS, HEADINGS, Block, find_block
 from ecostab.tables.cells import (
     are_positions,
     as_name,
@@ -17,19 +19,47 @@ from ecostab.tables.cells import (
     is_whole,
     match_names,
 )
-from ecostab.tables.grid import Cell, Grid, Row, read_grid
+from ecostab.tables.grid import TOP_ROWS, Cell, FileOptions, Grid, Row, read_grid
+
+_OBJECT_FILES = (".mat", ".npz", ".rdata", ".rda")
 
 
-def read_vector(path: str | Path, quantity: str, species: Sequence[str]) -> np.ndarray:
-    """The `quantity` (a key of `HEADINGS`) of each species: by name if the file has names."""
-    grid = _rejoin_decimal_commas(read_grid(path))
+def split_column(written: str | Path) -> tuple[str, str | None]:
+    """The two parts of `FILE:COLUMN`. A file's own name may hold a colon too."""
+    text = os.fspath(written)
+    path, _, column = text.rpartition(":")
+    exists = [os.path.lexists(os.path.expanduser(p)) for p in (text, path)]  # noqa: PTH111
+    return (path, column) if exists == [False, True] else (text, None)
+
+
+def vector_grid(written: str | Path, options: FileOptions) -> tuple[Grid, str | None]:
+    """The grid of `FILE` or `FILE:COLUMN`, and the column. It may also name a file's object."""
+    path, column = split_column(written)
+    if column and path.lower().endswith(_OBJECT_FILES) and options.object is None:
+        variable, _, column = column.partition("$")
+        options = replace(options, object=variable)
+    grid = read_grid(path, options, top_only=not options.conditions()).where(options)
+    if not grid.whole or len(grid) > 20 * TOP_ROWS or grid.lengths.max() > 20 * TOP_ROWS:
+        raise grid.error("it is too large to hold one value for each species")
+    return _rejoin_decimal_commas(grid.without(None)), column or None
+
+
+def vector_cells(
+    grid: Grid, column: str | None, quantity: str, species: Sequence[str]
+) -> tuple[list[str], list[Cell]]:
+    """The names, if the file has any, and the cell of each value."""
     block = find_block(grid)
-    if len(block.body) == 1 and sum(map(is_number, block.body[0])) >= len(species):
-        names, cells = _along_row(block, len(species))
-    else:
-        block = block.widened(lambda row: _is_entry(row, block, species))
-        names, cells = _down_column(block, quantity, len(species))
+    if len(block.body) == 1 and sum(map(is_number, block.body[0])) >= len(species) and not column:
+        return _along_row(block, len(species))
+    block = block.widened(lambda row: _is_entry(row, block, species))
+    return _down_column(block, column, quantity, species)
 
+
+def read_vector(
+    grid: Grid, column: str | None, quantity: str, species: Sequence[str]
+) -> np.ndarray:
+    """The `quantity` (a key of `HEADINGS`) of each species: by name if the file has names."""
+    names, cells = vector_cells(grid, column, quantity, species)
     found = match_names(species, names)
     unnamed = not names or are_positions(names) or are_positions(species)
     if None in found and not unnamed:
@@ -43,18 +73,25 @@ def read_vector(path: str | Path, quantity: str, species: Sequence[str]) -> np.n
 
 def read_cells(grid: Grid, cells: list[Cell], quantity: str, species: Sequence[str]) -> np.ndarray:
     """The number in each species' cell."""
-    return np.array(
-        [
-            grid.number(*cell, f"the {quantity} of {quoted(name)}")
-            for cell, name in zip(cells, species, strict=True)
-        ]
-    )
+    whats = (f"the {quantity} of {quoted(name)}" for name in species)
+    values = np.array([grid.number(*cell, what) for cell, what in zip(cells, whats, strict=True)])
+    grid.refuse_gap_codes(values)
+    return values
 
 
 def _is_entry(row: Row, block: Block, species: Sequence[str]) -> bool:
     """Whether a row has a species' name where the others have theirs."""
-    label = next(filter(block.holds_text, block.columns), None)
+    label = _label(block, species)
     return label is not None and as_name(row[label]) in species
+
+
+def _label(block: Block, species: Sequence[str]) -> int | None:
+    """The column of text that names most of the species."""
+
+    def unmatched(column: int) -> int:
+        return match_names(species, [row[column] for row in block.body]).count(None)
+
+    return min(filter(block.holds_text, block.columns), key=unmatched, default=None)
 
 
 def _rejoin_decimal_commas(grid: Grid) -> Grid:
@@ -72,8 +109,9 @@ def _rejoin_decimal_commas(grid: Grid) -> Grid:
     if all(row[1] for row in rows) and are_positions([row[0] for row in rows]):
         doubt = f"{quoted(','.join(rows[0].cells[:2]))} may be one number, or an index and a value"
         raise grid.error(f"{doubt}; write decimals with a point", rows[0])
-    joined = [Row(row.line, [",".join(row.cells[: row.width])]) for row in grid.rows]
-    return replace(grid, rows=joined, mark=",")
+    texts = ["", *(",".join(row.cells[: row.width]) for row in grid.rows)]
+    places, ones = np.arange(len(grid)), np.ones(len(grid), int)
+    return replace(grid, texts=texts, codes=places + 1, starts=places, lengths=ones, mark=",")
 
 
 def _along_row(block: Block, count: int) -> tuple[list[str], list[Cell]]:
@@ -83,27 +121,36 @@ def _along_row(block: Block, count: int) -> tuple[list[str], list[Cell]]:
         len(columns) == count + 1 and header and not header[columns[0]]
     ):
         columns = columns[1:]
-    names = [as_name(header[column]) for column in columns] if header and count > 1 else []
+    names = [as_name(header[column]) for column in columns] if header and count != 1 else []
     return names if all(names) else [], [(row, column) for column in columns]
 
 
-def _down_column(block: Block, quantity: str, count: int) -> tuple[list[str], list[Cell]]:
+def _down_column(
+    block: Block, column: str | None, quantity: str, species: Sequence[str]
+) -> tuple[list[str], list[Cell]]:
     # pandas heads a lone column with 0.
-    if len(block.body) == count + 1 and block.body[0].cells in (["0"], ["", "0"]):
+    top = block.body[0].cells
+    if top == ["", "0"] or (top == ["0"] and len(block.body) == len(species) + 1):
         block = block.without_first_row()
-    columns = block.columns
-    label = next((column for column in columns if block.holds_text(column)), None)
-    header = next(iter(block.headers()), Row(0, []))
+    columns, label = block.columns, _label(block, species)
+    header = next(iter(block.headers()), Row(0, [""] * (columns[-1] + 1)))
     numbers = [column for column in columns if not block.holds_text(column)]
-    headed = [c for c in numbers if heading_key(header[c]) in HEADINGS[quantity]]
+    headed = [c for c in numbers if heading_key(header[c]) in HEADINGS.get(quantity, ())]
+    if column:
+        headed = block.grid.find_columns(quantity, [column], header.cells)
     first = [row[columns[0]] for row in block.body]
     if len(numbers) > 1 and columns[0] not in headed and all(map(is_whole, first)):
         distinct = len(set(first)) == len(first)
         if are_positions(first) or (distinct and label is None):
             numbers, label = numbers[1:], columns[0] if label is None else label
     if len(headed or numbers) != 1:
+        choices = [as_name(header[c]) or str(c + 1) for c in numbers] or ["COLUMN"]
+        example = shlex.quote(f"{block.grid.name}:{choices[-1]}")
         raise block.grid.error(
-            f"it has {len(numbers)} columns of numbers; keep one, or head it {quoted(quantity)}"
+            f"it has {len(numbers)} columns of numbers ({', '.join(choices[:12])}); choose the "
+            f"{quantity} after a colon, as in {example}"
         )
+    if column is None and not headed and heading_key(header[numbers[0]]) in HEADINGS["fecundity"]:
+        raise block.grid.error(f"{quoted(header[numbers[0]])} is not the {quantity}; {FOR_ANNUALS}")
     names = [] if label is None else block.names(label)
     return names, [(row, (headed or numbers)[0]) for row in block.body]

@@ -5,17 +5,18 @@ from typing import Any
 from ecostab.base.errors import InputError
 from ecostab.contract.declaration import Data, Metric, Model, Parameter, Point
 from ecostab.models.community.examples import EXAMPLES
+from ecostab.tables.options import ARRAY_OPTIONS
 
 SIMULATED = frozenset({"richness", "biomass", "cv", "p_unbounded"})
 
+DYNAMICS = ("continuous", "ricker", "beverton-holt")
+
 OPTIONS = {
     "form": "competition, glv or jacobian; by default the signs of the diagonal decide",
-    "growth": "Growth rates r: a file, a column's name, one number, or a list",
+    "growth": "Growth rates r, or λ: a file, FILE:COLUMN, a column's name, one number, or a list",
     "capacity": "Carrying capacities K, given like growth rates",
-    "transpose": "true if each column of the file is the affected species",
     "species": "The names or numbers of the species to keep, as in a,b,c",
-    "missing": "The number that empty and NA cells stand for",
-    "sheet": "The sheet of an .xlsx file",
+    **ARRAY_OPTIONS,
 }
 
 
@@ -28,6 +29,7 @@ def _load(written: Any) -> Data:
 def _check(point: Point) -> None:
     if point["burn_in"] > point["steps"] - 2:
         raise InputError("burn_in must leave at least 2 of the steps", "burn_in")
+    point["data"].check_dynamics(point["dynamics"])
     if point["data"].form == "jacobian":
         for name, neutral in (("growth_scale", 1), ("sigma", 0)):
             if point[name] != neutral:
@@ -39,7 +41,7 @@ def _seconds(point: Point, metrics: frozenset[str]) -> float:
     drawn = point["shuffle"] != "none" or point["uncertainty"] > 0
     seconds = 1e-6 + drawn * (3e-6 + 1.5e-7 * species**2 + 1e-9 * species**3)
     if metrics & SIMULATED and (drawn or point["sigma"] > 0):
-        evaluations = 1 if point["dynamics"] == "ricker" else 15
+        evaluations = 15 if point["dynamics"] == "continuous" else 1
         seconds += point["steps"] * (4e-8 * species + evaluations * 1e-9 * species * (species + 15))
     return seconds
 
@@ -58,6 +60,7 @@ MODEL = Model(
         "continuous   dNᵢ/dt = Nᵢgᵢ, and Nᵢ is multiplied by exp(εᵢ) at each\n"
         "             whole time\n"
         "ricker       Nᵢ′ = Nᵢ exp(gᵢ + εᵢ)\n"
+        "beverton-holt  Nᵢ′ = Nᵢ exp(εᵢ) λᵢ/(1 + Σⱼ αᵢⱼNⱼ)\n"
         "εᵢ = σ(√ρ·shared + √(1 − ρ)·own), with standard normal draws"
     ),
     citation="Your own data",
@@ -80,8 +83,9 @@ MODEL = Model(
             step=0.02, basic=True,
         ),
         Parameter(
-            "dynamics", "", "continuous", "Continuous time, or the Ricker map",
-            choices=("continuous", "ricker"), basic=True,
+            "dynamics", "", "continuous",
+            "Continuous time, the Ricker map, or annual plants with the growth rates as λ",
+            choices=DYNAMICS, basic=True,
         ),
         Parameter("rho", "ρ", 0.0, "Correlation of the noise between species", 0, 1, step=0.1),
         Parameter(

@@ -63,6 +63,20 @@ class CommunityData:
         found = {"growth": self.growth, "capacity": self.capacity}
         return {name: values for name, values in found.items() if values is not None}
 
+    def check_dynamics(self, dynamics: str) -> None:
+        """Raise `InputError` unless the data has what these dynamics need."""
+        if dynamics != "beverton-holt":
+            return
+        if self.growth is None or self.capacity is None:
+            problem = "takes the competition form, where a positive α harms"
+        elif (self.growth == 1).all():
+            problem = "needs each species' λ; give it as the growth"
+        elif (self.capacity != 1).any():
+            problem = "takes no capacities, which λ and α settle"
+        else:
+            return
+        raise InputError(f"beverton-holt {problem}", "dynamics")
+
     def only(self, names: Sequence[str]) -> "CommunityData":
         """The subcommunity of these species."""
         kept = [self.names.index(name) for name in names]

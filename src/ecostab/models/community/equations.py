@@ -1,4 +1,9 @@
-"""Both forms as per-capita growth g = r + AN, solved for stacks of matrices in NumPy."""
+"""Both forms as per-capita growth g = r + AN, solved for stacks of matrices in NumPy.
+
+Annual plants follow N′ = λN/(1 + αN) (Beverton & Holt 1957; Levine & HilleRisLambers 2009).
+With r = (λ − 1)/λ and A = −α/λ that is N′ = N/(1 − g), which has the same equilibrium, Jacobian
+and invaders as the Ricker map of this g.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -37,13 +42,18 @@ class Equations:
     data: CommunityData
     matrix: np.ndarray
     """The data's, with its interactions scaled."""
-    discrete: bool
+    dynamics: str
     growth: np.ndarray
     """r"""
     row_factors: np.ndarray
     """What turns each row of a matrix into a row of A: −r/K in competition form."""
     scale: np.ndarray
     """A moderate density for each species, in the user's units."""
+    growth_scale: float = 1.0
+
+    @property
+    def discrete(self) -> bool:
+        return self.dynamics != "continuous"
 
     def community(self, matrix: np.ndarray) -> Community:
         """The community that has this matrix."""
@@ -54,6 +64,13 @@ class Equations:
 
             def rule(densities: np.ndarray) -> np.ndarray:
                 rates = growth + effects @ densities
+                if self.dynamics == "beverton-holt":
+                    # Facilitation that cancels the denominator is unbounded growth.
+                    crowding = np.maximum(1 - rates / self.growth_scale, 1e-30)
+                    factor = (
+                        1 / crowding if self.growth_scale == 1 else crowding**-self.growth_scale
+                    )
+                    return densities * factor
                 if self.discrete:
                     return densities * np.exp(np.where(densities != 0, rates, 0))
                 return densities * rates
@@ -73,7 +90,8 @@ class Equations:
             relative=True,
             scale=self.scale,
             names=self.data.names,
-            traits=self.data.traits(),
+            traits=self._traits(),
+            interactions={"competition": matrix, "glv": -matrix}.get(self.data.form),
         )
 
     def effects(self, matrices: np.ndarray) -> np.ndarray:
@@ -100,6 +118,10 @@ class Equations:
         excess, margin = boundary_excess(eigenvalues, self.discrete, relative=True)
         return excess < -margin, np.abs(eigenvalues).max(-1) if self.discrete else excess
 
+    def _traits(self) -> dict[str, np.ndarray]:
+        traits = self.data.traits()
+        return {"growth": traits["growth"]} if self.dynamics == "beverton-holt" else traits
+
     def _jacobians(self, effects: np.ndarray, equilibria: np.ndarray) -> np.ndarray:
         jacobians = equilibria[..., None] * effects
         return jacobians + np.eye(effects.shape[-1]) if self.discrete else jacobians
@@ -112,7 +134,11 @@ def equations_of(
     size = len(data.names)
     matrix = np.where(np.eye(size, dtype=bool), data.matrix, strength * data.matrix)
     growth = growth_scale * (np.ones(size) if data.growth is None else data.growth)
-    if data.capacity is not None:
+    if dynamics == "beverton-holt":
+        fecundity = growth / growth_scale
+        row_factors, room = -growth_scale / fecundity, np.maximum(fecundity - 1, 0.01)
+        growth = growth_scale * (fecundity - 1) / fecundity
+    elif data.capacity is not None:
         row_factors, room = -growth / data.capacity, data.capacity
     else:
         # A growth rate near 0 says nothing about the size of the densities.
@@ -120,7 +146,7 @@ def equations_of(
         row_factors = np.full(size, growth_scale)
         room = np.maximum(rates, 0.01 * rates.max()) if rates.any() else np.ones(size)
     scale = _moderate_densities(np.abs(matrix) / room[:, None])
-    return Equations(data, matrix, dynamics == "ricker", growth, row_factors, scale)
+    return Equations(data, matrix, dynamics, growth, row_factors, scale, growth_scale)
 
 
 def _moderate_densities(pressure: np.ndarray) -> np.ndarray:

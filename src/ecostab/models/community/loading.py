@@ -20,19 +20,20 @@ from ecostab.models.community.data import (
     square_matrix,
 )
 from ecostab.models.community.examples import EXAMPLES
-from ecostab.tables.block import HEADINGS
+from ecostab.tables.block import FOR_ANNUALS, HEADINGS
 from ecostab.tables.cells import (
     are_positions,
     as_name,
     heading_key,
     is_whole,
     match_names,
+    pasted,
     to_number,
 )
+from ecostab.tables.grid import FileOptions, check_conditions
 from ecostab.tables.matrix import MatrixTable, read_matrix
-from ecostab.tables.vector import read_cells, read_vector
-
-_SWITCH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+from ecostab.tables.options import check_options, switch
+from ecostab.tables.vector import read_cells, read_vector, split_column, vector_grid
 
 
 def load(written: Any) -> CommunityData:
@@ -44,9 +45,7 @@ def load(written: Any) -> CommunityData:
             raise InputError(f"{next(iter(written))} says how to read a file, so name the file too")
         return from_table(written)
     options = {key: value for key, value in written.items() if key != "file"}
-    for key in options:
-        if key not in OPTIONS:
-            raise unknown("option", str(key), OPTIONS)
+    check_options(options, OPTIONS)
     given = {key: value for key, value in options.items() if not _is_blank(value)}
     return read_community(written["file"], **given)[0]
 
@@ -62,6 +61,9 @@ class _Source:
     table: MatrixTable | None = None
     example: CommunityData | None = None
     used: set[str] = field(default_factory=set)
+    """The headings of the columns that gave values, or that `where` filtered in any file."""
+    shared: FileOptions = field(default_factory=FileOptions)
+    """The options that apply to files of growth rates too."""
 
     def own_column(self, quantity: str) -> str | None:
         """The heading of the file's own column for this quantity."""
@@ -69,7 +71,9 @@ class _Source:
         found = [heading for heading in extras if heading_key(heading) in HEADINGS[quantity]]
         if len(found) > 1:
             both = " and ".join(map(quoted, found[:2]))
-            raise InputError(f"{both} could both be the {quantity}; choose with --{quantity}")
+            raise InputError(
+                f"{both} could both be the {quantity}; choose with {_option(quantity)}"
+            )
         return found[0] if found else None
 
     def values(self, quantity: str, written: Any) -> np.ndarray | None:
@@ -110,13 +114,15 @@ class _Source:
             lone = len(listed) == 1
             values = per_species(quantity, listed[0] if lone else listed, len(self.names))
             return values, f"{number(listed[0], 6)} for every species" if lone else "as listed"
-        if not os.path.lexists(os.path.expanduser(text)):  # noqa: PTH111 (Path's may raise)
+        if not os.path.lexists(os.path.expanduser(split_column(text)[0])):  # noqa: PTH111
             columns = f" ({', '.join(map(quoted, headings))})" if headings else ""
             raise InputError(
                 f"{quantity}: {quoted(text)} is not a number, a file, or a column beside the "
                 f"matrix{columns}"
             )
-        values = read_vector(text, quantity, self.names)
+        grid, heading = vector_grid(text, self.shared)
+        self.used.update(grid.filtered)
+        values = read_vector(grid, heading, quantity, self.names)
         sample = f"{self.names[0]} has {number(values[0], 6)}"
         return values, f"from {printable(Path(text).name)}, where {sample}"
 
@@ -126,28 +132,39 @@ def read_community(
     form: str | None = None,
     growth: Any = None,
     capacity: Any = None,
-    transpose: bool | str = False,
     species: str | Sequence[str | int] | None = None,
-    missing: float | str | None = None,
-    sheet: str | None = None,
     start: Any = None,
+    dynamics: str | None = None,
+    **options: Any,
 ) -> tuple[CommunityData, np.ndarray | None]:
-    """The data, and the starting densities if there are any."""
+    """The data, and the starting densities if there are any. `options` are `ARRAY_OPTIONS`."""
     form = None if form is None else checked_form(form)
-    if str(transpose).strip().lower() not in _SWITCH:
-        raise InputError(f"transpose: {quoted(transpose)} is not true or false")
-    transposed = _SWITCH[str(transpose).strip().lower()]
+    transposed = switch("transpose", options.pop("transpose", False))
     expected = [text for text in (growth, capacity, start) if isinstance(text, str)]
-    source = _open(matrix, missing, sheet, expected)
+    source = _open(matrix, expected, {k: v for k, v in options.items() if v is not None})
+    source.shared = FileOptions(options.get("where"), options.get("na"))
 
+    annual = dynamics == "beverton-holt"
+    if annual and growth is None and not (source.own_column("fecundity") or source.example):
+        raise InputError("beverton-holt needs each species' λ; give it with --growth")
     has_growth = growth is not None or source.own_column("growth") is not None
+    if not (annual or has_growth or form == "jacobian") and (
+        name := source.own_column("fecundity")
+    ):
+        advice = f"{FOR_ANNUALS} {pasted('growth', name)}"
+        raise InputError(f"{source.name}: {quoted(name)} is not a growth rate r; {advice}")
+    form = form or ("competition" if annual and (np.diag(source.matrix) > 0).any() else None)
     form = form or (source.example.form if source.example else _form_by_sign(source, has_growth))
     # A column that the form has no use for is passed over, unless the user asks for it.
-    rates = source.values("growth", growth) if form != "jacobian" or growth is not None else None
-    wanted = form == "competition" or capacity is not None
+    needed = form != "jacobian" or growth is not None
+    rates = source.values("fecundity" if annual else "growth", growth) if needed else None
+    wanted = (form == "competition" and not annual) or capacity is not None
     capacities = source.values("capacity", capacity) if wanted else None
     densities = None if start is None else source.values("start", start)
-    if form == "competition":
+    check_conditions(source.shared, source.used, source.name)
+    if annual:
+        source.notes.append("Annual plants: Nᵢ′ = λᵢNᵢ/(1 + Σⱼ αᵢⱼNⱼ), with λ listed as growth.")
+    elif form == "competition":
         given = {"growth": rates, "capacity": capacities}
         if lacking := " and ".join(name for name, values in given.items() if values is None):
             source.notes.append(f"{lacking.capitalize()}: 1 for every species.")
@@ -166,10 +183,15 @@ def read_community(
     )
     names, entries = [source.names[index] for index in kept], oriented[np.ix_(kept, kept)]
     data = assemble(source.name, form, names, entries, rates, capacities, source.notes, orientation)
+    data.check_dynamics(dynamics or "continuous")
     return data, densities
 
 
-def _open(matrix: Any, missing: Any, sheet: Any, expected: list[str]) -> _Source:
+def _option(quantity: str) -> str:
+    return "--growth" if quantity == "fecundity" else f"--{quantity}"
+
+
+def _open(matrix: Any, expected: list[str], options: dict[str, Any]) -> _Source:
     if isinstance(matrix, str) and matrix in EXAMPLES:
         example = from_table({"source": matrix, **EXAMPLES[matrix]})
         names, notes = list(example.names), list(example.notes)
@@ -179,11 +201,10 @@ def _open(matrix: Any, missing: Any, sheet: Any, expected: list[str]) -> _Source
     path = os.fspath(matrix)
     if path.replace("-", "").isalnum() and not os.path.lexists(path):
         raise unknown("file or example", path, EXAMPLES)
-    filler = None if missing is None else to_number(str(missing).strip(), ".")
-    if missing is not None and filler is None:
-        raise InputError(f"missing: {quoted(missing)} is not a finite number")
-    table = read_matrix(path, None if sheet is None else str(sheet), filler, expected)
-    return _Source(table.grid.name, table.names, table.values, list(table.notes), table)
+    table = read_matrix(path, expected, **options)
+    source = _Source(table.grid.name, table.names, table.values, list(table.notes), table)
+    source.used.update(table.grid.filtered)
+    return source
 
 
 def _from_array(matrix: Any) -> _Source:

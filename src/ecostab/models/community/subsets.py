@@ -1,7 +1,6 @@
 """Which subsets of a community's species can live together, and keep the others out."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ecostab.base.errors import InputError
+from ecostab.base.threads import map_in_threads
 from ecostab.contract.community import MARGIN
 from ecostab.models.community.equations import Equations, Verdicts
 
@@ -113,11 +113,7 @@ def find_subsets(equations: Equations, workers: int = 1) -> Subsets:
         levels = verdicts.feasible.astype(np.int8) + verdicts.stable + uninvadable - 1
         return levels, verdicts.leading
 
-    pool = ThreadPoolExecutor(workers)
-    try:
-        level, leading = map(np.concatenate, zip(*pool.map(judge, stacks), strict=True))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    level, leading = map(np.concatenate, zip(*map_in_threads(judge, stacks, workers), strict=True))
     order = np.argsort(-level, kind="stable")[: np.count_nonzero(level >= 0)]
     return Subsets(equations, np.concatenate(stacks)[order], leading[order], level[order])
 

@@ -90,7 +90,7 @@ class OwnData:
         from ecostab.analysis.series import series  # The table readers are slow to import.
         from ecostab.tui.screens.series import SeriesScreen
 
-        def read(source: str, options: dict[str, str]) -> Any:
+        def read(source: str, options: dict[str, Any]) -> Any:
             return Path(source).name, series(source, **options)
 
         explorer = self._screen.explorer

@@ -1,0 +1,183 @@
+"""Delimited text as cells, in any common encoding and with any common separator."""
+
+import codecs
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice, repeat
+from typing import NamedTuple
+
+from ecostab.base.errors import InputError
+from ecostab.tables.cells import is_number, tidy
+
+SPACES = " "
+COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|[0-9,;\t])|%\s|%%|//)")
+MOST_COLUMNS = 200_000
+
+_BATCH = 200_000
+"""Characters. Only one batch of cells at a time exists as Python strings."""
+_DELIMITERS = ("\t", ";", ",", "|")
+_DECLARED = re.compile(r'\s*"?sep=(.)"?\n')
+_WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?=\s|$)|\'([^\']*)\'(?=\s|$)|([^ \t]+)')
+_UNSPLIT = re.compile(r"[0-9][\t;,|]|[\t;,|] ?[-−]?[0-9]|(?:^| )[-−]?[0-9.]+ (?:.* )?[-−]?[0-9.]+$")
+_R_INDICES = re.compile(r"^\s*\[[0-9]+,\](?=\s)|^(?:\s*\[,[0-9]+\])+\s*$")
+_BRACKETS = re.compile(r"^(?:(?:np\.)?array\()?[\s\[]*\[(?=\s*[-+0-9.][^\]]*\][\],;)\s]*$)")
+
+
+class Batch(NamedTuple):
+    """Some rows of a file."""
+
+    lines: Sequence[int]
+    lengths: list[int]
+    cells: Iterable[str]
+    """Those of all the rows, one after another."""
+
+    @classmethod
+    def of(cls, lines: Sequence[int], rows: list[list[str]]) -> "Batch":
+        return cls(lines, list(map(len, rows)), chain.from_iterable(rows))
+
+
+def read_text(contents: bytes) -> tuple[str, Iterator[Batch]]:
+    """The delimiter, and the rows."""
+    text = _decode(contents)
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if declared := _DECLARED.match(text):
+        return declared[1], _batches(text.replace(declared[0].strip("\n"), "", 1), declared[1])
+    lines = (line for _, line in _lines(text[: 10 * _BATCH], 1) if not _is_comment(line))
+    top = list(islice(lines, 2000))
+    delimiter = _delimiter([_bare(line[:8000]) for line in top[:60] + top[60:][-20:]])
+    return delimiter, _batches(text, delimiter)
+
+
+def _decode(contents: bytes) -> str:
+    encodings = ["utf-8-sig", "cp1252", "latin-1"]
+    if contents.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encodings = ["utf-32"]
+    elif contents.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encodings = ["utf-16"]
+    elif contents[:3000].count(0) > len(contents[:3000]) / 3:
+        encodings = [
+            "utf-16-le" if contents[1::2].count(0) > contents[::2].count(0) else "utf-16-be"
+        ]
+    for encoding in encodings:
+        try:
+            text = contents.decode(encoding).rstrip("\x1a\0")
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text
+    raise InputError("this is not text, or an .xlsx, .npy, .npz, .mat, .RData or .rds file")
+
+
+def _batches(text: str, delimiter: str) -> Iterator[Batch]:
+    start, line = 0, 1
+    while start < len(text):
+        end = text.find("\n", start + _BATCH) % (len(text) + 1)
+        for _ in range(5):  # A quoted cell may run over a few lines.
+            if text.count('"', start, end) % 2:
+                end = text.find("\n", end + 1) % (len(text) + 1)
+        if end - start > 50 * MOST_COLUMNS:
+            raise InputError(f"a line has {end - start - _BATCH:,} characters or more, too many")
+        piece = text[start:end]
+        if not piece.isspace():
+            yield _plain_batch(piece, line, delimiter) or _careful_batch(piece, line, delimiter)
+        start, line = end + 1, line + piece.count("\n") + 1
+
+
+def _plain_batch(piece: str, first: int, delimiter: str) -> Batch | None:
+    """Lines cut all at once, or None if some need `_careful_batch`."""
+    marks = ("# ", "[", "\t", "'", "\\") if delimiter == SPACES else ("# ", "[")
+    if any(mark in piece for mark in marks):
+        return None
+    lines = piece.split("\n")
+    numbers = range(first, first + len(lines))
+    if '"' not in piece and delimiter != SPACES:
+        lengths = [count + 1 for count in map(str.count, lines, repeat(delimiter))]
+        return Batch(numbers, lengths, piece.replace("\n", delimiter).split(delimiter))
+    stripped = map(str.strip, lines, repeat(" "))
+    try:
+        rows = list(csv.reader(stripped, delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        return None
+    return Batch.of(numbers, rows) if len(rows) == len(lines) else None
+
+
+def _careful_batch(piece: str, first: int, delimiter: str) -> Batch:
+    lines = dict(_lines(piece, first))
+    return Batch.of(list(lines), [_split(_bare(line), delimiter) for line in lines.values()])
+
+
+def _lines(text: str, first: int) -> Iterator[tuple[int, str]]:
+    """The numbered lines that are not blank, joined where a quoted cell runs over a few."""
+    lines = text.split("\n")
+    end = 0
+    while end < len(lines):
+        start = end
+        if lines[start].count('"') % 2 and re.search(r'(?:^|[\t;,])"[^"]*$', lines[start]):
+            ahead = range(start + 1, min(start + 6, len(lines)))
+            end = next((later for later in ahead if '"' in lines[later]), start)
+            if not re.match(r'[^"]*"(?:$|[\t;,])', lines[end]):
+                end = start
+        end += 1
+        if lines[start].strip():
+            yield first + start, " ".join(lines[start:end])
+
+
+def _is_comment(line: str) -> bool:
+    return bool(COMMENT.match(line.removeprefix('"')))
+
+
+def _bare(line: str) -> str:
+    """A line without a comment at its end, or the brackets of a matrix that R or NumPy print."""
+    line = _R_INDICES.sub("", line)
+    if "#" in line and '"' not in line:
+        line = re.sub(r"(?<=[0-9])[ \t]+# .*", "", line)
+    if opening := _BRACKETS.match(line):
+        inner = line[opening.end() :].partition("]")[0]
+        if all(map(is_number, inner.replace(",", " ").split())) and not inner.endswith(","):
+            return inner
+    return line
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == SPACES:
+        words = ("".join(parts) for parts in _WORD.findall(line))
+        return [tidy(word.replace('\\"', '"').replace('""', '"')) for word in words]
+    cells = line.split(delimiter)
+    if '"' in line and len(line) < csv.field_size_limit():
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    return [tidy(cell) for cell in cells]
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The one that cuts most lines into rows of one length, with no numbers stuck together."""
+
+    def merit(delimiter: str) -> tuple[int, int]:
+        rows = [_split(line, delimiter)[:200] for line in lines]
+        clean = [row for row in rows if not any(map(_is_unsplit, row[:60]))]
+        lengths = Counter(len(row) for row in clean if any(map(is_number, row[:60])))
+        count, length = max(((count, length) for length, count in lengths.items()), default=(0, 1))
+        divided = sum(len(row) > 1 and any(map(is_number, row[:60])) for row in rows)
+        return count * (length > 1), len(clean) + divided
+
+    def evenness(delimiter: str) -> int:
+        lengths = Counter(len(_split(line, delimiter)) for line in lines)
+        return max((count for length, count in lengths.items() if length > 1), default=0)
+
+    # Spaces also part the words of a name or a title, so they must do better than the others.
+    best = max(_DELIMITERS, key=merit)
+    best = SPACES if merit(SPACES)[0] > merit(best)[0] else best
+    # A list of links may have no numbers at all.
+    even = max(_DELIMITERS, key=evenness)
+    even = even if 2 * evenness(even) > len(lines) else SPACES
+    return (
+        even
+        if evenness(even) > max(2 * merit(best)[0] + 1, 0 if best == SPACES else evenness(best))
+        else best
+    )
+
+
+def _is_unsplit(cell: str) -> bool:
+    return bool(_UNSPLIT.search(cell[:400])) and not is_number(cell)

@@ -1,0 +1,319 @@
+"""Read a food web, written as a matrix or as a list of links."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ecostab.base.text import counted, quoted
+from ecostab.tables.cells import (
+    are_positions,
+    as_name,
+    is_number,
+    is_text,
+    match_names,
+    name_key,
+    pasted,
+    split_names,
+    words,
+)
+from ecostab.tables.columns import Table, find_table
+from ecostab.tables.grid import FileOptions, Grid, Row, check_conditions, read_grid
+from ecostab.tables.options import WEB_OPTIONS, check_options, one_of, switch
+
+MOST_NODES = 2000
+
+_RESOURCE = {"resource", "resources", "res", "prey", "food", "eaten", "host", "victim", "diet"}
+_CONSUMER = {"consumer", "consumers", "con", "predator", "predators", "pred", "eater", "herbivore"}
+_CONSUMER |= {"parasite", "parasitoid", "grazer"}
+_NAME = {"name", "species", "sp", "taxon", "taxonomy", "id", "node", "code"}
+_WEIGHT = {"weight", "value", "link", "freq", "strength", "flow", "flux", "share", "proportion"}
+_TRAIT = {
+    "biomass", "mass", "size", "body", "weight", "length", "abundance", "density", "trophic",
+    "level", "tl", "total", "sum", "mean", "production", "respiration", "export", "exports", "g",
+    "kg", "mg", "mm", "cm", "m",
+}  # fmt: skip
+_MARKS = {"x": 1.0, "true": 1.0, "yes": 1.0, "+": 1.0, "false": 0.0, "no": 0.0, "": 0.0, "-": 0.0}
+
+
+@dataclass(frozen=True, eq=False)
+class FoodWeb:
+    source: str
+    names: list[str]
+    matrix: np.ndarray
+    """1 at (i, j) if i eats j."""
+    notes: list[str]
+    """How the file was read, in sentences."""
+
+
+def read_web(path: str | Path, **options: Any) -> FoodWeb:
+    """Read a web with the options of `WEB_OPTIONS`. In a matrix, a row is eaten by a column."""
+    table, roles = web_roles(path, **options)
+    grid, columns = table.body, list(roles)
+    transposed = switch("transpose", options.get("transpose", False))
+    notes = [*grid.notes, *table.notes]
+    if "resource" in roles.values():
+        names, links, layout = _list(table, roles, options.get("columns") is not None, notes)
+    elif "link" in roles.values():
+        corner = words(" ".join(table.headings[c] for c in columns if roles[c] == "names"))
+        transposed |= bool(corner & _CONSUMER) and corner <= _CONSUMER | _NAME
+        names, links = _matrix(table, roles, options, transposed, notes)
+        layout = "A row eats a column" if transposed else "A row is eaten by a column"
+    else:
+        texts = [table.name(c) for c in columns if not table.holds_numbers(c)] or ["1", "2"]
+        first, last = texts[0], texts[-1] if len(texts) > 1 else "2"
+        raise table.error(
+            f"the headings do not show who eats whom; add {pasted('columns', first, last)} if "
+            f"{quoted(first)} is eaten, or {pasted('columns', last, first)} if it eats"
+        )
+    if len(names) > MOST_NODES:
+        raise grid.error(f"it has {len(names):,} nodes, and the limit is {MOST_NODES:,}")
+    if not links:
+        raise grid.error("found no links")
+    if transposed and "resource" in roles.values():
+        layout += ", reversed"
+    resources, consumers = np.array(links).T[:: -1 if transposed else 1]
+    matrix = np.zeros((len(names), len(names)))
+    matrix[consumers, resources] = 1
+    telling = np.argmax(matrix[resources, consumers] == 0)
+    example = f"{names[consumers[telling]]} eats {names[resources[telling]]}"
+    if unused := [c for c in columns if roles[c] == "not used" and table.headings[c]]:
+        notes.append(f"Not used: {table.listed(unused)}.")
+    return FoodWeb(grid.name, names, matrix, [f"{layout}: {example}.", *notes])
+
+
+def web_roles(path: str | Path, **options: Any) -> tuple[Table, dict[int, str]]:
+    """The table, and each column's role: resource, consumer and weight, or names and link."""
+    check_options(options, WEB_OPTIONS)
+    file = FileOptions.among(options)
+    grid = read_grid(path, file).where(file)
+    check_conditions(file, grid.filtered, grid.name)
+    if len(grid) > 200_000 or grid.lengths.max() > 2 * MOST_NODES:
+        raise grid.error(f"it is too large for a web of up to {MOST_NODES:,} nodes")
+    table = find_table(grid, ())
+    roles = dict.fromkeys(range(len(table.headings)), "not used")
+    excluded = match_names(split_names(options.get("exclude"), table.headings), table.headings)
+    free = [c for c in roles if c not in excluded and c not in grid.filtered.values()]
+    names = [c for c in free if _holds_names(table, c)]
+    sides = [_side(table, free, _RESOURCE), _side(table, free, _CONSUMER)]
+    if options.get("columns") is not None:
+        ends = grid.find_columns("columns", options["columns"], table.headings)
+        if len(ends) not in (2, 3):
+            raise grid.error("--columns takes RESOURCE,CONSUMER, and optionally a weight")
+    elif all(sides) and sides[0] != sides[1] and not _are_rows(table, sides[0] + sides[1]):
+        ends = sides[0] + sides[1]
+    elif _is_list(table, free, names):
+        rest = [c for c in names if [c] not in sides]
+        ends = [(side or rest)[0] for side in sides] if any(sides) and len(rest) == 1 else []
+    else:
+        label = _label(table, free, names)
+        filled = [c for c in free if table.headings[c] or table.body.cells([c]).any()]
+        links = [c for c in filled if c not in names and c > (label[0] if label else -1)]
+        return table, roles | dict.fromkeys(links, "link") | dict.fromkeys(label, "names")
+    weights = [c for c in free if c not in ends + names and words(table.headings[c]) & _WEIGHT]
+    ends += weights if len(ends) == 2 and len(weights) == 1 else []
+    return table, roles | dict(zip(ends, ("resource", "consumer", "weight"), strict=False))
+
+
+def _holds_names(table: Table, column: int) -> bool:
+    cells = [row[column] for row in table.top if row[column]]
+    return 2 * sum(is_text(cell) and cell.lower() not in _MARKS for cell in cells) > len(cells)
+
+
+def _side(table: Table, columns: list[int], usual: set[str]) -> list[int]:
+    """The first column that is headed as one end of a link, preferring names to numbers."""
+    headed = [
+        c for c in columns if (own := words(table.headings[c])) & usual and own <= usual | _NAME
+    ]
+    return sorted(headed, key=table.holds_numbers)[:1]
+
+
+def _are_rows(table: Table, columns: list[int]) -> bool:
+    """Whether these headings also name rows, as in a matrix of plant, prey and predator."""
+    return {table.headings[column] for column in columns} <= {row[0] for row in table.top}
+
+
+def _is_list(table: Table, columns: list[int], names: list[int]) -> bool:
+    """Whether two columns name the same nodes, or there are too few columns for a matrix."""
+    held = [{row[column] for row in table.top} - {""} for column in names[:8]]
+    if any(a & b for index, a in enumerate(held) for b in held[:index]):
+        return not set(table.headings[2:]) & held[0]
+    numbered = not names and len(columns) <= 3 and len(table.top) > len(columns) + 1
+    return numbered or (len(names) > 1 and len(columns) - len(names) < 2)
+
+
+def _label(table: Table, columns: list[int], names: list[int]) -> list[int]:
+    """The column that names the rows of a matrix, if there is one."""
+    if names:
+        headings = set(table.headings)
+        return [max(names, key=lambda c: sum(row[c] in headings for row in table.top))]
+    first = next((c for c in columns if table.body.cells([c]).any()), 0)
+    corner = table.header.line and words(table.headings[first]) <= _NAME
+    is_extra = len(columns) - first != len(table.body)
+    return [first] if corner and (is_extra or not table.headings[first]) else []
+
+
+def _list(
+    table: Table, roles: dict[int, str], is_named: bool, notes: list[str]
+) -> tuple[list[str], list[tuple[int, int]], str]:
+    """The nodes, each link as (resource, consumer), and the layout in words."""
+    grid, column = table.body, {role: column for column, role in roles.items()}
+    ends, rows = (column["resource"], column["consumer"]), list(table.body.rows)
+    table.check_lengths()
+    named = {as_name(row[end]) for row in rows for end in ends}
+    if not (words(" ".join(table.headings)) & (_RESOURCE | _CONSUMER)) and named & {
+        table.headings[end] for end in ends if table.headings[end]
+    }:
+        rows.insert(0, table.header)  # The file has no header.
+    while len(rows) > 1 and len(rows[-1].cells) == 1:
+        notes.append(f"Took line {rows.pop().line} for a footnote.")
+    numeric = [c for c in roles if roles[c] == "not used" and table.holds_numbers(c)]
+    if "weight" not in column and not is_named and len(numeric) == 1:
+        zero = next((row for row in rows if grid.value(row[numeric[0]]) == 0), None)
+        both = [table.name(end) for end in ends]
+        if zero is not None:
+            raise grid.error(
+                f"add {pasted('columns', *both, table.name(numeric[0]))} if this 0 means no link, "
+                f"or {pasted('columns', *both)} if every line is a link",
+                zero,
+                numeric[0],
+            )
+    nodes: dict[str, int] = {}
+    links, lone = [], 0
+    for row in rows:
+        pair = [as_name(row[end]) for end in ends if not grid.is_gap(row[end])]
+        numbers = [nodes.setdefault(name, len(nodes)) for name in pair]
+        weight = column.get("weight")
+        if len(pair) == 2 and (weight is None or not row[weight] or _weight(grid, row, weight)):
+            links.append((numbers[0], numbers[1]))
+        else:
+            lone += 1
+    if lone:
+        notes.append(f"No link in {counted(lone, 'line')} with one name, a 0 or a gap.")
+    if repeated := len(links) - len(set(links)):
+        notes.append(f"Counted once: {counted(repeated, 'repeated link')}.")
+    return list(nodes), links, f"{table.listed(ends[:1])} is eaten by {table.listed(ends[1:])}"
+
+
+def _weight(grid: Grid, row: Row, column: int) -> float:
+    """The strength of a link, which is 0 for a gap."""
+    cell = row[column]
+    if cell.lower() in _MARKS or grid.is_gap(cell):
+        return _MARKS.get(cell.lower(), 0.0)
+    if (weight := grid.number(row, column, "the link")) < 0:
+        advice = f"if it marks a gap, add {grid.na_option(f'{weight:g}')}"
+        raise grid.error(f"a link cannot be negative ({cell}); {advice}", row, column)
+    return weight
+
+
+def _matrix(
+    table: Table, roles: dict[int, str], options: dict[str, Any], transposed: bool, notes: list[str]
+) -> tuple[list[str], list[tuple[int, int]]]:
+    """The nodes, and each link as (the row's node, the column's node)."""
+    grid = table.body
+    table.check_lengths()
+    if len(grid) > 2 * MOST_NODES:
+        raise grid.error(f"it has {len(grid):,} rows, and the limit is {MOST_NODES:,} nodes")
+    label = next((column for column in roles if roles[column] == "names"), None)
+    columns = {c: table.headings[c] for c in roles if roles[c] == "link"}
+    rows = [(row, "" if label is None else as_name(row[label])) for row in grid.rows]
+    known = {name_key(name) for _, name in rows} & set(map(name_key, columns.values()))
+    excluded = split_names(options.get("exclude"), [*table.headings, *(name for _, name in rows)])
+    for name in excluded:
+        if match_names([name], [*table.headings, *(name for _, name in rows)]) == [None]:
+            raise grid.error(f"--exclude: there is no column or row {quoted(name)}")
+
+    def is_node(name: str) -> bool:
+        is_trait = words(name) and words(name) <= _TRAIT and len(name) > 1
+        return name_key(name) not in map(name_key, excluded) and (
+            not is_trait or name_key(name) in known
+        )
+
+    if aside := [name for name in [*columns.values(), *(n for _, n in rows)] if not is_node(name)]:
+        notes.append(f"Left out, as no nodes: {', '.join(map(quoted, dict.fromkeys(aside)))}.")
+    columns = {column: name for column, name in columns.items() if is_node(name)}
+    rows = [(row, name) for row, name in rows if is_node(name)]
+    while len(rows) > max(1, len(columns) if not known else 0) and _is_footnote(*rows[-1], known):
+        if len(rows) == len(columns):
+            break
+        notes.append(f"Took line {rows.pop()[0].line} for a footnote.")
+
+    shape = len(rows), len(columns)
+    weights = np.array([_weight(grid, row, c) for row, _ in rows for c in columns]).reshape(shape)
+    grid.refuse_gap_codes(weights)
+    if gaps := sum(
+        row[c] not in _MARKS and grid.is_gap(row[c]) for row, _ in rows for c in columns
+    ):
+        notes.append(f"Took {counted(gaps, 'gap')} for no link.")
+    beside, above = [name for _, name in rows], list(columns.values())
+    match = one_of("match", options.get("match"), "name", "position")
+    if not all(beside) or not all(above):
+        match = "position"
+    match = match or _matching(table, beside, above, weights, transposed)
+    if match == "name":
+        names = _distinct(grid, beside)
+        found = match_names(_distinct(grid, above), names)
+        names += [name for name, index in zip(above, found, strict=True) if index is None]
+        nodes = [names.index(n) if i is None else i for n, i in zip(above, found, strict=True)]
+    elif len(beside) != len(above):
+        raise grid.error(
+            f"it has {counted(shape[0], 'row')} and {counted(shape[1], 'column')} of links, so "
+            "each needs a name; for a list of links, add --columns RESOURCE,CONSUMER"
+        )
+    else:
+        given = [names for names in (beside, above) if all(names) and not are_positions(names)]
+        names = _distinct(grid, given[0] if given else [str(n + 1) for n in range(len(above))])
+        nodes = list(range(len(names)))
+        if len(given) == 2 and beside != above:
+            notes.append("The columns' names differ from the rows', so they go by position.")
+    return names, [(row, nodes[column]) for row, column in np.argwhere(weights).tolist()]
+
+
+def _is_footnote(row: Row, name: str, nodes: set[str]) -> bool:
+    return not any(map(is_number, row)) and row.width <= 1 and name_key(name) not in nodes
+
+
+def _matching(
+    table: Table, rows: list[str], columns: list[str], weights: np.ndarray, transposed: bool
+) -> str:
+    """Whether the columns go with the rows by name or by position, if the file leaves no doubt."""
+    found = match_names(columns, rows)
+    new = [index for index, row in enumerate(found) if row is None]
+    if not new:
+        return "name"
+    if len(columns) - len(new) == len(rows) and (not transposed or weights[:, new].all(0).any()):
+        option = pasted("exclude", *(columns[index] for index in new))
+        raise table.error(
+            f"{quoted(columns[new[0]])} has a column but no row; add {option} if such columns "
+            "are traits, or --match name if they are nodes"
+        )
+    if len(rows) == len(columns) and all(row in (None, i) for i, row in enumerate(found)):
+        renamed = sum(_resemble(rows[index], columns[index]) for index in new)
+        if 2 * renamed > len(new) or are_positions(rows) or are_positions(columns):
+            return "position"
+        doubt = f"column {quoted(columns[new[0]])} may be the node of row {quoted(rows[new[0]])}"
+        raise table.error(f"{doubt} (--match position), or another (--match name)")
+    unmatched = [name_key(row) for index, row in enumerate(rows) if index not in found]
+    for index in new:
+        stem = name_key(columns[index].partition("(")[0])
+        if stem in unmatched:
+            doubt = f"column {quoted(columns[index])} has a row with nearly its name"
+            raise table.error(f"{doubt}; spell them alike, or add --match name if they differ")
+    return "name"
+
+
+def _resemble(first: str, second: str) -> bool:
+    short, long = sorted((name_key(first), name_key(second)), key=len)
+    return short in long or SequenceMatcher(None, short, long).ratio() > 0.6
+
+
+def _distinct(grid: Grid, names: Sequence[str]) -> list[str]:
+    if len(set(names)) < len(names):
+        name = next(name for index, name in enumerate(names) if name in names[:index])
+        raise grid.error(
+            f"two nodes are named {quoted(name)}; --where can choose one of several webs"
+        )
+    return list(names)
