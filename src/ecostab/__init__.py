@@ -12,6 +12,7 @@ from ecostab.base.version import __version__
 
 if TYPE_CHECKING:
     from ecostab.analysis.series import series
+    from ecostab.analysis.web import web
     from ecostab.api.analyze import analyze
     from ecostab.api.questions import threshold, versus
     from ecostab.api.runs import export, inspect, replicate_values, resume, run, save, start
@@ -58,12 +59,14 @@ __all__ = [
     "start",
     "threshold",
     "versus",
+    "web",
 ]
 
 # Each name loads at its first use, so that `--help` and the first frame need not wait for NumPy.
 _HOMES = {
     "api.analyze": ("analyze",),
     "analysis.series": ("series",),
+    "analysis.web": ("web",),
     "api.questions": ("threshold", "versus"),
     "api.runs": ("export", "inspect", "replicate_values", "resume", "run", "save", "start"),
     "studies.judge": ("reproduce",),

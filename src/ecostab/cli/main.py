@@ -18,6 +18,7 @@ COMMANDS = {
     "reproduce": "recompute the papers' claims, and judge each",
     "analyze": "judge a community matrix of your own",
     "series": "measure the stability of your own time series",
+    "web": "describe a food web in a file",
     "compile": "compile the models' kernels ahead of their first use",
     "completion": "print a script for tab completion in bash, zsh or fish",
 }
