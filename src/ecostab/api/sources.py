@@ -12,19 +12,21 @@ from ecostab.jobs import history
 from ecostab.jobs.job import Job
 from ecostab.models import BUILT_IN, model_names
 from ecostab.runs import library
-from ecostab.runs.file import read_run
+from ecostab.runs.file import read_run, run_from
+from ecostab.runs.missing import MissingModel, not_installed
 from ecostab.runs.run import ACTIVE, Run
 from ecostab.runs.spec import make_spec
 from ecostab.studies.claims import find_claim_run
 from ecostab.views.choice import after_change
 
-Source = str | os.PathLike[str] | Run | Job
+Source = str | os.PathLike[str] | Mapping[str, Any] | Run | Job
 
 
 def load(source: Source) -> Run:
     """Open a run file, a preset or a job by its name. Nothing is recomputed.
 
-    The name of a model gives a run of its defaults, with no results.
+    The name of a model gives a run of its defaults, with no results. So does a dict with the keys
+    of a run file, such as `equations`, `start` and `parameters`.
     """
     if isinstance(source, Run):
         return source
@@ -32,6 +34,8 @@ def load(source: Source) -> Run:
         return source.run()
     if isinstance(source, os.PathLike):
         return _with_live_results(read_run(Path(source)))
+    if isinstance(source, Mapping):
+        return run_from(source, Path())
     if not isinstance(source, str):
         raise InputError(f"{quoted(source)} is not a model, preset, file, job or run")
     if source in BUILT_IN:
@@ -59,7 +63,11 @@ def load(source: Source) -> Run:
 
 def define(source: Source, parameters: Mapping[str, Any] | None = None, **settings: Any) -> Run:
     """A run to start: the source's definition with these changes, and no results."""
+    if isinstance(source, Mapping) and isinstance(parameters, Mapping):
+        source = {**source, "parameters": {**source.get("parameters", {}), **parameters}}
     base = load(source)
+    if isinstance(base.definition.model, MissingModel):
+        raise InputError(not_installed(base.definition.model.name))
     if source == base.spec.model.name and base.path is None:
         # Built afresh, so that the sweeps come in the order in which they are given.
         return Run(make_spec(base.spec.model.name, parameters=parameters, **settings))

@@ -79,7 +79,7 @@ def _check_values(container: dict[str, Any] | list[Any], depth: int = 1) -> None
     for value in container.values() if isinstance(container, dict) else container:
         if isinstance(value, dict | list):
             _check_values(value, depth + 1)
-        elif isinstance(value, int) and value.bit_length() > 1000:
+        elif isinstance(value, int) and value.bit_length() > 1024:
             raise InputError(_TOO_LONG)
 
 

@@ -11,6 +11,16 @@ from ecostab.contract.declaration import Model
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
+TYPED = (
+    "disordered",
+    "food-web",
+    "glv",
+    "consumer-resource",
+    "rosenzweig-macarthur",
+    "hastings-powell",
+)
+"""The models that ship as typed equations."""
+
 BUILT_IN = (
     "random-matrix",
     "competition",
@@ -20,6 +30,7 @@ BUILT_IN = (
     "metacommunity",
     "assembly",
     "community",
+    *TYPED,
 )
 
 
@@ -31,6 +42,10 @@ def model_names() -> list[str]:
 @functools.cache
 def get_model(name: str) -> Model:
     """The declaration of a model: its parameters, metrics, equations and citation."""
+    if name in TYPED:
+        from ecostab.models.typed.shipped import shipped_model
+
+        return shipped_model(name)
     if name in BUILT_IN:
         return importlib.import_module(f"{__name__}.{name.replace('-', '_')}").MODEL
     if name not in _plugins():

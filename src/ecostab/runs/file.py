@@ -1,8 +1,10 @@
 """The run file: one TOML file with a run's definition at the top and its results below."""
 
+import contextlib
 import hashlib
 import os
 import re
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
@@ -11,8 +13,11 @@ from ecostab.base import limits, toml
 from ecostab.base.errors import InputError, unknown
 from ecostab.base.files import write_atomically
 from ecostab.base.text import printable, quoted
-from ecostab.contract.declaration import Parameter
+from ecostab.contract.declaration import Model
 from ecostab.models import get_model
+from ecostab.models.typed import OWN, TextError
+from ecostab.models.typed.source import PARTS
+from ecostab.runs.missing import missing_model
 from ecostab.runs.results import computed_for, result_lines, with_results
 from ecostab.runs.run import Run, Status
 from ecostab.runs.spec import SETTINGS, Spec, make_spec
@@ -24,8 +29,8 @@ FORMAT = 2
 _MOST_VALUES = 2_000_000
 """Above the results, where data is embedded."""
 _RESULTS_BANNER = "# ecostab writes all that follows. Edits above make these results stale."
-_TABLES = ("parameters", "threshold")
-_DEFINITION = (*SETTINGS, "threshold")
+_TABLES = ("parameters", "start", "observe", "threshold", "about", "data")
+_DEFINITION = (*SETTINGS, *PARTS, "threshold")
 _KEYS = (
     "format",
     "title",
@@ -48,15 +53,20 @@ def read_run(path: Path) -> Run:
     """The run as its file has it. Any fault raises an `InputError` that names the file."""
     try:
         text = toml.read_text(path)
-        run = _run_from(_parse(text), path.parent)
+        run = run_from(_parse(text), path.parent)
         return replace(run, path=path, headings_seen={path.resolve(): heading_digest(text)})
+    except TextError as error:
+        offset = offset_in_file(error, text)
+        message = error.described(None if offset is None else text.count("\n", 0, offset) + 1)
+        raise InputError(f"{printable(str(path))}: {message}", error.field) from error
     except InputError as error:
         raise InputError(f"{printable(str(path))}: {error}", error.field) from error
 
 
 def read_heading(path: Path) -> dict[str, Any]:
     """The top of a run file, unchecked. It is quick, for listing many."""
-    return _parse(_heading(toml.read_text(path)))
+    heading = _parse(_heading(toml.read_text(path)))
+    return {"model": OWN} | heading if "equations" in heading else heading
 
 
 def heading_digest(text: str) -> str:
@@ -69,7 +79,7 @@ def _heading(text: str) -> str:
     return text.partition(f"\n{_RESULTS_BANNER}\n")[0]
 
 
-def with_annotations(run: Run, heading: dict[str, Any]) -> Run:
+def with_annotations(run: Run, heading: Mapping[str, Any]) -> Run:
     """The run with the title, note and plots of this heading."""
     return replace(
         run,
@@ -85,7 +95,10 @@ def run_text(run: Run) -> str:
     revision = run.spec.model.revision if run.revision is None else run.revision
     definition = run.definition.as_table()
     tables = {key: definition.pop(key) for key in _TABLES if key in definition}
-    lines = toml.lines(heading | definition | provenance | {"revision": revision})
+    lines = toml.lines(heading)
+    if "equations" in definition:
+        lines.append(toml.multiline("equations", definition.pop("equations")))
+    lines += toml.lines(definition | provenance | {"revision": revision})
     for key, table in tables.items():
         lines += toml.section(key, table)
     for view in run.views:
@@ -104,30 +117,80 @@ def _parse(text: str) -> dict[str, Any]:
     return toml.parse(text)
 
 
-def _run_from(table: dict[str, Any], folder: Path) -> Run:
+def run_from(table: Mapping[str, Any], folder: Path) -> Run:
+    """The run of a file's table. Data files are looked for in `folder`."""
     version = parse_count("format", table.get("format", FORMAT), 1, 10**6)
     if version > FORMAT:
         raise InputError(f"format {version} is newer than this ecostab reads ({FORMAT}): upgrade")
-    if "model" not in table:
-        raise InputError('it names no model: a run file has a line such as model = "competition"')
+    if "model" not in table and "equations" not in table:
+        raise InputError(
+            'it names no model: give a line such as model = "competition", or equations = "…", '
+            "above the first [heading]"
+        )
     for key in table:
         if key not in _KEYS:
-            raise unknown("setting", key, _KEYS)
+            raise unknown("setting", str(key), _KEYS)
     status = _typed(table, "status", "queued")
     if status not in get_args(Status):
         raise unknown("status", status, get_args(Status))
-    run = with_annotations(Run(_spec_from(table, folder)), table)
     if "results" not in table:
-        return run
-    run = replace(
-        run,
-        status=status,
-        version=_typed(table, "version", ""),
-        revision=_typed(table, "revision", 0),
-    )
-    try:
+        return with_annotations(Run(spec_from(table, folder)), table)
+    written_by, revision = _typed(table, "version", ""), _typed(table, "revision", 0)
+    with _damage_explained():
         results = _typed(table, "results", {})
-        return with_results(run, _spec_from(computed_for(results), folder), results)
+        definition = computed_for(results)
+        if _is_missing(definition.get("model")):
+            stand_in = {"model": missing_model(definition, results, revision)}
+            if table.get("model") == definition["model"]:
+                table = {**table, **stand_in}
+            definition |= stand_in
+    run = Run(spec_from(table, folder), status, version=written_by, revision=revision)
+    run = with_annotations(run, table)
+    with _damage_explained():
+        return with_results(run, spec_from(definition, folder), results)
+
+
+def spec_from(table: Mapping[str, Any], folder: Path) -> Spec:
+    """The definition in a file's table."""
+    definition = {key: table[key] for key in _DEFINITION if key in table}
+    parameters = definition["parameters"] = dict(_typed(table, "parameters", {}))
+    if "equations" in table:
+        if data := _typed(table, "data", {}):
+            definition["data"] = {name: _located(entry, folder) for name, entry in data.items()}
+        return make_spec(**definition)
+    for name in parameters:
+        if name in SETTINGS:
+            raise InputError(f"{name} is a setting: move it above [parameters]")
+    model = table["model"] if isinstance(table["model"], Model) else get_model(str(table["model"]))
+    for parameter in model.parameters:
+        written = parameters.get(parameter.name)
+        if parameter.load and written is not None and written not in parameter.choices:
+            parameters[parameter.name] = _located(written, folder)
+    return make_spec(**definition)
+
+
+def offset_in_file(error: TextError, text: str) -> int | None:
+    """Where in a run file the fault in one of its typed texts is, unless escapes hide that."""
+    part, name, content = error.text
+    key = re.search(rf"(?m)^\W*{part}\b" + (rf"[\s\S]*?\b{name}\W?\s*=" if name else ""), text)
+    found = text.find(content[: error.offset + 1], key.end()) if key else -1
+    return found + error.offset if found >= 0 else None
+
+
+def _is_missing(model: Any) -> bool:
+    if model is None:
+        return False
+    try:
+        get_model(model)
+    except InputError:
+        return True
+    return False
+
+
+@contextlib.contextmanager
+def _damage_explained() -> Iterator[None]:
+    try:
+        yield
     except (TypeError, ValueError, LookupError, AttributeError, OverflowError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
         raise InputError(
@@ -136,7 +199,7 @@ def _run_from(table: dict[str, Any], folder: Path) -> Run:
         ) from error
 
 
-def _typed(table: dict[str, Any], key: str, default: Any) -> Any:
+def _typed(table: Mapping[str, Any], key: str, default: Any) -> Any:
     value = table.get(key, default)
     if type(value) is not type(default):
         words = {str: "text in quotes", int: "a whole number", list: "a list", dict: "a table"}
@@ -144,24 +207,14 @@ def _typed(table: dict[str, Any], key: str, default: Any) -> Any:
     return value
 
 
-def _spec_from(table: dict[str, Any], folder: Path) -> Spec:
-    parameters = _typed(table, "parameters", {})
-    for name in parameters:
-        if name in SETTINGS:
-            raise InputError(f"{name} is a setting: move it above [parameters]")
-    for parameter in get_model(str(table["model"])).parameters:
-        if parameter.load and parameter.name in parameters:
-            parameters[parameter.name] = _located(parameters[parameter.name], parameter, folder)
-    return make_spec(**{key: table[key] for key in _DEFINITION if key in table})
-
-
-def _located(written: Any, parameter: Parameter, folder: Path) -> Any:
+def _located(written: Any, folder: Path) -> Any:
     """Data files are named from where the run file is, so that they can travel with it."""
 
     def beside(name: Any) -> Any:
-        found = isinstance(name, str) and os.path.isfile(folder / name)  # noqa: PTH113 (never raises)
+        paths = (name, name.rpartition(":")[0]) if isinstance(name, str) else ()  # FILE:COLUMN
+        found = any(os.path.isfile(folder / path) for path in paths)  # noqa: PTH113 (never raises)
         return str(folder / name) if found else name
 
     if isinstance(written, dict):
         return {key: beside(v) for key, v in written.items()} if "file" in written else written
-    return written if written in parameter.choices else beside(written)
+    return beside(written)

@@ -14,7 +14,10 @@ import numpy as np
 
 from ecostab.base import toml
 from ecostab.contract.declaration import Metric
+from ecostab.models import BUILT_IN
+from ecostab.models.typed import OWN
 from ecostab.runs.estimates import Estimate
+from ecostab.runs.missing import metric_table
 from ecostab.runs.run import SUFFIXES, Run, Summary
 from ecostab.runs.sample import Sample
 from ecostab.runs.spec import Spec
@@ -51,6 +54,14 @@ def result_lines(run: Run) -> Iterator[str]:
     definition = json.dumps(spec.as_table()).replace("'", r"\u0027")
     yield f"computed_for = '{definition}'"
     yield f"checksum = {zlib.crc32(definition.encode())}"
+    if spec.model.name not in (*BUILT_IN, OWN):  # A colleague may lack the plugin.
+        declared = {}
+        for metric in map(spec.model.metric, spec.metrics):
+            points = range(spec.size) if metric.bins else ()
+            declared[metric.name] = metric_table(
+                metric, {spec.bins(metric.name, p) for p in points}
+            )
+        yield from ["", "[results.metrics]", *toml.lines(declared)]
     for sample in run.samples:
         yield from ["", "[[results.samples]]", *toml.lines(sample.as_table())]
 
@@ -113,10 +124,11 @@ def with_results(run: Run, spec: Spec, results: dict[str, Any]) -> Run:
     finished = sum(summary.replicates == spec.replicates for summary in summaries.values())
     if run.status == "done" and finished < spec.size:
         raise ValueError(f"it is marked done, but has {finished} of {spec.size} points in full")
+    stale = bool(spec.differences(run.spec))
     return replace(
         run,
-        spec=spec,
-        edited=run.spec if spec.differences(run.spec) else None,
+        spec=spec if stale else replace(spec, model=run.spec.model),  # With its latest comments.
+        edited=run.spec if stale else None,
         summaries=summaries,
         samples=samples,
         crossings=tuple(crossings),

@@ -12,6 +12,7 @@ from ecostab.base.errors import InputError, unknown
 from ecostab.base.text import counted, printable
 from ecostab.base.version import __version__
 from ecostab.runs.estimates import Estimate
+from ecostab.runs.missing import MissingModel, not_installed
 from ecostab.runs.sample import Sample
 from ecostab.runs.spec import Spec
 from ecostab.runs.threshold import Crossing
@@ -32,6 +33,8 @@ class Summary:
     """How many were tried, the failed ones included."""
     failures: Mapping[str, int] = field(default_factory=dict)
     estimates: Mapping[str, Estimate] = field(default_factory=dict)
+    differences: Mapping[str, Estimate] = field(default_factory=dict)
+    """From the point that `Run.versus` names, paired by replicate."""
 
     @property
     def failed(self) -> int:
@@ -65,6 +68,8 @@ class Run:
     path: Path | None = None
     crossings: tuple[Crossing, ...] = ()
     """The answer to the spec's threshold, if it has one."""
+    versus: str = ""
+    """The values from whose point the summaries have differences, if they do."""
     headings_seen: dict[Path, str] = field(default_factory=dict)
     """For each file that it was read from or saved to, its `heading_digest`. Copies share it."""
 
@@ -115,20 +120,38 @@ class Run:
         columns["failed"] = np.array([summary.failed for summary in summaries])
         for metric in self.spec.metrics:
             names = column_names(self.spec, metric)
-            table = np.full((len(summaries), len(SUFFIXES), len(names)), np.nan)
-            for row, summary in zip(table, summaries, strict=True):
-                cells = np.reshape(summary.estimates.get(metric, Estimate()), (len(SUFFIXES), -1))
-                row[:, : cells.shape[1]] = cells
+            parts = _by_suffix([each.estimates.get(metric) for each in summaries], len(names))
+            parts["_n"] = np.nan_to_num(parts["_n"]).astype(int)
+            if self.versus:
+                paired = _by_suffix(
+                    [each.differences.get(metric) for each in summaries], len(names)
+                )
+                parts |= {f"_diff{end}": cells for end, cells in paired.items() if end != "_n"}
             for position, name in enumerate(names):
-                for part, suffix in enumerate(SUFFIXES if intervals else SUFFIXES[:3]):
-                    cells = table[:, part, position]
-                    is_count = suffix == "_n"
-                    columns[name + suffix] = np.nan_to_num(cells).astype(int) if is_count else cells
+                for suffix, cells in parts.items():
+                    if intervals or not suffix.endswith(("_low", "_high")):
+                        columns[name + suffix] = cells[:, position]
         return columns
+
+    def crossing_columns(self) -> dict[str, np.ndarray]:
+        """For a threshold, a row per crossing: other sweeps, `NAME`, `_low`, `_high`, `note`."""
+        if self.spec.threshold is None:
+            raise InputError("the run is not a threshold: `ecostab threshold` makes one")
+        along, rows = self.spec.threshold.along, self.crossings
+        points = [row.point for row in rows]
+        swept = swept_columns(self.spec)
+        return {name: swept[name][points] for name in swept if name != along} | {
+            along: np.array([row.value for row in rows]),
+            f"{along}_low": np.array([row.low for row in rows]),
+            f"{along}_high": np.array([row.high for row in rows]),
+            "note": np.array([row.note for row in rows], object),
+        }
 
     def mismatches(self) -> list[str]:
         """Why running the file again would not give these results, if it would not."""
         found = []
+        if isinstance(self.spec.model, MissingModel):
+            found.append(not_installed(self.spec.model.name))
         if self.edited:
             changes = "; ".join(
                 f"{name} = {old}, not {new}"
@@ -162,6 +185,15 @@ class Run:
 
 
 _NOTHING_YET = Summary()
+
+
+def _by_suffix(estimates: list[Estimate | None], bins: int) -> dict[str, np.ndarray]:
+    """Each field of the estimates, with shape (points, bins)."""
+    table = np.full((len(estimates), len(SUFFIXES), bins), np.nan)
+    for row, estimate in zip(table, estimates, strict=True):
+        cells = np.reshape(estimate or Estimate(), (len(SUFFIXES), -1))
+        row[:, : cells.shape[1]] = cells
+    return dict(zip(SUFFIXES, table.transpose(1, 0, 2), strict=True))
 
 
 def swept_columns(spec: Spec) -> dict[str, np.ndarray]:

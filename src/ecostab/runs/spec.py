@@ -13,6 +13,10 @@ from ecostab.base.errors import InputError, unknown
 from ecostab.base.text import printable, quoted
 from ecostab.contract.declaration import Bins, Model, Point
 from ecostab.models import get_model
+from ecostab.models.typed import OWN, TextError, TypedModel
+from ecostab.models.typed.declaration import check_names, declare, typed_parameter, with_simulation
+from ecostab.models.typed.program import SIMULATION, Program
+from ecostab.models.typed.source import PARTS, Source
 from ecostab.runs.threshold import Threshold
 from ecostab.runs.values import format_value, format_values, parse_count, parse_values
 
@@ -111,7 +115,7 @@ class Spec:
     def as_table(self) -> dict[str, Any]:
         """As TOML values, which `make_spec(**table)` reads back."""
         return {
-            "model": self.model.name,
+            **self._model_table(),
             "metrics": list(self.metrics),
             "replicates": self.replicates,
             "seed": self.seed,
@@ -122,7 +126,9 @@ class Spec:
 
     def changed(self, parameters: Mapping[str, Any] | None = None, **settings: Any) -> "Spec":
         """A copy with other values. A setting of None stays, and `threshold=False` goes."""
-        table = self.as_table() | {key: new for key, new in settings.items() if new is not None}
+        table = {name: getattr(self, name) for name in SETTINGS[:-1]}
+        table["threshold"] = self.threshold.as_table() if self.threshold else None
+        table |= {key: new for key, new in settings.items() if new is not None}
         given = {**self._reusable_values(), **_by_declared_name(self.model, parameters)}
         if settings.get("together") is None:
             still_swept = [
@@ -136,8 +142,7 @@ class Spec:
                 del table["threshold"]
         if table.get("threshold") is False:
             del table["threshold"]
-        table["parameters"] = given
-        return make_spec(**table)
+        return make_spec(**table | {"parameters": given})
 
     def differences(self, other: "Spec") -> dict[str, tuple[str, str]]:
         """The settings and parameters that differ, each as written here and there."""
@@ -146,8 +151,15 @@ class Spec:
         found = {
             name: (self.written(name), other.written(name))
             for name in self.values
-            if self._stored(name) != other._stored(name)
+            if name in other.values and self._stored(name) != other._stored(name)
         }
+        if self._source and other._source:
+            found |= self._source.differences(other._source)
+            for name in sorted(self.values.keys() ^ other.values.keys()):
+                here, there = (
+                    s.written(name) if name in s.values else "none" for s in (self, other)
+                )
+                found[name] = (here, there)
         for name in ("metrics", "replicates", "seed", "together"):
             ours, theirs = (np.atleast_1d(getattr(spec, name)).tolist() for spec in (self, other))
             if set(ours) != set(theirs):
@@ -157,12 +169,22 @@ class Spec:
         return found
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # A declaration holds functions, so it travels by name.
+        # A declaration holds functions, so it travels as a name or as its text.
         return partial(make_spec, **self.as_table()), ()
 
     def __repr__(self) -> str:
         sweeps = "".join(f" {name}={self.written(name)}" for name in self.swept)
         return f"<Spec {self.model.name}{sweeps}>"
+
+    @cached_property
+    def _source(self) -> Source | None:
+        """The user's own equations, if the model is those."""
+        if isinstance(self.model, TypedModel) and self.model.name == OWN:
+            return self.model.source_at(self._first_point)
+        return None
+
+    def _model_table(self) -> dict[str, Any]:
+        return self._source.as_table() if self._source else {"model": self.model.name}
 
     def _reusable_values(self) -> dict[str, Any]:
         return {
@@ -222,16 +244,22 @@ def distinct_digits(values: Iterable[Any]) -> int:
 
 
 def make_spec(
-    model: str | Model,
+    model: str | Model | None = None,
     metrics: str | Iterable[str] | None = None,
     replicates: int | str | None = None,
     seed: int | str | None = None,
     together: str | Iterable[str] | None = None,
     parameters: Mapping[str, Any] | None = None,
     threshold: Mapping[str, Any] | None = None,
+    **typed: Any,
 ) -> Spec:
-    """Check a run's definition and fill in its defaults, or raise `InputError`."""
-    declaration = model if isinstance(model, Model) else get_model(str(model))
+    """Check a run's definition and fill in its defaults, or raise `InputError`.
+
+    In place of a model, `typed` may give `equations` and their tables, as a run file does.
+    """
+    if not isinstance(parameters, Mapping | None):
+        raise InputError(f"parameters must be a table of names and values: {quoted(parameters)}")
+    declaration = _declaration(model, typed, parameters or {})
     given = _by_declared_name(declaration, parameters)
     defaults = {p.name: p.default for p in declaration.parameters if p.name not in given}
     chosen = [declaration.metric(name).name for name in _names("metrics", metrics)]
@@ -261,8 +289,27 @@ def make_spec(
         )
     _check_together(spec)
     _check_sweep(spec)
+    _check_columns(spec)
     _check_points(spec)
     return spec
+
+
+def _declaration(model: Any, typed: Mapping[str, Any], parameters: Mapping[str, Any]) -> Model:
+    for key in typed:
+        if key not in PARTS:
+            raise unknown("setting", key, (*SETTINGS, *PARTS))
+        if model not in (None, OWN):
+            raise InputError(f"{key} is for typed equations: give either model or equations")
+    if not typed:
+        return model if isinstance(model, Model) else get_model(str(model))
+    program = Program(Source.from_table(typed))
+    check_names(program, [str(name) for name in parameters])
+    firsts = {
+        name: parse_values(typed_parameter(program, name), written)[0]
+        for name, written in parameters.items()
+        if name not in SIMULATION
+    }
+    return with_simulation(declare(program, firsts), {})
 
 
 def _by_declared_name(model: Model, parameters: Any) -> dict[str, Any]:
@@ -315,6 +362,20 @@ def _check_sweep(spec: Spec) -> None:
             seen.add(values)
 
 
+def _check_columns(spec: Spec) -> None:
+    """The names in a typed model are the user's, so two might head one column of the results."""
+    suffixes = ("", "_se", "_n", "_low", "_high", "_diff", "_diff_se")
+    seen = {"replicates", "replicate", "failed", "failure"}
+    for name in [*(metric + end for metric in spec.metrics for end in suffixes), *spec.swept]:
+        if name in seen:
+            raise InputError(
+                f"two columns of the results would be named {quoted(name)}: "
+                "rename the parameter or the metric",
+                name if name in spec.values else "metrics",
+            )
+        seen.add(name)
+
+
 def _check_points(spec: Spec) -> None:
     if spec.model.simplex and not spec.size:
         first, second, _ = spec.model.simplex
@@ -325,4 +386,8 @@ def _check_points(spec: Spec) -> None:
             spec.model.check(spec.point(index))
         except InputError as error:
             where = f" (at {spec.label(index)})" if spec.swept else ""
+            if isinstance(error, TextError):
+                raise TextError(
+                    error.cause + where, error.text, error.offset, error.field
+                ) from None
             raise InputError(f"{error}{where}", error.field) from None

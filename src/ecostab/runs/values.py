@@ -133,7 +133,7 @@ def _items(written: Any) -> list[str]:
         return [text for item in written for text in _items(item)]
     if not (written is None or isinstance(written, str | numbers.Real)):
         raise InputError(f"{quoted(written)} is not a number, a word or a list")
-    if isinstance(written, int) and written.bit_length() > 1000:
+    if isinstance(written, int) and written.bit_length() > 1024:
         raise InputError("the number has too many digits: the limit is 300")
     text = format_value(written).replace("−", "-").strip()
     _check_count(text.count(",") + 1)
@@ -155,8 +155,7 @@ def _parse_item(parameter: Parameter, item: str) -> list[Any]:
         raise unknown("value", item, parameter.choices)
     if word == UNSET and parameter.default is None:
         return [None]
-    found = _sweep(word, parameter.type is int) if ":" in word else [_number(word)]
-    return [_in_range(parameter, value) for value in found]
+    return _sweep(parameter, word) if ":" in word else [_in_range(parameter, _number(word))]
 
 
 def _number(text: str) -> Fraction:
@@ -169,13 +168,13 @@ def _number(text: str) -> Fraction:
     raise InputError(f"{quoted(text)} is not a finite number")
 
 
-def _sweep(text: str, whole: bool) -> list[Fraction]:
+def _sweep(parameter: Parameter, text: str) -> list[float]:
     parts = [part.strip() for part in text.split(":")]
     if len(parts) > 3:
         raise InputError(f"{quoted(text)} is not FIRST:LAST, FIRST:LAST:STEP or FIRST:LAST:logN")
     first, last = _number(parts[0]), _number(parts[1])
     if len(parts) == 3 and parts[2].startswith("log"):
-        return _log_sweep(first, last, parts[2].removeprefix("log"), whole)
+        return _log_sweep(parameter, first, last, parts[2].removeprefix("log"))
     if len(parts) == 2 and (first.denominator, last.denominator) != (1, 1):
         raise InputError(f"{quoted(text)} needs a step, as in 0:1:0.05")
     step = _number(parts[2]) if len(parts) == 3 else Fraction(1)
@@ -183,18 +182,24 @@ def _sweep(text: str, whole: bool) -> list[Fraction]:
         raise InputError(f"the steps of {quoted(text)} never reach its end")
     count = (last - first) // step + 1
     _check_count(count)
-    return [first + index * step for index in range(count)]
+    for index in (0, min(1, count - 1), count - 1):
+        _in_range(parameter, first + index * step)
+    # Whole numbers over one denominator are as exact as fractions, and far quicker.
+    unit = math.lcm(first.denominator, step.denominator)
+    numerators = range(int(first * unit), int((first + count * step) * unit), int(step * unit))
+    return [top // unit if parameter.type is int else top / unit for top in numerators]
 
 
-def _log_sweep(first: Fraction, last: Fraction, written: str, whole: bool) -> list[Fraction]:
+def _log_sweep(parameter: Parameter, first: Fraction, last: Fraction, written: str) -> list[float]:
     if not re.fullmatch(r"\d{1,30}", written) or int(written) < 2:
         raise InputError("log spacing needs a count of 2 or more, as in 0.001:1000:log13")
     if min(first, last) <= 0:
         raise InputError("log spacing needs both ends above 0")
     _check_count(int(written))
     exponents = np.linspace(math.log10(first), math.log10(last), int(written))[1:-1]
-    inner = [Fraction(f"{10**exponent:{'.0f' if whole else '.12g'}}") for exponent in exponents]
-    return list(dict.fromkeys([first, *inner, last]))
+    digits = ".0f" if parameter.type is int else ".12g"
+    inner = [parameter.type(format(10**exponent, digits)) for exponent in exponents]
+    return list(dict.fromkeys([_in_range(parameter, first), *inner, _in_range(parameter, last)]))
 
 
 def _in_range(parameter: Parameter, exact: Fraction) -> float:

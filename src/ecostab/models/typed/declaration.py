@@ -1,0 +1,167 @@
+"""The declaration of a typed model: its parameters, metrics, checks and cost, from its text."""
+
+import difflib
+import functools
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+
+from ecostab.analysis.registry import with_shared_science
+from ecostab.base.errors import InputError, unknown
+from ecostab.base.text import number, printable, quoted
+from ecostab.contract.declaration import Metric, Model, Parameter, Point
+from ecostab.models.typed.build import Condition
+from ecostab.models.typed.functions import MOST_SIZE
+from ecostab.models.typed.kernels import TypedKernels, build_at
+from ecostab.models.typed.program import SIMULATION, Program
+from ecostab.models.typed.source import Source
+from ecostab.models.typed.syntax import TextError
+from ecostab.numerics.graph import evaluate, variables_of
+
+OWN = "typed"
+"""The name of every model whose equations are the user's."""
+
+_SETTINGS = ("replicates", "seed", "metrics", "together", "model", "parameters")
+
+
+@dataclass(frozen=True, kw_only=True)
+class TypedModel(Model):
+    """A model that is defined by equations as text."""
+
+    source_at: Callable[[Point], Source]
+    """Its text. That of a shipped model may depend on a parameter, such as the kind of web."""
+
+
+def typed_parameter(program: Program, name: str, default: float = 1) -> Parameter:
+    """A parameter of a typed model. It takes any number, unless it is a size."""
+    if name in _SETTINGS:
+        cause = f"{name} is a setting of every run, so a parameter needs another name"
+        used = program.parameters.get(name)
+        raise used.error(cause) if used else InputError(f"{name} is a setting: move it to the top")
+    about = program.source.about.get(name, {})
+    if name in program.whole:
+        meaning, default = "A size", int(default)
+        low, high = max(about.get("min", 1), 1), min(about.get("max", MOST_SIZE), MOST_SIZE)
+    else:
+        meaning, default = "A parameter of the equations", float(default)
+        low, high = about.get("min"), about.get("max")
+    if name not in program.parameters:
+        meaning = "Not used by the equations"
+    meaning = printable(" ".join(about.get("help", meaning).split()))
+    return Parameter(name, "", default, meaning, low, high, step=about.get("step"), basic=True)
+
+
+def check_names(program: Program, given: list[str]) -> None:
+    """Refuse names that lack a value, and values or `[about]` for what can be no parameter."""
+    for name in given:
+        if name in ("equations", "abiotic") and name not in program.parameters:
+            raise InputError(f"{name} is a setting: move it above the first [heading]")
+    program.check_parameters(given)
+    for name in given:
+        if not name.isidentifier():
+            raise InputError(f"the parameter {quoted(name)} is not a name")
+        unused = name not in program.parameters and name not in SIMULATION
+        if unused and difflib.get_close_matches(name.lower(), SIMULATION, cutoff=0.75):
+            raise unknown("parameter", name, SIMULATION)
+    for name in program.source.about:
+        if name not in given:
+            raise unknown("parameter in [about]", name, given)
+
+
+def declare(
+    program: Program,
+    defaults: Mapping[str, Any],
+    program_at: Callable[[Point], Program] | None = None,
+    **declared: Any,
+) -> TypedModel:
+    """The model of a program, before the shared parameters and metrics are added.
+
+    `program_at` gives the variant that is simulated at a point, and `declared` any other fields.
+    """
+    at = program_at or (lambda point: program)
+    observed = tuple(
+        Metric(name, "mean", name, f"The time mean of {_one_line(text.content)}", shared=True)
+        for name, text in program.source.texts("observe").items()
+    )
+    usual = ("biomass", "cv", "richness", "persistence")
+    if program.is_random:
+        usual = ("persistence", "richness", "biomass", "cv")
+    fields: dict[str, Any] = {
+        "name": OWN,
+        "question": "What do these equations do?",
+        "citation": "Your own equations",
+        "equations": "\n".join(map(printable, program.source.equations.strip().splitlines())),
+        "parameters": tuple(typed_parameter(program, *entry) for entry in defaults.items()),
+        "metrics": observed + declared.pop("metrics", ()),
+        "default_metrics": tuple(dict.fromkeys([*program.observed, *usual, "p_unbounded"])),
+        "kernels": functools.partial(TypedKernels, at),
+        "seconds": lambda point, metrics: 1e-6 + 3e-8 * _outline(at(point), point).drawn,
+        "memory": lambda point: 5e7 + 64.0 * _outline(at(point), point).entries,
+        "check": lambda point: _check(at(point), point),
+        "exact": lambda point: not at(point).is_random and point["env_sd"] == 0,
+        "replicates": 1000 if program.is_random else 100,
+        "source_at": lambda point: program.source,
+    }
+    return TypedModel(**fields | declared)
+
+
+def with_simulation(model: TypedModel, defaults: Mapping[str, Any]) -> TypedModel:
+    """The model with the shared parameters and metrics, and these defaults for the former."""
+    whole = cast(TypedModel, with_shared_science(model, env_sd=0.0))
+    parameters = (replace(p, default=defaults.get(p.name, p.default)) for p in whole.parameters)
+    return replace(whole, parameters=tuple(parameters))
+
+
+def _one_line(expression: str) -> str:
+    return printable(" ".join(line.partition("#")[0].strip() for line in expression.splitlines()))
+
+
+class _Outline(NamedTuple):
+    """What checking and costing a point need of its build, which may be too large to keep."""
+
+    conditions: list[Condition]
+    """Those that the parameters alone decide."""
+    involved: list[str]
+    drawn: int
+    entries: int
+
+
+def _outline(program: Program, point: Point) -> _Outline:
+    return _outline_of(program, tuple(point[name] for name in program.sizing))
+
+
+@functools.lru_cache(maxsize=4096)
+def _outline_of(program: Program, sizes: tuple[float, ...]) -> _Outline:
+    build = build_at(program, dict(zip(program.sizing, sizes, strict=True)))
+    conditions = [
+        condition
+        for condition in [*(each.condition for each in build.inputs), *build.start_conditions]
+        if set(variables_of(condition.values)) <= set(program.parameters)
+    ]
+    involved = variables_of([node for condition in conditions for node in condition.values])
+    drawn = sum(each.node.size for each in build.inputs)
+    return _Outline(conditions, list(involved), drawn, build.entries)
+
+
+def _check(program: Program, point: Point) -> None:
+    names = (*program.sizing, *_outline(program, point).involved)
+    _check_values(program, tuple((name, point[name]) for name in names))
+
+
+@functools.lru_cache(maxsize=4096)
+def _check_values(program: Program, values: tuple[tuple[str, float], ...]) -> None:
+    inputs = {name: np.array(value, float) for name, value in values}
+    for condition in _outline(program, dict(values)).conditions:
+        given = evaluate(condition.values, inputs, batch_axes=0)
+        if not np.all(condition.holds(*given)):
+            raise _unmet(condition, dict(values))
+
+
+def _unmet(condition: Condition, point: Point) -> TextError:
+    names = list(variables_of(condition.values))
+    found = " and ".join(f"{name} is {number(point[name], 6)}" for name in names)
+    error = condition.term.error(condition.requirement + (f", but {found}" if found else ""))
+    error.field = names[-1] if names else error.field
+    return error
