@@ -30,7 +30,6 @@ BUILT_IN = (
     "metacommunity",
     "assembly",
     "community",
-    *TYPED,
 )
 
 

@@ -15,7 +15,6 @@ from ecostab.models.typed.declaration import typed_parameter
 from ecostab.models.typed.program import SIMULATION, Program
 from ecostab.models.typed.source import Source
 from ecostab.models.typed.syntax import Text
-from ecostab.runs import library
 from ecostab.runs.file import offset_in_file, spec_from
 from ecostab.runs.spec import Spec, make_spec
 from ecostab.runs.values import parse_values
@@ -41,16 +40,16 @@ _QUOTED = re.compile(r"""(["'])([^"'\n]*)\1""")
 _SIZE, _CONNECTANCE, _CHANCE = 10, 0.15, 0.5
 
 
-def own_models() -> list[tuple[str, Path]]:
-    """The name and path of each saved run that has equations of its own."""
-    return [(entry.name, entry.path) for entry in library.list_saved() if entry.model == OWN]
+def blank_model() -> Spec:
+    """A small typed model to start from."""
+    values = {"S": "2:20:2", "alpha": 0.3, "r": 1}
+    return make_spec(parameters=values, **_table(TEMPLATE, {}))
 
 
 def editor_text(spec: Spec) -> str:
     """The text of a typed model, or for any other model a small one to start from."""
-    if not isinstance(spec.model, TypedModel):
+    if not (source := _source(spec)):
         return TEMPLATE
-    source = spec.model.source_at(spec.point(0))
     lines = [source.equations.rstrip()]
     if source.abiotic:
         lines.append(f"abiotic = {toml.inline(source.abiotic)}")
@@ -71,7 +70,7 @@ def accept_text(text: str, spec: Spec) -> Spec:
     try:
         if is_run_file:
             return spec_from(toml.parse(text), Path())
-        return _edited(_table(text, offsets), spec)
+        return _edited(_table(text, offsets), spec if _source(spec) else blank_model())
     except TextError as error:
         if is_run_file:
             offset = offset_in_file(error, text) or 0
@@ -80,6 +79,10 @@ def accept_text(text: str, spec: Spec) -> Spec:
         else:
             offset = offsets[error.text[:2]] + error.offset
         raise TextError(error.cause, Text("", "", text), offset) from None
+
+
+def _source(spec: Spec) -> Source | None:
+    return spec.model.source_at(spec.point(0)) if isinstance(spec.model, TypedModel) else None
 
 
 def _table(text: str, offsets: dict[tuple[str, str], int]) -> dict[str, Any]:
@@ -121,14 +124,13 @@ def _number_or_text(written: str) -> float | str:
 
 
 def _edited(table: dict[str, Any], spec: Spec) -> Spec:
-    old = spec.model.source_at(spec.point(0)) if isinstance(spec.model, TypedModel) else None
-    kept = dict(spec.values) if old else {}
-    for name, array in old.data.items() if old else ():
+    old, kept = _source(spec) or Source(""), spec.values
+    for name, array in old.data.items():
         if table.get("data", {}).get(name) == array.source:  # The file may be long gone.
             table["data"][name] = array
     written = table.pop("parameters", {})
     program = Program(Source.from_table(table))
-    about = {name: old.about[name] for name in program.parameters if old and name in old.about}
+    about = {name: old.about[name] for name in program.parameters if name in old.about}
     table["about"] = about | dict(program.source.about)
     names = [name for name in kept if name in program.parameters or name in SIMULATION]
     names += [name for name in program.parameters if name not in (*names, *SIMULATION)]
@@ -138,8 +140,6 @@ def _edited(table: dict[str, Any], spec: Spec) -> Spec:
     new = make_spec(
         parameters=values, seed=spec.seed, together=together if len(together) > 1 else None, **parts
     )
-    if not old:
-        return new
     usual = spec.model.name == OWN and spec.replicates == spec.model.replicates
     declared = {metric.name for metric in new.model.metrics}
     metrics = [name for name in program.observed if name not in old.observe]
@@ -148,7 +148,7 @@ def _edited(table: dict[str, Any], spec: Spec) -> Spec:
 
 
 def _value(program: Program, name: str, kept: Any) -> Any:
-    """The values that a parameter had, if it can still take them, or else one that suits its use."""
+    """The values that a parameter had, if it still takes them, or else one that suits its use."""
     if name in SIMULATION:
         return kept
     if kept is not None:

@@ -158,7 +158,7 @@ class Build:
         size = evaluate([node], self._sizing)[0].item()
         if not 1 - 1e-9 < size < MOST_SIZE + 1e-9 or abs(size - round(size)) > 1e-9:
             raise term.error(
-                f"a size must be a whole number from 1 to the limit of {MOST_SIZE:,}, not {size:.10g}"
+                f"a size must be whole, from 1 to the limit of {MOST_SIZE:,}, not {size:.10g}"
             )
         return round(size)
 

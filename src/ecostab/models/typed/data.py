@@ -109,7 +109,13 @@ def _read(path: str, is_web: bool, options: Mapping[str, Any]) -> Array:
             raise InputError(f"{error}; {hint}" if os.path.lexists(path) else str(error)) from None
         return Array(array.values, source, False, tuple(array.names), tuple(array.notes))
     web = read_web(path, **options)
-    return Array(web.matrix, source, True, tuple(web.names), tuple(web.notes))
+    # A species that eats only itself has no other food, so it must be basal.
+    only_itself = (web.matrix.sum(axis=1) == 1) & (np.diag(web.matrix) == 1)
+    notes = [
+        f"{web.names[i]} eats only itself, so it is basal." for i in np.flatnonzero(only_itself)
+    ]
+    eats = web.matrix - np.diag(only_itself)
+    return Array(eats, source, True, tuple(web.names), (*web.notes, *notes))
 
 
 def _numbers(values: Any) -> np.ndarray:

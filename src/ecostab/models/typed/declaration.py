@@ -4,11 +4,10 @@ import difflib
 import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ecostab.analysis.registry import with_shared_science
 from ecostab.base.errors import InputError, unknown
 from ecostab.base.text import number, printable, quoted
 from ecostab.contract.declaration import Metric, Model, Parameter, Point
@@ -109,7 +108,11 @@ def declare(
 
 def with_simulation(model: TypedModel, defaults: Mapping[str, Any]) -> TypedModel:
     """The model with the shared parameters and metrics, and these defaults for the former."""
-    whole = cast(TypedModel, with_shared_science(model, env_sd=0.0))
+    shared = zip(SIMULATION, (200, 50, 0.0, 0.0, 0.0), strict=True)
+    added = tuple(Parameter(name, "", default, "Of the simulation") for name, default in shared)
+    own = {metric.name for metric in model.metrics}
+    metrics = tuple(Metric(n, "mean", n, n) for n in model.default_metrics if n not in own)
+    whole = replace(model, parameters=model.parameters + added, metrics=model.metrics + metrics)
     parameters = (replace(p, default=defaults.get(p.name, p.default)) for p in whole.parameters)
     return replace(whole, parameters=tuple(parameters))
 

@@ -79,8 +79,8 @@ class Source:
         """What a part says, as it is compared and as it is shown."""
         if part == "data":
             return {
-                f"{name} {array.values.shape} {hash(array.values.tobytes())}": f"{name} from {array}"
-                for name, array in self.data.items()
+                f"{name} {each.values.shape} {hash(each.values.tobytes())}": f"{name} from {each}"
+                for name, each in self.data.items()
             }
         if part in ("start", "observe"):
             lines = [f"{name} = {text.content}" for name, text in self.texts(part).items()]

@@ -32,6 +32,7 @@ _TOKEN = re.compile(
     r"|(?P<symbol>\*\*|[<>=!]=|\.T\b|[-+*/^@<>=()\[\],'\n])"
     r"|(?P<other>.)"
 )
+_STATEMENT = re.compile(r"[ \t]*\w+[ \t]*(/[ \t]*dt[ \t]*|'[ \t]*)?=(?!=)")
 _CLOSING = {"(": ")", "[": "]"}
 _FORMS = "a statement is name = …, dX/dt = … or X' = …"
 
@@ -134,6 +135,8 @@ def _tokens(text: Text) -> Iterator[_Token]:
     opened: list[_Token] = []
     for match in _TOKEN.finditer(text.content.translate(_LOOKALIKES)):
         token = _Token(str(match.lastgroup), match[0], match.start())
+        if opened and token.word == "\n" and _STATEMENT.match(match.string, match.end()):
+            break
         if token.kind == "space" or (opened and token.word == "\n"):
             continue
         if token.word in _CLOSING:
@@ -141,12 +144,6 @@ def _tokens(text: Text) -> Iterator[_Token]:
         elif token.word in _CLOSING.values():
             if not opened or _CLOSING[opened.pop().word] != token.word:
                 raise TextError(f"this {token.word} closes no bracket", text, token.offset)
-        elif (
-            opened
-            and token.word in ("=", "'")
-            and "\n" in match.string[opened[-1].offset : match.end()]
-        ):
-            break  # The next statement has begun.
         elif fault := _fault(token):
             raise TextError(fault, text, token.offset)
         yield token
