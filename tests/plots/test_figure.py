@@ -53,7 +53,7 @@ def test_the_legend_is_on_the_page_and_off_the_data(make):
     figure = draw_page([make()])
     figure.draw_without_rendering()
     (axes,) = figure.axes
-    legend = axes.figure.legends[0].get_window_extent()
+    legend = axes.artists[0].get_window_extent()
     assert not legend.overlaps(axes.get_window_extent())
     assert all(figure.bbox.contains(*corner) for corner in legend.corners())
 
@@ -83,12 +83,12 @@ def test_maps_put_each_value_in_its_place():
     assert tiles.get_paths()[brightest].vertices[:6].mean(axis=0) == pytest.approx([1, 0])
 
 
-def test_users_text_is_never_a_formula(tmp_path):
+def test_bad_mathematics_stays_text(tmp_path):
     label = r"_$\frac{x$"
     series = Series(np.zeros(1), np.zeros(1), label)
     chart = Chart(label, Axis(label, categories=(label,)), Axis(label), (series,))
     save_figure([chart], tmp_path / "a.svg")
-    assert (tmp_path / "a.svg").read_text().count(f"<!-- {label} -->") == 5
+    assert (tmp_path / "a.svg").read_text().count(f">{label}</text>") == 5
 
 
 def test_saving_needs_no_pyplot_and_ignores_the_users_settings(tmp_path):

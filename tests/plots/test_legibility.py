@@ -110,7 +110,7 @@ def test_a_figure_has_plain_numbers_on_a_short_log_axis_and_a_heading_in_its_leg
     figure = draw_page([replace(chart(*lines), y=Axis("y", log=True))])
     (axes,) = figure.axes
     assert {"2", "5", "10", "20"} <= {label.get_text() for label in axes.get_yticklabels()}
-    (legend,) = axes.figure.legends
+    (legend,) = axes.artists
     assert [text.get_text() for text in (legend.get_title(), *legend.texts)] == [
         "species",
         "1",

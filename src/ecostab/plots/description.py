@@ -3,6 +3,7 @@
 Any number may be NaN or infinite, any array empty, and any label a user's own text.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -22,7 +23,7 @@ class Axis:
     """The lowest and highest value shown, whatever the data. NaN leaves that end to the data."""
 
 
-Style = Literal["curve", "line", "faint", "points", "dots", "steps", "theory", "boundary"]
+Style = Literal["curve", "line", "faint", "points", "dots", "marks", "steps", "theory", "boundary"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,8 @@ class Series:
     style: Style = "curve"
     """`curve` marks each point and joins them. `steps` is a histogram with x at the bins' centres.
 
-    `faint` is a line in the background, and `dots` a cloud of the finest specks.
+    `faint` is a line in the background, `dots` a cloud of the finest specks, and `marks` a few
+    neutral circles over everything.
     `theory` is drawn over the data. `boundary` is a neutral guide under it. In both, NaN parts the
     curves, and a point that stands alone is marked.
     """
@@ -131,3 +133,21 @@ class Panels:
 
 
 Plot = Panel | Panels
+
+
+def panels_of(plots: Iterable[Plot]) -> list[Panel]:
+    """The single plots among these, in order."""
+    return [each for plot in plots for each in (plot.plots if isinstance(plot, Panels) else [plot])]
+
+
+@dataclass(frozen=True)
+class Page:
+    """A printed figure as a whole. Sizes are in inches and points, and 0 leaves one to ecostab."""
+
+    width: float = 0.0
+    height: float = 0.0
+    font_size: float = 0.0
+    title: str = ""
+
+
+USUAL_PAGE = Page()

@@ -1,8 +1,9 @@
 """The range that an axis or a colour scale must cover, safe to calculate with whatever the data."""
 
+import functools
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +13,9 @@ from ecostab.plots.description import Axis, Chart, Scale, Series
 
 _FINEST = 1e-10
 """Values that differ by less than this share of their size count as constant."""
+NUMBER = re.compile(r"-?([\d.]+)(e[-+]?\d+)?")
+_PLAIN_NUMBER = re.compile(r"-?[0-9]{1,9}(\.[0-9]{1,17})?(e[-+]?[0-9]{1,2})?")
+_MOST_NAMED_CELLS = 12
 
 
 @dataclass(frozen=True)
@@ -108,12 +112,12 @@ def chart_extents(chart: Chart) -> tuple[Extent, Extent]:
         ys.append(y[showable(x, chart.x.log)])
         if series.style == "steps":
             ys.append([0.0])
-        bounds.extend(interval_of(series) or ())
+        (ys if series.style == "line" else bounds).extend(interval_of(series) or ())
     x_extent, y_extent = extent_of(xs, chart.x.log), extent_of(ys, chart.y.log)
     if is_round(chart):
         exponent = extent_of(xs + ys).exponent
         return extent_of(xs, exponent=exponent), extent_of(ys, exponent=exponent)
-    return x_extent, _with_intervals(y_extent, bounds)
+    return _limited(x_extent, chart.x), _limited(_with_intervals(y_extent, bounds), chart.y)
 
 
 def theory_colours(chart: Chart) -> frozenset[int]:
@@ -151,21 +155,37 @@ def apart_on_categories(chart: Chart) -> Chart:
 
 
 def is_round(chart: Chart) -> bool:
-    return chart.round and not any(axis.log or axis.categories for axis in (chart.x, chart.y))
+    axes = (chart.x, chart.y)
+    return chart.round and not any(axis.log or axis.categories or axis.limits for axis in axes)
 
 
-def binned_extent(names: Sequence[str]) -> Extent | None:
-    """From edge to edge of a map's cells, if their names are evenly spaced but awkward numbers."""
-    if len(names) < 4 or not all(
-        re.fullmatch(r"-?[0-9]{1,9}(\.[0-9]{1,9})?", name) for name in names
-    ):
+@functools.lru_cache(maxsize=8)
+def binned_extent(names: tuple[str, ...]) -> Extent | None:
+    """From edge to edge of a map's cells, if round ticks suit them better than their names.
+
+    They do where the names are evenly spaced numbers or logarithms, and awkward or many.
+    """
+    if len(names) < 4 or not all(_PLAIN_NUMBER.fullmatch(name) for name in names):
         return None
-    centres = np.array(names, dtype=float)
-    step = (centres[-1] - centres[0]) / (len(names) - 1)
-    awkward = sum("." in name and len(name.replace(".", "").lstrip("-0")) > 2 for name in names)
-    if 3 * awkward < 2 * len(names) or not (np.abs(np.diff(centres) - step) < step / 10).all():
+    digits = (name.partition("e")[0].replace(".", "").lstrip("-0") for name in names if "." in name)
+    if len(names) <= _MOST_NAMED_CELLS and 3 * sum(len(d) > 2 for d in digits) < 1.5 * len(names):
         return None
-    return Extent(centres[0] - step / 2, centres[-1] + step / 2)
+    values = np.array(names, dtype=float)
+    for log in (False, True) if (values > 0).all() else (False,):
+        centres = np.log10(values) if log else values
+        even, step = np.linspace(centres[0], centres[-1], len(names), retstep=True)
+        slack = step * max(0.1, len(names) / 300)  # The names were rounded.
+        if step > _FINEST * np.abs(centres).max() and (np.abs(centres - even) < slack).all():
+            whole = not log and bool((values == np.rint(values)).all())
+            return Extent(centres[0] - step / 2, centres[-1] + step / 2, log, whole=whole)
+    return None
+
+
+def oddness(numbers: Iterable[str]) -> float:
+    """The mean number of significant digits. A last 5, or an even one, counts for less."""
+    digits = [re.sub(r"e.*|\D", "", number).strip("0") for number in numbers]
+    discounts = {"5": 0.7, "2": 0.2, "4": 0.2, "6": 0.2, "8": 0.2}
+    return sum(max(len(text) - discounts.get(text[-1:], 0), 1) for text in digits) / len(digits)
 
 
 def scale_extent(scale: Scale, values: np.ndarray) -> Extent:
@@ -184,7 +204,7 @@ def left_out(chart: Chart) -> str:
     """A note on the points that have no place on the axes, or nothing."""
     infinite = not_positive = 0
     for series in chart.series:
-        if series.style in ("theory", "boundary"):
+        if series.style in ("theory", "boundary", "faint"):
             continue
         x, y = points_of(series)
         if series.style == "steps":  # An empty bin is no loss.
@@ -211,6 +231,19 @@ def _note(infinite: int, not_positive: int) -> str:
 def _required(axis: Axis, guide: float | None) -> list[ArrayLike]:
     ends = [0, len(axis.categories) - 1] if axis.categories else []
     return [axis.include, ends, [math.nan if guide is None else guide]]
+
+
+def _limited(extent: Extent, axis: Axis) -> Extent:
+    """The extent with the ends that the axis's limits set."""
+    given = np.array(axis.limits or (np.nan, np.nan))
+    if not (is_set := showable(given, extent.log)).any():
+        return extent
+    ends = np.array([extent.low, extent.high])
+    with np.errstate(over="ignore"):
+        ends = 10**ends if extent.log else ends * 10.0**extent.exponent
+    low, high = np.where(is_set, given, ends)
+    limited = extent_of([[low, high] if low < high else given], extent.log)
+    return replace(limited, whole=limited.whole and extent.whole)
 
 
 def _with_intervals(extent: Extent, bounds: list[ArrayLike]) -> Extent:

@@ -1,6 +1,7 @@
 """A run's results as text: for reading, as CSV, as JSON, and as the command that repeats it."""
 
 import csv
+import functools
 import io
 import math
 import shlex
@@ -10,9 +11,11 @@ from typing import Any
 import numpy as np
 
 from ecostab.base.text import counted, number, printable, spreadsheet_safe
+from ecostab.models.typed import OWN
+from ecostab.runs import crossings
 from ecostab.runs.estimates import Estimate
 from ecostab.runs.run import Run
-from ecostab.runs.spec import Spec, make_spec, short_value
+from ecostab.runs.spec import Spec, make_spec
 
 
 def with_error(estimate: Estimate) -> str:
@@ -53,18 +56,33 @@ def table(run: Run, points: range | None = None) -> tuple[list[str], list[list[s
     """A header and a row for each point, or these. Histograms are left to plots and exports."""
     spec = run.spec
     metrics = [name for name in spec.metrics if spec.model.metric(name).kind != "histogram"]
-    any_failed = any(summary.failures for summary in run.summaries.values())
+    any_failed = _any_failed(run)
     rows = []
     for point in range(spec.size) if points is None else points:
         summary = run.summary(point)
         values = spec.point(point)
-        row = [short_value(values[name]) for name in spec.swept]
+        row = [spec.value_label(name, values[name]) for name in spec.swept]
         for metric in metrics:
             found = run.estimate(metric, point)
             partly = f" (n={int(found.n):,})" if 0 < found.n < summary.replicates else ""
             row.append(with_error(found) + partly)
-        rows.append([*row, f"{summary.replicates:,}", *[f"{summary.failed:,}"] * any_failed])
-    return [*spec.swept, *metrics, "replicates", *["failed"] * any_failed], rows
+            if run.versus:
+                row.append(with_error(summary.differences.get(metric, Estimate())))
+        row.append(f"{summary.replicates:,}")
+        rows.append([*row, f"{summary.failed:,}"] if any_failed else row)
+    suffixes = ("", "_diff") if run.versus else ("",)
+    header = [*spec.swept, *(name + end for name in metrics for end in suffixes), "replicates"]
+    return [*header, "failed"] if any_failed else header, rows
+
+
+@functools.lru_cache(maxsize=1)
+def _any_failed(run: Run) -> bool:
+    return any(summary.failures for summary in run.summaries.values())
+
+
+def columns(run: Run) -> dict[str, np.ndarray]:
+    """What a run's CSV holds: a row for each point, or for each crossing of a threshold."""
+    return crossings.columns(run) if run.spec.threshold else run.columns()
 
 
 def csv_text(columns: Mapping[str, Any], header: bool = True) -> str:
@@ -94,25 +112,33 @@ def json_document(run: Run) -> dict[str, Any]:
         point["failures"] = dict(run.summary(index).failures)
     about = {"status": run.status, "stale": run.stale, "title": run.title, "note": run.note}
     provenance = {"version": run.version, "revision": run.revision, "warnings": run.warnings()}
-    return run.spec.as_table() | about | provenance | {"points": points}
+    results: dict[str, Any] = {"points": points}
+    if run.spec.threshold:
+        results["crossings"] = crossings.records(run)
+    if run.versus:
+        results["versus"] = run.versus
+    return run.spec.as_table() | about | provenance | results
 
 
 def command_line(spec: Spec, saved_as: str = "FILE.toml") -> str:
     """The shell command that computes this run."""
     model = spec.model
-    words = ["ecostab", "run", model.name]
-    defaults = make_spec(model.name)
+    command, *question = crossings.command_words(spec) if spec.threshold else ["run"]
+    from_file = printable(shlex.join(["ecostab", "run", saved_as]))
+    if model.name == OWN:  # Only the file has the equations.
+        return from_file
+    words = ["ecostab", command, model.name]
+    defaults = make_spec(model)
     differing = spec.differences(defaults)
     for name in spec.values:
-        if name in differing:
-            if (
-                model.parameter(name).load
-                and spec.written(name) not in model.parameter(name).choices
-            ):
-                return printable(shlex.join(["ecostab", "run", saved_as]))  # It embeds the data.
+        if name in differing and not (spec.threshold and name == spec.threshold.along):
+            parameter = model.parameter(name)
+            if parameter.load and spec.written(name) not in parameter.choices:
+                return from_file  # It embeds the data.
             words.append(f"{name}={spec.written(name)}")
+    words += question
     words += ["-n", str(spec.replicates), "--seed", str(spec.seed)]
-    if spec.metrics != defaults.metrics:
+    if spec.metrics != defaults.metrics and not spec.threshold:
         words += ["--metrics", ",".join(spec.metrics)]
     if spec.together:
         words += ["--together", ",".join(spec.together)]

@@ -27,7 +27,6 @@ FIGURE_OPTIONS = {
     "font_size": "in points (default 8)",
 }
 """The settings that change how a plot looks, and not what it shows."""
-PAGE_OPTIONS = ("width", "height", "font_size")
 
 _UNITS_PER_INCH = {"mm": 25.4, "cm": 2.54, "in": 1.0, "pt": 72.0}
 _LENGTH = re.compile(r"(\d+\.?\d*|\.\d+)\s*(mm|cm|in|pt)")
@@ -63,6 +62,11 @@ class View:
     width: str = ""
     height: str = ""
     font_size: float = 0.0
+
+    @property
+    def own_title(self) -> str:
+        """The title, which is empty if it is `none`."""
+        return "" if self.title.strip().lower() == "none" else self.title
 
     def as_table(self) -> dict[str, Any]:
         """The settings that are not blank, as TOML values."""

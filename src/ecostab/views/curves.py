@@ -1,116 +1,223 @@
-"""Metrics against a swept parameter, with a line for each value of a second one."""
+"""Metrics against a swept parameter or a formula, with a line for each value of another."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from ecostab.plots.description import Axis, Chart, Series
 from ecostab.runs.run import Run
-from ecostab.runs.view import View
-from ecostab.views import slices
+from ecostab.runs.spec import distinct_digits, short_value
+from ecostab.views import comparison, slices, thresholds
+from ecostab.views.scene import Scene
 
 MOST_LINES = 7
+"""In a small terminal."""
 
 
 @dataclass(frozen=True)
 class _Line:
+    """One metric of one run along x."""
+
     run: Run
     metric: str
-    points: np.ndarray
-    label: str
+    anchor: int
+    """Any of its points."""
+    value: Any
+    """The value of `by` that gives it its colour, or None."""
+    variant: int
+    """The run's place among those compared."""
 
 
-def draw(run: Run, view: View, cursor: int, others: Sequence[Run]) -> Chart:
-    spec = run.spec
-    x_axis = (
-        Axis(view.x, log="x" in view.log)
-        if slices.is_numeric(spec, view.x)
-        else slices.category_axis(spec, view.x)
-    )
-    lines = _with_others(run, view, cursor, others) if others else _lines(run, view, cursor)
-    series = [_series(line, view.x, run, colour) for colour, line in enumerate(lines)]
-    predictions = [
-        (replace(line, metric=theory, label=""), colour)
-        for colour, line in enumerate(lines)
-        for theory in line.run.spec.metrics
-        if line.run.spec.model.metric(theory).predicts == line.metric and theory not in view.metrics
-    ]
-    for index, (line, colour) in enumerate(predictions):
-        drawn = _series(line, view.x, run, colour if len(lines) > 1 else 1)
-        label = "" if index else "theory"
-        series.append(Series(drawn.x, drawn.y, label, "theory", drawn.colour))
+def draw(scene: Scene) -> Chart:
+    spec, view = scene.spec, scene.view
+    obstacles = [comparison.obstacle(scene.run, view, other) for other in scene.others]
+    comparable = [other for other, why in zip(scene.others, obstacles, strict=True) if not why]
+    scene = replace(scene, others=comparable)
+    lines, values, count = _lines(scene)
+    run_labels = comparison.run_labels(scene) if comparable else [""]
+    one_each = len(values) < 2 and len(view.metrics) == 1
+    series = _coloured(scene, lines, values, run_labels, one_each)
+    series += _theories(scene, lines, series)
 
     metrics = [spec.model.metric(name) for name in view.metrics]
     first = metrics[0]
-    ends = np.array(spec.values[view.x] if not x_axis.categories else [], float)
-    ends = ends[ends > 0] if x_axis.log else ends
-    here = _series(_Line(run, first.name, np.array([cursor]), ""), view.x, run, 0)
-    # An axis around a share that never leaves 0 or 1 would reach to -1 or 2.
-    drawn_values = {y for each in series for y in each.y[np.isfinite(each.y)].tolist()}
-    whole_range = (0.0, 1.0) if first.kind == "share" and drawn_values in ({0}, {1}) else ()
+    level = view.level or (0.0 if first.signed and "y" not in view.log else None)
+    if thresholds.is_crossed_along(scene.run, view.x, first.name):
+        level, marks = thresholds.marks_on_curves(scene, [line.anchor for line in lines])
+        series += marks
+    notes = [f"{len(values):,} of {count:,}" if len(values) < count else "", *obstacles]
+    here = _x_at(scene, scene.run, np.array([scene.cursor]))[0]
     return Chart(
-        slices.title(spec, view, cursor, " and ".join(metric.label for metric in metrics)),
-        replace(x_axis, include=(ends.min(), ends.max()) if ends.size else ()),
-        Axis(first.name if len(metrics) == 1 else "", log="y" in view.log, include=whole_range),
+        scene.sweep_title(
+            " and ".join(metric.label for metric in metrics), *slices.shown_names(spec, view)
+        ),
+        _x_axis(scene),
+        _y_axis(scene, series),
         tuple(series),
-        horizontal=view.level or (0.0 if first.signed and "y" not in view.log else None),
-        cursor=(here.x[0], here.y[0]),
+        horizontal=level,
+        cursor=(here, scene.run.estimate(first.name, scene.cursor).value),
+        note="; ".join(filter(None, notes)),
+        caption=_caption(scene, series),
+        variants=() if one_each or not comparable else tuple(run_labels),
     )
 
 
-def _lines(run: Run, view: View, cursor: int, most: int = MOST_LINES) -> list[_Line]:
-    """Where they are too many, an even choice that includes the cursor's."""
-    spec = run.spec
-    in_plot = slices.through(spec, cursor, view.x, view.by)
-    anchors = [cursor]
-    if view.by in spec.swept:
-        values = slices.values_at(spec, view.by, in_plot)
-        by_value = dict(zip(values, in_plot.tolist(), strict=True))
-        by_value[spec.point(cursor)[view.by]] = cursor
-        anchors = [by_value[v] for v in slices.ordered_values(spec, view.by) if v in by_value]
-    if len(anchors) > (room := max(most // len(view.metrics), 1)):
-        kept = np.linspace(0, len(anchors) - 1, room).round().astype(int)
-        kept[np.abs(kept - anchors.index(cursor)).argmin()] = anchors.index(cursor)
-        anchors = [anchors[index] for index in kept]
-    return [
-        _Line(
-            run,
-            metric,
-            slices.through(spec, anchor, view.x),
-            ", ".join(
-                [metric] * (len(view.metrics) > 1)
-                + [spec.label(anchor, [view.by]) for _ in range(view.by in spec.swept)]
-            ),
-        )
-        for anchor in anchors
+def _lines(scene: Scene) -> tuple[list[_Line], list[Any], int]:
+    """The lines to draw, their values of `by` in order, and how many such values there are."""
+    spec, view = scene.spec, scene.view
+    anchors = [_anchors(scene, scene.run, scene.cursor)]
+    for other in scene.others:
+        theirs = _anchors(scene, other, slices.counterpart(scene.run, scene.cursor, other))
+        if view.by in spec.swept and None not in theirs:
+            ours = {comparison.matching_value(spec, other.spec, view.by, v): v for v in anchors[0]}
+            theirs = {ours.get(value, value): anchor for value, anchor in theirs.items()}
+        anchors.append(theirs)
+    values = list(dict.fromkeys(value for each in anchors for value in each))
+    if all(isinstance(value, int | float) for value in values):
+        values.sort()
+    room = scene.most_curves and scene.most_curves // len(view.metrics)
+    here = values.index(spec.point(scene.cursor).get(view.by))
+    kept = [values[index] for index in slices.even_choice(len(values), room, here)]
+    lines = [
+        _Line(run, metric, each[value], value, variant)
+        for variant, (run, each) in enumerate(zip([scene.run, *scene.others], anchors, strict=True))
+        for value in kept
         for metric in view.metrics
-        if metric in spec.metrics
+        if value in each and metric in run.spec.metrics
     ]
+    return lines, kept, len(values)
 
 
-def _with_others(run: Run, view: View, cursor: int, others: Sequence[Run]) -> list[_Line]:
-    """All the lines of every run if they fit, and else each run's nearest to the cursor."""
-    comparable = [other for other in others if view.x in other.spec.values]
-    cursors = [cursor, *(slices.counterpart(run, cursor, other) for other in comparable)]
-    labels = ["this run", *(slices.other_label(run, other) for other in comparable)]
-    for most in (MOST_LINES, 1):
-        lines = [
-            replace(line, label=", ".join(filter(None, [label, line.label])))
-            for each, at, label in zip([run, *comparable], cursors, labels, strict=True)
-            for line in _lines(each, view, at, most)
-        ]
-        if len(lines) < MOST_LINES:
-            break
-    return lines
+def _anchors(scene: Scene, run: Run, cursor: int) -> dict[Any, int]:
+    """A point on each of a run's lines, by the line's value of `by`."""
+    spec, by = run.spec, comparison.name_in(run.spec, scene.spec, scene.view.by)
+    if by not in spec.swept:
+        return {spec.point(cursor).get(by): cursor}
+    points = slices.through(spec, cursor, _along(scene, run), by)
+    values = slices.ordered_values(spec, by)
+    anchors = np.full(len(values), -1)
+    anchors[slices.ranks(spec, by)[points]] = points
+    return {value: at for value, at in zip(values, anchors.tolist(), strict=True) if at >= 0}
 
 
-def _series(line: _Line, x_name: str, main: Run, colour: int) -> Series:
-    values = slices.values_at(line.run.spec, x_name, line.points)
-    if not slices.is_numeric(main.spec, x_name):
-        categories = slices.ordered_values(main.spec, x_name)
-        values = [categories.index(value) if value in categories else None for value in values]
-    estimates = [line.run.estimate(line.metric, point) for point in line.points.tolist()]
-    order = np.argsort(x := np.array(values, float))
-    y, _, _, low, high = np.array(estimates, float)[order].T
-    return Series(x[order], y, line.label, "curve", colour, low, high)
+def _along(scene: Scene, run: Run) -> str:
+    """The parameter of a run that changes along its lines."""
+    view = scene.view
+    if slices.is_formula(view.x):
+        return slices.along(run.spec, view.x, view.by)
+    return comparison.name_in(run.spec, scene.spec, view.x)
+
+
+def _coloured(
+    scene: Scene, lines: list[_Line], values: list[Any], run_labels: list[str], one_each: bool
+) -> list[Series]:
+    """Lines that match across runs share a colour. If each run has one line, it has its own."""
+    spec, view = scene.spec, scene.view
+    place = {value: index for index, value in enumerate(values)}
+    is_number = all(type(value) in (int, float) for value in values)
+    ordered = is_number and len(view.metrics) == 1
+    ordered &= len(values) > (2 if scene.printed else MOST_LINES)
+    series = []
+    for line in lines:
+        words = [scene.metric_name(line.metric)] if len(view.metrics) > 1 else []
+        if one_each:
+            words.append(run_labels[line.variant])
+        elif line.value is not None or (view.by and not line.variant):
+            words.append(scene.setting(view.by, _value_label(scene, line.value, values)))
+        elif view.by in spec.swept:
+            words.append(run_labels[line.variant])
+        colour = place[line.value] * len(view.metrics) + view.metrics.index(line.metric)
+        series.append(
+            replace(
+                _series(scene, line),
+                label=", ".join(filter(None, words)),
+                colour=line.variant if one_each else colour,
+                variant=line.variant,
+                shade=place[line.value] / (len(values) - 1) if ordered else None,
+            )
+        )
+    return series
+
+
+def _value_label(scene: Scene, value: Any, values: list[Any]) -> str:
+    """With the other runs' values, where their lines are matched in order."""
+    spec, by = scene.spec, scene.view.by
+    if not scene.others:
+        return spec.value_label(by, value)
+    matches = [value]
+    for other in scene.others:
+        if value in spec.values[by] and comparison.name_in(other.spec, spec, by):
+            matches.append(comparison.matching_value(spec, other.spec, by, value))
+    digits = distinct_digits([*values, *matches])
+    return " | ".join(dict.fromkeys(short_value(match, digits) for match in matches))
+
+
+def _series(scene: Scene, line: _Line) -> Series:
+    points = slices.through(line.run.spec, line.anchor, _along(scene, line.run))
+    x = _x_at(scene, line.run, points)
+    order = np.argsort(x, kind="stable")
+    found = slices.estimates(line.run, line.metric, points[order])
+    return Series(x[order], found.value, low=found.low, high=found.high)
+
+
+def _x_at(scene: Scene, run: Run, points: np.ndarray) -> np.ndarray:
+    spec, x = scene.spec, scene.view.x
+    if slices.is_formula(x):
+        return slices.formula_values(run.spec, x)[points]
+    name = _along(scene, run)
+    if slices.is_numeric(spec, x) and slices.is_numeric(run.spec, name):
+        return slices.numbers(run.spec, name)[points]
+    ours = slices.ordered_values(spec, x)
+    place = {value: value if slices.is_numeric(spec, x) else k for k, value in enumerate(ours)}
+    theirs = [place.get(value, np.nan) for value in slices.ordered_values(run.spec, name)]
+    return np.array(theirs, float)[slices.ranks(run.spec, name)[points]]
+
+
+def _theories(scene: Scene, lines: list[_Line], drawn: list[Series]) -> list[Series]:
+    """The predictions of the metrics, each in the colour of its data."""
+    theories: list[Series] = []
+    for line, data in zip(lines, drawn, strict=True):
+        spec = line.run.spec
+        for name in spec.metrics:
+            if spec.model.metric(name).predicts == line.metric and name not in scene.view.metrics:
+                found = _series(scene, replace(line, metric=name))
+                label, colour = "" if theories else "theory", data.colour if len(lines) > 1 else 1
+                theories.append(Series(found.x, found.y, label, "theory", colour, shade=data.shade))
+    return theories
+
+
+def _x_axis(scene: Scene) -> Axis:
+    spec, x, log = scene.spec, scene.view.x, "x" in scene.view.log
+    if slices.is_formula(x):
+        return Axis(scene.parameter_name(x), log)
+    if not slices.is_numeric(spec, x):
+        return scene.category_axis(x)
+    ends = slices.numbers(spec, x)
+    ends = ends[ends > 0] if log else ends
+    return Axis(scene.parameter_name(x), log, (ends.min(), ends.max()) if ends.size else ())
+
+
+def _y_axis(scene: Scene, series: list[Series]) -> Axis:
+    view = scene.view
+    metrics = [scene.spec.model.metric(name) for name in view.metrics]
+    shares = all(metric.kind == "share" or metric.proportion for metric in metrics)
+    label = scene.metric_name(view.metrics[0]) if len(metrics) == 1 else ""
+    if scene.printed and len(metrics) > 1:
+        label = "Share" if shares else "Value"
+    # An axis around a share that never leaves 0 or 1 would reach to -1 or 2.
+    drawn = np.concatenate([each.y[np.isfinite(each.y)] for each in series])
+    stuck = shares and drawn.size and ((drawn == 0).all() or (drawn == 1).all())
+    return Axis(label, "y" in view.log, (0.0, 1.0) if stuck else ())
+
+
+def _caption(scene: Scene, series: list[Series]) -> str:
+    widths = (
+        each.high - each.low for each in series if not (each.low is None or each.high is None)
+    )
+    if not any((width > 0).any() for width in widths):
+        return ""
+    finished = all(run.status == "done" for run in (scene.run, *scene.others))
+    counts = {run.spec.replicates for run in (scene.run, *scene.others)}
+    replicates = f", {counts.pop():,} replicates per point" if finished and len(counts) == 1 else ""
+    return f"95% confidence intervals{replicates}"

@@ -1,67 +1,65 @@
 """A histogram metric: steps along one axis, or a heat map over two."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from ecostab.base.text import number
 from ecostab.contract.declaration import Bins
 from ecostab.plots.description import Axis, Chart, HeatMap, Scale, Series
 from ecostab.runs.run import Run
-from ecostab.runs.view import View
-from ecostab.views import slices
+from ecostab.runs.spec import distinct_digits, short_value
+from ecostab.views import comparison, slices
 from ecostab.views.curves import MOST_LINES
+from ecostab.views.scene import Scene
 
 
-def draw(run: Run, view: View, cursor: int, others: Sequence[Run]) -> Chart | HeatMap:
-    spec, metric = run.spec, run.spec.model.metric(view.metrics[0])
-    title = slices.title(spec, view, cursor, metric.label)
+def draw(scene: Scene) -> Chart | HeatMap:
+    run, spec, view, cursor = scene.run, scene.spec, scene.view, scene.cursor
+    metric = spec.model.metric(view.metrics[0])
+    title = scene.sweep_title(metric.label, view.by)
     bins = spec.bins(metric.name, cursor)
     if len(bins) == 2:
-        x, y = (Axis(b.label, categories=tuple(number(c, 3) for c in _centres(b))) for b in bins)
+        x, y = (Axis(scene.words(each.label), categories=_names(each)) for each in bins)
         cells = _values(run, metric.name, cursor).reshape(bins[0].count, bins[1].count).T
-        return HeatMap(title, x, y, cells, Scale(metric.name, centred=metric.signed))
+        scale = Scale(scene.metric_name(metric.name), centred=metric.signed)
+        return HeatMap(title, x, y, cells, scale)
 
-    points = slices.through(spec, cursor, view.by).tolist()
-    if len(points) > MOST_LINES or others:
-        points = [cursor]
-    shown = [
-        (run, name, point, [name] * (len(view.metrics) > 1) + _by_label(run, view, point))
-        for point in points
-        for name in view.metrics
-    ] + [
-        (
-            other,
-            metric.name,
-            other.spec.nearest(spec.point(cursor)),
-            [slices.other_label(run, other)],
-        )
-        for other in others
-        if metric.name in other.spec.metrics
-    ]
-    series = tuple(
-        Series(
-            _centres(each.spec.bins(name, point)[0]),
-            _values(each, name, point),
-            ", ".join(words) or ("this run" if others else ""),
-            "steps",
-            colour,
-        )
-        for colour, (each, name, point, words) in enumerate(shown)
-    )
+    others = [other for other in scene.others if metric.name in other.spec.metrics]
+    points = slices.through(spec, cursor, view.by)
+    room = 1 if others else scene.most_curves
+    kept = slices.even_choice(len(points), room, int(np.searchsorted(points, cursor)))
+    run_labels = comparison.run_labels(replace(scene, others=others)) if others else [""]
+    ordered = len(kept) > MOST_LINES and len(view.metrics) == 1
+    series: list[Series] = []
+    for place, point in enumerate(points[kept].tolist()):
+        for name in view.metrics:
+            words = [name if len(view.metrics) > 1 else "", run_labels[0]]
+            words.append(scene.label(point, [view.by]) if view.by else "")
+            steps = _steps(run, name, point, ", ".join(filter(None, words)), len(series))
+            series.append(replace(steps, shade=place / (len(kept) - 1) if ordered else None))
+    for other, label in zip(others, run_labels[1:], strict=True):
+        point = other.spec.nearest(spec.point(cursor))
+        series.append(_steps(other, metric.name, point, label, len(series)))
     log = "y" in view.log
-    y = Axis(metric.label.lower(), log, () if log else (0.0,))
-    return Chart(title, Axis(bins[0].label), y, series)
+    y = Axis(scene.words(metric.label.lower()), log, () if log else (0.0,))
+    note = f"{len(kept):,} of {len(points):,}" if len(kept) < len(points) else ""
+    return Chart(title, Axis(scene.words(bins[0].label)), y, tuple(series), note=note)
 
 
-def _by_label(run: Run, view: View, point: int) -> list[str]:
-    return [run.spec.label(point, [view.by])] if view.by else []
+def _steps(run: Run, metric: str, point: int, label: str, colour: int) -> Series:
+    centres = _centres(run.spec.bins(metric, point)[0])
+    return Series(centres, _values(run, metric, point), label, "steps", colour)
 
 
 def _centres(bins: Bins) -> np.ndarray:
-    return (bins.low + (np.arange(bins.count) + 0.5) * (bins.high - bins.low) / bins.count).round(
-        12
-    )
+    width = (bins.high - bins.low) / bins.count
+    return (bins.low + (np.arange(bins.count) + 0.5) * width).round(12)
+
+
+def _names(bins: Bins) -> tuple[str, ...]:
+    centres = _centres(bins).tolist()
+    digits = distinct_digits(centres)
+    return tuple(short_value(centre, digits) for centre in centres)
 
 
 def _values(run: Run, metric: str, point: int) -> np.ndarray:

@@ -1,62 +1,73 @@
 """A metric over two swept parameters, as a heat map or a ternary map."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ecostab.plots.description import HeatMap, Scale, TernaryMap
 from ecostab.runs.run import Run
-from ecostab.runs.view import View
-from ecostab.views import slices
+from ecostab.views import comparison, slices, thresholds
+from ecostab.views.scene import Scene
 
 
-def draw_heat(run: Run, view: View, cursor: int, others: Sequence[Run]) -> HeatMap:
-    spec = run.spec
-    points = slices.through(spec, cursor, view.x, view.by).tolist()
-    title, values, scale = _coloured(run, view, cursor, points, others)
-    places = []
-    for name in (view.x, view.by):
-        place = {value: index for index, value in enumerate(slices.ordered_values(spec, name))}
-        places.append([place[value] for value in slices.values_at(spec, name, points)])
-    columns, rows = places
-    x, y = slices.category_axis(spec, view.x), slices.category_axis(spec, view.by)
+def draw_heat(scene: Scene) -> HeatMap:
+    spec, view = scene.spec, scene.view
+    points = slices.through(spec, scene.cursor, view.x, view.by)
+    title, values, scale = _coloured(scene, points)
+    columns, rows = slices.ranks(spec, view.x), slices.ranks(spec, view.by)
+    x, y = scene.category_axis(view.x), scene.category_axis(view.by)
     cells = np.full((len(y.categories), len(x.categories)), np.nan)
-    cells[rows, columns] = values
-    here = points.index(cursor)
-    return HeatMap(title, x, y, cells, scale, (columns[here], rows[here]))
+    cells[rows[points], columns[points]] = values
+    cursor = int(columns[scene.cursor]), int(rows[scene.cursor])
+    return HeatMap(title, x, y, cells, scale, cursor, *thresholds.over_map(scene))
 
 
-def draw_ternary(run: Run, view: View, cursor: int, others: Sequence[Run]) -> TernaryMap:
-    spec = run.spec
+def draw_ternary(scene: Scene) -> TernaryMap:
+    spec, view = scene.spec, scene.view
     assert spec.model.simplex
-    points = slices.through(spec, cursor, view.x, view.by).tolist()
-    title, values, scale = _coloured(run, view, cursor, points, others)
-    top, right = (np.array(slices.values_at(spec, name, points)) for name in (view.by, view.x))
-    corners = (view.by, view.x, spec.model.simplex[2])
-    return TernaryMap(title, corners, top, right, values, scale, points.index(cursor))
+    points = slices.through(spec, scene.cursor, view.x, view.by)
+    title, values, scale = _coloured(scene, points)
+    top, right = (slices.numbers(spec, name)[points] for name in (view.by, view.x))
+    names = (view.by, view.x, spec.model.simplex[2])
+    if scene.printed:  # The three are shares of one whole, so their names say enough.
+        first, second, third = (name.removeprefix("p_").replace("_", " ") for name in names)
+        names = (f"Share of {first}", f"Share of {second}", f"Share of {third}")
+    cursor = int(np.searchsorted(points, scene.cursor))
+    return TernaryMap(title, names, top, right, values, scale, cursor)
 
 
-def _coloured(
-    run: Run, view: View, cursor: int, points: list[int], others: Sequence[Run]
-) -> tuple[str, np.ndarray, Scale]:
+def _coloured(scene: Scene, points: np.ndarray) -> tuple[str, np.ndarray, Scale]:
     """The title, the values and their scale. Against another run, a map shows the difference."""
-    spec, metric = run.spec, run.spec.model.metric(view.metrics[0])
-    title = slices.title(spec, view, cursor, metric.label)
-    values = np.array([run.estimate(metric.name, point).value for point in points], float)
-    for other in others:
-        if metric.name in other.spec.metrics:
-            cells = (same_cell(other, run, view, point) for point in points)
-            theirs = [np.nan if c is None else other.estimate(metric.name, c).value for c in cells]
-            scale = Scale("difference", centred=True)
-            return f"{title} minus {slices.other_label(run, other)}", values - theirs, scale
+    run, view = scene.run, scene.view
+    metric = scene.spec.model.metric(view.metrics[0])
+    title = scene.sweep_title(metric.label, view.x, view.by)
+    values = slices.estimates(run, metric.name, points).value
+    for other in scene.others:
+        if not (other.spec.threshold or comparison.obstacle(run, view, other)):
+            ours, theirs = comparison.run_labels(replace(scene, others=[other]))
+            title = ": ".join(filter(None, [title, f"{ours} minus {theirs}"]))
+            label = (
+                f"{scene.metric_name(metric.name)}, difference" if scene.printed else "difference"
+            )
+            return title, values - _in_same_cells(scene, other, points), Scale(label, centred=True)
     log = "colour" in view.log
     limits = (0.0, 1.0) if metric.kind == "share" and not log else None
-    return title, values, Scale(metric.name, limits, metric.signed and not log, log)
+    scale = Scale(scene.metric_name(metric.name), limits, metric.signed and not log, log)
+    return title, values, scale
 
 
-def same_cell(other: Run, run: Run, view: View, point: int) -> int | None:
-    """The other run's point at the same place on the map, if it has one."""
-    ours = run.spec.point(point)
-    nearest = other.spec.nearest(ours)
-    theirs = other.spec.point(nearest)
-    return nearest if all(theirs.get(name) == ours[name] for name in (view.x, view.by)) else None
+def _in_same_cells(scene: Scene, other: Run, points: np.ndarray) -> np.ndarray:
+    """The other run's values in the cells of these points, or NaN where it has none."""
+    spec, view = scene.spec, scene.view
+    names = [comparison.name_in(other.spec, spec, name) for name in (view.x, view.by)]
+    theirs = slices.through(other.spec, other.spec.nearest(spec.point(scene.cursor)), *names)
+    places, shape = [], []
+    for ours, name in zip((view.x, view.by), names, strict=True):
+        place = {value: k for k, value in enumerate(slices.ordered_values(spec, ours))}
+        # One more cell along each axis takes the values that this map lacks.
+        moved = [place.get(value, len(place)) for value in slices.ordered_values(other.spec, name)]
+        places.append(np.array(moved)[slices.ranks(other.spec, name)[theirs]])
+        shape.append(len(place) + 1)
+    cells = np.full(shape, np.nan)
+    cells[tuple(places)] = slices.estimates(other, view.metrics[0], theirs).value
+    return cells[slices.ranks(spec, view.x)[points], slices.ranks(spec, view.by)[points]]

@@ -1,4 +1,4 @@
-"""The eigenvalues, richness and biomass of a run's sample communities."""
+"""The three plots of a point's communities: eigenvalues, richness and biomass, and all together."""
 
 import math
 from collections.abc import Sequence
@@ -6,25 +6,28 @@ from dataclasses import replace
 
 import numpy as np
 
-from ecostab.analysis.charts import spectrum_chart
-from ecostab.base.text import number
-from ecostab.plots.description import Axis, Chart, Series
+from ecostab.plots.description import Axis, Chart, Panel, Panels
 from ecostab.runs.run import Run
 from ecostab.runs.sample import Sample
-from ecostab.runs.view import View
-from ecostab.views import slices
-from ecostab.views.curves import MOST_LINES
-
-Labelled = list[tuple[str, Sample]]
+from ecostab.views import comparison, ensembles, slices, spectra
+from ecostab.views.ensembles import Labelled
+from ecostab.views.scene import Scene
 
 
 def nearest_samples(run: Run, cursor: int) -> list[Sample]:
-    """The samples at the sampled point that is closest to the cursor."""
+    """The samples at the cursor's point, or else at the sampled point that is closest to it."""
     if not run.samples:
         return []
     grid = run.spec.grid
     closest = min(run.samples, key=lambda sample: np.abs(grid[sample.point] - grid[cursor]).sum())
-    return [sample for sample in run.samples if sample.point == closest.point]
+    here = [sample for sample in run.samples if sample.point == closest.point]
+    return sorted(here, key=lambda sample: (-sample.ensemble, sample.replicate))
+
+
+def is_complete(run: Run, point: int) -> bool:
+    """Whether the run has a sample at exactly this point, and not an older one with no ensemble."""
+    here = (sample for sample in run.samples if sample.point == point)
+    return any(sample.ensemble or not sample.communities for sample in here)
 
 
 def step_sample(run: Run, cursor: int, step: int) -> int:
@@ -35,83 +38,126 @@ def step_sample(run: Run, cursor: int, step: int) -> int:
     return points[(points.index(nearest_samples(run, cursor)[0].point) + step) % len(points)]
 
 
+def has_data(run: Run, kind: str, live: Sequence[Sample] = ()) -> bool:
+    """Whether a plot of this kind has anything to show, or a reason to give for having none."""
+    if kind == "richness" and live:
+        return True
+    if kind == "overview" or not run.spec.model.has_dynamics:
+        return bool(run.samples)
+    return any(getattr(sample, kind).size or sample.ensemble for sample in run.samples)
+
+
 def describe(run: Run, cursor: int) -> str:
-    """The sample under the cursor, in words."""
-    for sample in nearest_samples(run, cursor):
-        where = ", ".join(
-            filter(None, [run.spec.label(sample.point), f"replicate {sample.replicate}"])
-        )
-        return f"{where}: {sample.verdict}"
-    return ""
+    """The point that the plots show, and the verdict on its communities."""
+    if not (here := nearest_samples(run, cursor)):
+        return ""
+    where = run.spec.label(here[0].point)
+    if here[0].point != cursor:
+        where += " (the nearest sample)"
+    return ": ".join(filter(None, [where, verdict(run, cursor)]))
 
 
-def draw(run: Run, view: View, cursor: int, others: Sequence[Run], live: Sequence[Sample]) -> Chart:
-    shown, where = _choose(run, view, cursor, live if view.kind == "richness" else ())
-    if others:
-        shown = [("this run", sample) for sample in nearest_samples(run, cursor)[:1]]
-        for other in others:
-            for sample in nearest_samples(other, slices.counterpart(run, cursor, other))[:1]:
-                here = run.spec.point(shown[0][1].point if shown else cursor)
-                there = other.spec.point(sample.point)
-                moved = [name for name in other.spec.swept if there[name] != here.get(name)]
-                words = [slices.other_label(run, other), other.spec.label(sample.point, moved)]
-                shown.append((", ".join(filter(None, words)), sample))
-    chart = _spectra(shown) if view.kind == "eigenvalues" else _series(shown, view)
-    return replace(chart, title=(view.title or chart.title) + (f" ({where})" if where else ""))
+def verdict(run: Run, cursor: int) -> str:
+    """Stability, richness and the CV of biomass at the nearest sampled point, in one line."""
+    if not (here := nearest_samples(run, cursor)):
+        return ""
+    return ensembles.verdict(here[0], run.spec.model.has_dynamics)
 
 
-def _choose(run: Run, view: View, cursor: int, live: Sequence[Sample]) -> tuple[Labelled, str]:
-    """The samples to draw, and the values that they have in common."""
-    spec, here = run.spec, nearest_samples(run, cursor)
-    if view.by and here:
-        siblings = set(slices.through(spec, here[0].point, view.by).tolist())
-        firsts = {
-            s.point: s for s in [*reversed(live), *reversed(run.samples)] if s.point in siblings
-        }
-        shown = [(spec.label(point, [view.by]), firsts[point]) for point in sorted(firsts)]
-        hidden = [spec.axes[axis] for axis in slices.hidden_axes(spec, view.by)]
-        return shown[:MOST_LINES], spec.label(here[0].point, hidden)
-    samples = [*here, *(s for s in live if (s.point, s.replicate) not in _keys(here))][:MOST_LINES]
-    if len({sample.point for sample in samples}) > 1:
-        return [(spec.label(sample.point), sample) for sample in samples], ""
-    samples.sort(key=lambda sample: sample.replicate)
-    shown = [(f"replicate {s.replicate}" * (len(samples) > 1), s) for s in samples]
-    return shown, spec.label(samples[0].point) if samples else ""
+def draw_eigenvalues(scene: Scene) -> Chart | Panels:
+    shown, where, note = _choose(scene)
+    return _titled(scene, spectra.charts(scene, shown), where, note, optional=(1,))
 
 
-def _keys(samples: list[Sample]) -> set[tuple[int, int]]:
-    return {(sample.point, sample.replicate) for sample in samples}
+def draw_richness(scene: Scene) -> Chart | Panels:
+    if not scene.spec.model.has_dynamics:
+        return _without_dynamics(scene, "Species richness")
+    shown, where, note = _choose(scene, scene.live)
+    return _titled(scene, [ensembles.richness_chart(scene, shown)], where, note)
 
 
-def _spectra(shown: Labelled) -> Chart:
-    clouds, outlines = [], []
-    for label, sample in shown:
-        upper = sample.eigenvalues[0] + 1j * sample.eigenvalues[1]
-        clouds.append((label, np.concatenate([upper, upper[upper.imag > 0].conj()])))
-        if sample.outline.size:
-            outlines += [sample.outline[0] + 1j * sample.outline[1], [complex(math.nan, math.nan)]]
-    pooled = shown[0][1].communities if len(shown) == 1 else 1
-    title = {0: "Eigenvalues: no feasible community", 1: "Eigenvalues"}
-    return spectrum_chart(
-        title.get(pooled, f"Eigenvalues of {pooled} communities"),
-        clouds,
-        "discrete" if shown and shown[0][1].discrete else "continuous",
-        np.concatenate(outlines) if outlines else None,
+def draw_biomass(scene: Scene) -> Chart | Panels:
+    if not scene.spec.model.has_dynamics:
+        return _without_dynamics(scene, "Total biomass")
+    shown, where, note = _choose(scene)
+    return _titled(scene, ensembles.biomass_charts(scene, shown), where, note)
+
+
+def draw_overview(scene: Scene) -> Panels:
+    """The three plots under the verdict. Their second panels are left out where room is short."""
+    shown, _, _ = _choose(replace(scene, view=replace(scene.view, by="")))
+    groups = [spectra.charts(scene, shown)]
+    if scene.spec.model.has_dynamics:
+        groups += [[ensembles.richness_chart(scene, shown)], ensembles.biomass_charts(scene, shown)]
+    plots: list[Panel] = []
+    optional: list[int] = []
+    for first, *rest in groups:
+        optional += range(len(plots) + 1, len(plots) + 1 + len(rest))
+        plots += [first, *rest]
+    here = nearest_samples(scene.run, scene.cursor)
+    where = _where(scene, here[0].point) if here else ""
+    title = ": ".join(filter(None, [where, verdict(scene.run, scene.cursor)]))
+    return Panels(scene.title(title), tuple(plots), tuple(optional))
+
+
+def _titled(
+    scene: Scene, charts: list[Chart], where: str, note: str, optional: tuple[int, ...] = ()
+) -> Chart | Panels:
+    first, *rest = charts
+    note = "; ".join(filter(None, [note, first.note]))
+    first = replace(first, title=scene.title(first.title, where), note=note)
+    return Panels("", (first, *rest), optional) if rest else first
+
+
+def _without_dynamics(scene: Scene, title: str) -> Chart:
+    remark = (
+        f"{scene.spec.model.name} has no dynamics: it draws a community's Jacobian and no "
+        "populations, so it has eigenvalues but no richness or biomass."
     )
+    return Chart(title, Axis(""), Axis(""), (), remark=remark)
 
 
-def _series(shown: Labelled, view: View) -> Chart:
-    lines = []
-    for colour, (label, sample) in enumerate(shown):
-        x, y = getattr(sample, view.kind)
-        if view.kind == "biomass" and label:
-            label += f", CV {number(sample.cv, 2)}"
-        lines.append(Series(x, y, label, "line", colour))
-    log_x, log_y = "x" in view.log, "y" in view.log
-    if view.kind == "richness":
-        assembled = any(sample.assembled for _, sample in shown)
-        x_axis = Axis("equilibrium" if assembled else "time", log_x)
-        y_axis = Axis("species", log_y, () if log_y else (0.0,))
-        return Chart("Species richness", x_axis, y_axis, tuple(lines))
-    cv = f", CV {number(shown[0][1].cv, 3)}" if len(shown) == 1 else ""
-    return Chart(f"Total biomass{cv}", Axis("time", log_x), Axis("biomass", log_y), tuple(lines))
+def _choose(scene: Scene, live: Sequence[Sample] = ()) -> tuple[Labelled, str, str]:
+    """The samples to draw, the values that they have in common, and a note on any left out."""
+    run, here = scene.run, nearest_samples(scene.run, scene.cursor)
+    if scene.others and here:
+        return _compared(scene, here[0]), _where(scene, here[0].point), ""
+    if scene.view.by and here:
+        by = scene.view.by
+        line = slices.through(scene.spec, here[0].point, by)
+        everything = sorted([*run.samples, *live], key=lambda sample: -sample.ensemble)
+        firsts = {s.point: s for s in reversed(everything) if s.point in line}
+        points = sorted(firsts)
+        kept = slices.even_choice(len(points), scene.most_curves, points.index(here[0].point))
+        shown = [(scene.label(points[k], [by]), firsts[points[k]]) for k in kept]
+        hidden = [scene.spec.axes[axis] for axis in slices.hidden_axes(scene.spec, by)]
+        note = f"{len(shown):,} of {len(line):,}" if len(shown) < len(line) else ""
+        return shown, scene.label(here[0].point, hidden), note
+    if here and (here[0].ensemble or not live):
+        return [("", sample) for sample in here], _where(scene, here[0].point), ""
+    taken = {(sample.point, sample.replicate) for sample in here}
+    samples = [*here, *(s for s in live if (s.point, s.replicate) not in taken)]
+    samples = samples[: scene.most_curves]
+    if len({sample.point for sample in samples}) > 1:
+        return [(scene.label(sample.point), sample) for sample in samples], "", ""
+    where = scene.label(samples[0].point) if samples else ""
+    return [("", sample) for sample in samples], where, ""
+
+
+def _compared(scene: Scene, ours: Sample) -> Labelled:
+    """A sample of each run, with any swept values at which it differs from this run's."""
+    labels, here = comparison.run_labels(scene), scene.spec.point(ours.point)
+    shown = [(labels[0], ours)]
+    for other, label in zip(scene.others, labels[1:], strict=True):
+        for sample in nearest_samples(other, slices.counterpart(scene.run, ours.point, other))[:1]:
+            there = other.spec.point(sample.point)
+            moved = [name for name in other.spec.swept if there[name] != here.get(name, math.nan)]
+            words = [label, scene.label(sample.point, moved, other.spec)]
+            shown.append((", ".join(filter(None, words)), sample))
+    return shown
+
+
+def _where(scene: Scene, point: int) -> str:
+    """The point that is shown, which is marked if the cursor stands at another."""
+    nearby = point != scene.cursor and scene.medium == "explorer"
+    return f"nearest: {scene.label(point)}" if nearby else scene.label(point)

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as DrawnAxis
-from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from ecostab.plots.description import Axis, Chart, Series
@@ -13,39 +12,45 @@ from ecostab.plots.extent import (
     apart_on_categories,
     chart_extents,
     interval_of,
-    is_joined,
     is_round,
     left_out,
     outline_of,
     points_of,
     theory_colours,
 )
+from ecostab.plots.limits import within_limits
 from ecostab.plots.printed.labels import (
     GREY,
     Units,
+    letters_across,
     name_categories,
     name_decades,
-    one_line,
+    name_width,
+    tick_count,
+    wrapped,
     write_note,
 )
-from ecostab.plots.text.legend import split_heading
+from ecostab.plots.printed.legend import draw_legend, is_crowded
+from ecostab.plots.printed.styles import has_band, style_of
 from ecostab.plots.thinning import alone
 
-# After Okabe & Ito (2008), with indigo in place of their yellow, which is faint on paper.
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#40208c", "#56b4e9", "#4a4a4a")
-_MARKERS = "o^sDvPX<>p*h"
-_DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)), (0, (2.5, 1.5)))
-_MOST_MARKERS = 30
-_MOST_VECTOR_POINTS = 5000
+_MOST_VECTOR_POINTS = 60_000
 """A series with more is stored as pixels, to keep the file small."""
-_MOST_ENTRIES = 16
 _MARGIN = 0.04
 
 
 def draw_chart(axes: Axes, chart: Chart) -> None:
-    x, y = (Units(extent) for extent in chart_extents(chart))
+    if chart.remark:
+        text = wrapped(chart.remark, letters_across(axes, 0.75), lines=6)
+        axes.text(
+            0.5, _emptiest_height(chart), text, ha="center", va="center", transform=axes.transAxes
+        )
+        if not chart.series:
+            axes.set_axis_off()
+            return
+    x, y = (Units(extent) for extent in chart_extents(within_limits(chart)))
     axes.set(xscale="log" if x.log else "linear", yscale="log" if y.log else "linear")
-    axes.set(xlim=x.limits(_MARGIN), ylim=y.limits(_MARGIN))
+    axes.set(xlim=_ends(chart.x, x, _MARGIN), ylim=_ends(chart.y, y, _MARGIN))
     if chart.x.categories and not x.log:
         axes.set_xlim(x.limits(0.4 / x.extent.span))
     _name_axis(axes.xaxis, chart.x, x)
@@ -57,34 +62,53 @@ def draw_chart(axes: Axes, chart: Chart) -> None:
         (axes.axhline, y, chart.horizontal),
     ):
         if value is not None and not np.isnan(place := float(units.of(value))):
-            draw(place, color=GREY, linewidth=0.7, zorder=1)
+            draw(place, color=GREY, linewidth=0.6, zorder=1)
 
-    legend: dict[tuple[str, str, int], Line2D] = {}
-    theories = theory_colours(chart)
+    limits = axes.get_xlim(), axes.get_ylim()
+    theories, crowded = theory_colours(chart), is_crowded(chart)
     for series in apart_on_categories(chart).series:
-        line = _draw_series(axes, series, x, y, theories)
-        if series.style == "theory":  # Its key stands for the theories of every colour.
-            line = Line2D([], [], color="black", linestyle="--")
-        if series.label:
-            legend.setdefault((series.label, series.style, series.colour), line)
-    guides = [key for key in legend if key[1] in ("theory", "boundary")]
-    data = [key for key in legend if key not in guides]
-    heading, labels = split_heading([label for label, _, _ in data])
-    labels += [label for label, _, _ in guides]
-    _draw_legend(
-        axes, heading, list(zip(labels, map(legend.__getitem__, data + guides), strict=True))
-    )
-    write_note(axes, left_out(chart))
+        style = style_of(series, theories, crowded)
+        _draw_series(axes, series, x, y, style)
+        if interval := interval_of(series):
+            across = x.of(points_of(series)[0])
+            _draw_interval(axes, across, interval, y, style["color"], has_band(series, crowded))
+    axes.set(xlim=limits[0], ylim=limits[1])
+    draw_legend(axes, chart)
+    write_note(axes, footnote(chart))
+
+
+def footnote(chart: Chart) -> str:
+    """What the bars and bands mean, and what is left out."""
+    caption = chart.caption
+    curves = [each for each in chart.series if each.style == "curve" and interval_of(each)]
+    if caption and curves:
+        shapes = {"bands" if has_band(each, is_crowded(chart)) else "bars" for each in curves}
+        caption = f"{' and '.join(sorted(shapes)).capitalize()}: {caption}."
+    note = chart.note and f"{chart.note[0].upper()}{chart.note[1:]}."
+    return " ".join(filter(None, [caption, note, left_out(chart)]))
+
+
+def _emptiest_height(chart: Chart) -> float:
+    """Lines with a remark are flat, and lie in the middle or at the top."""
+    return 0.25 if chart.series else 0.5
+
+
+def _ends(axis: Axis, units: Units, margin: float) -> tuple[float, float]:
+    """With a margin at each end that the user has not set."""
+    is_set = np.isfinite(axis.limits or (np.nan, np.nan))
+    low, high = np.where(is_set, units.limits(), units.limits(margin))
+    return float(low), float(high)
 
 
 def _name_axis(drawn: DrawnAxis, axis: Axis, units: Units) -> None:
-    drawn.set_label_text(units.name(axis.label))
+    drawn.set_label_text(units.name(axis.label, name_width(drawn)))
     if axis.categories and not axis.log:
         name_categories(drawn, axis.categories)
     elif units.log:
         name_decades(drawn, units)
     else:
-        drawn.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=units.extent.whole))
+        locator = MaxNLocator(tick_count(drawn), steps=[1, 2, 5, 10], integer=units.extent.whole)
+        drawn.set_major_locator(locator)
 
 
 def _make_round(axes: Axes, x: Units, y: Units) -> None:
@@ -96,83 +120,40 @@ def _make_round(axes: Axes, x: Units, y: Units) -> None:
     axes.set_aspect("equal")
 
 
-def _draw_series(
-    axes: Axes, series: Series, x: Units, y: Units, theories: frozenset[int]
-) -> Line2D:
+def lone_markers(
+    series: Series, x: np.ndarray, y: np.ndarray, style: dict[str, Any]
+) -> dict[str, Any]:
+    """The style that marks a line's points that have no neighbour to be joined to."""
+    if "marker" in style or not (lone := alone(x, y)).any():
+        return {}
+    crosses = series.style in ("theory", "boundary")
+    marker = {"marker": "+", "markersize": 6} if crosses else {"marker": "."}
+    return marker | {"markevery": np.flatnonzero(lone).tolist()}
+
+
+def _draw_series(axes: Axes, series: Series, x: Units, y: Units, style: dict[str, Any]) -> None:
     across, up = outline_of(series, x.extent.log)
     across, up = x.of(across), y.of(up)
-    style = _style(series, across.size, len(theories) > 1)
-    if series.style == "curve" and not is_joined(series, theories):
-        style["linestyle"] = "none"
-    if series.style in ("line", "theory", "boundary") or (series.style == "steps" and up.size == 1):
-        lone = alone(across, up)
-        if lone.any():
-            style |= {
-                "marker": "+" if series.style in ("theory", "boundary") else ".",
-                "markevery": lone,
-            }
     heavy = across.size > _MOST_VECTOR_POINTS
-    (line,) = axes.plot(across, up, rasterized=heavy, **style)
+    axes.plot(across, up, rasterized=heavy, **style | lone_markers(series, across, up, style))
     if series.style == "steps" and not y.extent.log:
         axes.fill_between(across, up, color=style["color"], alpha=0.15, lw=0, rasterized=heavy)
-    if interval := interval_of(series):
-        _draw_interval(axes, x.of(points_of(series)[0]), interval, y, style["color"])
-    return line
-
-
-def _style(series: Series, count: int, many_theories: bool) -> dict[str, Any]:
-    colour = _COLOURS[series.colour % len(_COLOURS)]
-    marker = _MARKERS[series.colour % len(_MARKERS)]
-    match series.style:
-        case "boundary":
-            return {"color": GREY, "linewidth": 0.8, "zorder": 1}
-        case "theory":
-            return {"color": colour if many_theories else "black", "linestyle": "--", "zorder": 3}
-        case "points":
-            size = 4 if count <= 60 else 2.5 if count <= 1500 else 1.3
-            dots = {"markersize": size, "markeredgewidth": 0, "alpha": 1 if count <= 60 else 0.7}
-            return {"color": colour, "marker": marker, "linestyle": "none", **dots}
-        case "curve":
-            every = max(1, count // _MOST_MARKERS)
-            return {"color": colour, "marker": marker, "markevery": every, "linewidth": 1}
-    # Lines have no markers, so dashes tell them apart once the colours are used up.
-    turn = series.colour if series.style == "steps" else series.colour // len(_COLOURS)
-    width = 1.1 if count < 500 else 0.6
-    return {"color": colour, "linestyle": _DASHES[turn % len(_DASHES)], "linewidth": width}
 
 
 def _draw_interval(
-    axes: Axes, across: np.ndarray, interval: tuple[np.ndarray, np.ndarray], y: Units, colour: str
+    axes: Axes,
+    across: np.ndarray,
+    interval: tuple[np.ndarray, np.ndarray],
+    y: Units,
+    colour: str,
+    band: bool,
 ) -> None:
-    """Bars for a few points and a band for many. An end without a place runs to the frame."""
+    """A band, or bars. An end without a place runs to the frame."""
     (bottom, top), (low, high) = y.limits(_MARGIN), interval
     low = np.where(low <= 0 if y.extent.log else np.isneginf(low), bottom, y.of(low))
     high = np.where(np.isposinf(high), top, y.of(high))
-    if across.size <= 2 * _MOST_MARKERS:
-        axes.vlines(across, low, high, color=colour, linewidth=0.8)
-    else:
+    if band:
         heavy = across.size > _MOST_VECTOR_POINTS
         axes.fill_between(across, low, high, color=colour, alpha=0.2, lw=0, rasterized=heavy)
-
-
-def _draw_legend(axes: Axes, heading: str, entries: list[tuple[str, Line2D]]) -> None:
-    """Beside the frame, or under it where the labels are long."""
-    if len(entries) > _MOST_ENTRIES:
-        more = f"and {len(entries) - _MOST_ENTRIES + 1} more"
-        entries = [*entries[: _MOST_ENTRIES - 1], (more, Line2D([], [], linestyle="none"))]
-    if not entries:
-        return
-    labels, lines = zip(*entries, strict=True)
-    longest = max(map(len, labels))
-    blank = [" "] * len(lines)  # matplotlib would drop a label that starts with an underscore.
-    if longest <= 16 or len(entries) > 8:
-        legend, longest = axes.figure.legend(lines, blank, loc="outside right center"), 24
     else:
-        columns = 2 if longest <= 28 else 1
-        legend = axes.figure.legend(lines, blank, loc="outside lower left", ncols=columns)
-    legend.set_title(one_line(heading, 24))
-    legend.set_alignment("left")
-    for key in legend.get_lines():  # The dots of a cloud are too small to tell their colour.
-        key.set(markersize=4, alpha=1)
-    for text, label in zip(legend.get_texts(), labels, strict=True):
-        text.set_text(one_line(label, min(longest, 60)))
+        axes.vlines(across, low, high, color=colour, linewidth=0.7)

@@ -1,6 +1,7 @@
 """Heat maps and ternary maps as panels of a figure."""
 
 import math
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -10,18 +11,19 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.patches import Polygon
 
-from ecostab.plots.description import HeatMap, Scale, TernaryMap
-from ecostab.plots.extent import binned_extent, left_off_scale, scale_extent
+from ecostab.plots.description import HeatMap, Scale, Series, TernaryMap
+from ecostab.plots.extent import left_off_scale, scale_extent
+from ecostab.plots.limits import cropped
 from ecostab.plots.printed.labels import (
     GREY,
     Units,
-    name_bins,
-    name_categories,
+    name_cells,
     name_decades,
+    name_width,
     wrapped,
     write_note,
 )
-from ecostab.plots.simplex import simplex_of
+from ecostab.plots.simplex import Simplex, simplex_of
 
 _MISSING = "#dcdcdc"
 _MOST_SHAPES = 3000
@@ -32,37 +34,46 @@ _CORNERS = np.array([(0.5, _HEIGHT), (1, 0), (0, 0)])
 
 
 def draw_heat_map(axes: Axes, heat: HeatMap) -> None:
+    heat = cropped(heat)
     values = np.asarray(heat.values, dtype=float)
-    axes.set(xlabel=wrapped(heat.x.label, 44), ylabel=wrapped(heat.y.label, 44))
+    axes.set_xlabel(wrapped(heat.x.label, name_width(axes.xaxis)))
+    axes.set_ylabel(wrapped(heat.y.label, name_width(axes.yaxis)))
     if not values.size:
         axes.set(xticks=[], yticks=[])
         return
-    shades, colours = _colour_bar(axes, heat.scale, values)
+    shades, colours = _colour_bar(axes, heat.scale, values, heat.caption)
     image = axes.imshow(
         shades, colours.cmap, origin="lower", aspect="auto", interpolation="nearest"
     )
     image.set_norm(colours.norm)
+    for series in heat.overlay:
+        for style in overlay_styles(series):
+            axes.plot(series.x, series.y, scalex=False, scaley=False, **style)
     rows, columns = np.nonzero(np.isnan(shades))
     _cross_out(axes, columns, rows, max(values.shape))
     for drawn, axis, count in zip(
         (axes.yaxis, axes.xaxis), (heat.y, heat.x), values.shape, strict=True
     ):
-        names = axis.categories[:count] or [str(k + 1) for k in range(count)]
-        if extent := binned_extent(names):
-            name_bins(drawn, extent, len(names))
-        else:
-            name_categories(drawn, names)
+        name_cells(drawn, axis.categories[:count] or [str(k + 1) for k in range(count)])
+
+
+def overlay_styles(series: Series) -> list[dict[str, Any]]:
+    """Black on a wider white, which shows on any colour."""
+    markers = {"marker": "o"} if series.style == "curve" else {}
+    return [
+        {"color": "white", "linewidth": 2, "markersize": 3.6, **markers},
+        {"color": "black", "linewidth": 0.9, "markersize": 2.4, "zorder": 3, **markers},
+    ]
 
 
 def draw_ternary_map(axes: Axes, ternary: TernaryMap) -> None:
     cells = simplex_of(ternary)
     shades, colours = _colour_bar(axes, ternary.scale, cells.values)
     centres = np.column_stack([cells.across, cells.top * _HEIGHT])
-    # The points nearest to a node of the grid form a hexagon.
-    thirds = np.array([(1, 1), (2, -1), (1, -2), (-1, -1), (-2, 1), (-1, 2)]) / 3
-    hexagon = thirds * (cells.top_step, cells.right_step) @ _CORNERS[:2]
     faces = colours.to_rgba(np.ma.masked_invalid(shades))
-    tiles = PolyCollection(list(centres[:, None] + hexagon), fc=faces, ec=faces, linewidths=0.3)
+    tiles = PolyCollection(
+        list(centres[:, None] + hexagon(cells)), fc=faces, ec=faces, linewidths=0.3
+    )
     tiles.set_rasterized(len(centres) > _MOST_SHAPES)
     axes.add_collection(tiles)
     missing = centres[np.isnan(shades)]
@@ -79,6 +90,12 @@ def draw_ternary_map(axes: Axes, ternary: TernaryMap) -> None:
     axes.set_axis_off()
 
 
+def hexagon(cells: Simplex) -> np.ndarray:
+    """The corners of a cell around its centre: the points nearest to a node of the grid."""
+    thirds = np.array([(1, 1), (2, -1), (1, -2), (-1, -1), (-2, 1), (-1, 2)]) / 3
+    return thirds * (cells.top_step, cells.right_step) @ _CORNERS[:2]
+
+
 def _draw_edge(axes: Axes, corner: int, name: str, margin: float) -> None:
     """The ticks and the name of one share, along the edge that runs to its corner."""
     end, start, opposite = (_CORNERS[(corner + turn) % 3] for turn in range(3))
@@ -87,27 +104,39 @@ def _draw_edge(axes: Axes, corner: int, name: str, margin: float) -> None:
         foot = start + share * (end - start) + margin * outwards
         axes.plot(*np.transpose([foot, foot + 0.025 * outwards]), color="black", linewidth=0.7)
         place = foot + 0.08 * outwards
-        axes.text(place[0], place[1], f"{share:g}", fontsize=8, ha="center", va="center")
+        axes.text(place[0], place[1], f"{share:g}", fontsize="small", ha="center", va="center")
     middle = (start + end) / 2
     x, y = middle + (middle - opposite) * (margin + 0.26)
     angle = (-60, 0, 60)[corner]
     axes.text(x, y, wrapped(name, 30, lines=1), rotation=angle, ha="center", va="center")
 
 
-def _colour_bar(axes: Axes, scale: Scale, values: np.ndarray) -> tuple[np.ndarray, ScalarMappable]:
+def palette_name(scale: Scale) -> str:
+    return "RdBu_r" if scale.centred else "viridis"
+
+
+def _colour_bar(
+    axes: Axes, scale: Scale, values: np.ndarray, caption: str = ""
+) -> tuple[np.ndarray, ScalarMappable]:
     """Draw the bar. Returns the values in its units, and their colours."""
     extent = scale_extent(scale, values)
     units = Units(extent)
-    palette = matplotlib.colormaps["RdBu_r" if scale.centred else "viridis"]
+    palette = matplotlib.colormaps[palette_name(scale)]
     norm = (LogNorm if units.log else Normalize)(*units.limits())
     colours = ScalarMappable(norm, palette.with_extremes(bad=_MISSING))
-    bar = axes.figure.colorbar(colours, ax=axes, label=units.name(scale.label), shrink=0.85)
+    bar = axes.figure.colorbar(
+        colours,
+        ax=axes,
+        label=units.name(scale.label, name_width(axes.yaxis)),
+        shrink=0.9,
+        pad=0.03,
+    )
     bar.ax.spines["outline"].set_linewidth(0.5)
     if units.log:
         name_decades(bar.ax.yaxis, units)
     shades = units.of(values)
-    missing = "× no value " if np.isnan(shades).any() else ""
-    write_note(axes, (missing + left_off_scale(values, extent)).strip())
+    missing = "×: no value." if np.isnan(shades).any() else ""
+    write_note(axes, " ".join(filter(None, [caption, missing, left_off_scale(values, extent)])))
     return shades, colours
 
 

@@ -1,78 +1,144 @@
-"""A page of panels, in one style whatever the user's matplotlib settings are."""
+"""A page of lettered panels, in one style whatever the user's matplotlib settings are."""
 
+import contextlib
 import io
 import math
 import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import matplotlib.style
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ecostab.plots.description import Chart, HeatMap, Plot
+from ecostab.plots.description import (
+    USUAL_PAGE,
+    Chart,
+    HeatMap,
+    Page,
+    Panel,
+    Panels,
+    Plot,
+    panels_of,
+)
 from ecostab.plots.printed.chart import draw_chart
-from ecostab.plots.printed.labels import wrapped
+from ecostab.plots.printed.labels import letters_across, wrapped
 from ecostab.plots.printed.maps import draw_heat_map, draw_ternary_map
 
-_PANEL_INCHES = (4.8, 3.5)
-_TITLE_WIDTH = 50
+_COLUMN_INCHES, _TWO_COLUMN_INCHES = 85 / 25.4, 175 / 25.4
+"""A journal's usual widths."""
+_NARROWEST_PANEL_INCHES = 2.2
+_PANEL_SHAPE = 0.78
+"""A panel's height over its width."""
+_FONT_SIZE = 8
 _STYLE: dict[Any, Any] = {
-    "font.size": 9,
-    "axes.titlesize": 10,
-    "axes.titlelocation": "left",
-    "axes.linewidth": 0.7,
+    "axes.titlesize": "medium",
+    "axes.linewidth": 0.6,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.limits": (-4, 6),
-    "xtick.labelsize": 8,
-    "ytick.labelsize": 8,
-    "legend.fontsize": 8,
-    "legend.title_fontsize": 8,
+    "figure.titlesize": "medium",
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
     "legend.frameon": False,
-    "lines.linewidth": 1.2,
-    "lines.markersize": 4,
-    "savefig.dpi": 300,
+    "legend.borderaxespad": 0,
+    "legend.borderpad": 0.2,
+    "legend.labelspacing": 0.3,
+    "legend.columnspacing": 1.2,
+    "legend.handletextpad": 0.5,
+    "lines.linewidth": 0.9,
+    "lines.markersize": 3,
+    "lines.markeredgewidth": 0.7,
+    "savefig.dpi": 600,
     "pdf.fonttype": 42,  # Journals refuse the default, Type 3.
-    "svg.hashsalt": "ecostab",
-    "agg.path.chunksize": 5000,
+    "svg.fonttype": "none",  # Text stays text.
 }
+_REPEATABLE: dict[Any, Any] = {"svg.hashsalt": "ecostab", "agg.path.chunksize": 5000}
 _UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
-_SETTINGS_LOCK = threading.Lock()
+_MOST_PIXELS = 3e7
+_SETTINGS_LOCK = threading.RLock()
 """matplotlib's settings belong to the whole process."""
 
 
-def print_page(plots: Sequence[Plot], file_format: str) -> bytes:
-    """The same plots always give the same bytes."""
-    with _SETTINGS_LOCK, matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+def settings(page: Page) -> dict[Any, Any]:
+    """The matplotlib settings of a page."""
+    size = page.font_size or _FONT_SIZE
+    smaller = ("xtick.labelsize", "ytick.labelsize", "legend.fontsize")
+    return {"font.size": size, **dict.fromkeys(smaller, size * 7 / 8), **_STYLE}
+
+
+@contextlib.contextmanager
+def styled(page: Page) -> Iterator[None]:
+    """While a page is drawn or saved."""
+    style: list[Any] = ["default", settings(page), _REPEATABLE]
+    with _SETTINGS_LOCK, matplotlib.style.context(style), warnings.catch_warnings():
         # A letter that the font lacks, or a cramped panel, shows in the figure itself.
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
-        contents = io.BytesIO()
-        draw_page(plots).savefig(contents, format=file_format, metadata=_UNDATED.get(file_format))
+        yield
+
+
+def print_page(plots: Sequence[Plot], file_format: str, page: Page) -> bytes:
+    """The file's contents. The same plots always give the same bytes."""
+    contents = io.BytesIO()
+    with styled(page):
+        figure = draw_page(plots, page)
+        dpi = min(_STYLE["savefig.dpi"], math.sqrt(_MOST_PIXELS / figure.get_size_inches().prod()))
+        figure.savefig(contents, format=file_format, dpi=dpi, metadata=_UNDATED.get(file_format))
     return contents.getvalue()
 
 
-def draw_page(plots: Sequence[Plot]) -> Figure:
-    columns = len(plots) if len(plots) <= 3 else math.ceil(math.sqrt(len(plots)))
-    rows = math.ceil(len(plots) / columns)
-    figure = Figure((columns * _PANEL_INCHES[0], rows * _PANEL_INCHES[1]), layout="constrained")
-    panels = figure.subfigures(rows, columns, squeeze=False).ravel()
-    for index, (plot, panel) in enumerate(zip(plots, panels, strict=False)):
-        axes = panel.add_subplot()
-        letter = chr(ord("a") + index) if len(plots) <= 26 else index + 1
-        axes.set_title(_title(f"({letter}) {plot.title}" if len(plots) > 1 else plot.title))
-        if isinstance(plot, Chart):
-            draw_chart(axes, plot)
-        elif isinstance(plot, HeatMap):
-            draw_heat_map(axes, plot)
-        else:
-            draw_ternary_map(axes, plot)
+def draw_page(plots: Sequence[Plot], page: Page = USUAL_PAGE) -> Figure:
+    """A figure with a subfigure for each panel."""
+    panels = panels_of(plots)
+    rows, columns, width, height = grid_of(len(panels), page)
+    with styled(page):
+        figure = Figure((width, height), layout="constrained")
+        parts = figure.subfigures(rows, columns, squeeze=False).ravel()
+        for index, (panel, part) in enumerate(zip(panels, parts, strict=False)):
+            axes = part.add_subplot()
+            letter = f"({panel_name(index, len(panels))}) " if len(panels) > 1 else ""
+            if title := (letter + panel.title).strip():
+                part.suptitle(wrapped(title, letters_across(axes)), x=0.015, ha="left")
+            _draw_panel(axes, panel)
+        headings = [plot.title for plot in plots if isinstance(plot, Panels) and plot.title]
+        if heading := page.title or "; ".join(headings):
+            room = letters_across(figure.axes[0], 0.85) * columns
+            figure.suptitle(wrapped(heading, room), x=0.015 / columns, ha="left", weight="bold")
+        for axes in figure.axes:  # Ticks are made late, and would then take the user's settings.
+            axes.tick_params(labelsize=matplotlib.rcParams["xtick.labelsize"], width=0.6)
     return figure
 
 
-def _title(text: str) -> str:
-    """In two lines if need be, and then the values in brackets have the second."""
-    head, bracket, values = text.rpartition(" (")
-    if len(text) > _TITLE_WIDTH and bracket and max(len(head), len(values)) < _TITLE_WIDTH:
-        return f"{wrapped(head, _TITLE_WIDTH, 1)}\n({wrapped(values, _TITLE_WIDTH, 1)}"
-    return wrapped(text, _TITLE_WIDTH)
+def panel_name(index: int, count: int) -> str:
+    return chr(ord("a") + index) if count <= 26 else str(index + 1)
+
+
+def grid_of(count: int, page: Page) -> tuple[int, int, float, float]:
+    """The rows and columns for so many panels, and the page's width and height in inches."""
+    wanted = 3 if count in (3, 5, 6) else math.ceil(math.sqrt(count))
+    usual = (
+        _COLUMN_INCHES if count == 1 else max(_TWO_COLUMN_INCHES, wanted * _NARROWEST_PANEL_INCHES)
+    )
+    width = page.width or usual
+    columns = max(1, min(wanted, int(width / _NARROWEST_PANEL_INCHES + 1e-9)))
+    if page.height:
+
+        def misshape(columns: int) -> float:
+            shape = page.height / math.ceil(count / columns) / (width / columns)
+            return abs(math.log(shape / _PANEL_SHAPE))
+
+        columns = min(range(1, count + 1), key=misshape)
+    rows = math.ceil(count / columns)
+    font_scale = (page.font_size or _FONT_SIZE) / _FONT_SIZE
+    row_height = max(_PANEL_SHAPE * width / columns, 2.3 * font_scale)
+    return rows, columns, width, page.height or rows * row_height
+
+
+def _draw_panel(axes: Axes, panel: Panel) -> None:
+    if isinstance(panel, Chart):
+        draw_chart(axes, panel)
+    elif isinstance(panel, HeatMap):
+        draw_heat_map(axes, panel)
+    else:
+        draw_ternary_map(axes, panel)

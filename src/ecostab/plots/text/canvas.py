@@ -79,6 +79,23 @@ class Canvas:
         self._glyphs[rows, columns] = glyphs
         self._inks[rows, columns] = inks
 
+    def paste(self, part: "Canvas", top: int, left: int) -> None:
+        """Copy a smaller canvas into this one."""
+        cells = np.s_[top : top + part.height, left : left + part.width]
+        numbers = np.array([self.ink_number(ink) for ink in part._ink_numbers])
+        self._glyphs[cells], self._inks[cells] = part._glyphs, numbers[part._inks]
+
+    def tint(self, rows: np.ndarray, columns: np.ndarray, background: str) -> None:
+        """Give cells a background, and keep what they hold."""
+        inks = list(self._ink_numbers)
+        used, which = np.unique(self._inks[rows, columns], return_inverse=True)
+        tinted = [self.ink_number(inks[number]._replace(background=background)) for number in used]
+        self._inks[rows, columns] = np.array(tinted, int)[which]
+
+    def filled_cells(self, left: int, end: int) -> np.ndarray:
+        """For each row, how many of the cells between two columns hold something."""
+        return (self._glyphs[:, left:end] != " ").sum(axis=1)
+
     def is_blank(self, row: int, column: int) -> bool:
         return self._glyphs[row, column] == " "
 

@@ -1,5 +1,6 @@
 """A chart in a terminal: the layout of its title, legend and axes around the data."""
 
+import textwrap
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from ecostab.plots.extent import (
     left_out,
     points_of,
 )
+from ecostab.plots.limits import within_limits
 from ecostab.plots.text import frame, legend
 from ecostab.plots.text.canvas import Canvas, shorten, width_of
 from ecostab.plots.text.frame import Area
@@ -37,6 +39,8 @@ class _Margins:
     """Rows of the legend. The first shares its row with the name of y."""
     beside: list[Entry] = field(default_factory=list)
     x_name_beside: bool = False
+    below: list[list[Entry]] = field(default_factory=list)
+    """The last rows: the keys of compared runs, and a note too long for the title's row."""
 
     @property
     def top(self) -> int:
@@ -44,17 +48,29 @@ class _Margins:
 
     @property
     def bottom(self) -> int:
-        return 2 + bool(self.x_name and not self.x_name_beside)
+        return 2 + bool(self.x_name and not self.x_name_beside) + len(self.below)
 
     @property
     def right(self) -> int:
         widths = [entry.width + 2 for entry in self.beside]
-        return max([1, *widths, (width_of(self.x_name) + 1) * self.x_name_beside])
+        return max([1, *widths, width_of(self.x_name) + 1 if self.x_name_beside else 0])
 
 
 def draw_chart(canvas: Canvas, chart: Chart) -> None:
+    if chart.remark and not chart.series:
+        canvas.write_title(chart.title)
+        _write_remark(canvas, Area(1, 0, canvas.height - 1, canvas.width), chart.remark)
+        return
+    chart = within_limits(chart)
     pens = Pens.choose(chart, canvas.look, canvas.width, canvas.height)
-    margins = _margins(canvas, chart, legend.entries_of(chart.series, pens))
+    note = " ".join(filter(None, [chart.note, left_out(chart)]))
+    below = _rows_below(canvas, legend.variant_entries(chart, pens))
+    if chart.note and width_of(f"{chart.title} {note}") > canvas.width and canvas.height > 9:
+        below, note = (
+            [*below, [Entry(shorten(canvas.look.label(note), canvas.width, canvas.look))]],
+            "",
+        )
+    margins = _margins(canvas, chart, legend.entries_of(chart, pens), below)
     area, x, y = _rulers(canvas, chart, margins)
 
     canvas.write(1, 0, margins.y_name)
@@ -62,6 +78,8 @@ def draw_chart(canvas: Canvas, chart: Chart) -> None:
         legend.draw_entries(canvas, row, max(canvas.width - legend.row_width(entries), 0), entries)
     for row, entry in enumerate(margins.beside, start=area.top):
         legend.draw_entries(canvas, row, area.end + 2, [entry])
+    for row, entries in enumerate(below, start=canvas.height - len(below)):
+        legend.draw_entries(canvas, row, max(canvas.width - legend.row_width(entries), 0), entries)
     frame.draw_y_axis(canvas, area, y.ticks)
     frame.draw_x_line(canvas, area, x.ticks)
     frame.draw_x_labels(canvas, area.bottom + 2, area.left, canvas.width, x.ticks)
@@ -72,18 +90,40 @@ def draw_chart(canvas: Canvas, chart: Chart) -> None:
 
     marks = Marks(canvas, area, x, y, pens)
     marks.draw(apart_on_categories(chart))
-    roomy = width_of(chart.title + _WIDENED) < canvas.width
-    widened = (_WIDENED if roomy else _WIDENED_IN_SHORT) * marks.cycles_widened
-    canvas.write_title(chart.title, left_out(chart) or widened)
-    if not any(np.isfinite(points_of(series)[1]).any() for series in chart.series):
+    if marks.cycles_widened and not note:
+        note = _WIDENED if width_of(chart.title + _WIDENED) < canvas.width else _WIDENED_IN_SHORT
+    canvas.write_title(chart.title, note)
+    if chart.remark:
+        _write_remark(canvas, area, chart.remark)
+    elif not any(np.isfinite(points_of(series)[1]).any() for series in chart.series):
         middle = area.top + (area.rows - 1) // 2
         canvas.write_within(middle, area.left, area.end, "no values", canvas.look.muted, 0.5)
 
 
-def _margins(canvas: Canvas, chart: Chart, entries: list[Entry]) -> _Margins:
-    look, width, height = canvas.look, canvas.width, canvas.height
+def _rows_below(canvas: Canvas, variants: list[Entry]) -> list[list[Entry]]:
+    if not variants:
+        return []
+    return legend.in_rows(variants, [canvas.width] * (2 if canvas.height > 12 else 1), canvas.look)
+
+
+def _write_remark(canvas: Canvas, area: Area, remark: str) -> None:
+    """Centred, in the emptiest rows that are nearest to the middle."""
+    lines = textwrap.wrap(canvas.look.label(remark), min(area.columns, 56))[: area.rows]
+    filled = canvas.filled_cells(area.left, area.end)
+    tops = range(area.top, area.bottom + 2 - len(lines))
+    middle = (tops[0] + tops[-1]) / 2
+    top = min(tops, key=lambda row: (filled[row : row + len(lines)].sum(), abs(row - middle)))
+    for row, line in enumerate(lines, start=top):
+        canvas.write_within(row, area.left, area.end, line, align=0.5)
+
+
+def _margins(
+    canvas: Canvas, chart: Chart, entries: list[Entry], below: list[list[Entry]]
+) -> _Margins:
+    look, width, height = canvas.look, canvas.width, canvas.height - len(below)
     tight = height < _ROOMY
-    margins = _Margins(shorten(_name(chart.y, look), width, look), _name(chart.x, look))
+    y_name = shorten(_name(chart.y, look), width, look)
+    margins = _Margins(y_name, _name(chart.x, look), below=below)
     title_names_y = margins.y_name.casefold() in look.label(chart.title)[:width].casefold()
     if height < 9 or (tight and title_names_y):
         margins.y_name = ""
@@ -101,7 +141,7 @@ def _name(axis: Axis, look: Look) -> str:
 
 def _place_legend(margins: _Margins, entries: list[Entry], canvas: Canvas, round: bool) -> None:
     """Put the legend where it takes least from the data."""
-    look, width, height = canvas.look, canvas.width, canvas.height
+    look, width, height = canvas.look, canvas.width, canvas.height - len(margins.below)
     first_row = width - width_of(margins.y_name) - 3 if margins.y_name else width
     rows = height - margins.top - 2 - (height >= _ROOMY)
     widest = max(entry.width for entry in entries)

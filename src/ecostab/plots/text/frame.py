@@ -1,15 +1,13 @@
 """The axes around a chart or a heat map, with their ticks."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from ecostab.plots.extent import NUMBER, oddness
 from ecostab.plots.text.canvas import Canvas, shorten, width_of
 from ecostab.plots.text.look import Look
 from ecostab.plots.text.ticks import Ticks
-
-_NUMBER = re.compile(r"-?([\d.]+)(e[-+]?\d+)?")
 
 
 @dataclass(frozen=True)
@@ -73,7 +71,7 @@ def category_ticks(
     def ticks(first: int, stride: int, longest: int = longest) -> Ticks:
         labels = [look.label(name) for name in names[first::stride]]
         labels = [
-            text if _NUMBER.fullmatch(text) else shorten(text, longest, look) for text in labels
+            text if NUMBER.fullmatch(text) else shorten(text, longest, look) for text in labels
         ]
         return tuple(zip(cells[first::stride], labels, strict=True))
 
@@ -95,7 +93,7 @@ def category_ticks(
         return ticks(0, stride)
     stride = max(stride, len(names) // 12)
     choices = [
-        (_oddness(chosen) + 0.25 * wider / stride + 0.02 * first, chosen)
+        (oddness([label for _, label in chosen]) + 0.25 * wider / stride + 0.02 * first, chosen)
         for wider in range(stride, min(3 * stride, stride + 8) + 1)
         for first in range(min(wider, 10))
         if len(chosen := ticks(first, wider)) > 2 and fits(chosen, wider)
@@ -104,11 +102,4 @@ def category_ticks(
 
 
 def _numeric(ticks: Ticks) -> bool:
-    return all(_NUMBER.fullmatch(label) for _, label in ticks)
-
-
-def _oddness(ticks: Ticks) -> float:
-    """The mean number of significant digits. A last 5, or an even one, counts for less."""
-    digits = [re.sub(r"e.*|\D", "", label).strip("0") for _, label in ticks]
-    discounts = {"5": 0.7, "2": 0.2, "4": 0.2, "6": 0.2, "8": 0.2}
-    return sum(max(len(text) - discounts.get(text[-1:], 0), 1) for text in digits) / len(digits)
+    return all(NUMBER.fullmatch(label) for _, label in ticks)

@@ -4,14 +4,16 @@ import math
 
 import numpy as np
 
-from ecostab.plots.description import Axis, HeatMap
+from ecostab.plots.description import Axis, HeatMap, Series
 from ecostab.plots.extent import binned_extent
-from ecostab.plots.text import frame
+from ecostab.plots.limits import cropped
+from ecostab.plots.text import dots, frame
 from ecostab.plots.text.canvas import Canvas, shorten, shorten_title, width_of
 from ecostab.plots.text.frame import Area
 from ecostab.plots.text.look import BOLD
 from ecostab.plots.text.shading import Shading, pitch, row_pitch
 from ecostab.plots.text.ticks import Ruler, Ticks, loose_ticks
+from ecostab.plots.thinning import dashes
 
 _ROOMY = 18
 _WIDEST_CELL = 16
@@ -20,7 +22,7 @@ _GAP = 2
 
 
 def draw_heat_map(canvas: Canvas, heat: HeatMap) -> None:
-    look = canvas.look
+    look, heat = canvas.look, cropped(heat)
     values = np.asarray(heat.values, dtype=float)
     shading = Shading(heat.scale, values, look)
     if not values.size:
@@ -42,12 +44,13 @@ def draw_heat_map(canvas: Canvas, heat: HeatMap) -> None:
     bar_rows = max(rows, min(room, 5))
     y_ticks = _ticks(canvas, heat.y, count_y, height, upright=True)
     left = min(max(width_of(label) for _, label in y_ticks), canvas.width // 3) + 1
-    right = _GAP + max(shading.bar_width(bar_rows), width_of(x_name) * name_beside)
+    right = _GAP + max(shading.bar_width(bar_rows), width_of(x_name) if name_beside else 0)
     width = min(pitch(count_x, max(canvas.width - left - right, 4)), _WIDEST_CELL)
     area = Area(top + bar_rows - rows, left, rows, math.ceil(count_x * width - 1e-9))
     x_ticks = _ticks(canvas, heat.x, count_x, width, upright=False)
 
-    _draw_cells(canvas, area, shading, values, (width, height))
+    _draw_cells(canvas, area, shading, values, (width, height), numbered=not heat.overlay)
+    _draw_overlay(canvas, area, shading, heat.overlay, (width, height))
     shading.draw_bar(canvas, top, area.end + _GAP, bar_rows)
     _draw_heading(canvas, heat, shading, top - 1, area.end + _GAP)
     frame.draw_y_axis(canvas, area, y_ticks)
@@ -69,7 +72,7 @@ def draw_heat_map(canvas: Canvas, heat: HeatMap) -> None:
 
 def _ticks(canvas: Canvas, axis: Axis, count: int, size: float, upright: bool) -> Ticks:
     names = axis.categories[:count] or [str(index + 1) for index in range(count)]
-    if extent := binned_extent(names):
+    if extent := binned_extent(tuple(names)):
         ticks = loose_ticks(
             Ruler(extent, math.ceil(len(names) * size), 0, len(names) * size / extent.span), upright
         )
@@ -102,7 +105,12 @@ def _draw_heading(canvas: Canvas, heat: HeatMap, shading: Shading, row: int, bar
 
 
 def _draw_cells(
-    canvas: Canvas, area: Area, shading: Shading, values: np.ndarray, size: tuple[float, float]
+    canvas: Canvas,
+    area: Area,
+    shading: Shading,
+    values: np.ndarray,
+    size: tuple[float, float],
+    numbered: bool,
 ) -> None:
     look, (width, height) = canvas.look, size
     split = 2 if look.half_rows else 1
@@ -121,11 +129,50 @@ def _draw_cells(
     muted = canvas.ink_number(look.muted)
     canvas.paint(area.top + rows[marked], area.left + columns[marked], look.symbols.missing, muted)
 
-    if width >= 6 and height >= 2:
+    if numbered and width >= 6 and height >= 2:
         for (row, column), share in np.ndenumerate(shading.shares):
             shading.write_value(
                 canvas, _cell(area, column, row, size), values.item(row, column), share
             )
+
+
+def _draw_overlay(
+    canvas: Canvas,
+    area: Area,
+    shading: Shading,
+    overlay: tuple[Series, ...],
+    size: tuple[float, float],
+) -> None:
+    """Lines in dots over the shades, and a marker at each point of a curve."""
+    (width, height), look = size, canvas.look
+    patterns: dict[tuple[int, int], int] = {}
+    marked = set()
+    for series in overlay:
+        x, y = (series.x + 0.5) * width, (series.y + 0.5) * height
+        for across, up in zip(*dashes(x, y), strict=True):
+            bit = dots.DOT_BITS[3 - int(4 * up) % 4][int(2 * across) % 2]
+            cell = math.floor(across), math.floor(up)
+            patterns[cell] = patterns.get(cell, 0) | bit
+        if series.style == "curve":
+            known = ~np.isnan(x + y)
+            marked |= {
+                (math.floor(a), math.floor(u)) for a, u in zip(x[known], y[known], strict=True)
+            }
+    for across, up in marked | set(patterns):
+        if 0 <= across < area.columns and 0 <= up < area.rows:
+            row, column = (
+                min(int((place + 0.5) / pitch), count - 1)
+                for place, pitch, count in zip(
+                    (up, across), size[::-1], shading.shares.shape, strict=True
+                )
+            )
+            glyph = (
+                look.marker(0)
+                if (across, up) in marked
+                else look.dot_glyphs("line")[patterns[across, up]]
+            )
+            ink = shading.ink_over(shading.shares[row, column])._replace(bold=True)
+            canvas.write(area.bottom - up, area.left + across, glyph, ink)
 
 
 def _cell(area: Area, column: int, row: int, size: tuple[float, float]) -> Area:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
-from ecostab.plots.description import Series
+from ecostab.plots.description import Chart
 from ecostab.plots.text.canvas import Canvas, shorten, width_of
 from ecostab.plots.text.look import PLAIN, Ink, Look
 from ecostab.plots.text.pens import Pens
@@ -26,17 +26,28 @@ class Entry:
         return width_of(self.label) + (len(self.key) + 1 if self.key else 0)
 
 
-def entries_of(all_series: Sequence[Series], pens: Pens) -> list[Entry]:
+def entries_of(chart: Chart, pens: Pens) -> list[Entry]:
     """The entries, once each, under a heading if they have one."""
-    data: dict[Entry, None] = {}
-    others: dict[Entry, None] = {}
-    for series in all_series:
+    data: dict[object, Entry] = {}
+    others: dict[object, Entry] = {}
+    for series in sorted(chart.series, key=lambda each: each.colour if chart.variants else 0):
         if series.label:
             entry = Entry(pens.look.label(series.label), pens.key(series), pens.ink(series))
-            (others if series.style in ("theory", "boundary") else data)[entry] = None
-    heading, labels = split_heading([entry.label for entry in data])
-    rests = [replace(entry, label=label) for entry, label in zip(data, labels, strict=True)]
-    return [Entry(heading), *rests, *others] if heading else [*rests, *others]
+            group = others if series.style in ("theory", "boundary", "marks") else data
+            group.setdefault((series.label, series.colour), entry)
+    heading, labels = split_heading([entry.label for entry in data.values()])
+    rests = [
+        replace(entry, label=label) for entry, label in zip(data.values(), labels, strict=True)
+    ]
+    return [*([Entry(heading)] if heading else []), *rests, *others.values()]
+
+
+def variant_entries(chart: Chart, pens: Pens) -> list[Entry]:
+    """A key for each compared run."""
+    return [
+        Entry(pens.look.label(label), pens.variant_key(variant))
+        for variant, label in enumerate(chart.variants)
+    ]
 
 
 def split_heading(labels: list[str]) -> tuple[str, list[str]]:

@@ -4,6 +4,8 @@ import unicodedata
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, get_args
 
+from rich.color import Color, blend_rgb
+
 from ecostab.base.text import printable
 from ecostab.plots.text import dots
 from ecostab.plots.text.seven_bit import spell_out
@@ -118,6 +120,21 @@ class Look:
 
     def series_ink(self, index: int) -> Ink:
         return self._ink(self.theme.series[index % len(self.theme.series)])
+
+    def shade_ink(self, shade: float) -> Ink:
+        """From the theme's ordered colours, without the end that is lost in the background."""
+        colours = self.theme.sequential
+        faintest = 0 if self.theme.ansi else len(colours) // 4
+        usable = colours[faintest:] if self.theme.dark else colours[: len(colours) - faintest]
+        return self._ink(usable[round(shade * (len(usable) - 1))])
+
+    def tint_of(self, ink: Ink) -> str | None:
+        """A pale background in the ink's hue, if the theme's colours are known."""
+        colours = (ink.colour or "", self.theme.background)
+        if not all(colour.startswith("#") for colour in colours):
+            return None
+        front, back = (Color.parse(colour).get_truecolor() for colour in colours)
+        return blend_rgb(back, front, 0.22).hex
 
     def marker(self, index: int) -> str:
         return self.symbols.markers[index % len(self.symbols.markers)]

@@ -17,6 +17,9 @@ _DOT_BITS = np.array(dots.DOT_BITS)
 _MOST_TRACED = 5000
 """In dots. Lines that are longer in all would take plotext too long, and are drawn dot by dot."""
 _LONE_THEORY = "+"
+_ROWS_FOR_FAINT = 8
+"""With fewer rows, background lines would smother the line in front."""
+_FEW_POINTS = 6
 
 Points = tuple[np.ndarray, np.ndarray]
 
@@ -39,24 +42,39 @@ class Marks:
         joined = [series for series in data if self._pens.joins(series)]
         self._guides(chart.vertical, chart.horizontal)
         self._lines(styled("boundary"), "light")
+        bands = [series for series in styled("line") if interval_of(series)]
+        self._band_edges([series for series in bands if not self._tint(series)])
+        if self._look.colour and self._area.rows >= _ROWS_FOR_FAINT:
+            self._lines(styled("faint"), "light")
+        self._specks(
+            [(self._place(*points_of(s)), self._pens.ink(s)) for s in styled("dots")], "cloud"
+        )
         if self._pens.specks:
             clouds = [(self._place(*points_of(s)), self._pens.ink(s)) for s in styled("points")]
             self._specks(clouds, "cloud")
         if len(data) == 1 and data[0].style == "steps" and _has_bars(data[0]):
             self._fill(joined.pop())
-        self._lines([s for s in joined if s.style == "curve"], "light")
-        self._lines([s for s in joined if s.style != "curve"], "line")
-        marked = [self._marked(series, turn, len(data)) for turn, series in enumerate(data)]
-        for series, chosen in zip(data, marked, strict=True):
-            self._intervals(series, chosen)
+        dashed = [series for series in joined if series.variant and not self._pens.lettered]
+        self._dashed(dashed)
+        solid = [series for series in joined if series not in dashed]
+        self._lines([s for s in solid if s.style == "curve"], "light")
+        self._lines([s for s in solid if s.style != "curve"], "line")
+        marked = []
+        for turn, series in enumerate(data):
+            chosen = self._marked(series, turn, len(data))
+            barred = self._intervals(series, chosen)
+            marked.append(barred | self._without_false_steps(series, chosen, turn, chart.cursor))
         self._theories(styled("theory"))
         self._share([(self._chosen(s, chosen), s) for s, chosen in zip(data, marked, strict=True)])
         for series in styled("boundary", "theory"):
             lone = self._chosen(series, alone(*self._place(*points_of(series))))
             ink = self._canvas.ink_number(self._pens.ink(series))
             self._canvas.paint(*self._cells(*lone), _LONE_THEORY, ink)
+        self._share([(self._chosen(s, np.isfinite(s.x + s.y)), s) for s in styled("marks")])
         if chart.cursor is not None:
             self._cursor(*chart.cursor)
+        for series in bands:
+            self._band(series)
 
     def _place(self, x: np.ndarray, y: np.ndarray) -> Points:
         return self._x.place(x), self._y.place(y)
@@ -105,9 +123,40 @@ class Marks:
         won = wanted & (np.cumsum(wanted, axis=0) == turn + 1)
         for cells, (_, series) in zip(won, claims, strict=True):
             ink = self._canvas.ink_number(self._pens.ink(series))
-            self._canvas.paint(
-                *self._cells(*np.nonzero(cells)), self._look.marker(series.colour), ink
-            )
+            self._canvas.paint(*self._cells(*np.nonzero(cells)), self._pens.marker(series), ink)
+
+    def _dashed(self, all_series: list[Series]) -> None:
+        lines = [(thin(*self._outline(series)), series) for series in all_series]
+        clouds = [
+            (dashes(line.x, line.y, *self._pens.dashes(series.variant)), self._pens.ink(series))
+            for line, series in lines
+        ]
+        self._specks(clouds, "light")
+
+    def _tint(self, series: Series) -> str | None:
+        return self._look.tint_of(self._pens.ink(series))
+
+    def _band_edges(self, bands: list[Series]) -> None:
+        """Dotted, for a band that cannot be shaded."""
+        edges = [
+            (thin(*self._place(series.x, bound)), self._pens.ink(series))
+            for series in bands
+            for bound in interval_of(series) or ()
+        ]
+        self._specks([(dashes(edge.x, edge.y, 1, 3), ink) for edge, ink in edges], "light")
+
+    def _band(self, series: Series) -> None:
+        """Shade the cells of which the band covers a good part."""
+        x = self._x.place(series.x)
+        low, high = (self._y.place(bound) for bound in interval_of(series) or ())
+        known = ~np.isnan(x + low + high)
+        if not (tint := self._tint(series)) or not known.any():
+            return
+        across = np.arange(int(x[known].min()), int(x[known].max()) + 1)
+        low, high = (np.interp(across + 0.5, x[known], bound[known]) for bound in (low, high))
+        cells = np.arange(self._area.rows)[:, None]
+        up, column = np.nonzero(np.minimum(high, cells + 1) - np.maximum(low, cells) > 0.3)
+        self._canvas.tint(*self._cells(across[column], up), tint)
 
     def _outline(self, series: Series) -> Points:
         x, y = outline_of(series, self._x.extent.log)
@@ -174,7 +223,7 @@ class Marks:
             if columns.size < 2 or np.median(np.diff(columns)) >= 2.5:
                 return shown
             gap = max(4, min(turns + 2, 8)) if self._pens.joins(series) else 2
-        elif self._pens.several and (series.label or not self._look.colour) and columns.size:
+        elif self._pens.marks_lines and (series.label or not self._look.colour) and columns.size:
             gap = max(self._area.columns // 3, 2 * turns)
             if series.style == "steps":  # Histograms run together in their tails.
                 heights = y[candidates] - y[candidates].min()
@@ -186,14 +235,40 @@ class Marks:
         chosen[candidates[int(stride * (turn + 0.5) / turns) :: stride]] = True
         return chosen
 
+    def _without_false_steps(
+        self, series: Series, chosen: np.ndarray, turn: int, cursor: tuple[float, float] | None
+    ) -> np.ndarray:
+        """The markers of a braille line that lie on it, with at least two to tell it by.
+
+        A marker stands in the middle of its cell, which on a gentle slope is visibly off the line.
+        """
+        if self._look.glyphs != "braille" or self._pens.lettered or not self._pens.joins(series):
+            return chosen
+        across, up = points_of(series)
+        if up.size <= _FEW_POINTS or not chosen.any():
+            return chosen
+        x, y = self._place(across, up)
+        offset = np.abs(y % 1 - 0.5)
+        steep = np.abs(np.gradient(y)) > np.maximum(0.5 * np.abs(np.gradient(x)), 1)
+        kept = chosen & ((offset < 0.2) | steep | alone(x, y))
+        if kept.sum() < 2 and self._pens.several:
+            candidates = np.roll(np.flatnonzero(chosen), -turn)
+            on_left = x[candidates] < np.median(x[candidates])
+            for half in (candidates[on_left], candidates[~on_left]):
+                kept[half[np.argsort(offset[half].round(1), kind="stable")[:1]]] = True
+        if cursor is not None:
+            kept |= (across == cursor[0]) & (up == cursor[1]) & ~np.isnan(x + y)
+        return kept
+
     def _chosen(self, series: Series, chosen: np.ndarray) -> Points:
         x, y = points_of(series)
         return self._place(x[chosen], y[chosen])
 
-    def _intervals(self, series: Series, chosen: np.ndarray) -> None:
-        """Bars through the markers, where they reach well out of the marker's own cell."""
+    def _intervals(self, series: Series, chosen: np.ndarray) -> np.ndarray:
+        """Bars through the chosen points, where they reach well out of the cell. Returns where."""
+        barred = np.zeros_like(chosen)
         if series.style != "curve" or (interval := interval_of(series)) is None:
-            return
+            return barred
         x, _ = self._chosen(series, chosen)
         low, high = (self._reach(bound[chosen]) for bound in interval)
         # Half cells, which the bar covers if it passes their middle.
@@ -207,6 +282,8 @@ class Marks:
         shapes = 1 + lower[bar, cell].astype(int) - upper[bar, cell]
         ink = self._canvas.ink_number(self._pens.ink(series))
         self._canvas.paint(*self._cells(x[wide][bar], cell), glyphs[shapes], ink)
+        barred[np.flatnonzero(chosen)[wide]] = True
+        return barred
 
     def _reach(self, bounds: np.ndarray) -> np.ndarray:
         """The positions of an interval's ends. One that has no place runs to the frame."""
@@ -222,6 +299,9 @@ class Marks:
         for row in range(area.top, area.bottom + 1):
             if canvas.is_blank(row, column):
                 canvas.write(row, column, self._look.symbols.cursor_line, self._look.muted)
+        if np.isinf(at_y):  # It stands for a whole column.
+            canvas.write(area.bottom + 1, column, self._look.marker(1), accent)
+            return
         if np.isnan(y):
             canvas.write(area.bottom, column, self._look.symbols.missing, accent)
         row = area.bottom - int(np.nan_to_num(y))

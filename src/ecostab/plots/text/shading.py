@@ -68,12 +68,12 @@ class Shading:
         if text and not np.isnan(share):
             # Beside a shade such as `-`, a number would seem to have that sign.
             text = text if self.look.colour else f" {text} "
-            canvas.write_within(cell.top, cell.left, cell.end, text, self._ink_over(share), 0.5)
+            canvas.write_within(cell.top, cell.left, cell.end, text, self.ink_over(share), 0.5)
 
     def draw_cursor(self, canvas: Canvas, cell: Area, share: float) -> None:
         """Brackets on a wide cell, which keep its shade in view, or else around a narrow one."""
         if cell.columns >= (2 if self.look.colour else 3):
-            ink = self.look.accent if np.isnan(share) else self._ink_over(share)._replace(bold=True)
+            ink = self.look.accent if np.isnan(share) else self.ink_over(share)._replace(bold=True)
             left, right = cell.left, cell.end - 1
         else:
             ink, left, right = self.look.accent, cell.left - 1, cell.end
@@ -82,7 +82,7 @@ class Shading:
 
     def bar_width(self, rows: int) -> int:
         marks_missing = np.isnan(self.shares).any()
-        return _BAR_WIDTH + 1 + max(self._bar_ruler(rows).label_width, 4 * marks_missing)
+        return _BAR_WIDTH + 1 + max(self._bar_ruler(rows).label_width, 4 if marks_missing else 0)
 
     def draw_bar(self, canvas: Canvas, top: int, left: int, rows: int) -> None:
         """The colour bar, and under it the mark for missing cells if there are any."""
@@ -102,7 +102,7 @@ class Shading:
         if np.isnan(self.shares).any():
             canvas.write(top + last - first + 1, left, f"{look.symbols.missing}  none", look.muted)
 
-    def _ink_over(self, share: float) -> Ink:
+    def ink_over(self, share: float) -> Ink:
         """For text on a shaded cell."""
         if not self.look.colour or np.isnan(share):
             return PLAIN

@@ -1,0 +1,107 @@
+"""The legend of a printed chart, outside its frame."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.legend import Legend
+from matplotlib.lines import Line2D
+
+from ecostab.plots.description import Chart
+from ecostab.plots.extent import theory_colours
+from ecostab.plots.printed import styles
+from ecostab.plots.printed.labels import length, letters_across, name_cells, one_line
+from ecostab.plots.text.legend import split_heading
+
+_MOST_ENTRIES = 32
+_MOST_IN_A_COLUMN = 13
+_CROSS = {"marker": "+", "markersize": 6, "linestyle": "none"}
+BESIDE = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
+ABOVE = {"loc": "lower left", "bbox_to_anchor": (0, 1.01)}
+
+Key = tuple[str, dict[str, Any]]
+"""A label, and the style of the line beside it."""
+
+
+@dataclass(frozen=True)
+class Keys:
+    """What a chart's legend holds, and where."""
+
+    heading: str
+    beside: list[Key]
+    above: list[Key]
+    columns_above: int
+    shades: list[str]
+    """The labels along a colour bar, which stands for many curves on an ordered scale."""
+
+
+def is_crowded(chart: Chart) -> bool:
+    """Whether a chart has too many ordered curves for a key each."""
+    return len({series.shade for series in chart.series} - {None}) > styles.MOST_KEYS
+
+
+def keys_of(chart: Chart, room: int) -> Keys:
+    """Short labels go beside the frame, and long ones above it. `room` is in letters."""
+    theories, crowded = theory_colours(chart), is_crowded(chart)
+    data: dict[tuple[str, int], dict[str, Any]] = {}
+    guides: dict[str, dict[str, Any]] = {}
+    for series in sorted(chart.series, key=lambda each: each.colour if chart.variants else 0):
+        style = styles.style_of(series, theories, crowded)
+        if series.style in ("points", "dots"):  # They are too small to tell their colour.
+            style |= {"markersize": 3.5, "alpha": 1}
+        if series.label and series.style == "theory":  # It stands for those of every colour.
+            lone = not np.isfinite(series.x[:-1] + series.x[1:]).any()
+            guides[series.label] = style | {"color": "black"} | (_CROSS if lone else {})
+        elif series.label and series.style in ("boundary", "marks"):
+            guides[series.label] = style
+        elif series.label:
+            data.setdefault((series.label, series.colour), style)
+    heading, labels = split_heading([label for label, _ in data])
+    entries = [] if crowded else list(zip(labels, data.values(), strict=True))
+    if len(entries) > _MOST_ENTRIES:
+        more = f"and {len(entries) - _MOST_ENTRIES + 1} more"
+        entries = [*entries[: _MOST_ENTRIES - 1], (more, {"linestyle": "none"})]
+    above = list(guides.items()) + [
+        (label, {"color": "black", "marker": "o", **styles.variant_style(variant)})
+        for variant, label in enumerate(chart.variants)
+    ]
+    longest = max((length(label) for label, _ in entries), default=0)
+    if longest > room // 5 and len(entries) <= 8:
+        whole = [(label, style) for (label, _), style in data.items()]
+        heading, entries, above = "", [], whole + above
+    widest = max((length(label) for label, _ in above), default=0)
+    return Keys(
+        one_line(heading, room // 3),
+        [(one_line(label, room // 3), style) for label, style in entries],
+        [(one_line(label, room - 6), style) for label, style in above],
+        max(1, min(room // (widest + 6), len(above))),
+        labels if crowded else [],
+    )
+
+
+def columns_beside(keys: Keys) -> int:
+    return -(-len(keys.beside) // _MOST_IN_A_COLUMN)
+
+
+def draw_legend(axes: Axes, chart: Chart) -> None:
+    keys = keys_of(chart, letters_across(axes))
+    if keys.shades:
+        colours = ScalarMappable(Normalize(0, len(keys.shades) - 1), styles.ordered_colours())
+        bar = axes.figure.colorbar(colours, ax=axes, pad=0.03, shrink=0.9)
+        bar.ax.spines["outline"].set_linewidth(0.5)
+        name_cells(bar.ax.yaxis, keys.shades)
+        bar.ax.set_ylim(0, len(keys.shades) - 1)
+        bar.ax.set_title(keys.heading, loc="center")
+    if keys.beside:
+        _add(axes, keys.beside, title=keys.heading, ncols=columns_beside(keys), **BESIDE)
+    if keys.above:
+        _add(axes, keys.above, ncols=keys.columns_above, **ABOVE)
+
+
+def _add(axes: Axes, keys: list[Key], **placing: Any) -> None:
+    lines = [Line2D([], [], **style) for _, style in keys]
+    legend = Legend(axes, lines, [label for label, _ in keys], **placing)
+    axes.add_artist(legend).set_clip_on(False)

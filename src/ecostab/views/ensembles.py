@@ -1,0 +1,213 @@
+"""Richness and biomass through time in a point's communities, and the verdict on them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ecostab.base.text import number
+from ecostab.plots.description import Axis, Chart, Series
+from ecostab.runs.sample import Sample
+from ecostab.views.curves import MOST_LINES
+from ecostab.views.scene import Scene
+
+Labelled = list[tuple[str, Sample]]
+"""Samples without labels are replicates at one point, with any ensemble first."""
+
+_STILL = 1e-4
+"""Without noise, a CV below this is what is left of the way to an equilibrium."""
+_FEWEST_FOR_HISTOGRAM = 5
+_WIDEST_BACKGROUND = 4
+"""Other replicates are drawn behind one's biomass unless they widen the axis more than this."""
+
+
+def verdict(sample: Sample, has_dynamics: bool) -> str:
+    """`18 of 24 stable; 11.2 of 12 species last; CV 0.031`"""
+    if not sample.ensemble:
+        parts = [f"replicate {sample.replicate} is {sample.verdict}".replace("is failed", "failed")]
+    else:
+        parts = [f"{sample.stable:,} of {sample.ensemble:,} stable"]
+        if has_dynamics and (infeasible := sample.ensemble - sample.feasible):
+            parts[0] += f", {infeasible:,} infeasible"
+        if sample.unbounded:
+            parts[0] += f", {sample.unbounded:,} unbounded"
+    if not has_dynamics:
+        return f"{parts[0]}; no dynamics, so no richness or biomass"
+    richness = _mean_richness(sample)[1]
+    if richness.size and sample.assembled:
+        parts.append(f"{number(richness[-1], 3)} species assemble")
+    elif richness.size:
+        parts.append(f"{number(richness[-1], 3)} of {number(richness[0], 3)} species last")
+    if not np.isnan(cv := _typical_cv(sample)):
+        parts.append("biomass settles" if _is_still(sample) else f"CV {number(cv, 2)}")
+    return "; ".join(parts)
+
+
+def richness_chart(scene: Scene, shown: Labelled) -> Chart:
+    """The ensemble's mean with its spread, and for a lone ensemble a few replicates behind."""
+    log_x, log_y = "x" in scene.view.log, "y" in scene.view.log
+    assembled = any(sample.assembled for _, sample in shown)
+    chart = Chart(
+        "Species richness",
+        Axis(scene.words("equilibrium" if assembled else "time"), log_x),
+        Axis(scene.words("species"), log_y, () if log_y else (0.0,)),
+        _lines(scene, [_richness_line(sample) for _, sample in shown], shown),
+    )
+    if not any(sample.richness.size or sample.richness_band.size for _, sample in shown):
+        return replace(chart, series=(), remark=_why_empty(shown))
+    first = shown[0][1]
+    if first.richness_band.size:
+        chart = replace(chart, caption="Line: mean. Band: 10th to 90th percentile.")
+    if shown[0][0]:
+        return chart
+    if first.richness_band.size and first.ensemble > 1:
+        chart = replace(
+            chart,
+            title="Species richness" if scene.printed else "Richness, mean, 10–90%",
+            series=(*_background(first.richness_lines), chart.series[0]),
+            caption=f"Mean of {first.ensemble - first.unbounded:,} replicates, with the 10th to "
+            "90th percentile. Grey: single replicates.",
+        )
+    if all(np.ptp(line.y) == 0 for line in chart.series if line.y.size) and not assembled:
+        return replace(
+            chart, title="Species richness", caption="", remark=_why_all_last(scene, first)
+        )
+    return chart
+
+
+def biomass_charts(scene: Scene, shown: Labelled) -> list[Chart]:
+    """Total biomass through time, and then the distribution of its CV if there is one."""
+    lines = [_after_burn_in(sample.biomass, sample) for _, sample in shown]
+    labels = [(f"{label}, {_cv_words(s)}" if label else "", s) for label, s in shown]
+    chart = Chart(
+        "Total biomass",
+        Axis(scene.words("time"), "x" in scene.view.log),
+        Axis("Total biomass" if scene.printed else "biomass", "y" in scene.view.log),
+        _lines(scene, [Series(x, y, style="line") for x, y in lines], labels),
+    )
+    if not any(sample.biomass.size for _, sample in shown):
+        return [replace(chart, series=(), remark=_why_empty(shown))]
+    if all(_is_still(sample) for _, sample in shown):
+        whole = [Series(s.biomass[0], s.biomass[1], style="line") for _, s in shown]
+        series, remark = _lines(scene, whole, shown), _why_still(scene, shown[0][1])
+        return [replace(chart, series=series, remark=remark)]
+    first = shown[0][1]
+    if not shown[0][0]:
+        own = chart.series[0]
+        behind = _background(_after_burn_in(first.biomass_lines, first))
+        everything = np.concatenate([line.y for line in (own, *behind)])
+        if behind and _span(everything) <= _WIDEST_BACKGROUND * _span(own.y):
+            chart = replace(chart, series=(*behind, own), caption="Grey: other replicates.")
+        elif first.ensemble:
+            chart = replace(chart, series=(own,), caption="One replicate.")
+        chart = replace(chart, title=f"Biomass, {_cv_words(first)}")
+    return [chart, *_cv_histogram(scene, shown)]
+
+
+def _cv_histogram(scene: Scene, shown: Labelled) -> list[Chart]:
+    sets = [(label, _cvs(sample)) for label, sample in shown]
+    sets = [(label, cvs) for label, cvs in sets if cvs.size >= _FEWEST_FOR_HISTOGRAM]
+    if not sets or not _span(pooled := np.concatenate([cvs for _, cvs in sets])):
+        return []
+    log = bool(pooled.min() > 0 and pooled.max() > 20 * pooled.min())
+    count = int(np.clip(2 * np.sqrt(sets[0][1].size), 6, 30))
+    spaced = np.geomspace if log else np.linspace
+    places = spaced(pooled.min(), pooled.max(), 2 * count + 1)
+    edges, centres = places[::2], places[1::2]
+    steps = [Series(centres, np.histogram(cvs, edges)[0], style="steps") for _, cvs in sets]
+    series = tuple(
+        replace(each, label=label, colour=colour)
+        for colour, (each, (label, _)) in enumerate(zip(steps, sets, strict=True))
+    )
+    title = f"CV in {sets[0][1].size:,} replicates" if len(sets) == 1 else "CV over replicates"
+    x = Axis("CV of total biomass" if scene.printed else "CV", log)
+    return [Chart(title, x, Axis(scene.words("replicates"), include=(0.0,)), series)]
+
+
+def _lines(scene: Scene, lines: list[Series], shown: Labelled) -> tuple[Series, ...]:
+    """Labelled samples each get a colour. Of replicates at one point, the first is in front."""
+    if not any(label for label, _ in shown):
+        return (*lines[:1], *(replace(line, style="faint") for line in lines[1:]))
+    ordered = bool(scene.view.by) and len(lines) > MOST_LINES
+    return tuple(
+        replace(line, label=label, colour=k, shade=k / (len(lines) - 1) if ordered else None)
+        for k, (line, (label, _)) in enumerate(zip(lines, shown, strict=True))
+    )
+
+
+def _richness_line(sample: Sample) -> Series:
+    low, high = sample.richness_band[2:] if sample.richness_band.size else (None, None)
+    times, mean = _mean_richness(sample)
+    return Series(times, mean, style="line", low=low, high=high)
+
+
+def _mean_richness(sample: Sample) -> np.ndarray:
+    return sample.richness_band[:2] if sample.richness_band.size else sample.richness
+
+
+def _background(rows: np.ndarray) -> list[Series]:
+    return [Series(rows[0], row, style="faint") for row in rows[1:] if row.size]
+
+
+def _after_burn_in(rows: np.ndarray, sample: Sample) -> np.ndarray:
+    """The stretch that the CV is of. The approach to it would dwarf the fluctuations."""
+    late = rows[0] >= sample.burn_in
+    return rows[:, late] if late.sum() > 2 else rows
+
+
+def _span(values: np.ndarray) -> float:
+    finite = values[np.isfinite(values)]
+    return float(np.ptp(finite)) if finite.size else 0.0
+
+
+def _cvs(sample: Sample) -> np.ndarray:
+    return sample.cvs[np.isfinite(sample.cvs)]
+
+
+def _typical_cv(sample: Sample) -> float:
+    cvs = _cvs(sample)
+    return float(cvs.mean()) if cvs.size else sample.cv
+
+
+def _cv_words(sample: Sample) -> str:
+    if _is_still(sample):
+        return "settled"
+    if np.isnan(cv := _typical_cv(sample)):
+        return "no CV"
+    return f"{'mean CV' if _cvs(sample).size > 1 else 'CV'} {number(cv, 2)}"
+
+
+def _is_still(sample: Sample) -> bool:
+    cv = _typical_cv(sample)
+    return bool(cv == 0 or (not sample.noise and cv < _STILL))
+
+
+def _noise_hint(scene: Scene, sample: Sample) -> str:
+    """What the reader can do to get more noise."""
+    if scene.printed:
+        return ""
+    names = (p.name for p in scene.spec.model.parameters if "env_sd" in (p.name, *p.aliases))
+    name = next(names, "env_sd")
+    if scene.medium == "explorer":
+        return f" N adds {'more ' if sample.noise else ''}noise."
+    if not sample.ensemble and scene.spec.point(sample.point).get(name):
+        return " Running it again adds noise."
+    return f" A higher {name} adds noise."
+
+
+def _why_all_last(scene: Scene, sample: Sample) -> str:
+    noise = f"under noise of {number(sample.noise)}" if sample.noise else "without noise"
+    reason = f"No species is lost {noise}." if sample.ensemble else "No species is lost."
+    return reason + _noise_hint(scene, sample)
+
+
+def _why_still(scene: Scene, sample: Sample) -> str:
+    return (sample.note or "Without noise, biomass settles.") + _noise_hint(scene, sample)
+
+
+def _why_empty(shown: Labelled) -> str:
+    if not shown:
+        return "There are no sample communities yet."
+    sample = shown[0][1]
+    if sample.ensemble and sample.unbounded == sample.ensemble:
+        return "Every simulation grows without bound."
+    return sample.note or f"There is no simulation ({sample.verdict})."

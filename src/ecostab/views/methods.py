@@ -1,0 +1,148 @@
+"""A paragraph for the methods of a paper, in Markdown: all that is needed to repeat a run."""
+
+import re
+from collections.abc import Iterable
+
+from ecostab.base.text import counted, printable
+from ecostab.contract.declaration import Metric, Parameter
+from ecostab.models.typed import OWN
+from ecostab.runs import report
+from ecostab.runs.run import Run
+from ecostab.runs.spec import Spec
+from ecostab.views import slices, words
+
+_INTERVALS = {
+    "share": "Wilson (1927) score intervals",
+    "mean": "Student's t intervals for the mean",
+    "median": "distribution-free intervals between order statistics for the median",
+    "ratio": "delta-method intervals for the ratio of sums over replicates",
+    "histogram": "delta-method intervals for the ratio of sums over replicates",
+}
+_MOST_LISTED = 8
+
+
+def paragraph(run: Run) -> str:
+    """The model, its equations and parameters, the metrics, and how they were estimated."""
+    spec, model = run.spec, run.spec.model
+    source = f" ({_text(model.citation)})" if re.search(r"\d{4}", model.citation) else ""
+    which = "a model" if model.name == OWN else f"the {_code(model.name)} model{source}"
+    sentences = [
+        *_parameters(spec),
+        _replicates(run),
+        *_metrics(spec),
+        *_threshold(spec),
+        f"Computations used ecostab {_text(run.version)} (model revision "
+        f"{run.revision or model.revision}), and are repeated by "
+        f"{_code(report.command_line(spec, run.path.name if run.path else 'FILE.toml'))}.",
+    ]
+    caveats = run.warnings()
+    if run.status != "done":
+        caveats.insert(0, f"The run is {run.status}, so these are partial results.")
+    equations = "\n".join(
+        f"    {printable(line)}".rstrip() for line in model.equations.splitlines()
+    )
+    parts = [f"We studied {which}, defined by", equations.strip("\n"), " ".join(sentences)]
+    return "\n\n".join([*parts, *(f"**Note.** {_text(caveat)}" for caveat in caveats)]) + "\n"
+
+
+def _parameters(spec: Spec) -> list[str]:
+    declared = {parameter.name: parameter for parameter in spec.model.parameters}
+    swept = [f"{_name(declared[name])} {_range(spec, name)}" for name in spec.swept]
+    fixed = [
+        f"{_name(parameter)} = {_text(spec.written(name))}"
+        for name, parameter in declared.items()
+        if name not in spec.swept
+    ]
+    sentences = []
+    if swept:
+        sentences.append(f"We varied {_series(swept)}, giving {counted(spec.size, 'point')}.")
+    if spec.together:
+        sentences.append(f"{_series(map(_code, spec.together))} changed together.")
+    if fixed:
+        sentences.append(f"The {'other ' if swept else ''}parameters were {_series(fixed)}.")
+    return sentences
+
+
+def _name(parameter: Parameter) -> str:
+    """`number of species (S)`"""
+    phrase = _uncapitalised(words.phrase(parameter)) or parameter.name
+    symbol = parameter.symbol if parameter.symbol != phrase else ""
+    return _text(f"{phrase} ({symbol})" if symbol else phrase)
+
+
+def _range(spec: Spec, name: str) -> str:
+    labels = [_text(label) for label in slices.value_labels(spec, name)]
+    ends = spec.written(name).split(":")
+    if len(labels) > 3 and len(ends) in (2, 3) and "," not in spec.written(name):
+        step = ends[2] if len(ends) == 3 else "1"
+        return f"from {labels[0]} to {labels[-1]} in steps of {_text(step)}"
+    if len(labels) > _MOST_LISTED and slices.is_numeric(spec, name):
+        return f"over {len(labels):,} values from {labels[0]} to {labels[-1]}"
+    return f"over {_series(labels)}"
+
+
+def _replicates(run: Run) -> str:
+    spec = run.spec
+    if _is_exact(spec):
+        return f"Nothing in the model is random, so the results are exact (seed {spec.seed})."
+    counts = [run.summary(point).replicates for point in range(spec.size)]
+    fewest = "" if min(counts) == max(counts) else f"{min(counts):,} to "
+    count = fewest + counted(max(counts), "independent replicate")
+    if spec.size == 1:
+        return f"We drew {count}, with random seed {spec.seed}."
+    return (
+        f"At each point we drew {count}, with random seed {spec.seed} and the same random "
+        "numbers at every point."
+    )
+
+
+def _is_exact(spec: Spec) -> bool:
+    simulated = any(spec.model.metric(name).shared for name in spec.metrics)
+    return not simulated and all(spec.model.exact(spec.point(k)) for k in range(spec.size))
+
+
+def _metrics(spec: Spec) -> list[str]:
+    metrics = [spec.model.metric(name) for name in spec.metrics]
+    sentences = [f"We measured {_series(map(_meaning, metrics), '; ')}."]
+    kinds: dict[str, list[str]] = {}
+    for metric in metrics:
+        if metric.kind in _INTERVALS:
+            kinds.setdefault(_INTERVALS[metric.kind], []).append(_code(metric.name))
+    if kinds and not _is_exact(spec):
+        intervals = [f"{kind} ({', '.join(names)})" for kind, names in kinds.items()]
+        sentences.append(f"Uncertainty is given as 95% confidence intervals: {_series(intervals)}.")
+    return sentences
+
+
+def _meaning(metric: Metric) -> str:
+    return f"{_code(metric.name)} ({_text(_uncapitalised(metric.help).rstrip('.'))})"
+
+
+def _threshold(spec: Spec) -> list[str]:
+    if not (question := spec.threshold):
+        return []
+    return [
+        f"From that scan we located the values of {_code(question.along)} at which "
+        f"{_code(question.metric)} crosses {question.level:g}, with 95% intervals, by adding "
+        "points and replicates near each crossing."
+    ]
+
+
+def _series(items: Iterable[str], separator: str = ", ") -> str:
+    *first, last = items
+    joint = "; and " if separator == "; " else " and "
+    return separator.join(first) + joint + last if first else last
+
+
+def _uncapitalised(text: str) -> str:
+    return text[0].lower() + text[1:] if re.match(r"[A-Z]([a-z]| )", text) else text
+
+
+def _text(text: str) -> str:
+    """Anyone's text, which Markdown will not read as markup."""
+    return re.sub(r"[\\`*<>\[\]$]|(?<!\w)_|_(?!\w)", r"\\\g<0>", printable(text))
+
+
+def _code(text: str) -> str:
+    fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
+    return f"{fence} {printable(text)} {fence}" if "`" in text else f"`{printable(text)}`"

@@ -1,0 +1,90 @@
+"""All that a plot is drawn from, and the words for its parameters and metrics."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from ecostab.plots.description import Axis
+from ecostab.runs.diagrams import Diagram
+from ecostab.runs.run import Run
+from ecostab.runs.sample import Sample
+from ecostab.runs.spec import Spec
+from ecostab.runs.view import View
+from ecostab.views import slices, words
+
+Medium = Literal["explorer", "text", "print"]
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """A view of a run through the cursor's point.
+
+    A terminal names parameters and metrics as they are typed. Print has words and symbols.
+    """
+
+    run: Run
+    view: View
+    cursor: int
+    others: Sequence[Run] = ()
+    """The runs that it is compared with."""
+    live: Sequence[Sample] = ()
+    """The replicates that are still assembling."""
+    most_curves: int | None = None
+    medium: Medium = "explorer"
+    computed: Diagram | None = None
+    """The data of a bifurcation diagram, a phase plane or a scatter."""
+    replicate: int | None = None
+    """The cursor of a scatter."""
+
+    @property
+    def spec(self) -> Spec:
+        return self.run.spec
+
+    @property
+    def printed(self) -> bool:
+        return self.medium == "print"
+
+    def parameter_name(self, name: str) -> str:
+        """For an axis."""
+        return words.parameter_title(self.spec.model, name) if self.printed else name
+
+    def metric_name(self, name: str) -> str:
+        """For an axis or a legend."""
+        return words.metric_title(self.spec.model.metric(name)) if self.printed else name
+
+    def words(self, text: str) -> str:
+        """The name of an axis, which print starts with a capital."""
+        return words.capitalised(text) if self.printed else text
+
+    def category_axis(self, name: str) -> Axis:
+        """An axis with a place for each value of a parameter."""
+        return Axis(self.parameter_name(name), categories=slices.value_labels(self.spec, name))
+
+    def setting(self, name: str, value: str, spec: Spec | None = None) -> str:
+        """A parameter with its value: `rho 0.9`, or in print `ρ = 0.9`."""
+        if not self.printed:
+            return f"{name} {value}"
+        return words.equation((spec or self.spec).model, name, value)
+
+    def label(
+        self, point: int, names: Iterable[str] | None = None, spec: Spec | None = None
+    ) -> str:
+        """A point of this or another run, by these parameters or by all that are swept."""
+        spec = spec or self.spec
+        values = spec.point(point)
+        return ", ".join(
+            self.setting(name, spec.value_label(name, values[name]), spec)
+            for name in (spec.swept if names is None else names)
+        )
+
+    def title(self, default: str, where: str = "") -> str:
+        """The view's own title or else this one, with the values at which the plot stands."""
+        if self.view.title and not self.view.own_title:
+            return ""
+        head = self.view.title or words.capitalised(default)
+        return f"{head} ({where})" if head and where else head or where
+
+    def sweep_title(self, default: str, *shown: str) -> str:
+        """The title of a plot along these parameters. In print, its axes say what it shows."""
+        hidden = [self.spec.axes[axis] for axis in slices.hidden_axes(self.spec, *shown)]
+        return self.title("" if self.printed else default, self.label(self.cursor, hidden))

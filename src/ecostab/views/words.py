@@ -1,0 +1,116 @@
+"""Parameters and metrics in words and symbols, for print."""
+
+import itertools
+import re
+import unicodedata
+
+from ecostab.contract.declaration import Metric, Model, Parameter
+
+_LONGEST_PHRASE = 44
+_GREEK = {
+    unicodedata.name(chr(code)).split()[-1].lower().replace("lamda", "lambda"): chr(code)
+    for code in range(ord("α"), ord("ω") + 1)
+}
+_METRIC_TITLES = {
+    "P(stable)": "Share stable",
+    "Feasible and stable": "Share feasible and stable",
+    "Feasible": "Share feasible",
+    "Feasible but unstable": "Share feasible but unstable",
+}
+
+
+def capitalised(text: str) -> str:
+    """With a capital first letter, unless it starts with a symbol."""
+    return text[0].upper() + text[1:] if re.match("[a-z]{2}", text) else text
+
+
+def parameter_title(model: Model, name: str) -> str:
+    """`Number of species, $S$`. An expression in parameters becomes a formula."""
+    parameter = _declared(model, name)
+    if parameter is None:
+        return _formula(model, name)
+    symbol = _symbol(parameter)
+    return ", ".join(filter(None, [capitalised(phrase(parameter)), symbol and f"${symbol}$"]))
+
+
+def metric_title(metric: Metric) -> str:
+    """`Share feasible`"""
+    return _METRIC_TITLES.get(metric.label) or capitalised(metric.label.replace("_", " "))
+
+
+def short_name(model: Model, name: str) -> str:
+    """A parameter's symbol as mathematics, or its name in words where it has none."""
+    parameter = _declared(model, name)
+    symbol = _symbol(parameter) if parameter else ""
+    return f"${symbol}$" if symbol else name.replace("_", " ")
+
+
+def equation(model: Model, name: str, value: str) -> str:
+    """`$ρ$ = 0.9`"""
+    return f"{short_name(model, name)} = {value}"
+
+
+def variable(name: str) -> str:
+    """A state variable or a species. One letter is a symbol."""
+    return f"${_as_mathematics(name)}$" if re.fullmatch(r"[A-Za-z]\d*", name) else capitalised(name)
+
+
+def _declared(model: Model, name: str) -> Parameter | None:
+    return next((parameter for parameter in model.parameters if parameter.name == name), None)
+
+
+def phrase(parameter: Parameter) -> str:
+    """The name where that is plain words, and otherwise the start of its help."""
+    clauses = re.split("[;,]", parameter.help)[0].split(": ")
+    help_ = clauses[-1] if len(clauses[0].split()) == 1 else clauses[0]
+    parts = parameter.name.split("_")
+    plain = all(len(part) > 3 and part.lower() not in _GREEK for part in parts)
+    if help_.startswith("Number of") or not plain:
+        if 0 < len(help_) <= _LONGEST_PHRASE and help_ != parameter.name:
+            return help_
+        if len(parts[0]) == 1 or parts[0].lower() in _GREEK:
+            return ""  # Its symbol says all that its name does.
+    return " ".join(parts)
+
+
+def _symbol(parameter: Parameter) -> str:
+    """In matplotlib's mathematics. A name such as `K` or `alpha_ij` is its own symbol."""
+    if parameter.symbol and parameter.symbol != parameter.name:
+        return _as_mathematics(parameter.symbol)
+    head, _, tail = parameter.name.partition("_")
+    if head in _GREEK or re.fullmatch(r"[^\W\d]\d*", head):
+        return _as_mathematics(_GREEK.get(head, head) + (f"_{tail}" if tail else ""))
+    return ""
+
+
+def _as_mathematics(symbol: str) -> str:
+    """`αᵢⱼ`, `H_N` and `Pc` with true subscripts."""
+    head, _, tail = symbol.partition("_")
+    if re.fullmatch(r"[A-Z][a-z]|[^\W\d][0-9]+", head):
+        head, tail = head[0], head[1:] + tail
+    pieces = []
+    for form, group in itertools.groupby(head, _script_of):
+        letters = "".join(group)
+        plain = unicodedata.normalize("NFKC", letters)
+        pieces.append({"<sub>": f"_{{{plain}}}", "<super>": f"^{{{plain}}}"}.get(form, letters))
+    text = re.sub("(.)\u0304", r"\\bar{\1}", unicodedata.normalize("NFD", "".join(pieces)))
+    return text + (f"_{{{tail.replace('_', ',')}}}" if tail else "")
+
+
+def _script_of(letter: str) -> str:
+    return unicodedata.decomposition(letter).partition(" ")[0]
+
+
+def _formula(model: Model, expression: str) -> str:
+    """`sigma*sqrt(species*connectance)` as `$σ\\sqrt{SC}$`."""
+
+    def symbol(match: re.Match[str]) -> str:
+        parameter = _declared(model, match[0])
+        upright = r"\mathrm{" + match[0].replace("_", r"\ ") + "}"
+        return "{" + ((_symbol(parameter) if parameter else "") or upright) + "}"
+
+    text = re.sub(r"(?<![\d.])[^\W\d]\w*", symbol, expression.replace("**", "^"))
+    text = re.sub(r"\{\\mathrm\{sqrt\}\}\s*\(([^()]*)\)", r"\\sqrt{\1}", text)
+    text = re.sub(r"\^\s*(?:\(([^()]*)\)|(-?[\d.]+))", r"^{\1\2}", text)
+    text = re.sub(r"\*\s*(?=[\d.])", r"\\times ", text)
+    return "$" + text.replace("*", r"\,") + "$"
