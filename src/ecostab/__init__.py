@@ -6,11 +6,13 @@
 """
 
 import importlib
-from typing import TYPE_CHECKING, Any
 
 from ecostab.base.version import __version__
 
+TYPE_CHECKING = False  # Importing `typing` would delay the start, before Ctrl+C is handled.
 if TYPE_CHECKING:
+    from typing import Any
+
     from ecostab.analysis.series import series
     from ecostab.analysis.web import web
     from ecostab.api.analyze import analyze
@@ -83,7 +85,7 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> "Any":
     for home, names in _HOMES.items():
         if name in names:
             return getattr(importlib.import_module(f"{__name__}.{home}"), name)

@@ -38,6 +38,7 @@ def copy_another_run():
         lambda: edit("replicates = 2000", "replicates = 5000"),
         lambda: edit("seed = 1", "seed = 1  # as in the thesis"),
         lambda: edit("seed = 1", "seed = "),
+        lambda: FILE.write_text(""),
     ],
 )
 def test_a_job_saves_beside_a_file_that_changed(held, command, change):

@@ -1,4 +1,4 @@
-"""An unexpected error goes to a file, and the user gets one line."""
+"""Reporting an unexpected error: the details in a file, and one line for the user."""
 
 import contextlib
 import os

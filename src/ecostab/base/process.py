@@ -17,11 +17,11 @@ def python_module(module: str, *arguments: str) -> list[str]:
 
 
 def collect_less_often() -> None:
-    """Loading numba and SciPy makes so many objects that searching them for garbage is slow."""
+    """Make garbage collection rarer, since numba and SciPy load very many objects."""
     gc.set_threshold(50_000)
 
 
-def give_way(niceness: int) -> None:
+def lower_priority(niceness: int) -> None:
     """Lower the priority of this process, which leads a session of its own."""
     os.nice(niceness)
     # Linux may weigh whole sessions against each other, and then only this has an effect.

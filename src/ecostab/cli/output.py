@@ -32,7 +32,7 @@ class Output:
         print(self._fit(text))
 
     def paragraph(self, text: str, indent: str = "", first: str | None = None) -> None:
-        """Wrapped to the terminal. `first` takes the place of the indent on the first line."""
+        """Print wrapped text. `first` takes the place of the indent on the first line."""
         start = indent if first is None else self._fit(first)
         for line in textwrap.wrap(
             self._fit(text), self._width, initial_indent=start, subsequent_indent=indent
@@ -44,7 +44,7 @@ class Output:
         print(self._fit(text), file=sys.stderr)
 
     def bar(self, fraction: float, text: str) -> None:
-        """A progress bar, on a terminal only. A stalled one must not hold up the checkpoints."""
+        """Draw a progress bar, but not on a stalled terminal, which would hold up the work."""
         can_redraw = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
         if can_redraw and select.select([], [sys.stderr], [], 0)[1]:
             full, empty = "#-" if self._seven_bit else "█░"
@@ -59,7 +59,7 @@ class Output:
             self._bar_shown = False
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-        """On a narrow terminal, in several parts that each repeat the first column."""
+        """Print a table. A narrow terminal gets it in parts, which repeat the first column."""
         from rich.cells import cell_len, set_cell_size
 
         cells = [[self._fit(cell) for cell in row] for row in (header, *rows)]

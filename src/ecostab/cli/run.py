@@ -70,6 +70,7 @@ def carry_out(launch: "Launch", arguments: argparse.Namespace) -> int:
 
 
 def _carry_out(launch: "Launch", arguments: argparse.Namespace) -> int:
+    from ecostab.compute.resources import estimate
     from ecostab.jobs.history import get_job
     from ecostab.jobs.slurm import Slurm
     from ecostab.runs.replacing import run_in
@@ -80,10 +81,14 @@ def _carry_out(launch: "Launch", arguments: argparse.Namespace) -> int:
         job = launch.submit(Slurm(**options)) if arguments.slurm else launch.detach()
         out.line(job.id)
         out.notice(f"Started. `ecostab jobs` follows it, and `ecostab show {job.id}` prints it.")
+        record, spec = job.record(), launch.run.spec
+        if not (arguments.slurm or spec.threshold):
+            left = estimate(spec, record.workers, spec.seconds * (1 - record.fraction))
+            out.notice(f"It should take {left}.")
         if _reference(arguments):
             out.notice(f"For the differences, give --versus to `ecostab show {job.id}`.")
-        if notice := job.record().notice:
-            out.notice(notice)
+        if record.notice:
+            out.notice(record.notice)
         return 0
     try:
         with stop_signals() as stop:

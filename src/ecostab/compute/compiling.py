@@ -4,7 +4,7 @@ from numba.core import event
 
 
 class CompilerWatch(event.Listener):
-    """Counts the compilations under way in any thread. Loading a cached kernel is not one."""
+    """A count of the compilations under way in any thread. Loading from the cache is none."""
 
     depth = 0
 

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 from ecostab.base.threads import ThreadPool
 from ecostab.compute.chunks import compute_chunk, load_kernels
 from ecostab.compute.progress import Pace, Progress
-from ecostab.compute.resources import is_busy
+from ecostab.compute.resources import estimate, is_busy
 from ecostab.compute.schedule import Schedule
 from ecostab.runs.chunk import Chunk, Task
 from ecostab.runs.ledger import Ledger
@@ -36,7 +36,7 @@ class Computation:
         niceness: int = 0,
     ) -> None:
         self.ledger = ledger
-        self.pace = Pace(workers / ledger.spec.seconds)
+        self.pace = Pace(1 / estimate(ledger.spec, workers).seconds)
         self._samples, self._tasks = samples, tasks
         self._pool = ThreadPool(workers, niceness)
         self._compilations: Callable[[], int] = lambda: 0

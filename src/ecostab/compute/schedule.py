@@ -1,4 +1,4 @@
-"""The order and size of a run's tasks: the whole sweep roughly at first, then ever more sharply."""
+"""The order and size of a run's tasks: a few replicates at every point first, then more."""
 
 import math
 from collections import deque
@@ -16,7 +16,7 @@ _ALIGNMENT = 64  # A multiple of any number of SIMD lanes.
 
 
 class Schedule:
-    """Hands out tasks, and learns their pace. The results do not depend on what it decides."""
+    """The source of a run's tasks, sized by their measured time. It cannot affect the results."""
 
     def __init__(self, spec: Spec, missing: Iterable[Task], unsampled: Iterable[int] = ()) -> None:
         self.spec = spec

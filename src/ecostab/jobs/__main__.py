@@ -8,7 +8,7 @@ import traceback
 from pathlib import Path
 
 from ecostab.base.interrupts import stop_signals
-from ecostab.base.process import collect_less_often, exit_now, give_way
+from ecostab.base.process import collect_less_often, exit_now, lower_priority
 from ecostab.jobs.job import Job
 from ecostab.jobs.worker import NICENESS, Worker
 
@@ -19,7 +19,7 @@ def work(folder: str, slurm_task: str | None = None) -> None:
         if slurm_task:
             worker.complete_share(int(slurm_task))
         else:
-            give_way(NICENESS)
+            lower_priority(NICENESS)
             worker.complete()
 
 

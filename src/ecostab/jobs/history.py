@@ -28,7 +28,7 @@ def jobs_folder() -> Path:
 
 
 def new_job() -> Job:
-    """A job with an empty folder. It is listed once it has a record."""
+    """Make a job's empty folder. The job is listed once it has a record."""
     jobs_folder().mkdir(parents=True, exist_ok=True)
     while True:
         # A leading letter keeps spreadsheets from reading an id as a number.

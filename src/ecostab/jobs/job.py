@@ -1,4 +1,4 @@
-"""A job: a folder of files through which its workers and any number of watchers meet.
+"""A job: a folder of files that its workers write and any number of other processes read.
 
 job.json    the `Record`: who computes it, and how it ended
 run.toml    the run, with its results once the job has ended
@@ -201,7 +201,10 @@ class Job:
             if not run.summaries:
                 return f"{refusal}, so it was left alone."
             beside = path_beside(path, self.id)
-            write_safely(run, beside)
+            try:
+                write_safely(run, beside)
+            except InputError:  # The whole folder is gone or read-only.
+                raise refusal from None
             self.output = beside
             library.remember(beside)
             return f"{refusal}, so the results are in {printable(str(beside))}."

@@ -24,11 +24,13 @@ from ecostab.runs.spec import Spec
 
 
 def journals(folder: Path) -> list[Path]:
-    """Oldest first."""
+    """A job's checkpoint files, oldest first."""
     return sorted(folder.glob("*.chunks"))
 
 
 class JournalWriter:
+    """One process's checkpoint file. Chunks reach the disk at each `flush`."""
+
     def __init__(self, folder: Path, spec: Spec) -> None:
         self.path = folder / f"{time.time_ns():020}-{secrets.token_hex(3)}.chunks"
         self._spec = spec
@@ -63,6 +65,8 @@ class JournalWriter:
 
 
 class JournalReader:
+    """A reader of all of a job's checkpoint files, which may still be growing."""
+
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._offsets: dict[Path, int] = {}

@@ -239,8 +239,8 @@ def continuation(run: Run, replicates: int | str | None = None) -> Launch:
 
 def check_current(run: Run) -> None:
     """Raise `InputError` unless this ecostab would draw the run's replicates as they were."""
-    if doubts := run.mismatches():
-        raise InputError(f"{doubts[0]} Run it again first (`ecostab run`, or r in the explorer).")
+    if reasons := run.mismatches():
+        raise InputError(f"{reasons[0]} Run it again first (`ecostab run`, or r in the explorer).")
 
 
 def check_no_other_writer(path: Path, own_job: str = "") -> None:

@@ -27,7 +27,7 @@ def acquire(path: Path, patience: float) -> BinaryIO | None:
 
 
 def is_held(path: Path) -> bool | None:
-    """None where the file system has no locks."""
+    """Whether any process holds the lock, or None where the file system has no locks."""
     try:
         with path.open("rb") as stream:
             fcntl.flock(stream, fcntl.LOCK_SH | fcntl.LOCK_NB)

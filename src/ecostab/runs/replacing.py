@@ -83,11 +83,13 @@ def path_beside(path: Path, mark: str) -> Path:
 
 def _check_unchanged(run: Run, path: Path, there: Run | None) -> None:
     name = printable(str(path))
+    seen = run.headings_seen.get(path.resolve())
     if there is None:
         if path.exists() and path.stat().st_size:
             raise OccupiedError(f"{name} holds something that is not a run")
+        if path.exists() and seen:  # An editor or `cp` may be about to fill it.
+            raise OccupiedError(f"{name} has been emptied since it was read")
         return
-    seen = run.headings_seen.get(path.resolve())
     unchanged = seen in there.headings_seen.values()
     edited = seen is not None and not unchanged
     differences = set(run.definition.differences(there.definition))
