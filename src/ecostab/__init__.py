@@ -16,8 +16,9 @@ if TYPE_CHECKING:
     from ecostab.analysis.series import series
     from ecostab.analysis.web import web
     from ecostab.api.analyze import analyze
+    from ecostab.api.exports import export, figure
     from ecostab.api.questions import threshold, versus
-    from ecostab.api.runs import export, inspect, replicate_values, resume, run, save, start
+    from ecostab.api.runs import inspect, replicate_values, resume, run, save, start
     from ecostab.api.sources import load
     from ecostab.base.errors import InputError, ReplicateError
     from ecostab.contract.community import Community, Measurements, Request
@@ -46,6 +47,7 @@ __all__ = [
     "__version__",
     "analyze",
     "export",
+    "figure",
     "get_model",
     "inspect",
     "list_jobs",
@@ -69,8 +71,9 @@ _HOMES = {
     "api.analyze": ("analyze",),
     "analysis.series": ("series",),
     "analysis.web": ("web",),
+    "api.exports": ("export", "figure"),
     "api.questions": ("threshold", "versus"),
-    "api.runs": ("export", "inspect", "replicate_values", "resume", "run", "save", "start"),
+    "api.runs": ("inspect", "replicate_values", "resume", "run", "save", "start"),
     "studies.judge": ("reproduce",),
     "base.errors": ("InputError", "ReplicateError"),
     "jobs.history": ("list_jobs",),

@@ -170,12 +170,5 @@ def replicate_values(source: Source) -> dict[str, np.ndarray]:
     return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
 
 
-def export(source: Source, path: File, *, per_replicate: bool = False) -> None:
-    """Write a table (`.csv`), the plots as text (`.txt`) or a figure (`.png`, `.svg`, `.pdf`)."""
-    from ecostab.api.exports import export_run
-
-    export_run(load(source), Path(path), per_replicate, notify=_warn)
-
-
 def _warn(notice: str) -> None:
     warnings.warn(notice, stacklevel=2)
