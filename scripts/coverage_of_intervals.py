@@ -36,7 +36,7 @@ SEARCHES: list[tuple[str, dict[str, Any], str, tuple[float, float], str, float]]
     ("competition", COMPETITION | {"species": 20}, "strength", (0.05, 1), "p_feasible", 0.5),
     ("competition", COMPETITION | {"species": 50}, "strength", (0.05, 1), "p_feasible", 0.5),
     ("competition", COMPETITION | {"species": 10}, "strength", (0.05, 1), "p_feasible", 0.95),
-    ("random-matrix", {"species": 5}, "sigma", (0.1, 3), "leading", 0.0),
+    ("competition", COMPETITION | {"species": 10}, "strength", (0.01, 0.3), "leading", -0.4),
 ]  # fmt: skip
 TRUTH_SEED = 10**9
 

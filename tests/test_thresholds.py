@@ -12,7 +12,7 @@ from scipy import special
 
 import ecostab
 from ecostab import Measurements, Metric, Model, Parameter
-from ecostab.api.questions import define_threshold, threshold
+from ecostab.api.questions import threshold
 from ecostab.compute.chunks import compute_chunk
 from ecostab.runs.chunk import Task
 from ecostab.runs.ledger import Ledger
@@ -23,7 +23,7 @@ COMPETITION = "threshold competition connectance=0.5 noise=0.5 --metric p_feasib
 
 
 def formula(function, kind="mean", exact=False):
-    """A run whose metric y is a function of x and of each replicate's uniform number u."""
+    """A model whose metric y is a function of x and of each replicate's uniform number u."""
 
     def measure(request):
         u = np.random.Generator(np.random.PCG64(request.seed).advance(request.start))
@@ -40,12 +40,19 @@ def formula(function, kind="mean", exact=False):
         exact=lambda point: exact,
         has_dynamics=False,
     )  # fmt: skip
-    return ecostab.Run(make_spec(model))
+    return model
 
 
-def crossings(run, level, along="x=0:1", **options):
+def question(model, level, end=1, seed=1, **options):
+    exact = model.exact({})
+    scan = {"x": np.linspace(0, end, 65 if exact else 17)}
+    asked = {"along": "x", "metric": "y", "level": level, **options}
+    return ecostab.Run(make_spec(model, None, 1 if exact else 64, seed, None, scan, asked))
+
+
+def crossings(model, level, **options):
     """The search without threads, whose start would take most of the time."""
-    blank = define_threshold(run, along=along, metric="y", level=level, **options)
+    blank = question(model, level, **options)
     ledger = Ledger(blank.spec)
     while tasks := ledger.missing():
         for task, spec in [(task, ledger.working_spec) for task in tasks]:
@@ -54,7 +61,7 @@ def crossings(run, level, along="x=0:1", **options):
 
 
 def test_without_chance_every_crossing_is_found_to_a_millionth():
-    found = crossings(formula(lambda x, u: math.sin(x), exact=True), 0.5, "x=0:7")
+    found = crossings(formula(lambda x, u: math.sin(x), exact=True), 0.5, end=7)
     truths = np.array([1, 5, 13]) * math.pi / 6
     assert [row.value for row in found] == pytest.approx(truths, abs=1e-9)
     for row, truth in zip(found, truths, strict=True):
@@ -77,8 +84,8 @@ def test_a_dip_between_the_values_of_the_scan_is_found():
     ],
 )
 def test_the_interval_covers_the_truth_and_meets_the_tolerance(kind, function, level, truth):
-    run = formula(function, kind)
-    found = [crossings(run, level, seed=seed, tolerance=0.01) for seed in range(80)]
+    model = formula(function, kind)
+    found = [crossings(model, level, seed=seed, tolerance=0.01) for seed in range(80)]
     assert all(len(rows) == 1 and rows[0].high - rows[0].low <= 0.02 for rows in found)
     assert np.mean([row.low <= truth <= row.high for [row] in found]) >= 0.875
     errors = [(row.value - truth) / (row.high - row.low) * 2 * 1.96 for [row] in found]
@@ -107,8 +114,8 @@ def test_no_crossing_is_a_row_with_a_note(function, note):
 
 @pytest.mark.parametrize("exact", [True, False])
 def test_a_crossing_where_the_metric_is_undefined_keeps_a_wide_interval(exact):
-    run = formula(lambda x, u: np.nan if 0.4 < x < 0.6 else x + u / 100, exact=exact)
-    [row] = crossings(run, 0.5)
+    model = formula(lambda x, u: np.nan if 0.4 < x < 0.6 else x + u / 100, exact=exact)
+    [row] = crossings(model, 0.5)
     assert (row.low, row.high) == pytest.approx((0.4, 0.6), abs=0.01)
     assert "undefined" in row.note
 
@@ -121,8 +128,7 @@ def test_a_spent_budget_is_said_and_kept_to():
 
 
 def test_a_search_does_not_depend_on_how_its_work_is_divided():
-    run = formula(lambda x, u: u + x)
-    blank = define_threshold(run, along="x=0:1", metric="y", level=0.8, tolerance=0.01)
+    blank = question(formula(lambda x, u: u + x), 0.8, tolerance=0.01)
     ledger, chunks, fractions = Ledger(blank.spec), [], []
     while tasks := ledger.missing():
         point, start, stop = tasks[-1]
@@ -134,8 +140,8 @@ def test_a_search_does_not_depend_on_how_its_work_is_divided():
     replayed = Ledger(blank.spec)
     for chunk in chunks * 2:
         replayed.add(chunk)
-    whole = threshold(run, along="x=0:1", metric="y", level=0.8, tolerance=0.01, workers=2)
-    assert ledger.fill(blank).crossings == replayed.fill(blank).crossings == whole.crossings
+    whole = crossings(blank.spec.model, 0.8, tolerance=0.01)
+    assert ledger.fill(blank).crossings == replayed.fill(blank).crossings == whole
 
 
 def test_the_critical_strength_meets_independent_values(command):
@@ -150,14 +156,18 @@ def test_the_critical_strength_meets_independent_values(command):
 
 
 def test_both_crossings_of_a_dip_are_rows():
-    run = threshold("competition", {"strength": "0.1,0.4"}, along="connectance=0:1", metric="p_feasible")
+    run = threshold(
+        "competition", {"strength": "0.1,0.4"}, along="connectance=0:1", metric="p_feasible"
+    )
     assert [row.direction for row in run.crossings] == ["", "falls", "rises"]
     assert run.crossing_columns()["strength"].tolist() == [0.1, 0.4, 0.4]
 
 
 def test_along_whole_numbers_the_crossing_is_interpolated():
     parameters = {"connectance": 0.5, "noise": 0.5, "strength": 0.28}
-    [row] = threshold("competition", parameters, along="species=2:40", metric="p_feasible").crossings
+    [row] = threshold(
+        "competition", parameters, along="species=2:40", metric="p_feasible"
+    ).crossings
     assert 10 < row.low < row.value < row.high < 11
     assert "whole number" in row.note
 
@@ -186,14 +196,14 @@ def test_a_bad_question_is_refused_in_one_line(words, cause, command):
 
 
 def test_a_threshold_is_saved_stopped_and_resumed_like_any_run(toy, command):
-    question = "threshold toy hold_from=500 --along centre=-0.4:0.3 --metric p_high --tolerance 0.01"
-    job = command(f"{question} --detach -o found.toml").out.strip()
+    line = "threshold toy hold_from=500 --along centre=-0.4:0.3 --metric p_high --tolerance 0.01"
+    job = command(f"{line} --detach -o found.toml").out.strip()
     eventually(lambda: "not finished" in str(ecostab.load(job).crossings))
     command(f"cancel {job}")
     stopped = ecostab.load("found.toml")
     assert (stopped.status, stopped.crossings[0].note) == ("cancelled", "not finished")
     toy.unlink()
     resumed = json.loads(command("resume found.toml --format json").out)["crossings"]
-    assert resumed == json.loads(command(f"{question} --format json").out)["crossings"]
+    assert resumed == json.loads(command(f"{line} --format json").out)["crossings"]
     assert ecostab.load("found.toml").crossings[0].value == resumed[0]["centre"]
     assert resumed[0]["centre"] == pytest.approx(0, abs=0.02)
