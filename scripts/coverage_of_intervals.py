@@ -1,8 +1,8 @@
 """How often the 95% intervals cover the truth: python scripts/coverage_of_intervals.py [PART]
 
-`estimates` resamples each kind of metric at the presets' numbers of replicates, from a large pool of
-real replicates whose own summary is then the truth. `thresholds` repeats searches over many seeds,
-and counts their replicates against those of an even grid.
+`estimates` resamples each kind of metric at the presets' numbers of replicates, from a large pool
+of real replicates whose own summary is then the truth. `thresholds` repeats searches over many
+seeds, and counts their replicates against those of an even grid.
 """
 
 import argparse
@@ -12,11 +12,10 @@ from typing import Any
 import numpy as np
 
 import ecostab
-from ecostab.api.questions import threshold
 from ecostab.compute.chunks import measure
 from ecostab.runs.chunk import Task
 from ecostab.runs.differences import Side, paired_difference
-from ecostab.runs.estimates import Z, Estimate
+from ecostab.runs.estimates import Estimate, Z
 from ecostab.runs.spec import make_spec
 
 COMPETITION = {"connectance": 0.5, "noise": 0.5}
@@ -24,10 +23,22 @@ ASSEMBLY = {"p_competition": 0.4, "p_mutualism": "0.1,0.2"}
 
 POOLS: list[tuple[str, dict[str, Any], tuple[str, ...], int, tuple[int, ...]]] = [
     # The model, two neighbouring points, metrics, the size of the pool, and the samples' sizes.
-    ("competition", COMPETITION | {"strength": "0.25,0.26"}, ("p_stable", "leading"), 200_000, (200, 1000)),
-    ("biomass", {"species": 4, "rho": "0,0.1"}, ("inv_sd", "r_distribution"), 100_000, (10_000,)),
+    (
+        "competition",
+        COMPETITION | {"strength": "0.25,0.26"},
+        ("p_stable", "leading"),
+        200_000,
+        (200, 1000),
+    ),
+    (
+        "biomass",
+        {"species": 4, "asymmetric": True, "rho": "0,0.1"},
+        ("inv_sd", "acceptance", "r_distribution"),
+        100_000,
+        (10_000,),
+    ),
     ("assembly", ASSEMBLY, ("richness", "median_persistence", "persistence"), 60, (3, 5, 20)),
-]  # fmt: skip
+]
 
 SEARCHES: list[tuple[str, dict[str, Any], str, tuple[float, float], str, float]] = [
     # The model, its parameters, the parameter and range to search, the metric and the level.
@@ -37,7 +48,7 @@ SEARCHES: list[tuple[str, dict[str, Any], str, tuple[float, float], str, float]]
     ("competition", COMPETITION | {"species": 50}, "strength", (0.05, 1), "p_feasible", 0.5),
     ("competition", COMPETITION | {"species": 10}, "strength", (0.05, 1), "p_feasible", 0.95),
     ("competition", COMPETITION | {"species": 10}, "strength", (0.01, 0.3), "leading", -0.4),
-]  # fmt: skip
+]
 TRUTH_SEED = 10**9
 
 
@@ -97,7 +108,9 @@ def repeat_search(
 ) -> None:
     def search(**options: Any) -> Any:
         span = f"{along}={ends[0]}:{ends[1]}"
-        run = threshold(model, parameters, along=span, metric=metric, level=level, **options)
+        run = ecostab.threshold(
+            model, parameters, along=span, metric=metric, level=level, **options
+        )
         return run.crossings
 
     def curve(values: Any, replicates: int) -> dict[str, np.ndarray]:

@@ -1,18 +1,20 @@
-"""Fill in the parameters, metrics and presets of each page in docs/models from the declarations."""
+"""Fill in the declaration on pages of docs/models: python scripts/model_pages.py [MODEL ...]"""
 
-from collections.abc import Iterable, Iterator
+import sys
+import textwrap
+from collections.abc import Iterator
 from pathlib import Path
 
 import ecostab
 from ecostab.models import BUILT_IN
-from ecostab.runs.values import describe_range, format_value
+from ecostab.runs.values import format_value
 
 PAGES = Path(__file__).parents[1] / "docs" / "models"
 OPENING, CLOSING = "<!-- declaration -->", "<!-- /declaration -->"
 
 
 def main() -> None:
-    for name in BUILT_IN:
+    for name in sys.argv[1:] or BUILT_IN:
         if (path := PAGES / f"{name}.md").exists():
             path.write_text(filled_in(path))
         else:
@@ -31,31 +33,38 @@ def filled_in(path: Path) -> str:
 
 
 def declaration(model: ecostab.Model) -> Iterator[str]:
+    """The model's own names. `ecostab models NAME` has the ranges and the shared metrics too."""
     yield from section(
         "Parameters",
-        ("Name", "Symbol", "Default", "Range", "Meaning"),
         [
-            (code(p.name), text(p.symbol), code(default(p)), describe_range(p), text(p.help))
+            f"{code(f'{p.name}={default(p)}')}{aside(p.symbol)}: {text(p.help)}"
             for p in model.parameters
         ],
     )
     yield from section(
         "Metrics",
-        ("Name", "Summary", "Meaning"),
-        [(code(metric.name), metric.kind, text(metric.help)) for metric in model.metrics],
+        [
+            f"{code(m.name)}{aside('' if m.kind in ('share', 'mean') else m.kind)}: {text(m.help)}"
+            for m in model.metrics
+            if not m.shared
+        ],
     )
-    yield from section(
-        "Presets",
-        ("Name", "Title", "What to look for"),
-        [(code(p.name), text(p.title), text(p.note)) for p in ecostab.list_presets(model.name)],
-    )
+    if presets := [code(entry.name) for entry in ecostab.list_presets(model.name)]:
+        yield from (
+            "## Presets",
+            "",
+            textwrap.fill(", ".join(presets), 100, break_on_hyphens=False),
+            "",
+        )
 
 
-def section(heading: str, header: tuple[str, ...], rows: list[Iterable[str]]) -> Iterator[str]:
-    if rows:
-        yield from (f"## {heading}", "", f"| {' | '.join(header)} |", f"|{'---|' * len(header)}")
-        yield from (f"| {' | '.join(row)} |" for row in rows)
-        yield ""
+def section(heading: str, items: list[str]) -> Iterator[str]:
+    if items:
+        yield from (f"## {heading}", "", *(f"- {item}" for item in items), "")
+
+
+def aside(words: str) -> str:
+    return f" ({text(words)})" if words else ""
 
 
 def default(parameter: ecostab.Parameter) -> str:

@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -171,7 +172,7 @@ def test_leaving_the_judge_stops_its_slow_replicates(monkeypatch):
     next(judgements)
     pulses[0](None)
     judgements.close()
-    with pytest.raises(evidence.CancelledError):
+    with pytest.raises(evidence._Abandoned):
         pulses[0](None)
 
 
@@ -272,6 +273,19 @@ def test_a_factor_scales_the_right_side_and_its_error():
     found = finding(Comparison("", same, ">", same, factor=0.25))
     assert found.holds
     assert found.difference[:2] == pytest.approx((0.75 * found.left.value, 0.75 * found.left.se))
+
+
+@pytest.mark.filterwarnings("ignore:Recomputing")
+def test_two_effects_are_compared_replicate_by_replicate():
+    def effect(sigma):
+        return replace(matrix(sigma + 0.25), baseline=matrix(sigma))
+
+    found = finding(Comparison("", effect(1.0), ">", effect(0.5)))
+    sweep = {"species": 10, "sigma": "0.5:1.25:0.25"}
+    run = ecostab.run("random-matrix", sweep, replicates=400, samples=False)
+    a, b, c, d = ecostab.replicate_values(run)["p_stable"].reshape(4, -1)
+    assert found.left[:2] == pytest.approx(((d - c).mean(), stats.sem(d - c)))
+    assert found.difference.se == pytest.approx(stats.sem(d - c - b + a), abs=1e-9)
 
 
 def test_the_runs_of_every_claim_cover_its_points():

@@ -1,4 +1,4 @@
-"""Each model has a page, whose tables are those of its declaration."""
+"""Each model has a page, whose lists are those of its declaration."""
 
 import pytest
 
@@ -20,7 +20,7 @@ def test_only_the_marked_part_is_replaced_and_markup_stays_text(tmp_path):
     assert text.startswith("Before\n<!-- declaration -->\n## Parameters\n")
     assert text.endswith("\n<!-- /declaration -->\nAfter\n")
     assert "stale" not in text
-    assert all(words in text for words in ("| `habitats` | H_N | `2` |", r"X\*", "mougi2016-fig2"))
+    assert all(words in text for words in ("- `habitats=2` (H_N): ", r"X\*", "mougi2016-fig2"))
 
 
 def test_a_page_without_the_marks_is_refused(tmp_path):

@@ -30,7 +30,7 @@ def formula(function, kind="mean", exact=False):
         y = function(request.point["x"], u.random(request.count)) + np.zeros(request.count)
         return Measurements({"y": y}, {})
 
-    model = Model(
+    return Model(
         "formula", "", "", "",
         parameters=(Parameter("x", "x", 0.0, ""),),
         metrics=(Metric("y", kind, "", ""),),
@@ -40,7 +40,6 @@ def formula(function, kind="mean", exact=False):
         exact=lambda point: exact,
         has_dynamics=False,
     )  # fmt: skip
-    return model
 
 
 def question(model, level, end=1, seed=1, **options):
@@ -196,7 +195,7 @@ def test_a_bad_question_is_refused_in_one_line(words, cause, command):
 
 
 def test_a_threshold_is_saved_stopped_and_resumed_like_any_run(toy, command):
-    line = "threshold toy hold_from=500 --along centre=-0.4:0.3 --metric p_high --tolerance 0.01"
+    line = "threshold toy hold_from=20000 cost=1e-6 --along centre=-0.4:0.3 --metric p_high"
     job = command(f"{line} --detach -o found.toml").out.strip()
     eventually(lambda: "not finished" in str(ecostab.load(job).crossings))
     command(f"cancel {job}")

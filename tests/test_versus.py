@@ -9,11 +9,13 @@ import pytest
 from scipy import stats
 
 import ecostab
-from ecostab.api.questions import difference, versus
+from ecostab import versus
+from ecostab.api.questions import difference
 
 EVERY_KIND = "p_high,mean,median,ratio,expected,halves"
 
 
+@pytest.mark.filterwarnings("ignore:Recomputing")
 def test_a_difference_of_shares_meets_the_independent_value():
     parameters = {"species": 7, "connectance": 0.5, "strength": "0.4,0.405"}
     run = ecostab.run("competition", parameters, replicates=50_000, samples=False)

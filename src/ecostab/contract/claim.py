@@ -16,6 +16,14 @@ class Quantity:
     metric: str
     replicates: int
     parameters: Mapping[str, Any]
+    baseline: "Quantity | None" = None
+    """Is subtracted, replicate by replicate, which makes this an effect."""
+
+    @property
+    def terms(self) -> "list[tuple[float, Quantity]]":
+        """The metrics at single points that it sums, each with its sign."""
+        subtracted = self.baseline.terms if self.baseline else []
+        return [(1.0, self), *((-sign, quantity) for sign, quantity in subtracted)]
 
 
 @dataclass(frozen=True)
@@ -51,8 +59,9 @@ class Comparison:
 
     @property
     def quantities(self) -> list[Quantity]:
-        """The sides that are measured."""
-        return [side for side in (self.left, self.right) if isinstance(side, Quantity)]
+        """All that it measures."""
+        sides = [side for side in (self.left, self.right) if isinstance(side, Quantity)]
+        return [quantity for side in sides for _, quantity in side.terms]
 
 
 @dataclass(frozen=True)

@@ -92,16 +92,25 @@ def difference_between(
     return Estimate(*np.transpose([paired_difference(left.bin(k), right.bin(k)) for k in bins]))
 
 
-def paired_difference(left: Side, right: Side, factor: float = 1.0) -> Estimate:
-    """left − factor × right. Points share random numbers, so their errors partly cancel."""
-    value = left.estimate.value - factor * right.estimate.value
-    sampled = [(w, side) for w, side in ((1.0, left), (-factor, right)) if not side.exact]
+def paired_difference(left: Side, right: Side) -> Estimate:
+    """left − right."""
+    return paired_sum([(1.0, left), (-1.0, right)])
+
+
+def paired_sum(terms: list[tuple[float, Side]]) -> Estimate:
+    """A weighted sum of estimates. Points share random numbers, so their errors partly cancel.
+
+    Each replicate's influences on the terms are added up. For two means this is Student's paired
+    test.
+    """
+    value = sum(weight * side.estimate.value for weight, side in terms)
+    sampled = [(weight, side) for weight, side in terms if not side.exact]
     if not sampled:
         return Estimate(value, 0 * abs(value), 0, value, value)
     n = int(min(side.estimate.n for _, side in sampled))
     if n < 2:
         return Estimate(value, n=n)
-    influence, unpaired = np.zeros(max(len(left.values), len(right.values))), 0.0
+    influence, unpaired = np.zeros(max(len(side.values) for _, side in sampled)), 0.0
     for weight, side in sampled:
         moved = _influence(side)
         influence[: len(moved)] += weight * moved
@@ -117,8 +126,11 @@ def paired_difference(left: Side, right: Side, factor: float = 1.0) -> Estimate:
         step = 1.0 if shares else largest * math.sqrt(n)
         _, se, _, _, reach = agreeing(0.0, n, step)
         half = max(half, reach)
-    widest = max(1.0, factor) if shares == 2 else math.inf
-    return Estimate(value, se, n, max(value - half, -widest), min(value + half, widest))
+    low, high = value - half, value + half
+    if shares == len(terms):
+        low = max(low, sum(min(weight, 0.0) for weight, _ in terms))
+        high = min(high, sum(max(weight, 0.0) for weight, _ in terms))
+    return Estimate(value, se, n, low, high)
 
 
 def _influence(side: Side) -> np.ndarray:

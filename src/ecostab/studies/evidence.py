@@ -1,26 +1,29 @@
 """The replicates behind a set of claims."""
 
-import contextlib
-import threading
+from collections import Counter, defaultdict
 from collections.abc import Callable, Generator
-from concurrent.futures import CancelledError, ThreadPoolExecutor
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ecostab.base.errors import InputError
 from ecostab.base.limits import available_memory
+from ecostab.base.threads import ThreadPool
 from ecostab.compute.chunks import load_kernels, measure
 from ecostab.compute.resources import choose_workers
 from ecostab.contract.claim import Claim, Comparison, Quantity
 from ecostab.contract.community import Measurements
 from ecostab.runs.chunk import Task
-from ecostab.runs.differences import Side, paired_difference
+from ecostab.runs.differences import Side, paired_sum
 from ecostab.runs.estimates import Estimate
 from ecostab.runs.spec import Spec, make_spec
 
 _TASK_SECONDS = 0.2
 _BYTES_PER_VALUE = 24  # The value, a failure's flag, and copies made while weighing.
+
+
+class _Abandoned(Exception):
+    """Raised by a pulse, to leave a long replicate."""
 
 
 class Evidence:
@@ -30,7 +33,7 @@ class Evidence:
         self, claims: list[Claim], effort: float, seed: int | str, workers: int | str | None
     ) -> None:
         self._claims, self._effort = claims, effort
-        self._measured: dict[str, list[Measurements]] = {}
+        self._measured: defaultdict[str, dict[int, Measurements]] = defaultdict(dict)
         alike: dict[str, list[Quantity]] = {}
         for quantity in (quantity for claim in claims for quantity in _quantities(claim)):
             alike.setdefault(_key(quantity), []).append(quantity)
@@ -54,56 +57,74 @@ class Evidence:
 
     def gather(self, report: Callable[[float], None]) -> Generator[Claim, None, None]:
         """Each claim in turn, once all that it needs is computed."""
-        abandoned = threading.Event()
+        pool = ThreadPool(self._workers)
 
         def pulse(richness: np.ndarray | None) -> None:
-            if abandoned.is_set():
-                raise CancelledError
+            if pool.stopping:
+                raise _Abandoned
+
+        def compute(work: tuple[str, Task]) -> Measurements:
+            return measure(self._specs[work[0]], work[1], pulse)
 
         for spec in self._specs.values():
             load_kernels(spec)
+        # The points are in the order in which the claims first need them.
+        work = [(key, task) for key, spec in self._specs.items() for task in _tasks(spec)]
+        left = Counter(key for key, _ in work)
         total, done = sum(spec.seconds for spec in self._specs.values()), 0.0
-        with threadpool_limits(1), contextlib.ExitStack() as cleanup:
-            pool = ThreadPoolExecutor(self._workers)
-            cleanup.callback(pool.shutdown, wait=False, cancel_futures=True)
-            cleanup.callback(abandoned.set)
-            futures = {
-                key: [(task, pool.submit(measure, spec, task, pulse)) for task in _tasks(spec)]
-                for key, spec in self._specs.items()
-            }
+        with threadpool_limits(1), pool:
+            results = filter(None, pool.map(compute, work))
             for claim in self._claims:
-                for key in map(_key, _quantities(claim)):
-                    for task, future in futures.pop(key, []):
-                        self._measured.setdefault(key, []).append(future.result())
+                for needed in map(_key, _quantities(claim)):
+                    while left[needed]:
+                        index, measured = next(results)
+                        key, task = work[index]
+                        self._measured[key][task.start] = measured
+                        left[key] -= 1
                         done += self._specs[key].costs[0] * (task.stop - task.start)
                         report(done / total)
                 yield claim
 
     def weigh(self, comparison: Comparison) -> tuple[Estimate, Estimate, Estimate, int]:
         """Both sides, left minus right, and the number of failed replicates."""
-        left, failed = self._side(comparison.left)
-        if not isinstance(comparison.right, Quantity):
-            fixed = comparison.factor * comparison.right
-            value, se, n, low, high = left.estimate
-            if left.exact:
-                low = high = value
-            difference = Estimate(value - fixed, se, n, low - fixed, high - fixed)
-            return left.estimate, Estimate(comparison.right), difference, failed
-        right, also_failed = self._side(comparison.right)
-        difference = paired_difference(left, right, comparison.factor)
-        return left.estimate, right.estimate, difference, failed + also_failed
+        failed = sum(map(self._failed, comparison.quantities))
+        left = self._terms(comparison.left)
+        if isinstance(comparison.right, Quantity):
+            right = self._terms(comparison.right)
+            subtracted = [(-comparison.factor * sign, side) for sign, side in right]
+            return _total(left), _total(right), paired_sum(left + subtracted), failed
+        fixed = comparison.factor * comparison.right
+        value, se, n, low, high = found = _total(left)
+        if all(side.exact for _, side in left):
+            low = high = value
+        difference = Estimate(value - fixed, se, n, low - fixed, high - fixed)
+        return found, Estimate(comparison.right), difference, failed
 
     def _replicates(self, quantity: Quantity) -> int:
         return max(round(quantity.replicates * self._effort), min(quantity.replicates, 2))
 
-    def _side(self, quantity: Quantity) -> tuple[Side, int]:
-        """A quantity's replicates, and how many of them failed."""
-        key, count = _key(quantity), self._replicates(quantity)
-        parts = self._measured[key]
-        values = np.concatenate([part.values[quantity.metric] for part in parts])
-        masks = [sum(p.failures.values(), np.zeros(len(p.values[quantity.metric]))) for p in parts]
-        failed = int(np.concatenate(masks)[:count].sum())
-        return Side.of(self._specs[key], 0, quantity.metric, values[:count]), failed
+    def _parts(self, quantity: Quantity) -> list[Measurements]:
+        parts = self._measured[_key(quantity)]
+        return [parts[start] for start in sorted(parts)]
+
+    def _terms(self, quantity: Quantity) -> list[tuple[float, Side]]:
+        terms = []
+        for sign, term in quantity.terms:
+            values = np.concatenate([part.values[term.metric] for part in self._parts(term)])
+            spec, count = self._specs[_key(term)], self._replicates(term)
+            terms.append((sign, Side.of(spec, 0, term.metric, values[:count])))
+        return terms
+
+    def _failed(self, quantity: Quantity) -> int:
+        masks = [
+            sum(part.failures.values(), np.zeros(len(part.values[quantity.metric])))
+            for part in self._parts(quantity)
+        ]
+        return int(np.concatenate(masks)[: self._replicates(quantity)].sum())
+
+
+def _total(terms: list[tuple[float, Side]]) -> Estimate:
+    return paired_sum(terms) if len(terms) > 1 else terms[0][1].estimate
 
 
 def _quantities(claim: Claim) -> list[Quantity]:
