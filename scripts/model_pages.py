@@ -6,15 +6,16 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import ecostab
-from ecostab.models import BUILT_IN
+from ecostab.models import BUILT_IN, TYPED
 from ecostab.runs.values import format_value
 
 PAGES = Path(__file__).parents[1] / "docs" / "models"
+MODELS = [name for name in BUILT_IN if name not in TYPED]  # The typed ones share a page.
 OPENING, CLOSING = "<!-- declaration -->", "<!-- /declaration -->"
 
 
 def main() -> None:
-    for name in sys.argv[1:] or BUILT_IN:
+    for name in sys.argv[1:] or MODELS:
         if (path := PAGES / f"{name}.md").exists():
             path.write_text(filled_in(path))
         else:

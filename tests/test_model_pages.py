@@ -2,11 +2,10 @@
 
 import pytest
 
-from ecostab.models import BUILT_IN
 from scripts import model_pages
 
 
-@pytest.mark.parametrize("model", BUILT_IN)
+@pytest.mark.parametrize("model", model_pages.MODELS)
 def test_the_page_is_current_and_in_the_index(model):
     page = model_pages.PAGES / f"{model}.md"
     assert page.read_text() == model_pages.filled_in(page), "run scripts/model_pages.py"

@@ -7,8 +7,8 @@ import numpy as np
 
 from ecostab.base.errors import InputError
 from ecostab.base.text import number
-from ecostab.runs.run import Run, swept_columns
-from ecostab.runs.spec import Spec, short_value
+from ecostab.runs.run import Run
+from ecostab.runs.spec import Spec
 from ecostab.runs.threshold import Crossing, Threshold
 
 
@@ -20,16 +20,7 @@ def heading(run: Run) -> str:
 
 def columns(run: Run) -> dict[str, np.ndarray]:
     """A row for each crossing: the other sweeps, `NAME`, `NAME_low`, `NAME_high` and `note`."""
-    along, rows = _question(run.spec).along, run.crossings
-    points = [row.point for row in rows]
-    table = {name: column[points] for name, column in swept_columns(run.spec).items()}
-    del table[along]
-    return table | {
-        along: np.array([row.value for row in rows]),
-        f"{along}_low": np.array([row.low for row in rows]),
-        f"{along}_high": np.array([row.high for row in rows]),
-        "note": np.array([row.note for row in rows], object),
-    }
+    return run.crossing_columns()
 
 
 def records(run: Run) -> list[dict[str, Any]]:
@@ -48,7 +39,7 @@ def table(run: Run) -> tuple[list[str], list[list[str]]]:
     rows = []
     for row in run.crossings:
         point = run.spec.point(row.point)
-        where = [short_value(point[name]) for name in others]
+        where = [run.spec.value_label(name, point[name]) for name in others]
         rows.append([*where, *_cells(row), row.direction, f"{row.replicates:,}", row.note])
     if any(row.note for row in run.crossings):
         return header, rows
