@@ -65,21 +65,19 @@ class System:
 
     @cached_property
     def growth(self) -> Node:
-        """What is 0 at an equilibrium: per-capita growth, and an abiotic variable's change.
+        """What is 0 at an equilibrium: per-capita growth, and an abiotic variable's change."""
+        return self.of_state(joined([self.growth_of(name) for name in self.rules]))
 
-        The per-capita growth in a map is log(N′/N).
-        """
-        rates = []
-        for name, rule in self.rules.items():
-            own = variable(name, rule.shape)
-            if name in self.abiotic:
-                rate = rule - own if self.discrete else rule
-            else:
-                rate = _divided(rule, own)
-                if self.discrete:
-                    rate = rate.operands[0] if rate.operation == "exp" else np.log(rate)
-            rates.append(broadcast_to(rate, rule.shape))
-        return self.of_state(joined(rates))
+    def growth_of(self, name: str) -> Node:
+        """One variable's part of `growth`. The per-capita growth in a map is log(N′/N)."""
+        rule = self.rules[name]
+        own = variable(name, rule.shape)
+        if name in self.abiotic:
+            return rule - own if self.discrete else rule
+        rate = _divided(rule, own)
+        if self.discrete:
+            rate = rate.operands[0] if rate.operation == "exp" else np.log(rate)
+        return broadcast_to(rate, rule.shape)
 
     @cached_property
     def is_forced(self) -> bool:
@@ -107,13 +105,25 @@ class System:
         names = tuple(self.rules), tuple(self.abiotic), tuple(self.observed)
         return self.time, graphs, names, self.species.tobytes(), self.as_released
 
-    def of_state(self, node: Node) -> Node:
-        """A node of the variables, as a function of the one vector `state`."""
+    @cached_property
+    def summarised(self) -> Node:
+        """What has a time mean and variance: total biomass, the observed, species, the state."""
+        species = self.per_species(self.state)
+        parts = [species.sum(), *map(self.of_state, self.observed.values()), species]
+        return joined(parts if species is self.state else [*parts, self.state])
+
+    def parts(self, state: Any) -> dict[str, Any]:
+        """Each variable's entries, from a node of the state or arrays with it as the last axis."""
         parts, first = {}, 0
         for name, rule in self.rules.items():
-            parts[name] = self.state[first : first + rule.size].reshape(rule.shape)
+            entries = state[..., first : first + rule.size]
+            parts[name] = entries.reshape(state.shape[:-1] + rule.shape)
             first += rule.size
-        return substitute([node], parts)[0]
+        return parts
+
+    def of_state(self, node: Node) -> Node:
+        """A node of the variables, as a function of the one vector `state`."""
+        return substitute([node], self.parts(self.state))[0]
 
     def per_species(self, state: Any) -> Any:
         """Each species' total, from a node of the state or from arrays with it as the last axis."""

@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+MIXING = (30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)
 
 
 def mix(word: np.ndarray) -> np.ndarray:
     """Words scrambled one to one, as in SplitMix64 (Steele, Lea & Flood 2014)."""
-    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return word ^ (word >> np.uint64(31))
+    for shift, factor in MIXING:
+        word = (word ^ (word >> np.uint64(shift))) * np.uint64(factor)
+    return word
 
 
 @np.errstate(over="ignore")
