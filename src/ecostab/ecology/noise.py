@@ -1,14 +1,35 @@
 """Environmental noise: the normal ε for which each density is multiplied by exp(ε) at each step."""
 
 import math
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ecostab.base.errors import InputError
 from ecostab.numerics.streams import normal_pairs, pair, stream
 
 NOISE = 100
 """The purpose of the noise's random stream."""
+
+
+@dataclass(frozen=True, eq=False)
+class Noise:
+    """The noise of some replicates, which is drawn as it is needed."""
+
+    keys: np.ndarray
+    """Of each replicate's random stream."""
+    sd: float
+    rho: float = 0.0
+    kappa: float = 0.0
+
+    def __getitem__(self, rows: Any) -> "Noise":
+        return replace(self, keys=self.keys[rows])
+
+    def series(self, size: int, steps: int) -> np.ndarray:
+        """All of it, of shape (replicates, steps, size)."""
+        return correlated_noise(_normals(self.keys, size, steps), self.sd, self.rho, self.kappa)
 
 
 def environmental_noise(
@@ -20,21 +41,25 @@ def environmental_noise(
     rho: float = 0.0,
     kappa: float = 0.0,
 ) -> np.ndarray:
-    """The noise of each replicate, of shape (replicates, steps, size), stationary from the start.
+    """The noise of each replicate, of shape (replicates, steps, size)."""
+    return correlated_noise(_normals(stream(seed, replicates, NOISE), size, steps), sd, rho, kappa)
 
-    It has the correlation `rho` between populations, down to −1/(size − 1), and `kappa` between
-    successive steps. `sd` may give a value for each population, or each replicate and population.
+
+def correlated_noise(
+    normals: np.ndarray, sd: np.ndarray | float, rho: float, kappa: float
+) -> np.ndarray:
+    """Noise from independent N(0, 1) draws: for each step a shared one, then each population's own.
+
+    It has the correlation `rho` between populations and `kappa` between successive steps, and is
+    stationary from the start. `sd` may differ between populations and between replicates.
     """
-    keys = stream(seed, replicates, NOISE)[..., None, None]
-    pairs = normal_pairs(keys, pair(np.arange(steps)[:, None], np.arange(size // 2 + 1)))
-    normals = np.stack(pairs, -1).reshape(*pairs[0].shape[:-1], size // 2 * 2 + 2)
-    own = normals[..., 1 : size + 1]
+    own = normals[..., 1:]
     shared = normals[..., :1] if rho >= 0 else own.sum(-1, keepdims=True)
-    own_weight, shared_weight = noise_weights(size, rho)
+    own_weight, shared_weight = noise_weights(own.shape[-1], rho)
     noise = (own_weight * own + shared_weight * shared) * np.atleast_1d(sd)[..., None, :]
     if kappa != 0:
         noise[..., 1:, :] *= math.sqrt(1 - kappa * kappa)
-        for time in range(1, steps):
+        for time in range(1, noise.shape[-2]):
             noise[..., time, :] += kappa * noise[..., time - 1, :]
     return noise
 
@@ -48,4 +73,21 @@ def noise_weights(size: int, rho: float) -> tuple[float, float]:
     own = math.sqrt(1 - rho)
     if rho >= 0:
         return own, math.sqrt(rho)
+    check_correlation(size, rho)
     return own, (math.sqrt(max(1 + (size - 1) * rho, 0.0)) - own) / size
+
+
+def check_correlation(size: int, rho: float, name: str = "env_rho") -> None:
+    """Refuse a correlation so negative that no noise of so many populations can have it."""
+    if (size - 1) * rho < -1 - 1e-9:
+        raise InputError(
+            f"{name} must be at least −1/{size - 1} = {-1 / (size - 1):.4g} "
+            f"with {size} populations, not {rho:g}",
+            name,
+        )
+
+
+def _normals(keys: np.ndarray, size: int, steps: int) -> np.ndarray:
+    positions = pair(np.arange(steps)[:, None], np.arange(size // 2 + 1))
+    pairs = np.stack(normal_pairs(keys[..., None, None], positions), -1)
+    return pairs.reshape(*pairs.shape[:-2], size // 2 * 2 + 2)[..., : size + 1]

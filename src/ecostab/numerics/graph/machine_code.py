@@ -132,6 +132,11 @@ class Memory:
     def __setitem__(self, name: str, values: Any) -> None:
         self._write(self._code.offsets[name], math.prod(self._code.shapes[name]), values)
 
+    def first_lane(self, name: str) -> np.ndarray:
+        """A view of a variable's entries for the first replicate."""
+        offset = self._code.offsets[name]
+        return self._vectors[0, offset : offset + math.prod(self._code.shapes[name]), 0]
+
     def read_tape(self, position: int, length: int) -> np.ndarray:
         return self._read(self._code.size + position, length)
 

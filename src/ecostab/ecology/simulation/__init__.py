@@ -1,0 +1,8 @@
+"""The simulation that every model shares.
+
+Time runs from 0 to `steps`. At each whole time every population is multiplied by exp(ε), and the
+state is then recorded. The records after the burn-in give the means and variances.
+
+`simulate.py` is the way in. It runs the compiled program of `program.py`, and hands what that
+cannot do to the plain steppers of `stepping.py`.
+"""

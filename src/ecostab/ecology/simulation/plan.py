@@ -1,0 +1,74 @@
+"""What to simulate, and what comes of it."""
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from ecostab.ecology.noise import Noise
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The length of a simulation, its noise, and how much of it is kept."""
+
+    steps: int
+    burn_in: int | None = None
+    """The steps that the means and variances leave out. With None there are none to compute."""
+    noise: Noise | np.ndarray | None = None
+    """An array gives ε for each replicate, step and population."""
+    trace: Literal["none", "whole times", "every step"] = "none"
+    """The states to keep. `every step` adds those at which the solver stopped in between."""
+    interval: float = 1.0
+    """The time that a step of a flow with noise takes."""
+    first_time: float = 0.0
+
+    def subset(self, rows: Any) -> "Plan":
+        return self if self.noise is None else replace(self, noise=self.noise[rows])
+
+
+class Status(IntEnum):
+    RUNNING = 0
+    FINISHED = 1
+    UNBOUNDED = 2
+    STIFF = 3
+    NOT_A_NUMBER = 4
+    UNSOLVED = 5
+
+
+FAILURES = {
+    Status.NOT_A_NUMBER: "the equations gave NaN, as the log or the root of a negative number does",
+    Status.UNSOLVED: "the solver could not finish: the equations jump, or change too fast",
+}
+
+
+class Trace(NamedTuple):
+    """One replicate's states over time."""
+
+    times: np.ndarray
+    states: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Simulations:
+    """The results for a batch, with a row per replicate. They are NaN unless it finished."""
+
+    status: np.ndarray
+    final: np.ndarray
+    mean: np.ndarray
+    variance: np.ndarray
+    """Over time, of each entry of `System.summarised`."""
+    traces: list[Trace]
+    """As far as each replicate got, if the plan asks for them."""
+
+    @property
+    def finished(self) -> np.ndarray:
+        return np.asarray(self.status == Status.FINISHED)
+
+    def replace_rows(self, rows: np.ndarray, others: "Simulations") -> None:
+        """Take the results of these replicates from another attempt."""
+        for name in ("status", "final", "mean", "variance"):
+            getattr(self, name)[rows] = getattr(others, name)
+        for row, trace in zip(rows, others.traces, strict=False):
+            self.traces[row] = trace

@@ -1,0 +1,229 @@
+"""Simulate a batch of communities: compiled where that can be done, and otherwise one by one."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ecostab.contract.community import Pulse, no_pulse
+from ecostab.ecology.noise import Noise, noise_weights
+from ecostab.ecology.simulation.plan import Plan, Simulations, Status, Trace
+from ecostab.ecology.simulation.program import Variant, setting, simulation_program
+from ecostab.ecology.simulation.starts import Start
+from ecostab.ecology.simulation.stepping import TimedRule, stepper_for
+from ecostab.ecology.system import STATE, TIME, Equations, System
+from ecostab.numerics.graph.program import Program
+from ecostab.numerics.graph.traversal import in_order
+
+if TYPE_CHECKING:
+    from ecostab.numerics.graph.machine_code import MachineCode, Memory
+
+_OPERATIONS_PER_CALL = 3e7
+"""Of the rule. Between two calls a cancel is heard."""
+_TAPE_ENTRIES = 8192
+_PROGRAMS_KEPT = 128
+
+_compiled: OrderedDict[Hashable, "MachineCode"] = OrderedDict()
+_compiling = threading.Lock()
+
+
+def simulate(
+    equations: Equations, start: Start, plan: Plan, pulse: Pulse = no_pulse
+) -> Simulations:
+    """The simulation of each replicate. Its numbers do not depend on the others in the batch."""
+    system, count = equations.system, len(start.state)
+    size = system.summarised.size
+    found = Simulations(
+        np.full(count, int(Status.STIFF)),
+        *(np.empty((count, columns)) for columns in (system.state.size, size, size)),
+        [Trace(np.empty(0), np.empty(0))] * (0 if plan.trace == "none" else count),
+    )
+
+    def fill(simulator: Callable[..., Simulations], rows: Any) -> None:
+        some = slice(None) if len(rows) == count else rows
+        results = simulator(equations.subset(some), start.subset(some), plan.subset(some), pulse)
+        found.replace_rows(rows, results)
+
+    arrivals = start.may_arrive.any(axis=1)
+    for alike in (arrivals, ~arrivals):
+        if system.can_compile and alike.any():
+            fill(_simulate_compiled, np.flatnonzero(alike))
+    for row in np.flatnonzero(found.status == Status.STIFF):
+        fill(simulate_plainly, np.array([row]))
+    for values in (found.final, found.mean, found.variance):
+        values[~found.finished] = np.nan
+    return found
+
+
+def _simulate_compiled(equations: Equations, start: Start, plan: Plan, pulse: Pulse) -> Simulations:
+    from ecostab.numerics.graph.machine_code import Memory  # It loads LLVM.
+
+    system, count = equations.system, len(start.state)
+    given = plan.noise if isinstance(plan.noise, np.ndarray) else None
+    kind = "none" if plan.noise is None else "drawn" if given is None else "given"
+    variant = Variant(kind, bool(start.may_arrive.any()))  # type: ignore[arg-type]
+    code = _machine_code(system, variant, lambda: simulation_program(system, variant))
+
+    row_size, noise_size = system.state.size + 2, 0 if given is None else given[0].size
+    tape_rows = max(_TAPE_ENTRIES // row_size, 16)
+    settings = _settings(system, start, plan) | {
+        "work": max(_OPERATIONS_PER_CALL // (operations(system) * max(count, code.width)), 8),
+        "tape rows": tape_rows,
+        "trace position": noise_size,
+    }
+    inputs = {setting(name).detail: np.atleast_1d(value) for name, value in settings.items()}
+    tape = noise_size + (0 if plan.trace == "none" else tape_rows * row_size)
+    memory = Memory(code, count, {**equations.constants, **inputs}, tape)
+    if given is not None:
+        memory.write_tape(given)
+
+    def result(name: str) -> np.ndarray:
+        return memory[f"the simulation's {name}"]
+
+    memory["the simulation's state"] = start.state
+    rows = [
+        [np.concatenate([[0.0], state])[None]]
+        for state in start.state[: count * (plan.trace != "none")]
+    ]
+    while True:
+        memory.run()
+        if rows:
+            written = memory.read_tape(noise_size, tape_rows * row_size).reshape(
+                count, tape_rows, -1
+            )
+            for own, block, used in zip(rows, written, result("traced").astype(int), strict=True):
+                own.append(block[:used][block[:used, 0] != 0, 1:])
+        if (result("status") != Status.RUNNING).all():
+            break
+        pulse(None)
+    tables = map(np.concatenate, rows)
+    records = max(plan.steps - (plan.burn_in or 0) - 1, 1)
+    return Simulations(
+        result("status").astype(int),
+        result("state"),
+        result("mean"),
+        result("squares") / records,
+        [Trace(plan.first_time + table[:, 0], table[:, 1:]) for table in tables],
+    )
+
+
+def _settings(system: System, start: Start, plan: Plan) -> dict[str, Any]:
+    """The fixed inputs of the program."""
+    stops = plan.noise is not None or system.as_released
+    settings = {
+        "steps": plan.steps,
+        "burn in": plan.steps if plan.burn_in is None else plan.burn_in,
+        "interval": plan.interval,
+        "first time": plan.first_time,
+        "trace": ("none", "whole times", "every step").index(plan.trace),
+        # From about here LSODA is the quicker, though it starts afresh wherever noise acts.
+        "shortest stiff step": plan.interval / 5000 if stops else plan.steps / 2e5,
+        "usual": start.usual,
+        "threshold": start.threshold,
+        "ceiling": start.ceiling,
+        "may arrive": start.may_arrive,
+    }
+    if isinstance(noise := plan.noise, Noise):
+        own, shared = noise_weights(len(system.species), noise.rho)
+        settings |= {"key": noise.keys.view(float), "own weight": own, "shared weight": shared}
+        settings |= {"sd": noise.sd, "rho": noise.rho, "kappa": noise.kappa}
+    return settings
+
+
+@np.errstate(all="ignore")
+def simulate_plainly(equations: Equations, start: Start, plan: Plan, pulse: Pulse) -> Simulations:
+    """The simulation of a batch of one replicate, by the plain steppers."""
+    system, rule = equations.system, timed_rule(equations)
+    stepper = stepper_for(
+        system,
+        lambda time, state: rule(plan.first_time + time, state),
+        start.subset(0),
+        50_000 + 500 * plan.steps,
+        pulse,
+    )
+    if plan.noise is None:
+        stepper.advance(plan.steps, samples=1, whole_times=True)
+    else:
+        noise = plan.noise
+        series = (
+            noise.series(len(system.species), plan.steps) if isinstance(noise, Noise) else noise
+        )
+        for step, factors in enumerate(np.exp(series[0]), start=1):
+            stepper.advance(step * plan.interval, samples=0)
+            if stepper.status == Status.RUNNING:
+                stepper.state = stepper.state.copy()
+                stepper.state[system.is_living] *= factors
+            elif system.discrete:
+                break
+            stepper.record()
+            if stepper.status != Status.RUNNING:
+                break
+    times, states = stepper.trace
+    whole = np.isin(times, np.arange(plan.steps + 1) * plan.interval)
+    whole[:-1] &= times[:-1] < times[1:]  # Steps may be too short to move the clock.
+    kept = whole & (times > (plan.burn_in or 0) * plan.interval)
+    mean = variance = np.full(system.summarised.size, np.nan)
+    if kept.sum() > 1:
+        values = equations.value(system.summarised, states[kept], plan.first_time + times[kept])
+        mean, variance = values.mean(axis=0), values.var(axis=0, ddof=1)
+    shown = whole | (plan.trace == "every step") | (times == times[-1])
+    return Simulations(
+        np.array([Status.FINISHED if stepper.status == Status.RUNNING else stepper.status]),
+        *(values[None] for values in (states[-1], mean, variance)),
+        [] if plan.trace == "none" else [Trace(plan.first_time + times[shown], states[shown])],
+    )
+
+
+def timed_rule(equations: Equations) -> TimedRule:
+    """The rule of a batch of one replicate, as a function of the time and the state."""
+    system = equations.system
+    if not system.can_compile:
+        return lambda time, state: equations.value(system.rule, state[None], time)[0]
+    from ecostab.numerics.graph.machine_code import Memory
+
+    def program() -> Program:
+        program = Program()
+        program.variable(STATE, system.state.shape)
+        program.variable(TIME.detail)
+        with program.procedure("run"):
+            program.assign({program.variable("the result", system.state.shape): system.rule})
+        return program
+
+    memory = Memory(_machine_code(system, "rule", program, width=1), 1, equations.constants)
+    clock, given, result = map(memory.first_lane, (TIME.detail, STATE, "the result"))
+
+    def rule(time: float, state: np.ndarray) -> np.ndarray:
+        clock[:], given[:] = time, state
+        memory.run()
+        return result.copy()
+
+    return rule
+
+
+def operations(system: System) -> int:
+    """Roughly the arithmetic in one use of the rule."""
+    products = (node for node in in_order([system.rule]) if node.operation == "matmul")
+    return 30 * system.state.size + sum(
+        node.operands[0].size + node.operands[1].size for node in products
+    )
+
+
+def _machine_code(
+    system: System, purpose: Hashable, program: Callable[[], Program], width: int = 0
+) -> "MachineCode":
+    """A program for a system, which is compiled at its first use."""
+    from ecostab.numerics.graph.machine_code import MachineCode
+
+    key = system.key, purpose
+    with _compiling:
+        if key not in _compiled:
+            # Small systems need many lanes to keep the processor busy; large ones must fit its cache.
+            width = width or (8 if operations(system) < 4000 else 4)
+            rounding = system.as_released and system.discrete
+            _compiled[key] = MachineCode(program(), "run", width, rounding)
+            if len(_compiled) > _PROGRAMS_KEPT:
+                _compiled.popitem(last=False)
+        _compiled.move_to_end(key)
+        return _compiled[key]

@@ -1,0 +1,186 @@
+"""The plain steppers: one replicate of a map or a flow, with extinction and a limit on the work.
+
+They serve stiff flows, rules that cannot be compiled, and simulations of no fixed length.
+"""
+
+import math
+import threading
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+
+from ecostab.contract.community import Pulse
+from ecostab.ecology.simulation.plan import Status, Trace
+from ecostab.ecology.simulation.starts import Start, survivors
+from ecostab.ecology.system import System
+
+TimedRule = Callable[[float, np.ndarray], np.ndarray]
+
+# SciPy before 1.17 keeps LSODA's state in globals.
+_ONE_SOLVER = threading.Lock()
+
+
+def stepper_for(
+    system: System, rule: TimedRule, start: Start, budget: int, pulse: Pulse
+) -> "Stepper":
+    """A stepper at time 0. `start` is that of one replicate, and `budget` counts uses of the rule."""
+    return (MapStepper if system.discrete else FlowStepper)(system, rule, start, budget, pulse)
+
+
+class Stepper:
+    """A simulation under way. It halts for good once its status is no longer `RUNNING`."""
+
+    def __init__(
+        self, system: System, rule: TimedRule, start: Start, budget: int, pulse: Pulse
+    ) -> None:
+        self.system, self.start = system, start
+        self.status = Status.RUNNING
+        self.time, self.state = 0.0, start.state.copy()
+        self._rule, self._budget, self._pulse = rule, budget, pulse
+        self._is_logged = system.is_living & ~start.may_arrive
+        self._times: list[float] = []
+        self._states: list[np.ndarray] = []
+        self._uses = 0
+        self._uses_per_pulse = max(10, 20_000 // len(self.state))
+        self.record()
+
+    @property
+    def trace(self) -> Trace:
+        return Trace(np.array(self._times), np.array(self._states))
+
+    def advance(self, until: float, samples: int, whole_times: bool = False) -> None:
+        """Move on to this time, recording at least so many states, or with 0 none.
+
+        With `whole_times`, the state at each whole time is among them.
+        """
+        raise NotImplementedError
+
+    def record(self) -> None:
+        """Take out the species under their threshold, and keep the present state."""
+        self.state = self._culled(self.state)
+        self._times.append(self.time)
+        self._states.append(self.state)
+
+    def _culled(self, state: np.ndarray) -> np.ndarray:
+        alive = self.system.per_entry(survivors(self.system, state, self.start.threshold))
+        return np.where(alive | ~self._is_logged, state, 0.0)
+
+    def _apply_rule(self, time: float, state: np.ndarray) -> np.ndarray:
+        self._uses += 1
+        if self._uses % self._uses_per_pulse == 0:
+            self._pulse(None)
+        return self._rule(time, state)
+
+    def _can_go_on(self, until: float) -> bool:
+        if self.status == Status.RUNNING and self.time < until and self._uses >= self._budget:
+            self.status = Status.UNSOLVED
+        return self.status == Status.RUNNING and self.time < until
+
+
+class MapStepper(Stepper):
+    def advance(self, until: float, samples: int, whole_times: bool = False) -> None:
+        while self._can_go_on(until):
+            following = self._apply_rule(self.time, self.state)
+            # An extinct species times an overflowing growth factor is still extinct.
+            following = np.where(self._is_logged & (self.state == 0), 0.0, following)
+            now, then = (np.where(self._is_logged, x, abs(x)) for x in (self.state, following))
+            # One overshoot that crashes at the next step is not unbounded growth.
+            if np.isnan(then).any():
+                self.status = Status.NOT_A_NUMBER
+            elif (((then > now) & (now > self.start.ceiling)) | (then == np.inf)).any():
+                self.status = Status.UNBOUNDED
+            else:
+                self.time, self.state = self.time + 1, following
+                if samples:
+                    self.record()
+
+
+class FlowStepper(Stepper):
+    """Integrates log densities with LSODA, so that none turns negative and stiffness is cheap."""
+
+    _linearised: tuple[np.ndarray, np.ndarray, np.ndarray] | None = None
+    """The entries, the state and the Jacobian where it was last computed."""
+
+    def advance(self, until: float, samples: int, whole_times: bool = False) -> None:
+        longest = (until - self.time) / max(samples, 1)
+        if self.system.is_forced:
+            longest = min(longest, 1.0)
+        with _ONE_SOLVER, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "lsoda")
+            while self._can_go_on(until):
+                self._until_extinction(until, longest, samples > 0, whole_times)
+
+    def _until_extinction(
+        self, until: float, longest: float, recording: bool, whole_times: bool
+    ) -> None:
+        from scipy.integrate import LSODA  # Slow to import, and maps do without it.
+
+        system, began = self.system, self.time
+        present = system.per_entry(system.per_species(self.state) > 0) | ~self._is_logged
+        entries = np.flatnonzero(present) if present.any() else np.zeros(1, int)
+        logged, usual = self._is_logged[entries], self.start.usual[entries]
+        floor, reached_nan = np.log(usual) - 280, False
+
+        def state_at(y: np.ndarray) -> np.ndarray:
+            state = np.zeros(len(present))
+            state[entries] = np.where(logged, np.exp(np.clip(y, floor, floor + 400)), y * usual)
+            return state * present
+
+        def slopes(time: float, y: np.ndarray) -> np.ndarray:
+            nonlocal reached_nan
+            state = state_at(y)
+            rates = self._apply_rule(began + time, state)[entries]
+            reached_nan |= bool(np.isnan(rates).any() and np.isfinite(y).all())
+            return np.where(present[entries], rates / np.where(logged, state[entries], usual), 0.0)
+
+        first = self.state[entries]
+        solver = LSODA(
+            slopes,
+            0.0,
+            np.where(logged, np.maximum(np.log(first), floor), first / usual),
+            until - began,
+            max_step=longest,
+            rtol=np.where(logged, 1e-9, 1e-7),
+            atol=np.where(logged, 1e-7, 1e-10),
+            jac=lambda time, y: self._jacobian(
+                lambda at: slopes(time, at), entries, y, state_at(y)
+            ),
+        )
+        while self._can_go_on(until):
+            solver.step()
+            if solver.status == "failed" or not np.isfinite(solver.y).all():
+                self.status = Status.NOT_A_NUMBER if reached_nan else Status.UNSOLVED
+                return
+            before, reached = self.state, until if solver.status == "finished" else began + solver.t
+            for time in range(math.floor(self.time) + 1, math.ceil(reached)) if whole_times else ():
+                self.time, self.state = time, state_at(solver.dense_output()(time - began))
+                self.record()
+            self.time, moved = reached, state_at(solver.y)
+            if ((abs(moved) > self.start.ceiling) & (abs(moved) > abs(before))).any():
+                self.status = Status.UNBOUNDED
+            self.state = self._culled(moved)
+            if recording:
+                self.record()
+            if (self.state != moved).any():
+                return
+
+    def _jacobian(
+        self,
+        slopes: Callable[[np.ndarray], np.ndarray],
+        entries: np.ndarray,
+        y: np.ndarray,
+        state: np.ndarray,
+    ) -> np.ndarray:
+        """The Jacobian of the slopes. It only steers the solver, so one from nearby will do."""
+        if self._linearised is not None:
+            known, where, matrix = self._linearised
+            # Rare species may move far without changing anything.
+            scale = np.maximum(abs(state), 1e-3 * self.start.usual)
+            if (abs(state - where) <= 0.3 * scale).all() and np.isfinite(matrix).all():
+                kept = np.searchsorted(known, entries)
+                return matrix[np.ix_(kept, kept)]
+        here, nudge = slopes(y), 1e-6
+        columns = [slopes(y + nudge * unit) - here for unit in np.eye(len(y))]
+        self._linearised = entries, state, np.transpose(columns) / nudge
+        return self._linearised[2].copy()
