@@ -1,1 +1,1 @@
-"""The analysis of one community, and of abundances over time."""
+"""What can be said of any community: the shared metrics, the inspection, and users' series."""

@@ -53,6 +53,17 @@ def matrix_map(matrix: np.ndarray, meaning: str, labels: Sequence[str]) -> HeatM
     )
 
 
+def net_effects_map(effects: np.ndarray, labels: Sequence[str]) -> HeatMap:
+    """How each equilibrium density answers a lasting rise in each species' growth."""
+    return HeatMap(
+        "Net effects on the equilibrium",
+        Axis("more growth of", categories=tuple(labels)),
+        Axis("change in", categories=tuple(reversed(labels))),
+        effects[::-1],
+        Scale("net effect", centred=True),
+    )
+
+
 def populations_chart(trajectory: Trajectory, names: Sequence[str]) -> Chart:
     """A line for each species, or for the most abundant if they are many."""
     peaks = trajectory.populations.max(axis=0)

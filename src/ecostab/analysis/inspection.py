@@ -2,25 +2,18 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
 
 from ecostab.analysis import charts
-from ecostab.analysis.linear import (
-    Stability,
-    classify,
-    in_prose,
-    signed,
-    species_indices,
-    species_names,
-)
-from ecostab.analysis.simulation import simulate
+from ecostab.analysis.feasibility_domain import Domain
 from ecostab.analysis.trajectory import Trajectory
+from ecostab.analysis.web import web_chart
 from ecostab.base.text import number
-from ecostab.contract.community import Community, Pulse, no_pulse
+from ecostab.ecology.stability import Stability, in_prose, signed
 from ecostab.plots.description import Plot
 
 
@@ -46,6 +39,25 @@ class Inspection:
     notes: tuple[str, ...]
     removed: tuple[int, ...]
     """The indices of the species that the simulation does without."""
+    jacobian: np.ndarray | None = None
+    details: Mapping[str, np.ndarray] = field(default_factory=dict)
+    web: np.ndarray | None = None
+    net_effects: np.ndarray | None = None
+    """Entry (i, j) is the change in i's equilibrium per unit rise in j's per-capita growth."""
+    domain: Domain | None = None
+    lyapunov: float | None = None
+    """The largest Lyapunov exponent, without noise."""
+    metrics: Mapping[str, float | None] = field(default_factory=dict)
+    """For a run's replicate, the richness, biomass and CV of `trajectory`, as the run counts them."""
+    long_run: Trajectory | None = None
+    """A longer simulation than the run's, if that has not settled."""
+    removals: Mapping[str, list[str] | None] | None = None
+    """If asked for: the species lost without each, or None where the rest explodes."""
+
+    @property
+    def feasibility_domain(self) -> float | None:
+        """For Lotka–Volterra rates, the share of growth vectors that give a feasible equilibrium."""
+        return None if self.domain is None else self.domain.value
 
     def summary(self) -> list[str]:
         """The verdict and what follows from it, in sentences."""
@@ -65,10 +77,21 @@ class Inspection:
             gone = [self.names[index] for index in self.removed]
             without = f" without {in_prose(gone)}" if gone else ""
             sentences.append(f"simulation{without}: {self.trajectory.outcome}")
+            if known := [f"{k} {number(v)}" for k, v in self.metrics.items() if v is not None]:
+                sentences.append(
+                    f"by t = {number(self.trajectory.times[-1], 7)}: {', '.join(known)}"
+                )
+        if self.long_run is not None:
+            end = number(self.long_run.times[-1], 3)
+            sentences.append(f"longer than the run, to t = {end}: {self.long_run.outcome}")
+        if self.lyapunov is not None:
+            sentences.append(f"Lyapunov exponent without noise {signed(self.lyapunov, 3)}")
+        if self.domain is not None:
+            sentences.append(f"feasibility domain {_domain_in_words(self.domain)}")
         return [f"{text[0].upper()}{text[1:]}." for text in sentences] + list(self.notes)
 
     def plots(self) -> dict[str, Plot]:
-        """Those of matrix, eigenvalues, populations, richness, biomass and assembly that exist."""
+        """By name: the matrix, and whichever others this community has."""
         labels = self.names if len(self.matrix) == len(self.names) else self._population_labels()
         plots: dict[str, Plot] = {
             "matrix": charts.matrix_map(self.matrix, self.matrix_meaning, labels)
@@ -88,7 +111,33 @@ class Inspection:
             plots["assembly"] = charts.richness_chart(
                 "Richness during assembly", "equilibrium", steps, self.history
             )
+        if self.web is not None:
+            abiotic = self.trajectory.abiotic if self.trajectory else ()
+            species = [name for index, name in enumerate(self.names) if index not in abiotic]
+            if len(species) == len(self.web):
+                plots["web"] = web_chart(self.web, species)
+        if self.net_effects is not None and self.stability.feasible:
+            plots["net effects"] = charts.net_effects_map(self.net_effects, labels)
         return plots
+
+    def removals_table(self) -> tuple[list[str], list[list[str]]]:
+        """A header and a row per species, with those that take most others first."""
+        rows = [
+            [name, "", "the rest grows without bound"]
+            if lost is None
+            else [name, str(len(lost)), ", ".join(lost)]
+            for name, lost in sorted(
+                (self.removals or {}).items(), key=lambda pair: -len(pair[1] or ())
+            )
+        ]
+        for row in rows:
+            if (
+                self.trajectory
+                and row[1] == "0"
+                and self.names.index(row[0]) not in self.trajectory.survivors
+            ):
+                row[2] = "(it dies out by itself)"
+        return ["without", "lost", "which"], rows
 
     def species_table(self) -> tuple[list[str], list[list[str]]]:
         """A header and a row per species. A species in several habitats shows sums and means."""
@@ -109,7 +158,7 @@ class Inspection:
 
     def as_dict(self) -> dict[str, Any]:
         """Everything as JSON values, with None where a value is undefined."""
-        stability, eigenvalues = self.stability, self.stability.eigenvalues
+        stability, eigenvalues, domain = self.stability, self.stability.eigenvalues, self.domain
         return json_ready(
             {
                 "species": self.names,
@@ -128,24 +177,35 @@ class Inspection:
                 "matrix_meaning": self.matrix_meaning,
                 "traits": self.traits,
                 "removed": [self.names[index] for index in self.removed],
-                "simulation": self._simulation_as_dict(),
+                "simulation": self._as_dict(self.trajectory),
                 "history": self.history,
                 "notes": self.notes,
+                "jacobian": self.jacobian,
+                "net_effects": self.net_effects,
+                "lyapunov": self.lyapunov,
+                "feasibility_domain": self.feasibility_domain,
+                "feasibility_domain_se": domain and domain.value * domain.relative_error,
+                "log10_feasibility_domain": domain and domain.log / math.log(10),
+                "metrics": self.metrics,
+                "long_run": self._as_dict(self.long_run),
+                "web": self.web,
+                **self.details,
+                **({} if self.removals is None else {"removals": self.removals}),
             }
         )
 
-    def _simulation_as_dict(self) -> dict[str, Any] | None:
-        if self.trajectory is None:
+    def _as_dict(self, trajectory: Trajectory | None) -> dict[str, Any] | None:
+        if trajectory is None:
             return None
         return {
-            "outcome": self.trajectory.outcome,
-            "ending": self.trajectory.ending,
-            "duration": self.trajectory.times[-1],
-            "survivors": [self.names[index] for index in self.trajectory.survivors],
-            "final": self.trajectory.populations[-1],
-            "richness": self.trajectory.richness[-1],
-            "biomass": self.trajectory.biomass[-1],
-            "cv": self.trajectory.cv,
+            "outcome": trajectory.outcome,
+            "ending": trajectory.ending,
+            "duration": trajectory.times[-1],
+            "survivors": [self.names[index] for index in trajectory.survivors],
+            "final": trajectory.populations[-1],
+            "richness": trajectory.richness[-1],
+            "biomass": trajectory.biomass[-1],
+            "cv": trajectory.cv,
         }
 
     def _population_labels(self) -> list[str]:
@@ -160,41 +220,17 @@ class Inspection:
         densities = trajectory.populations[:, index]
         if index in self.removed:
             return "removed"
-        if densities[-1] > 0:
+        if densities[-1] > 0 or index in trajectory.abiotic:
             return number(densities[-1])
-        if densities[0] == 0:
+        if not densities.any():
             return "absent"
-        return f"extinct at t = {number(trajectory.times[np.argmin(densities > 0)], 3)}"
+        return f"extinct at t = {number(trajectory.times[np.flatnonzero(densities)[-1] + 1], 3)}"
 
 
-def inspect_community(
-    community: Community,
-    removed: Sequence[int] = (),
-    pulse: Pulse = no_pulse,
-    *,
-    start: np.ndarray | None = None,
-    duration: float | None = None,
-) -> Inspection:
-    """Classify a community, and simulate it without the species whose indices are `removed`."""
-    stability = classify(community)
-    gone = tuple(sorted(set(removed)))
-    return Inspection(
-        names=species_names(community),
-        species_of=species_indices(community),
-        time=community.time,
-        matrix=community.matrix,
-        matrix_meaning=community.matrix_meaning,
-        equilibrium=community.equilibrium,
-        traits=dict(community.traits),
-        stability=stability,
-        trajectory=simulate(
-            community, gone, pulse, start=start, duration=duration, stability=stability
-        ),
-        history=community.history,
-        outline=community.outline,
-        notes=community.notes,
-        removed=gone,
-    )
+def _domain_in_words(domain: Domain) -> str:
+    underflows = domain.value == 0 and math.isfinite(domain.log)
+    size = f"10^{domain.log / math.log(10):.2f}" if underflows else number(domain.value)
+    return f"{size} ± {number(100 * domain.relative_error, 1)}%" if domain.relative_error else size
 
 
 def json_ready(value: Any) -> Any:

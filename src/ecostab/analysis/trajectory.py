@@ -1,4 +1,4 @@
-"""The result of a simulation."""
+"""One community's simulation, as the inspector shows it."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -17,20 +17,27 @@ class Trajectory:
     populations: np.ndarray
     """Shape (times, species), summed over a species' populations."""
     cv: float | None
-    """Of total biomass: after the burn-in with noise, 0 if it settles, else of the second half."""
+    """Of total biomass after the burn-in. In `analyze`: 0 if it settles, else of the second half."""
     ending: Ending
     outcome: str
     """What happens, in words."""
+    abiotic: tuple[int, ...] = ()
+    """The columns of `populations` that are not species."""
 
     @property
     def richness(self) -> np.ndarray:
-        return np.count_nonzero(self.populations, axis=1)
+        return np.count_nonzero(self._living, axis=1)
 
     @property
     def biomass(self) -> np.ndarray:
-        return self.populations.sum(axis=1)
+        return self._living.sum(axis=1)
 
     @property
     def survivors(self) -> tuple[int, ...]:
         """The indices of the species alive at the end."""
-        return tuple(np.flatnonzero(self.populations[-1]).tolist())
+        return tuple(np.flatnonzero(self._living[-1]).tolist())
+
+    @property
+    def _living(self) -> np.ndarray:
+        living = ~np.isin(np.arange(self.populations.shape[1]), self.abiotic)
+        return np.where(living, self.populations, 0.0)

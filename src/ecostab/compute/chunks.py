@@ -3,9 +3,12 @@
 import importlib
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
+from ecostab.analysis.measuring import measure_shared
+from ecostab.analysis.registry import conditions_at
 from ecostab.contract.community import Measurements, Pulse, Request, kernels_of, no_pulse
 from ecostab.contract.declaration import Model
 from ecostab.runs.chunk import SLOW_SECONDS, Chunk, Task
@@ -17,7 +20,7 @@ from ecostab.runs.spec import Spec
 def load_kernels(spec: Spec) -> None:
     """Import the model's kernels, and SciPy's BLAS: only once loaded can its threads be limited."""
     kernels_of(spec.model)
-    _own_measure(spec.model)
+    own_measure(spec.model)
     importlib.import_module("scipy.linalg")
 
 
@@ -35,7 +38,7 @@ def compute_chunk(spec: Spec, task: Task, pulse: Pulse = no_pulse, samples: bool
     sample = None
     wanted = samples and task.start < SAMPLED_REPLICATES
     if wanted and measured.first and task.point in sampled_points(spec.size):
-        sample = sampling.sample_of(task.point, task.start, measured.first, pulse)
+        sample = sampling.sample_of(spec, task.point, task.start, measured.first, pulse)
     tallies = {
         name: tally(spec.model.metric(name), values) for name, values in measured.values.items()
     }
@@ -54,7 +57,7 @@ def measure(spec: Spec, task: Task, pulse: Pulse = no_pulse) -> Measurements:
     request = Request(
         spec.point(task.point), spec.seed, task.start, task.stop, frozenset(spec.metrics), pulse
     )
-    measured = _own_measure(spec.model)(request)
+    measured = _measure_all(spec.model, request)
     failed = np.zeros(request.count, bool)
     failures = {}
     for reason, mask in measured.failures.items():
@@ -70,5 +73,30 @@ def measure(spec: Spec, task: Task, pulse: Pulse = no_pulse) -> Measurements:
     return Measurements(values, failures, measured.first)
 
 
-def _own_measure(model: Model) -> Callable[[Request], Measurements]:
+def _measure_all(model: Model, request: Request) -> Measurements:
+    """The model's own metrics from its kernels, and the shared ones from its communities."""
+    shared = [metric for metric in map(model.metric, request.metrics) if metric.shared]
+    names = frozenset(metric.name for metric in shared)
+    if not shared:
+        return own_measure(model)(request)
+    own = Measurements({})
+    if request.metrics - names:
+        own = own_measure(model)(replace(request, metrics=request.metrics - names))
+    values, failures = dict(own.values), dict(own.failures)
+    known = {request.start: own.first} if own.first else {}
+    conditions, is_exact = conditions_at(model, request.point), model.exact(request.point)
+    exact = frozenset(metric.name for metric in shared if is_exact and metric.exact(request.point))
+    # Where nothing is random, one replicate stands for all.
+    for wanted, stop in ((exact, request.start + 1), (names - exact, request.stop)):
+        if wanted:
+            part = replace(request, metrics=wanted, stop=stop)
+            found = measure_shared(kernels_of(model), part, conditions, known)
+            values |= {name: np.resize(found.values[name], request.count) for name in wanted}
+            for reason, mask in found.failures.items():
+                failures[reason] = np.resize(mask, request.count) | failures.get(reason, False)
+    return Measurements(values, failures, own.first)
+
+
+def own_measure(model: Model) -> Callable[[Request], Measurements]:
+    """The function that measures the metrics that a model defines itself."""
     return importlib.import_module(model.fast).measure if model.fast else kernels_of(model).measure

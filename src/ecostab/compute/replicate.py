@@ -1,12 +1,20 @@
 """One replicate of a run, rebuilt from its seed."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-from ecostab.analysis.inspection import Inspection, inspect_community
-from ecostab.analysis.linear import classify, species_names
+import numpy as np
+
+from ecostab.analysis.inspecting import Replicate, inspect_replicate, with_equilibrium
+from ecostab.analysis.inspection import Inspection
+from ecostab.analysis.measuring import require_dynamics
+from ecostab.analysis.registry import conditions_at
 from ecostab.base.errors import InputError, ReplicateError, unknown
-from ecostab.contract.community import Community, Pulse, kernels_of, no_pulse
+from ecostab.compute.chunks import own_measure
+from ecostab.contract.community import Pulse, Request, kernels_of, no_pulse
+from ecostab.ecology.communities import Rule
+from ecostab.ecology.stability import classify, species_names
 from ecostab.runs.spec import Spec
 from ecostab.runs.values import parse_values
 
@@ -24,20 +32,45 @@ def single_point(spec: Spec, parameters: Mapping[str, Any], near: int = 0) -> Sp
     return spec.changed({**spec.point(near), **chosen})
 
 
-def rebuild(spec: Spec, replicate: int, pulse: Pulse = no_pulse) -> Community:
-    """The community at a run's only point. Raises `ReplicateError` if it fails."""
-    return kernels_of(spec.model).community(spec.point(0), spec.seed, replicate, pulse)
+def rebuild(spec: Spec, replicate: int, pulse: Pulse = no_pulse) -> Replicate:
+    """The replicate at a run's only point. Raises `ReplicateError` if it fails."""
+    model, point, found = spec.model, spec.point(0), _draw(spec, replicate, pulse)
+    if any(metric.name == "cv" and not metric.shared for metric in model.metrics):
+        request = Request(point, spec.seed, replicate, replicate + 1, frozenset({"cv"}), pulse)
+        if np.ndim(cv := own_measure(model)(request).values["cv"][0]) == 0:
+            return replace(found, own_cv=float(cv))
+    return found
+
+
+def _draw(spec: Spec, replicate: int, pulse: Pulse) -> Replicate:
+    model, point = spec.model, spec.point(0)
+    community = kernels_of(model).community(point, spec.seed, replicate, pulse)
+    found = Replicate(community, conditions_at(model, point), spec.seed, replicate)
+    if isinstance(community.rule, Rule) and (ensemble := found.ensemble(pulse)):
+        return replace(found, community=with_equilibrium(community, ensemble))
+    return found
 
 
 def inspect_without(
-    community: Community, removed: Sequence[str], pulse: Pulse = no_pulse
+    replicate: Replicate,
+    removed: Sequence[str],
+    pulse: Pulse = no_pulse,
+    *,
+    noisy: bool = True,
+    removals: bool = False,
 ) -> Inspection:
-    """Inspect a community, simulating it without the species of these names."""
-    names = species_names(community)
+    """Inspect a replicate, simulating it without the species of these names.
+
+    With `removals`, also find the species that are lost without each survivor.
+    """
+    names = species_names(replicate.community)
     for name in removed:
         if name not in names:
             raise unknown("species", name, names)
-    return inspect_community(community, [names.index(name) for name in removed], pulse)
+    if removals:
+        require_dynamics(replicate.community, "removals")
+    indices = [names.index(name) for name in removed]
+    return inspect_replicate(replicate, indices, pulse, noisy=noisy, removals=removals)
 
 
 def next_of_kind(spec: Spec, kind: str, after: int, pulse: Pulse = no_pulse) -> int | None:
@@ -46,7 +79,7 @@ def next_of_kind(spec: Spec, kind: str, after: int, pulse: Pulse = no_pulse) -> 
         replicate = (after + offset) % spec.replicates
         pulse(None)
         try:
-            found: str = classify(rebuild(spec, replicate, pulse)).kind
+            found: str = classify(_draw(spec, replicate, pulse).community).kind
         except ReplicateError:
             found = "failed"
         if found == kind:

@@ -96,6 +96,8 @@ class Metric:
     """The one or two axes of a histogram."""
     shared: bool = False
     """ecostab measures it on the model's communities, so that `measure` is never asked for it."""
+    exact: Callable[[Point], bool] = lambda point: True
+    """Whether measuring it adds nothing random, such as noise, to an exact model."""
 
 
 def _accept(point: Point) -> None:
@@ -142,6 +144,8 @@ class Model:
     """What a run measures unless told otherwise. By default, its own metrics but the histograms."""
     has_dynamics: bool = True
     """Whether its communities have a rule, and so can be simulated."""
+    populations: Callable[[Point], int] | None = None
+    """How many populations a community has, if that is known before it is drawn."""
     fast: str | None = None
     """The name of a module whose `measure` gives the numbers of `kernels` faster, once compiled."""
 

@@ -79,26 +79,52 @@ class Rule:
 
 def state_size(community: Community) -> int:
     """The number of densities: one per species, or one per population."""
+    if isinstance(community.rule, Rule):
+        return community.rule.communities.system.state.size
     for values in (community.species_of, community.equilibrium, community.jacobian):
         if values is not None:
             return len(values)
     return len(community.matrix)
 
 
+def living_entries(community: Community) -> np.ndarray:
+    """Whether each entry of the state is a population, and not abiotic."""
+    if isinstance(community.rule, Rule):
+        return community.rule.communities.system.is_living
+    return np.ones(state_size(community), bool)
+
+
 def in_batches(drawn: Sequence[Community]) -> list[tuple[list[int], Communities]]:
     """Communities with rules, gathered by the form of their equations, with their indices."""
-    groups: dict[Hashable, list[tuple[int, _TracedRule]]] = {}
-    batches = []
+    traced: dict[Hashable, list[tuple[int, _TracedRule]]] = {}
+    graphs: dict[Hashable, list[tuple[int, Communities]]] = {}
     for index, community in enumerate(drawn):
         if isinstance(community.rule, Rule):
-            batches.append(([index], community.rule.communities))
+            single = community.rule.communities
+            graphs.setdefault(single.system.key, []).append((index, single))
         else:
-            traced = _TracedRule(community)
-            groups.setdefault(traced.key, []).append((index, traced))
-    for members in groups.values():
-        indices, rules = zip(*members, strict=True)
-        batches.append((list(indices), _stacked(rules)))
-    return batches
+            rule = _TracedRule(community)
+            traced.setdefault(rule.key, []).append((index, rule))
+    return [
+        ([index for index, _ in members], stack([member for _, member in members]))
+        for groups, stack in ((traced, _stacked), (graphs, side_by_side))
+        for members in groups.values()
+    ]
+
+
+def side_by_side(singles: Sequence[Communities]) -> Communities:
+    """One batch from batches of one replicate each, whose systems have the same key."""
+    first = singles[0]
+    arrays: dict[str, Any] = {
+        name: np.concatenate([getattr(single, name) for single in singles])
+        for name in _PER_REPLICATE
+        if getattr(first, name) is not None
+    }
+    constants = {
+        name: np.concatenate([single.constants[name] for single in singles])
+        for name in first.constants
+    }
+    return replace(first, constants=constants, **arrays)
 
 
 class _TracedRule:

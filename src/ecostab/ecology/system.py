@@ -1,6 +1,6 @@
 """The equations of a community as graphs, and a batch of communities that share them."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ecostab.numerics.graph import Node, constant, evaluate, substitute, tangent, variable
+from ecostab.numerics.graph.evaluation import evaluator
 from ecostab.numerics.graph.nodes import broadcast_to, joined
 from ecostab.numerics.graph.traversal import in_order, structure, variables_of
 
@@ -140,6 +141,8 @@ class System:
         """A value of each species for each entry of the state. An abiotic entry gets any."""
         species = np.zeros(len(self.is_living), np.intp)
         species[self.is_living] = self.species
+        if not of_species.shape[-1]:
+            return np.ones(of_species.shape[:-1] + species.shape, bool)
         return of_species[..., species]
 
     def _change_of(self, node: Node) -> Node:
@@ -163,6 +166,14 @@ class Equations:
         """A node's value at one state for each replicate, or at many states of one replicate."""
         inputs = {**self.constants, STATE: states, TIME.detail: np.atleast_1d(times)}
         return np.broadcast_to(evaluate([node], inputs)[0], (len(states), *node.shape))
+
+    def plain_rule(self) -> Callable[[float, np.ndarray], np.ndarray]:
+        """The first replicate's rule in NumPy, as a function of the time and the state."""
+        rule, constants = (
+            evaluator([self.system.rule], 0),
+            {name: value[0] for name, value in self.constants.items()},
+        )
+        return lambda time, state: rule({**constants, STATE: state, TIME.detail: time})[0]
 
     def jacobians(self, node: Node, states: np.ndarray) -> np.ndarray:
         """The derivative of entry i of a node by entry j of the state, for each replicate."""

@@ -18,7 +18,7 @@ from ecostab.numerics.graph.program import Program
 from ecostab.numerics.graph.traversal import in_order
 
 if TYPE_CHECKING:
-    from ecostab.numerics.graph.machine_code import MachineCode, Memory
+    from ecostab.numerics.graph.machine_code import MachineCode
 
 _OPERATIONS_PER_CALL = 3e7
 """Of the rule. Between two calls a cancel is heard."""
@@ -46,8 +46,13 @@ def simulate(
         results = simulator(equations.subset(some), start.subset(some), plan.subset(some), pulse)
         found.replace_rows(rows, results)
 
+    defined = np.isfinite(start.state).all(axis=1)
+    found.status[~defined] = Status.NOT_A_NUMBER
+    if not plan.steps:
+        found.status[defined], found.final[:] = Status.FINISHED, start.state
+        return found
     arrivals = start.may_arrive.any(axis=1)
-    for alike in (arrivals, ~arrivals):
+    for alike in (defined & arrivals, defined & ~arrivals):
         if system.can_compile and alike.any():
             fill(_simulate_compiled, np.flatnonzero(alike))
     for row in np.flatnonzero(found.status == Status.STIFF):
@@ -140,11 +145,13 @@ def simulate_plainly(equations: Equations, start: Start, plan: Plan, pulse: Puls
         system,
         lambda time, state: rule(plan.first_time + time, state),
         start.subset(0),
-        50_000 + 500 * plan.steps,
+        int(50_000 + 500 * min(plan.steps, 1e5)),
         pulse,
     )
     if plan.noise is None:
-        stepper.advance(plan.steps, samples=1, whole_times=True)
+        stepper.advance(
+            plan.steps, samples=1, whole_times=plan.burn_in is not None or plan.trace != "none"
+        )
     else:
         noise = plan.noise
         series = (
@@ -161,7 +168,7 @@ def simulate_plainly(equations: Equations, start: Start, plan: Plan, pulse: Puls
             if stepper.status != Status.RUNNING:
                 break
     times, states = stepper.trace
-    whole = np.isin(times, np.arange(plan.steps + 1) * plan.interval)
+    whole = times == np.round(times / plan.interval) * plan.interval
     whole[:-1] &= times[:-1] < times[1:]  # Steps may be too short to move the clock.
     kept = whole & (times > (plan.burn_in or 0) * plan.interval)
     mean = variance = np.full(system.summarised.size, np.nan)
@@ -180,7 +187,7 @@ def timed_rule(equations: Equations) -> TimedRule:
     """The rule of a batch of one replicate, as a function of the time and the state."""
     system = equations.system
     if not system.can_compile:
-        return lambda time, state: equations.value(system.rule, state[None], time)[0]
+        return equations.plain_rule()
     from ecostab.numerics.graph.machine_code import Memory
 
     def program() -> Program:

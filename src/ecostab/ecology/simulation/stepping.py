@@ -49,6 +49,10 @@ class Stepper:
     def trace(self) -> Trace:
         return Trace(np.array(self._times), np.array(self._states))
 
+    @property
+    def is_out_of_work(self) -> bool:
+        return self.status == Status.UNSOLVED and self._uses >= self._budget
+
     def advance(self, until: float, samples: int, whole_times: bool = False) -> None:
         """Move on to this time, recording at least so many states, or with 0 none.
 

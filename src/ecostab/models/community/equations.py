@@ -6,16 +6,18 @@ and invaders as the Ricker map of this g.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ecostab.analysis.linear import boundary_excess
 from ecostab.contract.community import MARGIN, Community
+from ecostab.ecology.communities import Communities, Rule
+from ecostab.ecology.equilibrium import is_regular, solve_balanced
+from ecostab.ecology.stability import local_stability
+from ecostab.ecology.system import System
 from ecostab.models.community.data import CommunityData
-
-_WORST_CONDITION = 1e13
-"""Beyond this, rounding in the last digits of the entries decides the equilibrium."""
+from ecostab.numerics.graph import variable
+from ecostab.numerics.graph.nodes import joined
 
 _MEANINGS = {
     "competition": "competition coefficients α (positive harms)",
@@ -55,31 +57,48 @@ class Equations:
     def discrete(self) -> bool:
         return self.dynamics != "continuous"
 
+    def rule(self, densities: Any, rates: Any) -> Any:
+        """dN/dt, or the next N, from the per-capita growth g."""
+        if self.dynamics == "continuous":
+            return densities * rates
+        if self.dynamics == "ricker":
+            return densities * np.exp(rates)
+        # Facilitation that cancels the denominator is unbounded growth.
+        crowding = np.maximum(1 - rates / self.growth_scale, 1e-30)
+        return densities * (
+            1 / crowding if self.growth_scale == 1 else crowding**-self.growth_scale
+        )
+
+    @np.errstate(all="ignore")
+    def communities(self, matrices: np.ndarray) -> Communities:
+        """The batch of communities that have these matrices."""
+        effects, size = self.effects(matrices), len(self.matrix)
+        growth = np.broadcast_to(self.growth, effects.shape[:-1])
+        equilibria = solve_balanced(effects, -growth) + 0.0
+        equilibria[~(is_regular(effects) & np.isfinite(equilibria).all(axis=1))] = np.nan
+        # r is the first column, so that the sum starts from it.
+        densities, terms = variable("N", (size,)), variable("r and A", (size, size + 1))
+        rule = self.rule(densities, terms @ joined([1.0, densities]))
+        return Communities(
+            System("discrete" if self.discrete else "continuous", {"N": rule}, as_released=True),
+            {terms.detail: np.concatenate([growth[..., None], effects], axis=2)},
+            equilibrium=equilibria,
+            jacobian=self._jacobians(effects, equilibria),
+            scale=self.scale[None],
+            interactions=self._interactions(matrices),
+        )
+
     def community(self, matrix: np.ndarray) -> Community:
         """The community that has this matrix."""
         rule = equilibrium = None
         jacobian: np.ndarray | None = matrix
         if self.data.form != "jacobian":
-            effects, growth = self.effects(matrix), self.growth
-
-            def rule(densities: np.ndarray) -> np.ndarray:
-                rates = growth + effects @ densities
-                if self.dynamics == "beverton-holt":
-                    # Facilitation that cancels the denominator is unbounded growth.
-                    crowding = np.maximum(1 - rates / self.growth_scale, 1e-30)
-                    factor = (
-                        1 / crowding if self.growth_scale == 1 else crowding**-self.growth_scale
-                    )
-                    return densities * factor
-                if self.discrete:
-                    return densities * np.exp(np.where(densities != 0, rates, 0))
-                return densities * rates
-
-            solution = _solve(effects[None], growth[None])[0]
-            if np.isfinite(solution).all() and _is_unique(effects[None])[0]:
-                equilibrium, jacobian = solution + 0.0, self._jacobians(effects, solution)
-            else:
-                jacobian = None
+            one = self.communities(matrix[None])
+            assert one.equilibrium is not None and one.jacobian is not None
+            rule, is_unique = Rule(one), np.isfinite(one.equilibrium).all()
+            equilibrium, jacobian = (
+                (one.equilibrium[0], one.jacobian[0]) if is_unique else (None, None)
+            )
         return Community(
             matrix=matrix,
             matrix_meaning=_MEANINGS[self.data.form],
@@ -91,7 +110,7 @@ class Equations:
             scale=self.scale,
             names=self.data.names,
             traits=self._traits(),
-            interactions={"competition": matrix, "glv": -matrix}.get(self.data.form),
+            interactions=self._interactions(matrix),
         )
 
     def effects(self, matrices: np.ndarray) -> np.ndarray:
@@ -101,9 +120,9 @@ class Equations:
     def judge(self, effects: np.ndarray, members: np.ndarray) -> Verdicts:
         """Classify a stack of A, whose rows belong to the species with the indices `members`."""
         growth = np.broadcast_to(self.growth[members], effects.shape[:-1])
-        equilibrium = _solve(effects, growth)
+        equilibrium = solve_balanced(effects, -growth)
         feasible = ((equilibrium > MARGIN * self.scale[members]) & (equilibrium < np.inf)).all(-1)
-        feasible[feasible] = _is_unique(effects[feasible])
+        feasible[feasible] = is_regular(effects[feasible])
         equilibrium[~feasible] = np.nan
         stable, leading = np.zeros_like(feasible), np.full(len(feasible), np.nan)
         jacobians = self._jacobians(effects[feasible], equilibrium[feasible])
@@ -112,11 +131,12 @@ class Equations:
 
     def stability(self, jacobians: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Whether each of a stack is stable, and its leading real part or modulus."""
-        finite = np.isfinite(jacobians).all(axis=(1, 2))
-        eigenvalues = np.full(jacobians.shape[:-1], np.nan, complex)
-        eigenvalues[finite] = np.linalg.eigvals(jacobians[finite])
-        excess, margin = boundary_excess(eigenvalues, self.discrete, relative=True)
-        return excess < -margin, np.abs(eigenvalues).max(-1) if self.discrete else excess
+        return local_stability(jacobians, self.discrete, relative=True)
+
+    def _interactions(self, matrix: np.ndarray) -> np.ndarray | None:
+        if self.data.form == "jacobian":
+            return None
+        return -matrix if self.data.form == "glv" else matrix
 
     def _traits(self) -> dict[str, np.ndarray]:
         traits = self.data.traits()
@@ -158,29 +178,3 @@ def _moderate_densities(pressure: np.ndarray) -> np.ndarray:
     own = np.maximum(np.diag(pressure), pressure.max(axis=0) / 10)
     densities = 1 / np.where(own > 0, own, own.max() or 1.0)
     return densities / max(1.0, (pressure @ densities).max() / 3)
-
-
-def _solve(effects: np.ndarray, growth: np.ndarray) -> np.ndarray:
-    """The solutions of r + AN = 0, with NaN where A is exactly singular."""
-    rows = _largest(effects, axis=-1)
-    balanced, targets = effects / rows, -growth[..., None] / rows
-    try:
-        return np.linalg.solve(balanced, targets)[..., 0]
-    except np.linalg.LinAlgError:
-        regular = np.linalg.slogdet(balanced).sign != 0
-        solutions = np.full(growth.shape, np.nan)
-        solutions[regular] = np.linalg.solve(balanced[regular], targets[regular])[..., 0]
-        return solutions
-
-
-def _is_unique(effects: np.ndarray) -> np.ndarray:
-    """Whether each A is far enough from singular, once the species' units are divided out."""
-    if not len(effects):
-        return np.zeros(0, bool)
-    balanced = effects / _largest(effects, axis=-1)
-    return np.linalg.cond(balanced / _largest(balanced, axis=-2), 1) < _WORST_CONDITION
-
-
-def _largest(matrices: np.ndarray, axis: int) -> np.ndarray:
-    """The power of two just above the largest entry of each row or column: it divides exactly."""
-    return np.ldexp(1.0, np.frexp(np.abs(matrices).max(axis=axis, keepdims=True))[1])

@@ -1,61 +1,62 @@
 """Measure and rebuild the replicates of a user's community."""
 
+import sys
 from dataclasses import replace
 
 import numpy as np
 
-from ecostab.analysis.simulation import displaced, thresholds
-from ecostab.analysis.stepping import CEILING
-from ecostab.contract.community import (
-    MARGIN,
-    Community,
-    Measurements,
-    Pulse,
-    Request,
-    no_pulse,
-)
+from ecostab.analysis.ensemble import Conditions
+from ecostab.analysis.measuring import measure_shared, require_dynamics
+from ecostab.contract.community import Community, Measurements, Pulse, Request, no_pulse
 from ecostab.contract.declaration import Point
-from ecostab.models.community import MODEL, SIMULATED, stochastic
+from ecostab.ecology.communities import Communities, Rule
+from ecostab.models.community import MODEL, SIMULATED
+from ecostab.models.community.draws import draw_matrices, draw_noise
 from ecostab.models.community.equations import Equations, equations_of
-from ecostab.numerics.dormand_prince import STAGES
-from ecostab.numerics.simd import blocks
 
 _ENTRIES_PER_STACK = 250_000
-_WORK_PER_SLICE = 1e8
 
 
 def measure(request: Request) -> Measurements:
-    point = request.point
-    equations = _equations(point)
-    drawn = point["shuffle"] != "none" or point["uncertainty"] > 0
-    noisy = point["sigma"] > 0 and bool(request.metrics & SIMULATED)
-    # Without anything random, one replicate stands for all.
-    stop = request.stop if drawn or noisy else request.start + 1
-    size = max(1, _ENTRIES_PER_STACK // equations.matrix.size)
-    stacks: list[dict[str, np.ndarray]] = []
-    with np.errstate(all="ignore"):
-        for start in range(request.start, stop, size):
-            if stacks:
-                request.pulse(None)
-            part = replace(request, start=start, stop=min(start + size, stop))
-            stacks.append(_measure_stack(equations, part, drawn))
-    return Measurements(
-        {
-            name: np.resize(np.concatenate([stack[name] for stack in stacks]), request.count)
-            for name in request.metrics
-        }
+    """The verdicts on the equilibrium, and the shared simulation's metrics under their old names."""
+    point, equations = request.point, _equations(request.point)
+    values = {name: np.full(request.count, np.nan) for name in request.metrics}
+    if request.metrics - SIMULATED:
+        values |= _verdicts(equations, request)
+    if equations.data.form == "jacobian" or not request.metrics & SIMULATED:
+        return Measurements(values)
+    stop = request.start + 1 if MODEL.exact(point) else request.stop
+    found = measure_shared(
+        sys.modules[__name__],
+        replace(request, stop=stop, metrics=request.metrics & SIMULATED),
+        Conditions(point["steps"], point["burn_in"]),
     )
+    values |= {name: np.resize(each, request.count) for name, each in found.values.items()}
+    failures = {reason: np.resize(mask, request.count) for reason, mask in found.failures.items()}
+    return Measurements(values, failures)
+
+
+def communities(point: Point, seed: int, replicates: np.ndarray) -> Communities:
+    """A batch of replicates, for the shared analyses."""
+    equations = _equations(point)
+    if equations.data.form == "jacobian":
+        require_dynamics(equations.community(equations.matrix), "this analysis")
+    batch = equations.communities(draw_matrices(equations.matrix, point, seed, replicates))
+    if point["sigma"] == 0:
+        return batch
+    noise = draw_noise(len(equations.matrix), point, seed, replicates)
+    return replace(batch, noise=noise, burn_in=point["burn_in"])
 
 
 def community(point: Point, seed: int, replicate: int, pulse: Pulse = no_pulse) -> Community:
-    equations = _equations(point)
-    built = equations.community(_matrices(equations, point, seed, replicate, 1)[0])
-    built = replace(built, notes=_notes(point))
-    if point["sigma"] == 0:
+    equations, replicates = _equations(point), np.array([replicate])
+    (matrix,) = draw_matrices(equations.matrix, point, seed, replicates)
+    built = replace(equations.community(matrix), notes=_notes(point))
+    if built.rule is None:
         return built
-    noise = np.empty((point["steps"], len(equations.matrix)))
-    stochastic.draw_noise(seed, replicate, float(point["sigma"]), float(point["rho"]), noise)
-    return replace(built, noise=noise, burn_in=point["burn_in"])
+    one = communities(point, seed, replicates)
+    noise = None if one.noise is None else one.noise[0]
+    return replace(built, rule=Rule(one), noise=noise, burn_in=one.burn_in)
 
 
 def _notes(point: Point) -> tuple[str, ...]:
@@ -76,70 +77,23 @@ def _equations(point: Point) -> Equations:
     )
 
 
-def _matrices(equations: Equations, point: Point, seed: int, start: int, count: int) -> np.ndarray:
-    drawn = np.empty((count, *equations.matrix.shape))
-    shuffle = MODEL.parameter("shuffle").choices.index(point["shuffle"])
-    uncertainty = float(point["uncertainty"])
-    stochastic.draw_matrices(equations.matrix, shuffle, uncertainty, seed, start, drawn)
-    return drawn
-
-
-def _measure_stack(equations: Equations, request: Request, drawn: bool) -> dict[str, np.ndarray]:
-    count = request.count if drawn else 1
-    matrices = _matrices(equations, request.point, request.seed, request.start, count)
-    values = {metric.name: np.full(request.count, np.nan) for metric in MODEL.metrics}
-    if equations.data.form == "jacobian":
-        values["p_stable"][:], values["leading"][:] = equations.stability(matrices)
-        return values
-
-    effects = equations.effects(matrices)
-    verdicts = equations.judge(effects, np.arange(len(equations.matrix)))
-    values["p_feasible"][:] = verdicts.feasible
-    values["p_stable"][:] = verdicts.stable
-    values["leading"][:] = verdicts.leading
-    if request.metrics & SIMULATED:
-        copies = request.count // count
-        equilibria = verdicts.equilibrium.repeat(copies, axis=0)
-        values |= _simulate(equations, request, effects.repeat(copies, axis=0), equilibria)
-    return values
-
-
-def _simulate(
-    equations: Equations, request: Request, effects: np.ndarray, equilibria: np.ndarray
-) -> dict[str, np.ndarray]:
-    """Start as the inspector does: by a feasible equilibrium, or else at moderate densities."""
-    point, size = request.point, len(equations.growth)
-    feasible = ~np.isnan(equilibria)
-    usual = np.where(feasible, equilibria, equations.scale)
-    densities = usual.copy() if point["sigma"] > 0 else displaced(usual, feasible)
-    progress = np.zeros((request.count, 5))
-    progress[:, stochastic.STEP_SIZE] = 1.0
-    steps, burn_in = point["steps"], point["burn_in"]
-    arguments = (
-        equations.growth,
-        effects,
-        densities,
-        thresholds(MARGIN * equations.scale, usual),
-        CEILING * np.maximum(usual, densities),
-        progress,
-        blocks.zeros(STAGES + 3, size),
-        (equations.discrete, steps, burn_in, float(point["sigma"]), float(point["rho"])),
-        request.seed,
-        request.start,
-        int(_WORK_PER_SLICE / (size * (size + 50))),
-    )
-    while not stochastic.advance(*arguments):
+@np.errstate(all="ignore")
+def _verdicts(equations: Equations, request: Request) -> dict[str, np.ndarray]:
+    point, stacks = request.point, []
+    is_drawn = point["shuffle"] != "none" or point["uncertainty"] > 0
+    stop = request.stop if is_drawn else request.start + 1
+    size = max(1, _ENTRIES_PER_STACK // equations.matrix.size)
+    for start in range(request.start, stop, size):
+        replicates = np.arange(start, min(start + size, stop))
+        matrices = draw_matrices(equations.matrix, point, request.seed, replicates)
+        if equations.data.form == "jacobian":
+            stacks.append([np.full(len(matrices), np.nan), *equations.stability(matrices)])
+        else:
+            verdicts = equations.judge(equations.effects(matrices), np.arange(len(matrices[0])))
+            stacks.append([verdicts.feasible, verdicts.stable, verdicts.leading])
         request.pulse(None)
-
-    status, mean = progress[:, stochastic.STATUS], progress[:, stochastic.MEAN]
-    finished = np.where(status == stochastic.FINISHED, 1.0, np.nan)
-    richness = np.count_nonzero(densities, axis=1)
-    deviation = np.sqrt(progress[:, stochastic.SQUARES] / (steps - burn_in - 1))
+    columns = np.concatenate(stacks, axis=1, dtype=float)
     return {
-        "richness": finished * richness,
-        "biomass": finished * mean,
-        "cv": np.where(richness > 0, finished * deviation / mean, np.nan),
-        "p_unbounded": np.where(
-            status == stochastic.TOO_STIFF, np.nan, status == stochastic.UNBOUNDED
-        ),
+        name: np.resize(column, request.count)
+        for name, column in zip(("p_feasible", "p_stable", "leading"), columns, strict=True)
     }

@@ -1,6 +1,8 @@
 """A graph's values in NumPy, for a batch of inputs. Compiled code is tested against this."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -26,31 +28,44 @@ def evaluate(
     Each input and result has `batch_axes` leading axes, usually one of replicates. They broadcast,
     so a result that is the same for the whole batch has length 1 there.
     """
+    return evaluator(roots, batch_axes)(inputs)
+
+
+def evaluator(
+    roots: Sequence[Node], batch_axes: int
+) -> Callable[[Mapping[str, Any]], list[np.ndarray]]:
+    """`evaluate` for these nodes as a function of the inputs, which is quicker to call often."""
     nodes = in_order(roots)
     last_use = {operand: node for node in nodes for operand in node.operands}
     for root in roots:
         last_use.pop(root, None)
-    values: dict[Node, np.ndarray] = {}
-    with np.errstate(all="ignore"):
-        for node in nodes:
+    spent = [{each for each in node.operands if last_use.get(each) is node} for node in nodes]
+
+    @np.errstate(all="ignore")
+    def values_of(inputs: Mapping[str, Any]) -> list[np.ndarray]:
+        values: dict[Node, np.ndarray] = {}
+        for node, no_longer_needed in zip(nodes, spent, strict=True):
             if node.operation == "variable":
                 value = inputs[node.detail]
             else:
                 value = _apply(node, [values[operand] for operand in node.operands], batch_axes)
             values[node] = np.asarray(value, float)
-            for operand in node.operands:
-                if last_use.get(operand) is node:
-                    values.pop(operand, None)
-    return [values[root] for root in roots]
+            for operand in no_longer_needed:
+                del values[operand]
+        return [values[root] for root in roots]
+
+    return values_of
 
 
 def _apply(node: Node, values: list[np.ndarray], batch_axes: int) -> np.ndarray:
     def widened(value: np.ndarray, ndim: int) -> np.ndarray:
+        if not batch_axes or value.ndim == batch_axes + ndim:
+            return value
         missing = (1,) * (batch_axes + ndim - value.ndim)
         return value.reshape(value.shape[:batch_axes] + missing + value.shape[batch_axes:])
 
     def flat(value: np.ndarray) -> np.ndarray:
-        return value.reshape(*value.shape[:batch_axes], -1)
+        return value.reshape(*value.shape[:batch_axes], math.prod(value.shape[batch_axes:]))
 
     operation = node.operation
     if operation == "constant":
@@ -63,6 +78,8 @@ def _apply(node: Node, values: list[np.ndarray], batch_axes: int) -> np.ndarray:
         return getattr(last, operation)(axis=-1)
     if operation == "take":
         return np.take(flat(values[0]), node.detail, axis=-1)
+    if operation == "matmul" and not batch_axes:
+        return values[0] @ values[1]
     batch = np.broadcast_shapes(*(value.shape[:batch_axes] for value in values))
     if operation == "matmul":
         left, right = map(np.ascontiguousarray, values)

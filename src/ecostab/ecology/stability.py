@@ -8,6 +8,8 @@ import numpy as np
 
 from ecostab.base.text import number
 from ecostab.contract.community import MARGIN, Community
+from ecostab.ecology.communities import Rule, living_entries, state_size
+from ecostab.numerics.spectra import spectra
 
 Kind = Literal["stable", "unstable", "marginal", "infeasible"]
 
@@ -40,12 +42,13 @@ def classify(community: Community) -> Stability:
     if not community.matrix.size:
         return Stability(False, False, "infeasible", "no species is left")
     if jacobian is None or (equilibrium is None and community.rule is not None):
-        return Stability(False, False, "infeasible", "no unique equilibrium")
+        return Stability(False, False, "infeasible", _why_no_equilibrium(community))
 
     discrete = community.time == "discrete"
     eigenvalues = _spectrum(jacobian, discrete)
     if equilibrium is not None:
-        lacking = np.flatnonzero(~(equilibrium > MARGIN * density_scale(community)))
+        present = is_present(equilibrium, density_scale(community), living_entries(community))
+        lacking = np.flatnonzero(~present)
         if lacking.size:
             verdict = _why_infeasible(community, equilibrium, lacking)
             return Stability(False, False, "infeasible", verdict, eigenvalues)
@@ -58,6 +61,7 @@ def classify(community: Community) -> Stability:
     leading = float(abs(eigenvalues[0]) if discrete else eigenvalues[0].real)
     excess, margin = boundary_excess(eigenvalues, discrete, community.relative)
     kind: Kind = "stable" if excess < -margin else "unstable" if excess > margin else "marginal"
+    reactivity = float(reactivities(jacobian[None], discrete)[0])
     return Stability(
         feasible=feasible,
         stable=kind == "stable",
@@ -66,8 +70,32 @@ def classify(community: Community) -> Stability:
         eigenvalues=eigenvalues,
         leading=leading,
         return_time=_return_time(leading, discrete) if kind == "stable" else None,
-        reactivity=_reactivity(jacobian, discrete),
+        reactivity=reactivity if math.isfinite(reactivity) else None,
     )
+
+
+def is_present(equilibrium: np.ndarray, scale: np.ndarray, living: np.ndarray) -> np.ndarray:
+    """Whether each entry is as feasibility asks. An abiotic one need only be a number."""
+    return np.isfinite(equilibrium) & (~living | (equilibrium > MARGIN * scale))
+
+
+def local_stability(
+    jacobians: np.ndarray, discrete: bool, relative: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """Whether each of a stack is stable, and its largest real part, or modulus for a map."""
+    eigenvalues = np.full(jacobians.shape[:-1], np.nan, complex)
+    finite = np.isfinite(jacobians).all(axis=(1, 2))
+    eigenvalues[finite] = spectra(jacobians[finite])
+    excess, margin = boundary_excess(eigenvalues, discrete, relative)
+    return excess < -margin, np.abs(eigenvalues).max(-1) if discrete else excess
+
+
+def reactivities(jacobians: np.ndarray, discrete: bool) -> np.ndarray:
+    """The fastest rate at which a disturbance grows at first, for a stack of finite Jacobians."""
+    if not discrete:
+        return np.linalg.eigvalsh(jacobians / 2 + jacobians.swapaxes(1, 2) / 2)[:, -1]
+    with np.errstate(divide="ignore"):
+        return np.log(np.linalg.norm(jacobians, 2, axis=(1, 2)))
 
 
 def boundary_excess(
@@ -92,14 +120,6 @@ def density_scale(community: Community) -> np.ndarray:
     if community.equilibrium is None:
         return ones
     return ones * (np.abs(community.equilibrium).max() or 1.0)
-
-
-def state_size(community: Community) -> int:
-    """The number of densities: one per species, or one per population."""
-    for values in (community.species_of, community.equilibrium, community.jacobian):
-        if values is not None:
-            return len(values)
-    return len(community.matrix)
 
 
 def species_indices(community: Community) -> np.ndarray:
@@ -137,13 +157,19 @@ def rotates(eigenvalue: complex) -> bool:
 
 
 def _spectrum(jacobian: np.ndarray, discrete: bool) -> np.ndarray:
-    try:
-        values = np.linalg.eigvals(jacobian).astype(complex)
-    except np.linalg.LinAlgError:
-        return np.empty(0, complex)
+    (values,) = spectra(jacobian[None])
     if not np.isfinite(values).all():
         return np.empty(0, complex)
     return values[np.lexsort((-values.imag, -(np.abs(values) if discrete else values.real)))]
+
+
+def _why_no_equilibrium(community: Community) -> str:
+    system = community.rule.communities.system if isinstance(community.rule, Rule) else None
+    if system and system.is_forced:
+        return "no equilibrium, since the equations depend on time"
+    if system and not (system.is_lotka_volterra or system.as_released):
+        return "no feasible equilibrium was found"
+    return "no unique equilibrium"
 
 
 def _why_infeasible(community: Community, equilibrium: np.ndarray, lacking: np.ndarray) -> str:
@@ -172,10 +198,3 @@ def _return_time(leading: float, discrete: bool) -> float:
     if not discrete:
         return -1 / leading
     return -1 / math.log(leading) if leading > 0 else 0.0
-
-
-def _reactivity(jacobian: np.ndarray, discrete: bool) -> float | None:
-    if not discrete:
-        return float(np.linalg.eigvalsh(jacobian / 2 + jacobian.T / 2)[-1])
-    amplification = float(np.linalg.norm(jacobian, 2))
-    return math.log(amplification) if amplification > 0 else None

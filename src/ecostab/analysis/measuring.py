@@ -1,0 +1,126 @@
+"""The shared metrics of a range of replicates, of any model."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from ecostab.analysis import metrics
+from ecostab.analysis.ensemble import Conditions, Ensemble
+from ecostab.base.errors import InputError, ReplicateError
+from ecostab.contract.community import Community, Measurements, Request
+from ecostab.ecology.communities import Communities, in_batches, state_size
+from ecostab.ecology.simulation.simulate import operations
+
+_FIRST_BATCH, _LARGEST_BATCH = 8, 1024
+_ENTRIES_PER_BATCH = 1e6
+_TRACED_PER_BATCH = 2e7
+_TRACING = frozenset({"p_settled", "p_cycle", "p_chaos", "p_undecided"})
+
+
+class Drawing:
+    """Draws a request's replicates in batches of a size that fits in the processor's cache.
+
+    A model's kernels may have `communities(point, seed, replicates)`, which draws a batch at once.
+    """
+
+    def __init__(
+        self,
+        kernels: Any,
+        request: Request,
+        conditions: Conditions,
+        known: Mapping[int, Community] | None = None,
+    ) -> None:
+        """`known` has the communities of some replicates, which need not be drawn again."""
+        self.failures: dict[str, np.ndarray] = {}
+        """For each reason, a mask over the request of the replicates that failed for it."""
+        self._kernels, self._request, self._conditions = kernels, request, conditions
+        self._known = known or {}
+
+    def ensembles(self, tracing: bool = False) -> Iterator[Ensemble]:
+        """Every replicate that can be drawn. With `tracing`, there is room for their traces."""
+        request, first, length = self._request, self._request.start, _FIRST_BATCH
+        while first < request.stop:
+            replicates = np.arange(first, min(first + length, request.stop))
+            first, length = first + length, _LARGEST_BATCH
+            for members, communities in self._draw(replicates):
+                length = min(length, self._fitting(communities, tracing))
+                ensemble = Ensemble(
+                    communities, self._conditions, request.seed, members, request.pulse
+                )
+                yield ensemble
+                for reason, mask in ensemble.failures.items():
+                    self._fail(reason, members[mask])
+            request.pulse(None)
+
+    def _fitting(self, communities: Communities, tracing: bool) -> int:
+        size, steps = communities.system.state.size, self._conditions.steps
+        entries = operations(communities.system) + size**2
+        if communities.noise is not None:
+            entries += communities.noise[0].size
+        fitting = _ENTRIES_PER_BATCH / entries
+        if tracing:
+            fitting = min(fitting, _TRACED_PER_BATCH / (5 * steps * (size + 2)))
+        return max(int(fitting) // _FIRST_BATCH * _FIRST_BATCH, _FIRST_BATCH // 2)
+
+    def _draw(self, replicates: np.ndarray) -> list[tuple[np.ndarray, Communities]]:
+        point, seed, pulse = self._request.point, self._request.seed, self._request.pulse
+        if hasattr(self._kernels, "communities"):
+            batch, drawn = (
+                self._kernels.communities(point, seed, replicates),
+                np.ones(len(replicates), bool),
+            )
+            for reason, mask in batch.failures.items():
+                self._fail(reason, replicates[np.broadcast_to(mask, drawn.shape)])
+                drawn &= ~mask
+            if drawn.all():
+                return [(replicates, batch)]
+            return [(replicates[drawn], batch.subset(drawn))] if drawn.any() else []
+        communities = {}
+        for replicate in replicates.tolist():
+            try:
+                community = self._known.get(replicate) or self._kernels.community(
+                    point, seed, replicate, pulse
+                )
+                require_dynamics(community, ", ".join(sorted(self._request.metrics)))
+                communities[replicate] = community
+            except ReplicateError as error:
+                self._fail(str(error), np.array([replicate]))
+        kept = np.array(
+            [replicate for replicate, each in communities.items() if state_size(each)], int
+        )
+        return [(kept[rows], batch) for rows, batch in in_batches([communities[k] for k in kept])]
+
+    def _fail(self, reason: str, replicates: np.ndarray) -> None:
+        mask = self.failures.setdefault(reason, np.zeros(self._request.count, bool))
+        mask[replicates - self._request.start] = True
+
+
+def require_dynamics(community: Community, wanted: str) -> None:
+    if community.rule is None and community.matrix.size:
+        raise InputError(
+            f"{wanted} cannot be had: this model has a Jacobian but no dynamics", "metrics"
+        )
+
+
+def measure_shared(
+    kernels: Any,
+    request: Request,
+    conditions: Conditions,
+    known: Mapping[int, Community] | None = None,
+) -> Measurements:
+    """Measure the request's metrics, each of which is shared or observed by the equations."""
+    values = {name: np.full(request.count, np.nan) for name in request.metrics}
+    drawing = Drawing(kernels, request, conditions, known)
+    for ensemble in drawing.ensembles(tracing=bool(request.metrics & _TRACING)):
+        for name in sorted(request.metrics):
+            values[name][ensemble.replicates - request.start] = measure_one(ensemble, name)
+    return Measurements(values, drawing.failures)
+
+
+@np.errstate(all="ignore")
+def measure_one(ensemble: Ensemble, name: str) -> np.ndarray:
+    """One metric of each replicate. What the equations observe goes before a shared name."""
+    if name in ensemble.communities.system.observed:
+        return metrics.observed(ensemble, name)
+    return metrics.SHARED[name].measure(ensemble)
