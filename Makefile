@@ -14,7 +14,7 @@ install: .venv/installed
 # Each model's kernels compile once, before the tests that share them. A test file stays in one
 # process, and so do the kernels that only it uses.
 test: .venv/installed-dev
-	$(BIN)/python -m tests.compile_kernels
+	$(BIN)/ecostab compile
 	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile $(PYTEST_ARGS)
 
 check: .venv/installed-dev

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,7 @@ class Replicate:
     """One community of a run, with what fixes its simulation."""
 
     community: Community
-    conditions: Conditions = Conditions()
+    conditions: Conditions = field(default_factory=Conditions)
     seed: int = 0
     index: int = 0
     own_cv: float | None = None

@@ -48,7 +48,7 @@ class Inspection:
     lyapunov: float | None = None
     """The largest Lyapunov exponent, without noise."""
     metrics: Mapping[str, float | None] = field(default_factory=dict)
-    """For a run's replicate, the richness, biomass and CV of `trajectory`, as the run counts them."""
+    """For a run's replicate, the richness, biomass and CV, as the run counts them."""
     long_run: Trajectory | None = None
     """A longer simulation than the run's, if that has not settled."""
     removals: Mapping[str, list[str] | None] | None = None
@@ -56,7 +56,7 @@ class Inspection:
 
     @property
     def feasibility_domain(self) -> float | None:
-        """For Lotka–Volterra rates, the share of growth vectors that give a feasible equilibrium."""
+        """For Lotka–Volterra rates, the share of growth vectors that are feasible."""
         return None if self.domain is None else self.domain.value
 
     def summary(self) -> list[str]:

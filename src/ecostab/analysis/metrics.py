@@ -104,10 +104,13 @@ def p_unbounded(ensemble: Ensemble) -> np.ndarray:
 
 
 def observed(ensemble: Ensemble, name: str) -> np.ndarray:
-    """The time mean of one of a typed model's own quantities."""
-    return ensemble.simulations[0].mean[
-        :, 1 + list(ensemble.communities.system.observed).index(name)
-    ]
+    """The time mean, sd or CV of one of a typed model's own quantities."""
+    system = ensemble.communities.system
+    column, summary = 1 + list(system.observed).index(name), system.summaries.get(name)
+    mean = ensemble.simulations[0].mean[:, column]
+    if summary is None:
+        return mean
+    return _deviations(ensemble)[:, column] / (1.0 if summary == "sd" else mean)
 
 
 def _deviations(ensemble: Ensemble) -> np.ndarray:

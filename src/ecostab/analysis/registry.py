@@ -104,7 +104,7 @@ def _check_conditions(model: Model, point: Point, has_own_steps: bool) -> None:
     excused = has_own_steps and point[burn_in.name] == burn_in.default
     if conditions.burn_in != point[burn_in.name] and not excused:
         raise InputError(
-            f"burn_in ({point[burn_in.name]}) must leave at least 2 of the {conditions.steps} steps",
+            f"burn_in ({point[burn_in.name]}) must leave 2 of the {conditions.steps} steps",
             burn_in.name,
         )
     if conditions.env_rho < 0 and model.populations:

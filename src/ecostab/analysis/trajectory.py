@@ -17,7 +17,7 @@ class Trajectory:
     populations: np.ndarray
     """Shape (times, species), summed over a species' populations."""
     cv: float | None
-    """Of total biomass after the burn-in. In `analyze`: 0 if it settles, else of the second half."""
+    """Of total biomass after the burn-in. In `analyze`, of the second half, or 0 if settled."""
     ending: Ending
     outcome: str
     """What happens, in words."""

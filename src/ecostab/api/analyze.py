@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecostab.analysis.inspection import Inspection, inspect_community, json_ready
+from ecostab.analysis.inspecting import inspect_community
+from ecostab.analysis.inspection import Inspection, json_ready
 from ecostab.analysis.trajectory import Trajectory
 from ecostab.base.errors import InputError, unknown
 from ecostab.models.community import MODEL
@@ -96,6 +97,7 @@ def analyze(
     where: str | Sequence[str] | Mapping[str, Any] | None = None,
     na: str | Sequence[str | float] | None = None,
     object: str | None = None,
+    removals: bool = False,
 ) -> Analysis:
     """Find a community's equilibrium, judge its stability, and simulate it.
 
@@ -113,6 +115,7 @@ def analyze(
     `columns` names the affected species, source and value in a list of pairs, and `exclude` leaves
     columns out. `where` keeps some rows, as in {"treatment": "dry"}, `na` lists what else marks a
     gap, and `object` chooses a variable of a .mat, .RData or .npz file.
+    `removals` finds the species that are lost without each one, as `inspection.removals`.
 
     Bad input raises `InputError`.
     """
@@ -127,7 +130,9 @@ def analyze(
         object=object,
     )  # fmt: skip
     removed = [] if remove is None else chosen(data.names, remove, "remove")
-    if data.form == "jacobian" and (densities is not None or duration is not None or removed):
+    if data.form == "jacobian" and (
+        densities is not None or duration is not None or removed or removals
+    ):
         raise InputError("a jacobian is not simulated, so it takes no start, duration or removal")
     if len(removed) == len(data.names):
         raise InputError("remove: leave at least one species")
@@ -136,7 +141,9 @@ def analyze(
     equations = equations_of(data, dynamics)
     found = find_subsets(equations, _workers()) if subsets else None
     community = equations.community(equations.matrix)
-    inspection = inspect_community(community, removed, start=densities, duration=duration)
+    inspection = inspect_community(
+        community, removed, start=densities, duration=duration, removals=removals
+    )
     return Analysis(data, inspection, found)
 
 

@@ -42,6 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--transpose", action="store_true", help="each column is an affected species")
     add("--species", metavar="a,b,c", help="keep only these species")
     add("--remove", metavar="a,b", help="take these out at the start of the simulation")
+    add("--removals", action="store_true", help="find what is lost without each species")
     add("--subsets", action="store_true", help="classify every subcommunity, up to 20 species")
     add("--size", metavar="N", type=int, help="as --subsets, but list those of N species")
     add("--missing", metavar="NUMBER", help="what empty and NA cells stand for")
@@ -66,6 +67,7 @@ def main(arguments: argparse.Namespace) -> int:
         transpose=arguments.transpose,
         species=arguments.species,
         remove=arguments.remove,
+        removals=arguments.removals,
         subsets=arguments.subsets or arguments.size is not None,
         missing=arguments.missing,
         columns=arguments.columns,
@@ -91,6 +93,9 @@ def main(arguments: argparse.Namespace) -> int:
     header, rows = analysis.inspection.species_table()
     if len(header) > 1:
         output.table(header, rows)
+        output.line("")
+    if arguments.removals:
+        output.table(*analysis.inspection.removals_table())
         output.line("")
     for sentence in analysis.data.describe().splitlines():
         output.paragraph(sentence)

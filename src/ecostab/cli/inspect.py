@@ -13,6 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--replicate", metavar="K", default="0", help="counted from 0 (the default)"
     )
     parser.add_argument("--remove", metavar="a,b", default="", help="species to simulate without")
+    parser.add_argument("--removals", action="store_true", help="what is lost without each species")
     shared.add_format(parser, "json")
 
 
@@ -27,7 +28,9 @@ def main(arguments: argparse.Namespace) -> int:
     given = shared.assignments(arguments.assignments)
     removed = [name.strip() for name in arguments.remove.split(",") if name.strip()]
     replicate = parse_count("replicate", arguments.replicate, 0, limits.REPLICATES)
-    inspection = api.inspect(run, given, replicate=replicate, remove=removed)
+    inspection = api.inspect(
+        run, given, replicate=replicate, remove=removed, removals=arguments.removals
+    )
     spec = single_point(run.spec, given)
     if arguments.format == "json":
         about = {"model": spec.model.name, "seed": spec.seed, "replicate": replicate}
@@ -40,6 +43,9 @@ def main(arguments: argparse.Namespace) -> int:
         out.paragraph(sentence)
     out.line()
     out.table(*inspection.species_table())
+    if arguments.removals:
+        out.line()
+        out.table(*inspection.removals_table())
     for plot in inspection.plots().values():
         out.line()
         out.plot(plot)

@@ -75,17 +75,16 @@ def measure(spec: Spec, task: Task, pulse: Pulse = no_pulse) -> Measurements:
 
 def _measure_all(model: Model, request: Request) -> Measurements:
     """The model's own metrics from its kernels, and the shared ones from its communities."""
-    shared = [metric for metric in map(model.metric, request.metrics) if metric.shared]
-    names = frozenset(metric.name for metric in shared)
-    if not shared:
+    names = frozenset(name for name in request.metrics if model.metric(name).shared)
+    if not names:
         return own_measure(model)(request)
     own = Measurements({})
     if request.metrics - names:
         own = own_measure(model)(replace(request, metrics=request.metrics - names))
     values, failures = dict(own.values), dict(own.failures)
     known = {request.start: own.first} if own.first else {}
-    conditions, is_exact = conditions_at(model, request.point), model.exact(request.point)
-    exact = frozenset(metric.name for metric in shared if is_exact and metric.exact(request.point))
+    conditions = conditions_at(model, request.point)
+    exact = frozenset(name for name in names if model.is_exact(name, request.point))
     # Where nothing is random, one replicate stands for all.
     for wanted, stop in ((exact, request.start + 1), (names - exact, request.stop)):
         if wanted:

@@ -149,6 +149,10 @@ class Model:
     fast: str | None = None
     """The name of a module whose `measure` gives the numbers of `kernels` faster, once compiled."""
 
+    def is_exact(self, metric: str, point: Point) -> bool:
+        """Whether a metric is the same in every replicate at a point."""
+        return self.exact(point) and self.metric(metric).exact(point)
+
     def parameter(self, name: str) -> Parameter:
         """The parameter of this name."""
         for parameter in self.parameters:

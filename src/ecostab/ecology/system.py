@@ -35,6 +35,8 @@ class System:
     """Numbers whose time means are metrics."""
     species_of: Sequence[int] | None = None
     """The species of each entry that is not abiotic, where a species has several populations."""
+    summaries: Mapping[str, str] = field(default_factory=dict)
+    """For an observed number whose metric is not its time mean, `sd` or `cv`."""
     as_released: bool = False
     """Keep to the steps and the rounding of `community` at revision 1, and so to its numbers."""
 

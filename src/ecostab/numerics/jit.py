@@ -41,7 +41,7 @@ def kernel(function: Function) -> Function:
     """Compile a function, cached on disk. It releases the GIL, so workers can be threads."""
     compiled = numba.njit(**_OPTIONS)(function)
     folder = _cache_folder(function.__module__)
-    if folder is not None and not numba.config.DISABLE_JIT:
+    if folder is not None and not numba.config.DISABLE_JIT and not function.__closure__:
         compiled._cache = _KernelCache(folder, function.__qualname__)
     return cast(Function, compiled)
 
@@ -62,14 +62,14 @@ class _KernelCache(NullCache):
 
     def load_overload(self, signature: Any, context: Any) -> CompileResult | None:
         context.refresh()
-        try:
-            contents = self._file(signature, context.codegen()).read_bytes()
-        except OSError:
-            return None
-        checksum, code = contents[:_CHECKSUM_BYTES], contents[_CHECKSUM_BYTES:]
-        if hashlib.sha256(code).digest() != checksum:
-            return None
-        return CompileResult._rebuild(context, *pickle.loads(code))
+        own = self._file(signature, context.codegen())
+        for file in (own, folders.shared_cache().joinpath(*own.parts[-4:])):
+            with contextlib.suppress(OSError):
+                contents = file.read_bytes()
+                checksum, code = contents[:_CHECKSUM_BYTES], contents[_CHECKSUM_BYTES:]
+                if hashlib.sha256(code).digest() == checksum:
+                    return CompileResult._rebuild(context, *pickle.loads(code))
+        return None
 
     def save_overload(self, signature: Any, compiled: CompileResult) -> None:
         if compiled.library.has_dynamic_globals:  # It holds addresses of this process.
@@ -97,12 +97,12 @@ def _cache_folder(module: str) -> Path | None:
     try:
         for source in sorted(_sources(module, set())):
             digest.update(source.read_bytes())
-        current = folder / digest.hexdigest()[:16]
-        current.mkdir(parents=True, exist_ok=True)
-        os.utime(current)
     except OSError:
         return None
+    current = folder / digest.hexdigest()[:16]
     with contextlib.suppress(OSError):
+        current.mkdir(parents=True, exist_ok=True)
+        os.utime(current)
         for version in folder.iterdir():
             if time.time() - version.stat().st_mtime > DAYS_KEPT * 86_400:
                 shutil.rmtree(version, ignore_errors=True)

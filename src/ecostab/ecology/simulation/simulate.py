@@ -226,7 +226,7 @@ def _machine_code(
     key = system.key, purpose
     with _compiling:
         if key not in _compiled:
-            # Small systems need many lanes to keep the processor busy; large ones must fit its cache.
+            # Small systems need many lanes to fill the processor; large ones must fit its cache.
             width = width or (8 if operations(system) < 4000 else 4)
             rounding = system.as_released and system.discrete
             _compiled[key] = MachineCode(program(), "run", width, rounding)

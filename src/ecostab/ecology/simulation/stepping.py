@@ -24,7 +24,7 @@ _ONE_SOLVER = threading.Lock()
 def stepper_for(
     system: System, rule: TimedRule, start: Start, budget: int, pulse: Pulse
 ) -> "Stepper":
-    """A stepper at time 0. `start` is that of one replicate, and `budget` counts uses of the rule."""
+    """A stepper at time 0. `start` is of one replicate, and `budget` counts uses of the rule."""
     return (MapStepper if system.discrete else FlowStepper)(system, rule, start, budget, pulse)
 
 

@@ -18,7 +18,7 @@ _ENTRIES_PER_STACK = 250_000
 
 
 def measure(request: Request) -> Measurements:
-    """The verdicts on the equilibrium, and the shared simulation's metrics under their old names."""
+    """The verdicts on the equilibrium, and four metrics of the shared simulation."""
     point, equations = request.point, _equations(request.point)
     values = {name: np.full(request.count, np.nan) for name in request.metrics}
     if request.metrics - SIMULATED:

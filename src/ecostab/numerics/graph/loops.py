@@ -133,7 +133,7 @@ class Loops:
         return self._stored[node] if node in self._stored else self._offsets[node.detail]
 
     def _reduce(self, node: Node) -> None:
-        """Fill in a sum, an extreme or a matrix product, several entries of its last axis at once."""
+        """Fill in a sum, an extreme or a matrix product, several entries at once."""
         offset, code = self._allocate(node), self._code
         *outer, length = node.shape or (1,)
         block = min(max(_LANES_IN_FLIGHT // code.width, 1), length)
