@@ -3,12 +3,13 @@
 import itertools
 import math
 from collections.abc import Mapping
-from dataclasses import astuple, dataclass
+from dataclasses import asdict, dataclass
 from typing import Any, NoReturn, get_args
 
 from ecostab.base.errors import InputError
 from ecostab.base.text import printable, quoted
 from ecostab.contract.declaration import Bins, Kind, Metric, Model, Parameter
+from ecostab.runs.spec import Spec
 from ecostab.runs.values import UNSET, parse_values
 
 
@@ -22,12 +23,14 @@ def not_installed(name: str) -> str:
     return f"The model {quoted(name)} is not installed: its results open, but it cannot be run."
 
 
-def metric_table(metric: Metric, layouts: set[tuple[Bins, ...]]) -> dict[str, Any]:
+def metric_table(spec: Spec, name: str) -> dict[str, Any]:
     """What the plots need of a plugin's metric, for the run file to keep."""
+    metric = spec.model.metric(name)
+    layouts = {spec.bins(name, point) for point in range(spec.size if metric.bins else 0)}
     table = {"kind": metric.kind, "label": metric.label, "help": metric.help}
     flags = {"proportion": metric.proportion, "signed": metric.signed, "predicts": metric.predicts}
     axes = next(iter(layouts)) if len(layouts) == 1 else ()
-    bins = [dict(zip(("label", "low", "high", "count"), astuple(a), strict=True)) for a in axes]
+    bins = [asdict(axis) for axis in axes]
     return table | {key: value for key, value in (flags | {"bins": bins}).items() if value}
 
 

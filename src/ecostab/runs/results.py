@@ -55,12 +55,7 @@ def result_lines(run: Run) -> Iterator[str]:
     yield f"computed_for = '{definition}'"
     yield f"checksum = {zlib.crc32(definition.encode())}"
     if spec.model.name not in (*BUILT_IN, OWN):  # A colleague may lack the plugin.
-        declared = {}
-        for metric in map(spec.model.metric, spec.metrics):
-            points = range(spec.size) if metric.bins else ()
-            declared[metric.name] = metric_table(
-                metric, {spec.bins(metric.name, p) for p in points}
-            )
+        declared = {name: metric_table(spec, name) for name in spec.metrics}
         yield from ["", "[results.metrics]", *toml.lines(declared)]
     for sample in run.samples:
         yield from ["", "[[results.samples]]", *toml.lines(sample.as_table())]
@@ -119,7 +114,8 @@ def with_results(run: Run, spec: Spec, results: dict[str, Any]) -> Run:
         summaries[point] = summary
     samples = tuple(map(Sample.from_table, results.get("samples", [])))
     crossings = [Crossing.from_row(list(map(_read, row))) for row in results.get("crossings", [])]
-    if not all(0 <= entry.point < spec.size for entry in (*samples, *crossings)):
+    placed = [*(sample.point for sample in samples), *(row.point for row in crossings)]
+    if not all(0 <= point < spec.size for point in placed):
         raise ValueError("a sample or a crossing lies outside the sweep")
     finished = sum(summary.replicates == spec.replicates for summary in summaries.values())
     if run.status == "done" and finished < spec.size:

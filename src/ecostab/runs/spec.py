@@ -126,7 +126,7 @@ class Spec:
 
     def changed(self, parameters: Mapping[str, Any] | None = None, **settings: Any) -> "Spec":
         """A copy with other values. A setting of None stays, and `threshold=False` goes."""
-        table = {name: getattr(self, name) for name in SETTINGS[:-1]}
+        table: dict[str, Any] = {name: getattr(self, name) for name in SETTINGS[:-1]}
         table["threshold"] = self.threshold.as_table() if self.threshold else None
         table |= {key: new for key, new in settings.items() if new is not None}
         given = {**self._reusable_values(), **_by_declared_name(self.model, parameters)}
@@ -142,7 +142,8 @@ class Spec:
                 del table["threshold"]
         if table.get("threshold") is False:
             del table["threshold"]
-        return make_spec(**table | {"parameters": given})
+        table["parameters"] = given
+        return make_spec(**table)
 
     def differences(self, other: "Spec") -> dict[str, tuple[str, str]]:
         """The settings and parameters that differ, each as written here and there."""

@@ -59,9 +59,12 @@ class Array:
         return "\n".join([f"{self.source}: {what}.", *self.notes])
 
 
-def load_arrays(written: Mapping[str, Any], equations: str) -> dict[str, Array]:
-    """The entries of `[data]`. Files that name the same species are put in one order."""
-    webs = re.findall(r"trophic_level\s*\(\s*(\w+)\s*\)", re.sub("#.*", "", equations))
+def load_arrays(written: Mapping[str, Any], text: str) -> dict[str, Array]:
+    """The entries of `[data]`. Files that name the same species are put in one order.
+
+    What the model's text passes to `trophic_level` is read as a food web.
+    """
+    webs = re.findall(r"trophic_level\s*\(\s*(\w+)\s*\)", re.sub("#.*", "", text))
     arrays = {}
     for name, entry in written.items():
         try:

@@ -46,7 +46,7 @@ class Source:
             tuple(dict.fromkeys(abiotic)),
             {name: _expression("start", name, value) for name, value in start.items()},
             {name: _expression("observe", name, value) for name, value in observe.items()},
-            load_arrays(data, equations),
+            load_arrays(data, "\n".join(map(str, [equations, *start.values(), *observe.values()]))),
             {name: _about(name, entry) for name, entry in about.items()},
         )
 
