@@ -2,15 +2,17 @@
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, NoReturn, get_args
 
 from ecostab.base.errors import InputError
 from ecostab.base.text import printable, quoted
-from ecostab.contract.declaration import Bins, Kind, Metric, Model, Parameter
+from ecostab.contract.declaration import Bins, Kind, Metric, Model, Parameter, Point
 from ecostab.runs.spec import Spec
 from ecostab.runs.values import UNSET, parse_values
+
+_KEPT = ("kind", "label", "help", "proportion", "signed", "predicts")
 
 
 @dataclass(frozen=True)
@@ -23,15 +25,15 @@ def not_installed(name: str) -> str:
     return f"The model {quoted(name)} is not installed: its results open, but it cannot be run."
 
 
-def metric_table(spec: Spec, name: str) -> dict[str, Any]:
-    """What the plots need of a plugin's metric, for the run file to keep."""
+def metric_table(spec: Spec, name: str, points: Sequence[int]) -> dict[str, Any]:
+    """What the plots need of a plugin's metric, for a run file with rows at these points."""
     metric = spec.model.metric(name)
-    layouts = {spec.bins(name, point) for point in range(spec.size if metric.bins else 0)}
-    table = {"kind": metric.kind, "label": metric.label, "help": metric.help}
-    flags = {"proportion": metric.proportion, "signed": metric.signed, "predicts": metric.predicts}
-    axes = next(iter(layouts)) if len(layouts) == 1 else ()
-    bins = [asdict(axis) for axis in axes]
-    return table | {key: value for key, value in (flags | {"bins": bins}).items() if value}
+    table = {key: getattr(metric, key) for key in _KEPT if getattr(metric, key)}
+    if metric.bins:
+        of_rows = [spec.bins(name, point) for point in points]
+        layouts = of_rows[:1] if len(set(of_rows)) == 1 else of_rows
+        table["bins"] = [[asdict(axis) for axis in axes] for axes in layouts]
+    return table
 
 
 def missing_model(
@@ -99,15 +101,15 @@ def _metric(name: str, declared: Mapping[str, Any], rows: list[dict[str, Any]]) 
     if not name.isidentifier():
         raise ValueError(f"{quoted(name)} is not a name")
     is_binned = any(isinstance(row[name], list) for row in rows)
-    axes = tuple(
-        Bins(printable(axis["label"]), float(axis["low"]), float(axis["high"]), int(axis["count"]))
-        for axis in declared.get("bins", [])
-    )
+    layouts = [tuple(map(_axis, axes)) for axes in declared.get("bins", [])]
+    if is_binned and not layouts:
+        layouts = [(Bins("bin", 0, len(row[name]), len(row[name])),) for row in rows]
 
-    def numbered(point: Mapping[str, Any]) -> tuple[Bins, ...]:
-        here = (r for r in rows if all(r[k] in (v, [v]) for k, v in point.items() if k in r))
-        count = len(next(here, rows[0])[name])
-        return (Bins("bin", 0, count, count),)
+    def bins(point: Point) -> tuple[Bins, ...]:
+        for row, axes in zip(rows, layouts, strict=False):
+            if all(row[key] in (value, [value]) for key, value in point.items() if key in row):
+                return axes
+        return layouts[0]
 
     kind: Any = "histogram" if is_binned else declared.get("kind", "mean")
     if kind not in get_args(Kind):
@@ -120,8 +122,13 @@ def _metric(name: str, declared: Mapping[str, Any], rows: list[dict[str, Any]]) 
         bool(declared.get("proportion")),
         bool(declared.get("signed")),
         declared.get("predicts"),
-        (lambda point: axes or numbered(point)) if is_binned else None,
+        bins if is_binned else None,
     )
+
+
+def _axis(table: Mapping[str, Any]) -> Bins:
+    low, high = float(table["low"]), float(table["high"])
+    return Bins(printable(table["label"]), low, high, int(table["count"]))
 
 
 def _simplex(

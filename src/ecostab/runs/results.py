@@ -55,7 +55,7 @@ def result_lines(run: Run) -> Iterator[str]:
     yield f"computed_for = '{definition}'"
     yield f"checksum = {zlib.crc32(definition.encode())}"
     if spec.model.name not in (*BUILT_IN, OWN):  # A colleague may lack the plugin.
-        declared = {name: metric_table(spec, name) for name in spec.metrics}
+        declared = {name: metric_table(spec, name, sorted(run.summaries)) for name in spec.metrics}
         yield from ["", "[results.metrics]", *toml.lines(declared)]
     for sample in run.samples:
         yield from ["", "[[results.samples]]", *toml.lines(sample.as_table())]
