@@ -11,6 +11,7 @@ import numpy as np
 from ecostab.base.errors import InputError, unknown
 from ecostab.base.text import counted, printable
 from ecostab.base.version import __version__
+from ecostab.models.typed.declaration import UNUSED
 from ecostab.runs.estimates import Estimate
 from ecostab.runs.missing import MissingModel, not_installed
 from ecostab.runs.sample import Sample
@@ -168,6 +169,8 @@ class Run:
     def warnings(self) -> list[str]:
         """What a reader of the numbers must know: stale results, another revision, failures."""
         found = self.mismatches()
+        if unused := [p.name for p in self.spec.model.parameters if p.help == UNUSED]:
+            found.append(f"The equations do not use {', '.join(unused)}.")
         failures: dict[str, dict[int, int]] = {}
         for point, summary in sorted(self.summaries.items()):
             for reason, count in summary.failures.items():

@@ -14,7 +14,13 @@ from ecostab.base.text import printable, quoted
 from ecostab.contract.declaration import Bins, Model, Point
 from ecostab.models import get_model
 from ecostab.models.typed import OWN, TextError, TypedModel
-from ecostab.models.typed.declaration import check_names, declare, typed_parameter, with_simulation
+from ecostab.models.typed.declaration import (
+    check_columns,
+    check_names,
+    declare,
+    typed_parameter,
+    with_simulation,
+)
 from ecostab.models.typed.program import SIMULATION, Program
 from ecostab.models.typed.source import PARTS, Source
 from ecostab.runs.threshold import Threshold
@@ -111,6 +117,12 @@ class Spec:
     def written(self, name: str) -> str:
         """A parameter's values as they are typed."""
         return printable(format_values(self.values[name]))
+
+    def readings(self) -> list[str]:
+        """Sentences on each file that the run embeds, and how it was read."""
+        data = [self.values[p.name][0] for p in self.model.parameters if p.load]
+        data += self._source.data.values() if self._source else []
+        return [line for each in data for line in each.describe().splitlines()]
 
     def as_table(self) -> dict[str, Any]:
         """As TOML values, which `make_spec(**table)` reads back."""
@@ -290,7 +302,8 @@ def make_spec(
         )
     _check_together(spec)
     _check_sweep(spec)
-    _check_columns(spec)
+    if declaration.name == OWN:
+        check_columns(spec.metrics, spec.swept)
     _check_points(spec)
     return spec
 
@@ -361,20 +374,6 @@ def _check_sweep(spec: Spec) -> None:
                 repeated = ",".join(map(format_value, values))
                 raise InputError(f"{','.join(names)}: {repeated} is listed twice", axis)
             seen.add(values)
-
-
-def _check_columns(spec: Spec) -> None:
-    """The names in a typed model are the user's, so two might head one column of the results."""
-    suffixes = ("", "_se", "_n", "_low", "_high", "_diff", "_diff_se")
-    seen = {"replicates", "replicate", "failed", "failure"}
-    for name in [*(metric + end for metric in spec.metrics for end in suffixes), *spec.swept]:
-        if name in seen:
-            raise InputError(
-                f"two columns of the results would be named {quoted(name)}: "
-                "rename the parameter or the metric",
-                name if name in spec.values else "metrics",
-            )
-        seen.add(name)
 
 
 def _check_points(spec: Spec) -> None:

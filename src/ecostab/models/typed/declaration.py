@@ -2,7 +2,7 @@
 
 import difflib
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -21,6 +21,8 @@ from ecostab.numerics.graph import evaluate, variables_of
 
 OWN = "typed"
 """The name of every model whose equations are the user's."""
+
+UNUSED = "Not used by the equations"
 
 _SETTINGS = ("replicates", "seed", "metrics", "together", "model", "parameters")
 
@@ -47,7 +49,7 @@ def typed_parameter(program: Program, name: str, default: float = 1) -> Paramete
         meaning, default = "A parameter of the equations", float(default)
         low, high = about.get("min"), about.get("max")
     if name not in program.parameters:
-        meaning = "Not used by the equations"
+        meaning = UNUSED
     meaning = printable(" ".join(about.get("help", meaning).split()))
     return Parameter(name, "", default, meaning, low, high, step=about.get("step"), basic=True)
 
@@ -67,6 +69,20 @@ def check_names(program: Program, given: list[str]) -> None:
     for name in program.source.about:
         if name not in given:
             raise unknown("parameter in [about]", name, given)
+
+
+def check_columns(metrics: Sequence[str], swept: Sequence[str]) -> None:
+    """Refuse the user's names where two would head one column of the results."""
+    suffixes = ("", "_se", "_n", "_low", "_high", "_diff", "_diff_se")
+    seen = {"replicates", "replicate", "failed", "failure"}
+    for name in [*(metric + suffix for metric in metrics for suffix in suffixes), *swept]:
+        if name in seen:
+            raise InputError(
+                f"two columns of the results would be named {quoted(name)}: "
+                "rename the parameter or the metric",
+                name if name in swept else "metrics",
+            )
+        seen.add(name)
 
 
 def declare(
@@ -97,7 +113,7 @@ def declare(
         "default_metrics": tuple(dict.fromkeys([*program.observed, *usual, "p_unbounded"])),
         "kernels": functools.partial(TypedKernels, at),
         "seconds": lambda point, metrics: 1e-6 + 3e-8 * _outline(at(point), point).drawn,
-        "memory": lambda point: 5e7 + 64.0 * _outline(at(point), point).entries,
+        "memory": lambda point: 5e7 + 32.0 * _outline(at(point), point).entries,
         "check": lambda point: _check(at(point), point),
         "exact": lambda point: not at(point).is_random and point["env_sd"] == 0,
         "replicates": 1000 if program.is_random else 100,

@@ -23,6 +23,7 @@ from ecostab.models.typed.syntax import (
 MOST_OPERATIONS = 2000
 
 KNOWN = {"t": "time", "pi": "π"}
+_SUMMARIES = ("sd", "cv")
 SIMULATION = ("steps", "burn_in", "env_sd", "env_rho", "env_kappa")
 """The parameters that every model has, which equations may use too."""
 
@@ -43,6 +44,13 @@ class Program:
             {name: parse_expression(text) for name, text in source.texts(part).items()}
             for part in ("start", "observe")
         )
+        self.summaries = {
+            name: term.word
+            for name, term in self.observed.items()
+            if term.kind == "call" and term.word in _SUMMARIES and len(term.operands) == 1
+        }
+        """The observed numbers of which the metric is the `sd` or the `cv` in time."""
+        self.observed |= {name: self.observed[name].operands[0] for name in self.summaries}
         self._check_variables()
         self._check_calls()
         self.order = self._ordered()
@@ -187,6 +195,8 @@ def arguments_of(call: Term) -> list[str]:
 
 def check_call(call: Term, known: Collection[str]) -> None:
     """Refuse an unknown function, or the wrong number of arguments."""
+    if call.word in _SUMMARIES:
+        raise call.error(f"{call.word}(x) is over time, so it must enclose a whole [observe] entry")
     if call.word not in known:
         raise call.error(
             f"unknown function {quoted(call.word)} (a product needs its *); "

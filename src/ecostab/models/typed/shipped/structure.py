@@ -20,7 +20,7 @@ class Word(str):
         return str(self)
 
     def describe(self) -> str:
-        return f"A {self} network, drawn for each replicate."
+        return "Each replicate draws a network of its own."
 
 
 def structure_parameter(name: str, networks: Mapping[str, str]) -> Parameter:
