@@ -4,6 +4,7 @@ import functools
 import importlib
 from typing import TYPE_CHECKING
 
+from ecostab.analysis.registry import with_shared_science
 from ecostab.base.errors import InputError, unknown
 from ecostab.base.text import printable
 from ecostab.contract.declaration import Model
@@ -18,6 +19,7 @@ TYPED = (
     "consumer-resource",
     "rosenzweig-macarthur",
     "hastings-powell",
+    "trophic-biomass",
 )
 """The models that ship as typed equations."""
 
@@ -30,6 +32,7 @@ BUILT_IN = (
     "metacommunity",
     "assembly",
     "community",
+    *TYPED,
 )
 
 
@@ -46,7 +49,8 @@ def get_model(name: str) -> Model:
 
         return shipped_model(name)
     if name in BUILT_IN:
-        return importlib.import_module(f"{__name__}.{name.replace('-', '_')}").MODEL
+        package = importlib.import_module(f"{__name__}.{name.replace('-', '_')}")
+        return with_shared_science(package.MODEL)
     if name not in _plugins():
         raise unknown("model", name, model_names())
     try:
@@ -55,7 +59,7 @@ def get_model(name: str) -> Model:
         raise InputError(printable(f"the model '{name}' does not load: {error!r}")) from error
     if not isinstance(model, Model) or model.name != name:
         raise InputError(f"the entry point '{name}' must be an ecostab.Model of that name")
-    return model
+    return with_shared_science(model)
 
 
 @functools.cache

@@ -71,6 +71,7 @@ class Build:
             {name: self._rule(name) for name in program.rules},
             program.source.abiotic,
             {name: self._observed(name) for name in program.observed},
+            summaries=program.summaries,
         )
 
     @property

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ecostab.analysis.registry import with_shared_science
 from ecostab.base.errors import InputError, unknown
 from ecostab.base.text import number, printable, quoted
 from ecostab.contract.declaration import Metric, Model, Parameter, Point
@@ -96,10 +97,7 @@ def declare(
     `program_at` gives the variant that is simulated at a point, and `declared` any other fields.
     """
     at = program_at or (lambda point: program)
-    observed = tuple(
-        Metric(name, "mean", name, f"The time mean of {_one_line(text.content)}", shared=True)
-        for name, text in program.source.texts("observe").items()
-    )
+    observed = tuple(_observed_metric(program, name) for name in program.observed)
     usual = ("biomass", "cv", "richness", "persistence")
     if program.is_random:
         usual = ("persistence", "richness", "biomass", "cv")
@@ -116,6 +114,7 @@ def declare(
         "memory": lambda point: 5e7 + 32.0 * _outline(at(point), point).entries,
         "check": lambda point: _check(at(point), point),
         "exact": lambda point: not at(point).is_random and point["env_sd"] == 0,
+        "populations": lambda point: _outline(at(point), point).populations,
         "replicates": 1000 if program.is_random else 100,
         "source_at": lambda point: program.source,
     }
@@ -124,17 +123,18 @@ def declare(
 
 def with_simulation(model: TypedModel, defaults: Mapping[str, Any]) -> TypedModel:
     """The model with the shared parameters and metrics, and these defaults for the former."""
-    shared = zip(SIMULATION, (200, 50, 0.0, 0.0, 0.0), strict=True)
-    added = tuple(Parameter(name, "", default, "Of the simulation") for name, default in shared)
-    own = {metric.name for metric in model.metrics}
-    metrics = tuple(Metric(n, "mean", n, n) for n in model.default_metrics if n not in own)
-    whole = replace(model, parameters=model.parameters + added, metrics=model.metrics + metrics)
+    whole = with_shared_science(model, env_sd=0.0)
     parameters = (replace(p, default=defaults.get(p.name, p.default)) for p in whole.parameters)
     return replace(whole, parameters=tuple(parameters))
 
 
-def _one_line(expression: str) -> str:
-    return printable(" ".join(line.partition("#")[0].strip() for line in expression.splitlines()))
+def _observed_metric(program: Program, name: str) -> Metric:
+    lines = program.source.texts("observe")[name].content.splitlines()
+    written = printable(" ".join(line.partition("#")[0].strip() for line in lines).strip())
+    meaning = (
+        f"{written}, over time" if name in program.summaries else f"The time mean of {written}"
+    )
+    return Metric(name, "mean", name, meaning, shared=True)
 
 
 class _Outline(NamedTuple):
@@ -145,6 +145,7 @@ class _Outline(NamedTuple):
     involved: list[str]
     drawn: int
     entries: int
+    populations: int
 
 
 def _outline(program: Program, point: Point) -> _Outline:
@@ -161,7 +162,9 @@ def _outline_of(program: Program, sizes: tuple[float, ...]) -> _Outline:
     ]
     involved = variables_of([node for condition in conditions for node in condition.values])
     drawn = sum(each.node.size for each in build.inputs)
-    return _Outline(conditions, list(involved), drawn, build.entries)
+    return _Outline(
+        conditions, list(involved), drawn, build.entries, int(build.system.is_living.sum())
+    )
 
 
 def _check(program: Program, point: Point) -> None:

@@ -12,6 +12,7 @@ from ecostab.models.typed.declaration import TypedModel, declare, with_simulatio
 from ecostab.models.typed.kernels import TypedKernels
 from ecostab.models.typed.program import SIMULATION, Program
 from ecostab.models.typed.shipped import cavity
+from ecostab.models.typed.shipped.levels import MOST_LEADING, LevelKernels
 from ecostab.models.typed.shipped.structure import structure_parameter, with_network
 from ecostab.models.typed.source import Source
 
@@ -120,6 +121,28 @@ _MODELS = {
             "default_metrics": ("lyapunov", "cv", "biomass", "richness"),
             "suggested": {"b1": "2:3.2:0.05"},
         }
+    ),
+    "trophic-biomass": _Shipped(
+        {
+            "question": "Does diversity unsettle the basal level while it steadies consumers?",
+            "citation": "Our extension of Fowler et al. 2012",
+            "metrics": (
+                *(
+                    Metric(
+                        f"{level}_inv_cv", "median", f"{level.capitalize()} stability 1/CV",
+                        f"The mean of {level} biomass over its sd, in the communities kept",
+                    )
+                    for level in ("basal", "consumer")
+                ),
+                Metric(
+                    "p_kept", "share", "Kept",
+                    f"Share of communities with a leading modulus below {MOST_LEADING}",
+                ),
+            ),
+            "default_metrics": ("basal_inv_cv", "consumer_inv_cv", "p_kept"),
+            "suggested": {"species": "2:12:2"},
+        },
+        LevelKernels,
     ),
 }  # fmt: skip
 
