@@ -1,5 +1,6 @@
 """Numbers and names as people write them."""
 
+import contextlib
 import math
 import re
 import shlex
@@ -36,6 +37,11 @@ def tidy(cell: str) -> str:
     return cell.strip().strip(_EDGES)
 
 
+def tidy_all(cells: Collection[str]) -> list[str]:
+    text = "".join(cells)
+    return list(map(tidy if "\u200b" in text or "\ufeff" in text else str.strip, cells))
+
+
 def is_missing(cell: str) -> bool:
     return cell.lower().translate(_SIGNS) in _MISSING
 
@@ -62,6 +68,16 @@ def to_number(cell: str, mark: DecimalMark) -> float | None:
     else:
         value = _spelled(cell, mark)
     return value if value is not None and math.isfinite(value) else None
+
+
+def to_numbers(cells: list[str], mark: DecimalMark) -> list[float]:
+    """`to_number` for many cells at once, with NaN or an infinity where it has none."""
+    text = "\n".join(cells)
+    if mark != "either" and not text.translate(dict.fromkeys(map(ord, f"0123456789+-eE\n{mark}"))):
+        with contextlib.suppress(ValueError):
+            if len(numbers := list(map(float, text.replace(",", ".").split("\n")))) == len(cells):
+                return numbers
+    return [math.nan if (value := to_number(cell, mark)) is None else value for cell in cells]
 
 
 def _spelled(cell: str, mark: DecimalMark) -> float | None:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -34,7 +34,8 @@ class Column:
         used = np.flatnonzero(np.bincount(codes.ravel(), minlength=len(texts)))
         index: dict[str, int] = {}
         places = np.zeros(len(texts), np.int32)
-        places[used] = [index.setdefault(as_name(texts[c]), len(index)) for c in used.tolist()]
+        name = cache(as_name)
+        places[used] = [index.setdefault(name(texts[c]), len(index)) for c in used.tolist()]
         return cls(heading, list(index), places[codes])
 
     def among(self, labels: Collection[str]) -> np.ndarray:
@@ -154,10 +155,11 @@ def find_table(grid: Grid, known: Collection[str]) -> Table:
 
     body = grid.only(grid.lines > header.line)
     # Files that were joined repeat the header.
-    again = (
-        body.cells([header.width - 1])[:, 0] == _code(grid, header[header.width - 1])
-    ).nonzero()
-    if repeats := [index for index in again[0][:5000] if body.row(index).cells == header.cells]:
+    start = next(column for column, cell in enumerate(header) if cell)
+    firsts = body.cells([start])[:, 0]
+    same = [c for c in np.flatnonzero(np.bincount(firsts)).tolist() if grid.texts[c] == header[start]]
+    again = np.flatnonzero(np.isin(firsts, same))[:5000]
+    if repeats := [index for index in again if body.row(index).cells == header.cells]:
         body = body.only(np.delete(np.arange(len(body)), repeats))
     notes = []
     while len(body) > 1 and _is_units(body.row(0), body.top(4)[-1]):
@@ -174,10 +176,6 @@ def find_table(grid: Grid, known: Collection[str]) -> Table:
 def is_quantity(cell: str) -> bool:
     """Whether a cell is a number or a date."""
     return is_number(cell) or bool(_DATE.fullmatch(cell))
-
-
-def _code(grid: Grid, text: str) -> int:
-    return grid.texts.index(text) if text in grid.texts else -1
 
 
 def _is_data(rows: list[Row]) -> bool:

@@ -26,7 +26,9 @@ from ecostab.tables.cells import (
     pasted,
     split_names,
     tidy,
+    tidy_all,
     to_number,
+    to_numbers,
 )
 from ecostab.tables.options import FILE_OPTIONS
 from ecostab.tables.text import COMMENT, MOST_COLUMNS, SPACES, Batch, read_text
@@ -34,7 +36,6 @@ from ecostab.tables.text import COMMENT, MOST_COLUMNS, SPACES, Batch, read_text
 MOST_BYTES = 100_000_000
 TOP_ROWS = 1200
 
-_TOP_CELLS = 1_500_000
 _NINES = re.compile(r"(-99+|999+)(\.9+)?")
 
 
@@ -94,12 +95,12 @@ class FileOptions:
 class Grid:
     """The rows of a file that are neither blank nor comments.
 
-    Each distinct text is kept once and cells are indices of it, so a million rows stay small.
+    Cells are indices of texts, which nearby rows share, so that a million rows stay small.
     """
 
     name: str
     texts: list[str]
-    """The first is empty."""
+    """The first is that of every empty cell."""
     codes: np.ndarray
     """The index in `texts` of every cell in the file, row after row."""
     starts: np.ndarray
@@ -162,7 +163,7 @@ class Grid:
                 raise self.error(f"--exclude: there is no column {quoted(name)}")
             header, place, column = found
             cells = self.starts[(self.lines > header.line) & (self.lengths > column)] + column
-            if name in excluded or len(set(self.codes[cells].tolist())) == 1:
+            if name in excluded or len({self.texts[c] for c in set(codes[cells].tolist())}) == 1:
                 codes[cells] = codes[self.starts[self.lines == header.line] + place] = 0
         notes = [f"Left out {', '.join(map(quoted, excluded))}."] if excluded else []
         return replace(self, codes=codes, notes=(*self.notes, *notes))
@@ -175,14 +176,15 @@ class Grid:
                 continue
             header, _, column = found
             codes, below = grid.cells([column])[:, 0], grid.lines > header.line
-            held = {as_name(self.texts[code]): code for code in np.unique(codes[below]).tolist()}
-            kept: list[int] = []
-            values = split_names(written, held)
+            held = {code: as_name(self.texts[code]) for code in np.unique(codes[below]).tolist()}
+            names = list(dict.fromkeys(held.values()))
+            kept: set[str] = set()
+            values = split_names(written, names)
             for value in values:
-                if not (same := [held[text] for text in held if self._same(text, value)]):
-                    raise self.error(f"--where {name}: {unknown('value', value, [*held][:30])}")
-                kept += same
-            chosen = below & np.isin(codes, kept)
+                if not (same := {text for text in names if self._same(text, value)}):
+                    raise self.error(f"--where {name}: {unknown('value', value, names[:30])}")
+                kept |= same
+            chosen = below & np.isin(codes, [code for code in held if held[code] in kept])
             note = f"Kept {counted(chosen.sum(), 'row')} where {name} = {', '.join(values)}."
             grid = replace(
                 grid.only(chosen | ~below),
@@ -231,8 +233,10 @@ class Grid:
         """The numbers in many cells, with NaN where `value` has none."""
         used = np.flatnonzero(np.bincount(codes.ravel(), minlength=len(self.texts)))
         numbers = np.full(len(self.texts), np.nan)
-        found = (self.value(self.texts[code]) for code in used.tolist())
-        numbers[used] = np.fromiter((np.nan if v is None else v for v in found), float)
+        for start in range(0, len(used), 1000):
+            some = used[start : start + 1000]
+            numbers[some] = to_numbers([self.texts[code] for code in some.tolist()], self.mark)
+        numbers[np.isin(numbers, list(self._gap_values - {None})) | np.isinf(numbers)] = np.nan
         return numbers[codes]
 
     def is_gap(self, cell: str) -> bool:
@@ -261,10 +265,10 @@ class Grid:
 
     def refuse_gap_codes(self, values: np.ndarray) -> None:
         """Raise `InputError` if a run of nines, such as −99, dwarfs all the other values."""
-        distinct = np.unique(values[np.isfinite(values)])
+        distinct = np.unique(values[np.abs(values) >= 99])
         ends = np.unique([*distinct[:3], *distinct[-3:]])
         nines = [value for value in ends if _NINES.fullmatch(f"{value:.15g}")]
-        others = np.abs(distinct[~np.isin(distinct, nines)]).max(initial=0)
+        others = np.nanmax(np.abs(values[~np.isin(values, nines)]), initial=0) if nines else 0
         codes = [f"{v:.15g}" for v in nines if abs(v) > (3 if v < 0 else 10) * others > 0]
         if codes and "none" not in self.gap_codes:
             raise self.error(
@@ -279,8 +283,11 @@ def check_conditions(options: FileOptions, used: Iterable[str], file: str) -> No
         raise InputError(f"{file}: --where: there is no column {quoted(min(unused))}")
 
 
-def read_grid(path: str | Path, options: FileOptions, top_only: bool = False) -> Grid:
-    """Read text, a workbook or a file of arrays. The caller applies `where`."""
+def read_grid(path: str | Path, options: FileOptions, most_rows: int | None = None) -> Grid:
+    """Read text, a workbook or a file of arrays. The caller applies `where`.
+
+    Reading stops soon after `most_rows`, or after as many cells as they could fairly have.
+    """
     contents = _contents(path)
     name = printable(Path(path).name)
     sheet, variable = (None if o is None else str(o) for o in (options.sheet, options.object))
@@ -290,7 +297,7 @@ def read_grid(path: str | Path, options: FileOptions, top_only: bool = False) ->
         else:
             notes, (delimiter, batches) = (), read_text(contents)
         del contents
-        grid = _collect(name, batches, top_only)
+        grid = _collect(name, batches, most_rows)
     except InputError as error:
         raise InputError(f"{name}: {error}") from error.__cause__
     grid = _without_comments(replace(grid, delimiter=delimiter, notes=notes))
@@ -299,8 +306,9 @@ def read_grid(path: str | Path, options: FileOptions, top_only: bool = False) ->
     codes = split_names(options.na)
     if words := {code.casefold() for code in codes if not is_number(code)} - {"none"}:
         grid = replace(grid, texts=["NA" if t.casefold() in words else t for t in grid.texts])
-    marked = [text for mark in ",." for text in [t for t in grid.texts if mark in t][:20_000]]
-    mark = decimal_mark(marked, semicolons=delimiter == ";")
+    commas = [text for text in grid.texts if "," in text][:20_000]
+    points = itertools.islice((text for text in grid.texts if "." in text), 20_000)
+    mark = decimal_mark([*commas, *points], semicolons=delimiter == ";") if commas else "."
     return replace(grid, mark=mark, gap_codes=tuple(codes))
 
 
@@ -319,25 +327,25 @@ def _contents(path: str | Path) -> bytes:
     return contents
 
 
-def _collect(name: str, batches: Iterator[Batch], top_only: bool) -> Grid:
-    index: dict[str, int] = defaultdict(itertools.count(1).__next__, {"": 0})
+def _collect(name: str, batches: Iterator[Batch], most_rows: int | None) -> Grid:
+    texts, whole = [""], True
     codes, lengths, lines = ([np.zeros(0, np.int32)] for _ in range(3))
-    whole = True
     for batch in batches:
-        if top_only and (sum(map(len, lines)) > TOP_ROWS or sum(map(len, codes)) > _TOP_CELLS):
+        rows, size = sum(map(len, lines)), sum(map(len, codes))
+        if most_rows and (rows > most_rows or size > 600_000 + 20 * most_rows):
             whole = False
             break
         if (widest := max(batch.lengths, default=0)) > MOST_COLUMNS:
             raise InputError(f"a row has {widest:,} cells, and the limit is {MOST_COLUMNS:,}")
-        codes.append(np.fromiter(map(index.__getitem__, batch.cells), np.int32))
+        index: dict[str, int] = defaultdict(itertools.count().__next__)
+        own = np.fromiter(map(index.__getitem__, batch.cells), np.int32, sum(batch.lengths))
+        distinct = tidy_all(index)
+        places = np.arange(len(texts), len(texts) + len(distinct), dtype=np.int32)
+        codes.append(np.where(np.fromiter(map(len, distinct), bool), places, 0)[own])
         lengths.append(np.array(batch.lengths, np.int32))
         lines.append(np.fromiter(batch.lines, np.int32))
+        texts += distinct
     cells, sizes = np.concatenate(codes), np.concatenate(lengths)
-    texts = list(map(tidy, index))
-    if texts != list(index):
-        index = defaultdict(itertools.count().__next__)
-        cells = np.fromiter(map(index.__getitem__, texts), np.int32)[cells]
-        texts = list(index)
     grid = Grid(name, texts, cells, np.cumsum(sizes) - sizes, sizes, np.concatenate(lines))
     grid = grid.only(sizes > 0)
     filled = np.maximum.reduceat(cells, grid.starts) > 0
@@ -346,10 +354,12 @@ def _collect(name: str, batches: Iterator[Batch], top_only: bool) -> Grid:
 
 def _without_comments(grid: Grid) -> Grid:
     firsts = grid.cells([0])[:, 0]
-    codes = [c for c in np.unique(firsts).tolist() if COMMENT.match(grid.texts[c] + " ")]
+    used = np.flatnonzero(np.bincount(firsts)).tolist()
+    codes = [c for c in used if grid.texts[c][:1] in "#%/" and COMMENT.match(grid.texts[c] + " ")]
     comments = np.isin(firsts, codes)
-    if "#" in grid.texts and grid.delimiter != SPACES:  # It may head a column of row numbers.
-        comments &= (firsts != grid.texts.index("#")) | (grid.cells([1])[:, 0] == 0)
+    if comments.any() and grid.delimiter != SPACES:  # A lone # may head a column of row numbers.
+        lone = np.isin(firsts, [code for code in codes if grid.texts[code] == "#"])
+        comments &= ~lone | (grid.cells([1])[:, 0] == 0)
     if comments.all() or not comments[0]:
         return grid.only(~comments)
     last = grid.row(int(np.argmin(comments)) - 1)

@@ -22,7 +22,7 @@ from ecostab.tables.cells import (
     pasted,
     to_number,
 )
-from ecostab.tables.grid import Cell, FileOptions, Grid, Row, read_grid
+from ecostab.tables.grid import TOP_ROWS, Cell, FileOptions, Grid, Row, read_grid
 from ecostab.tables.options import ARRAY_OPTIONS, check_options
 from ecostab.tables.pairs import find_pairs, pair_cells
 
@@ -80,20 +80,22 @@ def read_matrix(path: str | Path, expected: Collection[str] = (), **options: Any
 def matrix_block(path: str | Path, options: dict[str, Any]) -> Block:
     """The block of numbers. A file too long or wide for a matrix is refused from its top."""
     file = FileOptions.among(options)
-    grid = read_grid(path, file, top_only=True)
+    grid = read_grid(path, file, most_rows=TOP_ROWS)
     limit = f"and the limit is {MOST_SPECIES} species"
     if grid.lengths.max() > 2 * MOST_SPECIES:
         raise grid.error(f"a row has {grid.lengths.max():,} cells, {limit}")
-    if len(grid) > 2 * MOST_SPECIES:
-        top = find_block(grid.only(slice(2 * MOST_SPECIES)))
+    if len(grid) > MOST_SPECIES + 100:
+        top = find_block(grid.only(slice(2 * MOST_SPECIES if grid.lengths.max() < 50 else 100)))
         is_stacked = file.conditions() and len(top.columns) > 2
         if not is_stacked and not find_pairs(top, options.get("columns")):
             count = f"{len(grid):,}" if grid.whole else f"over {len(grid):,}"
             advice = top.advice_on_repeats([c for c in top.columns if top.holds_text(c)][:1])
             raise grid.error(f"it has {count} rows and is no list of pairs, {limit}{advice}")
-    grid = (grid if grid.whole else read_grid(path, file)).where(file)
-    if len(grid) > MOST_SPECIES * (MOST_SPECIES + 10):
-        raise grid.error(f"it has {len(grid):,} rows, {limit}; --where can choose some")
+    most = MOST_SPECIES * (MOST_SPECIES + 10)
+    if not grid.whole:
+        grid = read_grid(path, file, most_rows=10 * most if file.conditions() else most)
+    if not grid.whole or len(grid := grid.where(file)) > most:
+        raise grid.error(f"it has over {most:,} rows, {limit}; --where can choose some")
     return find_block(grid.without(options.get("exclude")))
 
 

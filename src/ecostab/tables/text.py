@@ -5,7 +5,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice, repeat
+from itertools import islice, repeat
 from typing import NamedTuple
 
 from ecostab.base.errors import InputError
@@ -30,12 +30,16 @@ class Batch(NamedTuple):
 
     lines: Sequence[int]
     lengths: list[int]
-    cells: Iterable[str]
+    cells: list[str]
     """Those of all the rows, one after another."""
 
     @classmethod
-    def of(cls, lines: Sequence[int], rows: list[list[str]]) -> "Batch":
-        return cls(lines, list(map(len, rows)), chain.from_iterable(rows))
+    def of(cls, lines: Sequence[int], rows: Iterable[list[str]]) -> "Batch":
+        batch = cls(lines, [], [])
+        for row in rows:
+            batch.lengths.append(len(row))
+            batch.cells.extend(row)
+        return batch
 
 
 def read_text(contents: bytes) -> tuple[str, Iterator[Batch]]:
@@ -79,7 +83,7 @@ def _batches(text: str, delimiter: str) -> Iterator[Batch]:
             if text.count('"', start, end) % 2:
                 end = text.find("\n", end + 1) % (len(text) + 1)
         if end - start > 50 * MOST_COLUMNS:
-            raise InputError(f"a line has {end - start - _BATCH:,} characters or more, too many")
+            raise InputError(f"a line has over {49 * MOST_COLUMNS:,} characters, too many for a row")
         piece = text[start:end]
         if not piece.isspace():
             yield _plain_batch(piece, line, delimiter) or _careful_batch(piece, line, delimiter)
@@ -94,14 +98,14 @@ def _plain_batch(piece: str, first: int, delimiter: str) -> Batch | None:
     lines = piece.split("\n")
     numbers = range(first, first + len(lines))
     if '"' not in piece and delimiter != SPACES:
-        lengths = [count + 1 for count in map(str.count, lines, repeat(delimiter))]
+        lengths = [line.count(delimiter) + 1 for line in lines]
         return Batch(numbers, lengths, piece.replace("\n", delimiter).split(delimiter))
     stripped = map(str.strip, lines, repeat(" "))
     try:
-        rows = list(csv.reader(stripped, delimiter=delimiter, skipinitialspace=True))
+        batch = Batch.of(numbers, csv.reader(stripped, delimiter=delimiter, skipinitialspace=True))
     except csv.Error:
         return None
-    return Batch.of(numbers, rows) if len(rows) == len(lines) else None
+    return batch if len(batch.lengths) == len(lines) else None
 
 
 def _careful_batch(piece: str, first: int, delimiter: str) -> Batch:

@@ -89,9 +89,9 @@ def web_roles(path: str | Path, **options: Any) -> tuple[Table, dict[int, str]]:
     """The table, and each column's role: resource, consumer and weight, or names and link."""
     check_options(options, WEB_OPTIONS)
     file = FileOptions.among(options)
-    grid = read_grid(path, file).where(file)
+    grid = read_grid(path, file, most_rows=1_000_000 if file.conditions() else 200_000).where(file)
     check_conditions(file, grid.filtered, grid.name)
-    if len(grid) > 200_000 or grid.lengths.max() > 2 * MOST_NODES:
+    if not grid.whole or len(grid) > 200_000 or grid.lengths.max() > 2 * MOST_NODES:
         raise grid.error(f"it is too large for a web of up to {MOST_NODES:,} nodes")
     table = find_table(grid, ())
     roles = dict.fromkeys(range(len(table.headings)), "not used")
