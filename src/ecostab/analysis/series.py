@@ -10,7 +10,7 @@ import numpy as np
 
 from ecostab.analysis.inspection import json_ready
 from ecostab.base.errors import InputError
-from ecostab.base.text import number
+from ecostab.base.text import counted, number
 from ecostab.plots.description import Axis, Chart, Plot, Series
 from ecostab.tables.abundances import Abundances, read_abundances
 
@@ -92,6 +92,14 @@ class SeriesAnalysis:
         header = ["group", "times", *self.metrics, "note"]
         width = len(header) - (not any(group.note for group in self.groups))
         return header[:width], [row[:width] for row in rows]
+
+    def summary(self) -> list[str]:
+        """The main results, as means over the groups."""
+        means = self.means()
+        found = ", ".join(
+            f"{name} {number(means[name])}" for name in ("stability", "synchrony", "richness")
+        )
+        return [f"{counted(len(self.groups), 'group')}, with mean {found}."]
 
     def plots(self) -> dict[str, Plot]:
         """Biomass and richness over time, and for several groups stability against richness."""

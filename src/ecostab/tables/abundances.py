@@ -165,8 +165,7 @@ def _entries(roles: Roles, kept: np.ndarray, exclude: object, notes: list[str]) 
             row = grid.row(np.argwhere(lacking)[0, 0])
             advice = "fill it in, or leave such rows out with --where"
             raise grid.error(f"{quoted(column.heading)} has no value here; {advice}", row, index)
-    names = split_names(exclude, [*table.headings, *species.labels])
-    names = [name for name in names if match_names([name], table.headings) == [None]]
+    names = table.excluded([exclude] if exclude in species.labels else exclude)[1]
     for name, found in zip(names, match_names(names, species.labels), strict=True):
         if found is None:
             known = [*filter(None, table.headings), *species.labels]

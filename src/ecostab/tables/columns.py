@@ -11,7 +11,16 @@ import numpy as np
 
 from ecostab.base.errors import InputError
 from ecostab.base.text import quoted
-from ecostab.tables.cells import as_name, heading_key, is_missing, is_number, is_text, is_whole
+from ecostab.tables.cells import (
+    as_name,
+    heading_key,
+    is_missing,
+    is_number,
+    is_text,
+    is_whole,
+    match_names,
+    split_names,
+)
 from ecostab.tables.grid import TOP_ROWS, Grid, Row
 
 _DATE = re.compile(r"[0-9]{1,4}[-./ ]\w{1,9}[-./ ][0-9]{1,4}\b.*|[0-9]{4}-[0-9]{2}")
@@ -105,6 +114,13 @@ class Table:
         """What an option calls a column."""
         return self.headings[column] or str(column + 1)
 
+    def excluded(self, written: object) -> tuple[list[int], list[str]]:
+        """The columns that `exclude` names, and its other names, which may be those of rows."""
+        own = [self.name(column) for column in range(len(self.headings))]
+        names = split_names(written, own)
+        found = dict(zip(names, match_names(names, own), strict=True))
+        return [c for c in found.values() if c is not None], [n for n in found if found[n] is None]
+
     def listed(self, columns: Sequence[int]) -> str:
         names = [
             quoted(self.headings[c], 30) if self.headings[c] else f"column {c + 1}" for c in columns
@@ -157,7 +173,9 @@ def find_table(grid: Grid, known: Collection[str]) -> Table:
     # Files that were joined repeat the header.
     start = next(column for column, cell in enumerate(header) if cell)
     firsts = body.cells([start])[:, 0]
-    same = [c for c in np.flatnonzero(np.bincount(firsts)).tolist() if grid.texts[c] == header[start]]
+    same = [
+        c for c in np.flatnonzero(np.bincount(firsts)).tolist() if grid.texts[c] == header[start]
+    ]
     again = np.flatnonzero(np.isin(firsts, same))[:5000]
     if repeats := [index for index in again if body.row(index).cells == header.cells]:
         body = body.only(np.delete(np.arange(len(body)), repeats))

@@ -12,9 +12,7 @@ from ecostab.tables.cells import (
     are_positions,
     heading_key,
     is_text,
-    match_names,
     pasted,
-    split_names,
     words,
 )
 from ecostab.tables.columns import Table, is_quantity
@@ -50,7 +48,9 @@ class Roles:
         """Every column's role, in a word."""
         wide = not self.species and not self.transposed
         named = {"species" if wide else "abundance": self.values, "time": self.time}
-        named |= {"group": self.group, "plot": self.plots, "species names": self.species}
+        named |= {"group": self.group, "plot": self.plots} | (
+            {} if wide else {"species": self.species}
+        )
         found = {column: role for role, columns in named.items() for column in columns}
         return {column: found.get(column, "not used") for column in range(len(self.keys))}
 
@@ -104,8 +104,7 @@ def _assign(roles: Roles, options: Mapping[str, Any], samples: Collection[str]) 
     def named(option: str, word: str) -> list[int]:
         return [] if keyword(option, word) else roles.named(option, options.get(option))
 
-    excluded = match_names(split_names(options.get("exclude"), table.headings), table.headings)
-    roles.excluded = roles.claim([column for column in excluded if column is not None])
+    roles.excluded = roles.claim(table.excluded(options.get("exclude"))[0])
     roles.time, chosen = named("time", "rows"), named("species", "all")
     roles.values, roles.group = named("abundance", "rows"), named("group", "none")
     if len(roles.values) > 1:

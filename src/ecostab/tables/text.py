@@ -83,7 +83,9 @@ def _batches(text: str, delimiter: str) -> Iterator[Batch]:
             if text.count('"', start, end) % 2:
                 end = text.find("\n", end + 1) % (len(text) + 1)
         if end - start > 50 * MOST_COLUMNS:
-            raise InputError(f"a line has over {49 * MOST_COLUMNS:,} characters, too many for a row")
+            raise InputError(
+                f"a line has over {49 * MOST_COLUMNS:,} characters, too many for a row"
+            )
         piece = text[start:end]
         if not piece.isspace():
             yield _plain_batch(piece, line, delimiter) or _careful_batch(piece, line, delimiter)

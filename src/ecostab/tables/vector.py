@@ -38,7 +38,9 @@ def vector_grid(written: str | Path, options: FileOptions) -> tuple[Grid, str | 
     if column and path.lower().endswith(_OBJECT_FILES) and options.object is None:
         variable, _, column = column.partition("$")
         options = replace(options, object=variable)
-    grid = read_grid(path, options, most_rows=200 * TOP_ROWS if options.conditions() else 20 * TOP_ROWS).where(options)
+    grid = read_grid(
+        path, options, most_rows=200 * TOP_ROWS if options.conditions() else 20 * TOP_ROWS
+    ).where(options)
     if not grid.whole or len(grid) > 20 * TOP_ROWS or grid.lengths.max() > 20 * TOP_ROWS:
         raise grid.error("it is too large to hold one value for each species")
     return _rejoin_decimal_commas(grid.without(None)), column or None

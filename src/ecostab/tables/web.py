@@ -95,7 +95,7 @@ def web_roles(path: str | Path, **options: Any) -> tuple[Table, dict[int, str]]:
         raise grid.error(f"it is too large for a web of up to {MOST_NODES:,} nodes")
     table = find_table(grid, ())
     roles = dict.fromkeys(range(len(table.headings)), "not used")
-    excluded = match_names(split_names(options.get("exclude"), table.headings), table.headings)
+    excluded = table.excluded(options.get("exclude"))[0]
     free = [c for c in roles if c not in excluded and c not in grid.filtered.values()]
     names = [c for c in free if _holds_names(table, c)]
     sides = [_side(table, free, _RESOURCE), _side(table, free, _CONSUMER)]
@@ -222,8 +222,8 @@ def _matrix(
     rows = [(row, "" if label is None else as_name(row[label])) for row in grid.rows]
     known = {name_key(name) for _, name in rows} & set(map(name_key, columns.values()))
     excluded = split_names(options.get("exclude"), [*table.headings, *(name for _, name in rows)])
-    for name in excluded:
-        if match_names([name], [*table.headings, *(name for _, name in rows)]) == [None]:
+    for name in table.excluded(excluded)[1]:
+        if match_names([name], [name for _, name in rows]) == [None]:
             raise grid.error(f"--exclude: there is no column or row {quoted(name)}")
 
     def is_node(name: str) -> bool:

@@ -1,6 +1,7 @@
-"""The user's own community, its subsets, and time series."""
+"""The user's own community, its subsets, time series and food webs."""
 
 import functools
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -8,9 +9,11 @@ from ecostab.base.text import number
 from ecostab.contract.declaration import Data
 from ecostab.models import get_model
 from ecostab.runs.spec import make_spec
+from ecostab.tables.options import SERIES_OPTIONS, WEB_OPTIONS, switch
 from ecostab.tui.actions import action
 from ecostab.tui.dialogs.chooser import Choice, Menu
-from ecostab.tui.dialogs.picker import FilePicker, Loader
+from ecostab.tui.dialogs.columns import Loader
+from ecostab.tui.dialogs.picker import FilePicker
 from ecostab.tui.panes.models import suggested_run
 from ecostab.tui.panes.parameters import ParametersPane, data_picker
 from ecostab.tui.screens.inspector import Inspector
@@ -20,13 +23,9 @@ from ecostab.tui.widgets.screen import BaseScreen
 if TYPE_CHECKING:
     from ecostab.models.community.subsets import Subset
 
-_SERIES_OPTIONS = {
-    "time": "The column of times.",
-    "species": "The column of species' names, or in wide form the columns to use, as in a,b,c.",
-    "abundance": "The column of abundances.",
-    "group": "The columns of plots or treatments, as in site,plot, or none.",
-    "missing": "0 takes a gap for an absence, and skip leaves out a time that has one.",
-    "sheet": "The sheet of an .xlsx file.",
+_SERIES_OPTIONS = SERIES_OPTIONS | {
+    "detrend": "true takes each species' linear trend out of the variances",
+    "shifts": "The number of cyclic shifts against which to test the variance ratio",
 }
 
 
@@ -88,14 +87,26 @@ class OwnData:
     @action("D", "Measure the stability of a time series of your own")
     def load_series(self) -> None:
         from ecostab.analysis.series import series  # The table readers are slow to import.
-        from ecostab.tui.screens.series import SeriesScreen
 
-        def read(source: str, options: dict[str, Any]) -> Any:
-            return Path(source).name, series(source, **options)
+        def read(source: str, detrend: str = "false", shifts: str = "0", **options: Any) -> Any:
+            count: Any = int(shifts) if shifts.isdecimal() and len(shifts) < 20 else shifts
+            return series(source, detrend=switch("detrend", detrend), shifts=count, **options)
+
+        self._pick("Abundances over time", read, _SERIES_OPTIONS)
+
+    @action("W", "Describe a food web of your own")
+    def load_web(self) -> None:
+        from ecostab.analysis.web import web
+
+        self._pick("A food web: a list of links, or a matrix", web, WEB_OPTIONS)
+
+    def _pick(self, heading: str, read: Callable[..., Any], options: Mapping[str, str]) -> None:
+        from ecostab.tui.screens.table import TableScreen
 
         explorer = self._screen.explorer
-        loader = Loader(read, lambda found: found[1].reading, _SERIES_OPTIONS)
-        picker = FilePicker(
-            "Abundances over time", loader, lambda found: explorer.open(SeriesScreen(*found))
+        loader = Loader(
+            lambda source, given: (Path(source).name, read(source, **given)),
+            lambda found: [*found[1].reading, *found[1].summary()],
+            options,
         )
-        explorer.open(picker)
+        explorer.open(FilePicker(heading, loader, lambda found: explorer.open(TableScreen(*found))))

@@ -3,37 +3,35 @@
 import asyncio
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rich.text import Text
 
 from ecostab.base.errors import InputError
 from ecostab.tui.actions import action
 from ecostab.tui.dialogs.chooser import Choice, Chooser
-from ecostab.tui.dialogs.prompt import Prompt, Question
+from ecostab.tui.dialogs.columns import ColumnsDialog, Loader, column_lines
+
+if TYPE_CHECKING:
+    from ecostab.tables.preview import Preview
 
 _SECONDS_BEFORE_PREVIEW = 0.1
 _LARGEST_PREVIEWED = 3_000_000
 _BYTES_SHOWN = 4000
-
-
-@dataclass(frozen=True)
-class Loader:
-    """How to read a kind of file."""
-
-    read: Callable[[str, dict[str, str]], Any]
-    """From a path or an example's name, and options, to data. Raises `InputError`."""
-    describe: Callable[[Any], Sequence[str]]
-    options: Mapping[str, str]
-    """Each with a line of help."""
-    examples: Sequence[str] = field(default=())
+_SUFFIXES = (
+    ".csv", ".tsv", ".txt", ".tab", ".dat", ".data", ".prn", ".web", ".edges", ".xlsx", ".xlsm",
+    ".npy", ".npz", ".mat", ".rdata", ".rda", ".rds",
+)  # fmt: skip
 
 
 class FilePicker(Chooser[Path | str]):
-    """What is typed is a path: the list shows its folder, narrowed by its last part."""
+    """What is typed is a path: the list shows its folder, narrowed by its last part.
+
+    Files that are not named like tables are listed only when what is typed matches no other.
+    """
 
     WHEN_EMPTY = "No file matches. Type a path, such as ~/data/ or ../"
 
@@ -42,6 +40,7 @@ class FilePicker(Chooser[Path | str]):
         self._loader, self._take = loader, take
         self._listed: Path | None = None
         self._previewed: Path | str | None = None
+        self._top: Preview | None = None
         self._preview: list[tuple[str, str]] = []
 
     def begin(self) -> None:
@@ -62,13 +61,14 @@ class FilePicker(Chooser[Path | str]):
             self._listed, self.choices = folder, [*_entries(folder), *examples]
         visible = (c for c in self.choices if name.startswith(".") or not _is_hidden(c))
         found = [choice for choice in visible if name.casefold() in choice.cells[0].casefold()]
-        return sorted(found, key=lambda choice: choice.cells[0].rstrip("/") != name)
+        likely = [choice for choice in found if _may_be_data(choice) or choice.cells[0] == name]
+        return sorted(likely or found, key=lambda choice: choice.cells[0].rstrip("/") != name)
 
     def update_frame(self) -> None:
         super().update_frame()
         source = choice.value if (choice := self.selected()) else None
         if source != self._previewed:
-            self._previewed, self._preview = source, []
+            self._previewed, self._top, self._preview = source, None, []
             if source is not None:
                 self.run_worker(self._make_preview(source), exclusive=True)
 
@@ -81,6 +81,9 @@ class FilePicker(Chooser[Path | str]):
                 if raw
                 else self.appearance.wrapped(text, width, roles)
             )
+        if self._top:
+            table = column_lines(self.appearance, self._top, width)
+            return lines[: max(2, height - 4)] + table
         return lines
 
     def selected_file(self) -> Path | str | None:
@@ -92,79 +95,67 @@ class FilePicker(Chooser[Path | str]):
         if (source := self.selected_file()) is not None:
             try:
                 await self._load(source, {})
-            except InputError as error:
-                self.ask_options(str(error))
+            except InputError:
+                self.show_columns()
         elif choice := self.selected():
             self.search.value = self._typed_folder + choice.cells[0]
             self.search.action_end()
             self.typed()
 
-    @action("tab", "Say how to read this file", "Options", when=selected_file)
-    def ask_options(self, error: str = "") -> None:
+    @action("tab", "Change how this file is read", "Columns", when=selected_file)
+    def show_columns(self) -> None:
         source = self.selected_file()
         assert source is not None
-        questions = [Question(name, "", help) for name, help in self._loader.options.items()]
-        heading = f"How to read {Path(source).name}"
-        self.explorer.open(
-            Prompt(heading, questions, lambda given: self._load(source, given), error)
-        )
+        self.explorer.open(ColumnsDialog(source, self._loader, partial(self._load, source)))
 
     async def _load(self, source: Path | str, options: dict[str, str]) -> None:
-        given = {name: _beside(source, text) for name, text in options.items() if text}
-        data = await asyncio.to_thread(self._loader.read, _spelled(source), given)
+        data = await asyncio.to_thread(self._loader.load, source, options)
         self.explorer.data_folder = self._typed_folder
         self.close()
         self._take(data)
 
     async def _make_preview(self, source: Path | str) -> None:
         await asyncio.sleep(_SECONDS_BEFORE_PREVIEW)
-        self._preview = await asyncio.to_thread(self._preview_of, source)
+        self._top, self._preview = await asyncio.to_thread(self._preview_of, source)
         self.redraw()
 
-    def _preview_of(self, source: Path | str) -> list[tuple[str, str]]:
-        """Lines with their styles: how the file is read, and then how it starts."""
-        start: list[str] = []
+    def _preview_of(self, source: Path | str) -> tuple["Preview | None", list[tuple[str, str]]]:
+        """The file's columns, and styled lines: how it is read, and without columns its start."""
+        if not isinstance(source, Path):
+            return self._loader.attempt(source, {})
         try:
-            if isinstance(source, Path):
-                if not source.is_file():
-                    return []
-                with source.open("rb") as stream:
-                    head = stream.read(_BYTES_SHOWN)
-                if b"\0" not in head:
-                    start = head.decode("utf-8-sig", "replace").expandtabs().splitlines()
-            if isinstance(source, Path) and source.stat().st_size > _LARGEST_PREVIEWED:
-                reading = [("Too large for a preview: Enter reads it.", "")]
-            else:
-                data = self._loader.read(_spelled(source), {})
-                reading = [(line, "success") for line in self._loader.describe(data)]
-        except (InputError, OSError) as error:
-            reading = [(str(error), "warning")]
-        return reading + [(line, "muted") for line in start]
+            if not source.is_file():
+                return None, []
+            with source.open("rb") as stream:
+                head = stream.read(_BYTES_SHOWN)
+            is_large = source.stat().st_size > _LARGEST_PREVIEWED
+        except OSError as error:
+            return None, [(str(error), "warning")]
+        too_large = [("Too large for a preview: Enter reads it, and Tab shows its columns.", "")]
+        top, lines = (None, too_large) if is_large else self._loader.attempt(source, {})
+        if not top and b"\0" not in head:
+            start = head.decode("utf-8-sig", "replace").expandtabs().splitlines()
+            lines += [(line, "muted") for line in start]
+        return top, lines
 
 
 def _entries(folder: Path) -> list[Choice[Path | str]]:
-    """Files first, since they are what is wanted."""
+    """Files first, since they are what is wanted. Pipes and devices are left out."""
     try:
         with os.scandir(folder) as listing:
-            entries = sorted(
-                (entry.is_dir(), entry.name.casefold(), entry.name) for entry in listing
-            )
+            usable = (entry for entry in listing if os.path.isfile(entry) or os.path.isdir(entry))  # noqa: PTH112, PTH113
+            entries = sorted((e.is_dir(), e.name.casefold(), e.name) for e in usable)
     except (OSError, ValueError):
         return []
     names = [name + "/" if is_folder else name for is_folder, _, name in entries]
     return [Choice(folder / name, (name, "")) for name in [*names, "../"]]
 
 
+def _may_be_data(choice: Choice[Path | str]) -> bool:
+    """Whether it is an example, a folder, or named like a table and not Excel's lock on one."""
+    name = choice.cells[0].lower()
+    return isinstance(choice.value, str) or (name.endswith(("/", *_SUFFIXES)) and name[:2] != "~$")
+
+
 def _is_hidden(choice: Choice[Path | str]) -> bool:
     return choice.cells[0].startswith(".") and choice.cells[0] != "../"
-
-
-def _spelled(source: Path | str) -> str:
-    """A file is given by its whole path, so that it is never taken for an example."""
-    return str(source.absolute()) if isinstance(source, Path) else source
-
-
-def _beside(source: Path | str, text: str) -> str:
-    """An option may name a file in the same folder."""
-    neighbour = Path(source).parent / text
-    return str(neighbour) if "." in text and os.path.isfile(neighbour) else text  # noqa: PTH113

@@ -1,0 +1,195 @@
+"""The top of a user's file, with roles for its columns that the user can change."""
+
+import asyncio
+import os
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rich.cells import cell_len
+from rich.text import Text
+
+from ecostab.base.errors import InputError
+from ecostab.tui.actions import action
+from ecostab.tui.appearance import Appearance
+from ecostab.tui.dialogs.dialog import Dialog, Panel
+from ecostab.tui.dialogs.prompt import Prompt, Question
+
+if TYPE_CHECKING:
+    from ecostab.tables.preview import Preview
+
+_WIDEST_COLUMN = 16
+
+
+@dataclass(frozen=True)
+class Loader:
+    """How to read a kind of file."""
+
+    read: Callable[[str, dict[str, str]], Any]
+    """From a path or an example's name, and options, to data. Raises `InputError`."""
+    describe: Callable[[Any], Sequence[str]]
+    options: Mapping[str, str]
+    """Each with a line of help."""
+    examples: Sequence[str] = field(default=())
+
+    def load(self, source: Path | str, options: Mapping[str, str]) -> Any:
+        """Read a file, or an example by its name."""
+        given = {name: _beside(source, text) for name, text in options.items() if text}
+        return self.read(str(source.absolute()) if isinstance(source, Path) else source, given)
+
+    def attempt(
+        self, source: Path | str, options: Mapping[str, str]
+    ) -> tuple["Preview | None", list[tuple[str, str]]]:
+        """The top of the file if it has columns, and the result or the error as styled lines."""
+        from ecostab.tables.preview import preview  # The readers are slow to import.
+
+        try:
+            result = [(line, "success") for line in self.describe(self.load(source, options))]
+        except InputError as error:
+            result = [(str(error), "warning")]
+        try:
+            given = {name: _beside(source, text) for name, text in options.items()}
+            return preview(source, self.options, given) if isinstance(
+                source, Path
+            ) else None, result
+        except InputError:
+            return None, result
+
+
+def _beside(source: Path | str, text: str) -> str:
+    """An option may name a file in the same folder, or a column of one."""
+    folder, name = Path(source).parent, text.partition(":")[0]
+    return str(folder / text) if "." in name and os.path.isfile(folder / name) else text  # noqa: PTH113
+
+
+def column_lines(
+    appearance: Appearance, top: "Preview", width: int, selected: int | None = None
+) -> list[Text]:
+    """The roles, the headings and the first rows, scrolled to show the selected column."""
+
+    def cells(column: int) -> list[str]:
+        texts = (top.roles[column], top.names[column], *(row[column] for row in top.rows))
+        return [appearance.plain(text) for text in texts]
+
+    def size(column: int) -> int:
+        return min(max(map(cell_len, cells(column))), _WIDEST_COLUMN) + 2
+
+    first = selected or 0
+    while first and sum(map(size, range(first - 1, (selected or 0) + 1))) <= width:
+        first -= 1
+    lines = [Text() for _ in range(len(top.rows) + 2)]
+    for column in range(first, min(len(top.names), first + width // 3)):
+        is_used = top.roles[column] != "not used"
+        styles = ["bold accent", "bold"] if is_used else ["muted", "muted"]
+        styles = [f"{style} reverse" for style in styles] if column == selected else styles
+        styles += ["" if is_used else "muted"] * len(top.rows)
+        for line, cell, style in zip(lines, cells(column), styles, strict=True):
+            text = appearance.text(cell, style)
+            text.truncate(size(column) - 2, overflow="ellipsis", pad=True)
+            line.append(text).append("  ")
+    return lines
+
+
+class ColumnsDialog(Dialog):
+    """A digit gives the selected column a role, and the file is read again at once."""
+
+    def __init__(
+        self, source: Path | str, loader: Loader, load: Callable[[dict[str, str]], Awaitable[None]]
+    ) -> None:
+        super().__init__(f"How to read {Path(source).name}", Panel(self._lines))
+        self._source, self._loader, self._load = source, loader, load
+        self.options: dict[str, str] = {}
+        self.top: Preview | None = None
+        self._result: list[tuple[str, str]] = []
+        self._column = 0
+
+    def begin(self) -> None:
+        self._read_again()
+
+    def update_frame(self) -> None:
+        self.remark = f"column {self._column + 1} of {len(self.top.names)}" if self.top else ""
+        super().update_frame()
+
+    @action("enter", "Load the file as it is read here", "Load")
+    async def accept(self) -> None:
+        await self._load(self.options)
+        self.close()
+
+    @action(
+        {"left h": -1, "right l": 1, "home": -(10**6), "end": 10**6},
+        "Select the {previous|next|first|last} column",
+        when=lambda dialog: dialog.top,
+    )
+    def step(self, step: int) -> None:
+        assert self.top
+        self._column = max(0, min(self._column + step, len(self.top.names) - 1))
+
+    @action(
+        {str(index + 1): index for index in range(7)},
+        "Give the column the role with this number",
+        when=lambda dialog: dialog.top,
+    )
+    def give_role(self, index: int) -> None:
+        if self.top and index < len(self.top.choices):
+            self.top, self.options = self.top.assign(
+                self.options, self._column, self.top.choices[index]
+            )
+            self._read_again()
+
+    @action("t", "Swap rows and columns", "Transpose", when=lambda d: d.takes("transpose"))
+    def transpose(self) -> None:
+        self._cycle("transpose", "true")
+
+    @action("c", "Sum or average the samples", "Combine", when=lambda d: d.takes("combine"))
+    def combine(self) -> None:
+        self._cycle("combine", "sum", "mean")
+
+    @action("tab", "Edit all the options", "Options")
+    def edit_options(self) -> None:
+        async def accept(answers: dict[str, str]) -> None:
+            self.options = {name: text for name, text in answers.items() if text}
+            self._read_again()
+
+        helps = self._loader.options.items()
+        questions = [Question(name, self.options.get(name, ""), text) for name, text in helps]
+        self.explorer.open(Prompt("Options", questions, accept))
+
+    @action("r", "Go back to the first guess", "Reset", when=lambda dialog: dialog.options)
+    def reset(self) -> None:
+        self.options = {}
+        self._read_again()
+
+    def takes(self, option: str) -> bool:
+        return option in self._loader.options
+
+    def _cycle(self, option: str, *values: str) -> None:
+        current = self.options.pop(option, "")
+        if following := values[values.index(current) + 1 :] if current in values else values:
+            self.options[option] = following[0]
+        self._read_again()
+
+    def _read_again(self) -> None:
+        async def read(options: dict[str, str]) -> None:
+            top, self._result = await asyncio.to_thread(self._loader.attempt, self._source, options)
+            self.top = top or self.top
+            if self.top:
+                self.step(0)
+            self.redraw()
+
+        self._result = [("Reading.", "muted")]
+        self.run_worker(read(dict(self.options)), exclusive=True)
+
+    def _lines(self, width: int, height: int) -> list[Text]:
+        wrapped = self.appearance.wrapped
+        given = "  ".join(f"{name}={text}" for name, text in self.options.items())
+        below = wrapped(given, width, "muted", 2)
+        below += [line for text, style in self._result for line in wrapped(text, width, style)]
+        if not self.top:
+            return below
+        roles = "  ".join(f"{n} {role}" for n, role in enumerate(self.top.choices, 1))
+        keys = wrapped("←/→ choose a column, and a digit its role:", width, "muted")
+        keys += wrapped(roles, width, "accent")
+        room = max(5, height - len(below) - len(keys) - 2)
+        table = column_lines(self.appearance, self.top, width, self._column)
+        return [*table[:room], Text(), *keys, Text(), *below]

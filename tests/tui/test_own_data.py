@@ -1,0 +1,44 @@
+"""The file picker, the roles of a file's columns, and the screens of series and webs."""
+
+import shutil
+from pathlib import Path
+
+CASES = Path(__file__).parents[1] / "tables" / "cases"
+
+
+async def test_a_matrix_that_is_unclear_asks_how_to_read_it(explore, tmp_path):
+    (tmp_path / "j.csv").write_text("-1,0.5\n-0.5,-1\n")
+    shutil.copy(CASES / "05-neighbour-focal.csv", tmp_path / "pairs.csv")
+    async with explore("may1972-transition") as user:
+        await user.press("d", *"j.csv", "enter")
+        await user.sees("the diagonal is negative")
+        await user.press("tab")
+        await user.enter("jacobian")
+        await user.sees("read as a Jacobian", "Panel")
+        await user.press("escape", "escape", "d", *"pairs", "tab")
+        await user.sees("source +affected +value.*campion harms brome by 0.45", "Panel")
+        await user.press("1")
+        await user.sees("affected +source +value.*brome harms campion by 0.45", "Panel")
+        await user.press("enter")
+        await user.sees("'neighbour_sp' = affected", "Footer")
+
+
+async def test_a_changed_role_changes_the_result_at_once(explore, tmp_path):
+    shutil.copy(CASES / "03-odd-heading.csv", tmp_path / "plots.csv")
+    shutil.copy(CASES / "21-links.csv", tmp_path / "links.csv")
+    (tmp_path / "photo.png").write_bytes(b"\x89PNG")
+    async with explore("may1972-transition") as user:
+        await user.press("D")
+        await user.sees("plots.csv")
+        assert "photo.png" not in user.text
+        await user.press(*"plots", "enter")
+        await user.sees("no column of species", "Panel")
+        await user.press("right", "right", "2")
+        await user.sees("time group species abundance not used.*stability 4.838", "Panel")
+        await user.press("right", "right", "3")
+        await user.sees("abundance = 'height'", "Panel")
+        await user.press("enter")
+        await user.sees("Total biomass")
+        await user.press("escape", "W", *"links", "enter")
+        await user.sees("7 nodes, 8 links")
+        await user.sees("trophic level")
