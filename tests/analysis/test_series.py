@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import detrend
 
 from ecostab import series
 
@@ -51,3 +52,29 @@ def test_a_few_groups_get_a_line_each_and_many_get_their_mean(tmp_path):
     many = series(save_plots(tmp_path / "a.csv", plots)).plots()
     assert many["biomass"].series[-1].y == pytest.approx(plots.sum(axis=2).mean(axis=0))
     assert many["stability"].series[0].x.size == 8
+
+
+def test_detrending_takes_out_each_species_line(tmp_path):
+    values = np.random.default_rng(2).random((9, 4)) + np.outer(np.arange(9), [1, 2, 0, 0.5])
+    (group,) = series(save_plots(tmp_path / "a.csv", [values]), detrend=True).groups
+    residuals = detrend(values, axis=0)
+    total = residuals.sum(axis=1)
+    assert group.stability == pytest.approx(values.sum(axis=1).mean() / total.std(ddof=1))
+    correlations = [np.corrcoef(own, total - own)[0, 1] for own in residuals.T]
+    assert group.synchrony_gross == pytest.approx(np.mean(correlations))
+
+
+def test_the_null_test_agrees_with_listing_every_shift(tmp_path):
+    values = np.random.default_rng(3).random((7, 3))
+    path = save_plots(tmp_path / "a.csv", [values, values**2])
+    result = series(path, shifts=20_000)
+    group, (a, b, c) = result.groups[0], values.T
+    totals = [a + np.roll(b, i) + np.roll(c, j) for i in range(7) for j in range(7)]
+    ratios = np.var(totals, axis=1) / values.var(axis=0).sum()
+    tail = min((ratios <= ratios[0]).mean(), (ratios >= ratios[0]).mean())
+    assert group.variance_ratio_p == pytest.approx(2 * tail, abs=0.02)
+    assert [group.variance_ratio_low, group.variance_ratio_high] == pytest.approx(np.sort(ratios)[[1, -2]])
+    alone = series(path, shifts=20_000, where="plot=plot 2").groups[0]
+    assert alone.variance_ratio_p == result.groups[1].variance_ratio_p
+    assert series(path, shifts=20_000, seed=2).groups[0].variance_ratio_p != group.variance_ratio_p
+    assert list(result.columns())[6:9] == ["richness", "note", "synchrony_gross"]

@@ -2,6 +2,7 @@ import datetime
 import re
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -151,3 +152,133 @@ def test_names_that_differ_only_in_case_get_a_warning(save):
 def test_a_refusal_names_the_cause_and_the_cell(text, message, save):
     with pytest.raises(InputError, match=re.escape(message)):
         read_abundances(save(text))
+
+
+ACROSS = "species,2001,2002,2003\nBromus,1.5,0,3\nPoa,4,5,1200.25\n"
+READ = {
+    "no header, by numbers": (LONG.partition("\n")[2], {"time": "2", "species": "1"}),
+    "a column of row numbers": (
+        "#,year,Bromus,Poa\n1,2001,1.5,4\n2,2002,0,5\n3,2003,3,1200.25\n",
+        {},
+    ),
+    "no times": ("Bromus,Poa\n1.5,4\n0,5\n3,1200.25\n", {"time": "rows"}),
+    "an unusual heading over the species": (ACROSS.replace("species", "Art"), {"transpose": True}),
+    "samples across": (ACROSS.replace("200", "S"), {"transpose": True}),
+    "weeks across": (ACROSS.replace("200", "Week "), {}),
+    "dates across": (ACROSS.replace("200", "2001-03-0"), {}),
+    "dates across, no corner": (ACROSS.replace("200", "2001-03-0").replace("species", ""), {}),
+    "dates down, no corner": (WIDE.replace("\n200", "\n2001-03-0")[4:], {}),
+    "a species left out": (LONG + "litter,2002,NA\n", {"exclude": "litter"}),
+    "a coded gap": (WIDE.replace(",0,", ",-99.0,"), {"na": -99, "missing": 0}),
+    "a worded gap": (WIDE.replace(",0,", ",Lost,"), {"na": ["lost"], "missing": "0"}),
+    "one depth": (
+        "depth,year,Bromus,Poa\n5,2001,1.5,4\n5.0,2002,0,5\n5,2003,3,1200.25\n9,2003,1,1\n",
+        {"where": {"depth": 5}},
+    ),
+    "two files joined": (WIDE.replace("2003", "year,Bromus,Poa\n2003"), {}),
+}
+
+
+@pytest.mark.parametrize("layout", READ)
+def test_options_settle_what_the_file_does_not(layout, save):
+    text, options = READ[layout]
+    (group,) = read_abundances(save(text), **options).groups
+    assert (group.species, group.values.tolist()) == (("Bromus", "Poa"), VALUES)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "advice"),
+    [
+        ("year,Temp (°C),a,b\n1,9,1,2\n2,8,3,4\n", {}, "--exclude 'Temp (°C)'"),
+        ("year,a,nTraps,Lat,b\n1,9,1,2,3\n2,8,3,4,5\n", {"exclude": "Lat"}, "--exclude Lat,nTraps"),
+        ("year,a,b\n1,9999,2\n2,3,4\n", {}, "--na 9999"),
+        ("year,code,pct,ht\n1,ab,1,2\n1,cd,3,4\n2,ab,1,1\n2,cd,1,1\n", {"group": "none"}, "--species code"),
+        ("year,aou,count\n1,4740,1\n1,4880,3\n", {"group": "none"}, "--species"),
+        ("year,species,weight\n1,vole,21\n2,vole,30\n", {}, "--abundance rows"),
+        (
+            "year,species,unit,value\n1,a,g,2\n1,b,g,2\n1,a,ind,3\n1,b,ind,3\n",
+            {"group": "none"},
+            "--where unit=g",
+        ),
+        ("year,tank,a,b\n1,x,1,2\n1,y,3,4\n2,x,1,1\n", {"group": "none"}, "--combine mean"),
+        ("year,species,n,ht\n1,a,1,51\n1,a,2,62\n1,b,2,9\n", {"group": "none"}, "line 2 already"),
+        (",S1,S2,S3\nbrome,1,2,3\ndock,4,5,6\n", {}, "--transpose"),
+        (",1,2,3\n1,5,2,3\n2,4,5,6\n", {}, "--transpose"),
+        ("2001,4,5\n2002,6,1\n2003,1,1\n", {}, "--time 1"),
+        (LONG, {"where": "species=Pao"}, "choose from Poa, Bromus"),
+        (LONG, {"where": "plot=1"}, "there is no column 'plot'"),
+        (LONG, {"exclude": "Carex"}, "unknown column or species 'Carex'"),
+    ],
+)
+def test_doubt_stops_with_the_option_that_settles_it(text, options, advice, save):
+    with pytest.raises(InputError, match=re.escape(advice)):
+        read_abundances(save(text), **options)
+
+
+def test_species_named_after_the_weather_are_species(save):
+    names = ["night heron", "rainbow trout", "snow goose", "water vole"]
+    path = save(f"year,{','.join(names)}\n1,1,2,3,4\n2,4,3,2,2\n")
+    assert read_abundances(path).groups[0].species == tuple(names)
+
+
+def test_the_same_samples_each_time_are_summed(save):
+    rows = "".join(f"{y},{pen},{y},{n}\n" for y in (1, 2) for n, pen in enumerate(("A1", "B1")))
+    (group,) = read_abundances(save("year,pen,a,b\n" + rows), group="none").groups
+    assert group.values.tolist() == [[2, 1], [4, 1]]
+
+
+def test_a_time_with_only_excluded_species_was_still_sampled(save):
+    path = save("year,species,cover\n1,a,2\n2,bare,100\n3,a,4\n")
+    assert read_abundances(path, exclude="bare").groups[0].values.tolist() == [[2], [0], [4]]
+
+
+def test_absent_cells_are_counted_when_they_are_most(save):
+    table = read_abundances(save("year,species,n\n1,a,1\n2,b,1\n3,c,1\n"))
+    assert table.reading[-1].startswith("67% of the cells")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "#OTU ID\ts3\ts1\ts2\ts4\ttaxonomy\na\t3\t1\t2\t9\tk__A\nb\t6\t4\t5\t9\tk__B\n",
+        "sample,a,b\ns3,3,6\ns1,1,4\ns2,2,5\ns4,9,9\n",
+        ",a,b\ns3,3,6\ns1,1,4\ns2,2,5\ns4,9,9\n",
+        "sample,otu,count\ns3,a,3\ns3,b,6\ns1,a,1\ns1,b,4\ns2,a,2\ns2,b,5\ns4,a,9\n",
+    ],
+)
+def test_metadata_gives_each_sample_its_time_and_group(text, save):
+    samples = "sample,day,site,pH\ns1,0,N,7\ns2,7,N,6\ns3,14,N,7\ns4,0,S,5\ns5,7,S,5\n"
+    path, metadata = save(text), save(samples, "samples.csv")
+    north, south = read_abundances(path, metadata=metadata).groups
+    assert (north.times.tolist(), north.values.tolist()) == ([0, 7, 14], [[1, 4], [2, 5], [3, 6]])
+    assert (south.group, south.values[0, 0]) == ("S", 9)
+    (kept,) = read_abundances(path, metadata=metadata, where="pH=7").groups
+    assert kept.times.tolist() == [0, 14]
+    with pytest.raises(InputError, match="no row for the sample 's2'"):
+        read_abundances(path, metadata=save(samples.replace("s2", "s9"), "samples.csv"))
+
+
+def test_merged_cells_are_read(tmp_path):
+    book = openpyxl.Workbook()
+    rows = [["Survey"], ["plot", "year", "Species"], [None, None, "a", "b"]]
+    for row in [*rows, ["N", 1, 2, 3], [None, 2, 4, 5], ["S", 1, 6, None], [None, 2, 8, 9]]:
+        book.active.append(row)
+    for area in ("A1:D1", "A2:A3", "B2:B3", "C2:D2", "A4:A5", "A6:A7", "C6:D6"):
+        book.active.merge_cells(area)
+    book.save(tmp_path / "a.xlsx")
+    north, south = read_abundances(tmp_path / "a.xlsx").groups
+    assert (north.species, north.values.tolist()) == (("a", "b"), [[2, 3], [4, 5]])
+    assert south.values.tolist() == [[6, 6], [8, 9]]
+
+
+@pytest.mark.parametrize("quoting", [0, 2])
+def test_a_long_file_agrees_with_pandas(quoting, tmp_path, monkeypatch):
+    monkeypatch.setattr("ecostab.tables.text._BATCH", 500)
+    random = np.random.default_rng(1)
+    frame = pd.DataFrame(random.integers(1, 6, (2000, 4)), columns=["site", "plot", "year", "sp"])
+    frame = frame.assign(sp=frame.sp.map("Poa, no. {}".format), cover=random.random(2000))
+    frame.to_csv(tmp_path / "a.csv", quoting=quoting)
+    groups = read_abundances(tmp_path / "a.csv", group="site", combine="mean").groups
+    plots = frame.groupby(["site", "year", "plot", "sp"]).cover.mean().unstack(fill_value=0)
+    expected = plots.groupby(["site", "year"]).mean().to_numpy()
+    assert np.concatenate([group.values for group in groups]) == pytest.approx(expected)

@@ -10,7 +10,9 @@ import pytest
 from ecostab.base.errors import InputError
 from ecostab.base.text import printable
 from ecostab.tables.abundances import read_abundances
+from ecostab.tables.array import read_array
 from ecostab.tables.matrix import read_matrix
+from ecostab.tables.web import read_web
 from tests.tables.saving import Habits, pick, read_growth, some_names, some_numbers
 
 SEEDS = range(int(os.environ.get("ECOSTAB_FUZZ", 120)))
@@ -140,10 +142,13 @@ def test_a_damaged_file_is_read_or_refused_in_one_harmless_line(tmp_path):
             lambda: read_matrix(path).values,
             lambda names=names: read_growth(path, names),
             lambda: read_abundances(path).groups[0].values,
+            lambda: read_abundances(path, transpose=True, combine="mean").groups[0].values,
+            lambda: read_web(path).matrix,
+            lambda: read_array(path).values,
         ):
             try:
                 assert np.isfinite(read()).all(), seed
             except InputError as error:
                 assert str(error).startswith("a.csv") and printable(str(error)) == str(error), seed
                 refused += 1
-    assert len(SEEDS) < refused < 3 * len(SEEDS)
+    assert len(SEEDS) < refused < 6 * len(SEEDS)

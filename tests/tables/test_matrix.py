@@ -5,8 +5,11 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from scipy.io import savemat
+from scipy.sparse import csr_array
 
 from ecostab.base.errors import InputError
+from ecostab.tables.array import read_array
 from ecostab.tables.matrix import read_matrix
 from ecostab.tables.vector import read_cells
 
@@ -177,3 +180,65 @@ def test_a_folder_or_an_absent_file_is_named(tmp_path):
         read_matrix(tmp_path)
     with pytest.raises(InputError, match=r"absent\.csv: No such file"):
         read_matrix(tmp_path / "absent.csv")
+
+
+@pytest.mark.parametrize(
+    "headings",
+    ["Target.taxon,Source.taxon", "focalSp,neighbour_id", "sp1,sp2", "effect_on,effect_of", "i,j"],
+)
+def test_headings_that_show_the_direction(headings, save):
+    table = read_matrix(save(PAIRS.replace("focal,competitor", headings)))
+    assert np.array_equal(table.values, MATRIX)
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        (PAIRS.replace("focal,competitor", "resident,invader"), "--columns invader,resident,value"),
+        (CLEAN.replace("2.44", "-99"), "--na=-99"),
+        (CLEAN.replace("2.44", "9999"), "--na 9999"),
+        ("yr,sp,a,b\n2001,a,1,0\n2001,b,0,1\n2002,a,2,0\n2002,b,0,2\n", "--where yr=2001"),
+        (",a,b,mass\na,1,0,5\nb,0,1,6\n", "--exclude mass"),
+        ("1\n" * 300_000, "is no list of pairs"),
+        ("1," * 300_000, "a row has 300,001 cells"),
+        (("1," * 2000 + "1\n") * 3, "the limit is 500 species"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_doubt_stops_with_the_option_that_settles_it(text, advice, save):
+    with pytest.raises(InputError, match=re.escape(advice)):
+        read_matrix(save(text))
+
+
+def test_options_choose_the_rows_and_columns(save):
+    path = save("yr,sp,a,b,mass\n2001,a,1,0,5\n2001,b,0,1,6\n2002,a,2,-99,5\n2002,b,0,2,6\n")
+    table = read_matrix(path, where="yr=2002", exclude="mass", na="none")
+    assert table.values.tolist() == [[2, -99], [0, 2]]
+
+
+def test_the_objects_of_matlab_and_numpy(tmp_path):
+    savemat(tmp_path / "a.mat", {"fit": {"A": csr_array(MATRIX), "note": "x"}, "r": [1, 2, 3]})
+    np.savez(tmp_path / "a.npz", A=MATRIX, r=[1, 2, 3], other=np.array([{}]))
+    for name in ("a.mat", "a.npz"):
+        assert np.array_equal(read_matrix(tmp_path / name).values, MATRIX)
+        assert read_array(f"{tmp_path / name}:r").values.tolist() == [1, 2, 3]
+        with pytest.raises(InputError, match="unknown object 'B'"):
+            read_matrix(tmp_path / name, object="B")
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("1,2,3\n4,5,6\n", [[1, 2, 3], [4, 5, 6]]),
+        (",u,v,w\nb,1,2,3\na,4,5,6\n", [[4, 5, 6], [1, 2, 3]]),
+        (",0,1,2\n0,1,2,3\n1,4,5,6\n", [[1, 2, 3], [4, 5, 6]]),
+        (",b,a\nb,1,2\na,3,4\n", [[4, 3], [2, 1]]),
+        ("name,x\nb,1\na,2\n", [2, 1]),
+        ("b,a\n1,2\n", [2, 1]),
+        ("0.5\n2\n3\n", [0.5, 2, 3]),
+        ("0,5\n2,25\n3\n", [0.5, 2.25, 3]),
+        ("0.5 2 3\n", [0.5, 2, 3]),
+    ],
+)
+def test_an_array_of_any_shape_takes_the_order_of_the_species(text, values, save):
+    assert read_array(save(text), ["a", "b"]).values.tolist() == values
