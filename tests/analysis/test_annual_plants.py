@@ -12,7 +12,9 @@ def test_the_rule_and_its_jacobian_are_those_of_the_annual_plant_model(scale):
     data = ecostab.analyze(ALPHA, growth=FECUNDITY, dynamics="beverton-holt").data
     community = equations_of(data, "beverton-holt", growth_scale=scale).community(ALPHA)
     seeds = np.array([30.0, 4.0])
-    assert community.rule(seeds) == pytest.approx(seeds * (FECUNDITY / (1 + ALPHA @ seeds)) ** scale)
+    assert community.rule(seeds) == pytest.approx(
+        seeds * (FECUNDITY / (1 + ALPHA @ seeds)) ** scale
+    )
     skewed = equations_of(data, "beverton-holt", 0.1, scale)
     community = skewed.community(skewed.matrix)
     assert skewed.matrix @ community.equilibrium == pytest.approx(FECUNDITY - 1)

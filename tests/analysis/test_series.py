@@ -73,7 +73,9 @@ def test_the_null_test_agrees_with_listing_every_shift(tmp_path):
     ratios = np.var(totals, axis=1) / values.var(axis=0).sum()
     tail = min((ratios <= ratios[0]).mean(), (ratios >= ratios[0]).mean())
     assert group.variance_ratio_p == pytest.approx(2 * tail, abs=0.02)
-    assert [group.variance_ratio_low, group.variance_ratio_high] == pytest.approx(np.sort(ratios)[[1, -2]])
+    assert [group.variance_ratio_low, group.variance_ratio_high] == pytest.approx(
+        np.sort(ratios)[[1, -2]]
+    )
     alone = series(path, shifts=20_000, where="plot=plot 2").groups[0]
     assert alone.variance_ratio_p == result.groups[1].variance_ratio_p
     assert series(path, shifts=20_000, seed=2).groups[0].variance_ratio_p != group.variance_ratio_p

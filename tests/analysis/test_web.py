@@ -29,10 +29,20 @@ def test_levels_and_removals_of_a_small_web(tmp_path, command):
     path.write_text("prey,predator\ngrass,vole\nvole,fox\ngrass,fox\nvole,owl\nowl,owl\n")
     result = web(path)
     assert result.trophic_levels == pytest.approx([1, 2, 2.5, 3])
-    assert result.removals == {"grass": ["vole", "fox", "owl"], "vole": ["owl"], "fox": [], "owl": []}
+    assert result.removals == {
+        "grass": ["vole", "fox", "owl"],
+        "vole": ["owl"],
+        "fox": [],
+        "owl": [],
+    }
     links, *nodes = web_chart(result.matrix, result.species).series
     assert np.isnan(links.y).sum() == 4
-    assert {node.label: node.y[0] for node in nodes} == {"grass": 1, "vole": 2, "fox": 2.5, "owl": 3}
+    assert {node.label: node.y[0] for node in nodes} == {
+        "grass": 1,
+        "vole": 2,
+        "fox": 2.5,
+        "owl": 3,
+    }
     assert "5 links (1 cannibal)" in command("web", path)
 
 

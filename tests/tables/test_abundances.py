@@ -192,7 +192,11 @@ def test_options_settle_what_the_file_does_not(layout, save):
         ("year,Temp (°C),a,b\n1,9,1,2\n2,8,3,4\n", {}, "--exclude 'Temp (°C)'"),
         ("year,a,nTraps,Lat,b\n1,9,1,2,3\n2,8,3,4,5\n", {"exclude": "Lat"}, "--exclude Lat,nTraps"),
         ("year,a,b\n1,9999,2\n2,3,4\n", {}, "--na 9999"),
-        ("year,code,pct,ht\n1,ab,1,2\n1,cd,3,4\n2,ab,1,1\n2,cd,1,1\n", {"group": "none"}, "--species code"),
+        (
+            "year,code,pct,ht\n1,ab,1,2\n1,cd,3,4\n2,ab,1,1\n2,cd,1,1\n",
+            {"group": "none"},
+            "--species code",
+        ),
         ("year,aou,count\n1,4740,1\n1,4880,3\n", {"group": "none"}, "--species"),
         ("year,species,weight\n1,vole,21\n2,vole,30\n", {}, "--abundance rows"),
         (

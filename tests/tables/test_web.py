@@ -7,9 +7,7 @@ from ecostab.base.errors import InputError
 from ecostab.tables.web import read_web
 
 LINKS = {("vole", "grass"), ("owl", "vole"), ("owl", "shrew"), ("shrew", "grass")}
-SQUARE = (
-    ",grass,vole,shrew,owl\ngrass,0,1,1,0\nvole,0,0,0,1\nshrew,0,0,0,1\nowl,0,0,0,0\n"
-)
+SQUARE = ",grass,vole,shrew,owl\ngrass,0,1,1,0\nvole,0,0,0,1\nshrew,0,0,0,1\nowl,0,0,0,0\n"
 LIST = "prey,predator\ngrass,vole\nvole,owl\nshrew,owl\ngrass,shrew\n"
 MELTED = "Var1,Var2,Freq\ngrass,vole,1\nvole,owl,2\nshrew,owl,1\ngrass,shrew,1\nowl,vole,0\n"
 TURNED = "predator,grass,vole,shrew\nvole,1,0,0\nshrew,1,0,0\nowl,0,1,1\n"
@@ -49,7 +47,12 @@ def test_every_layout_gives_the_same_web(layout, save):
 
 
 @pytest.mark.parametrize(
-    "text", ["0,1,1\n0,0,1\n0,0,0\n", ",0,1,2\n0,0,1,1\n1,0,0,1\n2,0,0,0\n", "V1,V2,V3\n0,1,1\n0,0,1\n0,0,0"]
+    "text",
+    [
+        "0,1,1\n0,0,1\n0,0,0\n",
+        ",0,1,2\n0,0,1,1\n1,0,0,1\n2,0,0,0\n",
+        "V1,V2,V3\n0,1,1\n0,0,1\n0,0,0",
+    ],
 )
 def test_a_matrix_without_names(text, save):
     assert np.array_equal(read_web(save(text)).matrix, np.tri(3, k=-1))

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from ecostab.analysis.inspection import json_ready
 from ecostab.base.text import counted, number
 from ecostab.ecology.networks import basal, fed, trophic_level
 from ecostab.plots.description import Axis, Chart, Plot, Series
@@ -120,10 +119,14 @@ class WebAnalysis:
 
     def as_dict(self) -> dict[str, Any]:
         """Everything as JSON values."""
-        names = ("reading", "nodes", "links", "basal", "connectance", "species", "trophic_levels")
-        return json_ready(
-            {name: getattr(self, name) for name in (*names, "robustness", "removals")}
-        )
+        return {
+            "reading": list(self.reading),
+            **{name: getattr(self, name) for name in ("nodes", "links", "basal", "connectance")},
+            "species": list(self.species),
+            "trophic_levels": [None if np.isnan(v) else v for v in self.trophic_levels.tolist()],
+            "robustness": self.robustness,
+            "removals": self.removals,
+        }
 
     def __repr__(self) -> str:
         return "\n".join([*self.reading, *self.summary()])
@@ -189,7 +192,7 @@ def robustness(eats: np.ndarray, order: np.ndarray) -> float:
         before = lasts.sum()
         np.maximum.at(lasts, consumers, np.minimum(lasts[prey], turn[consumers]))
     half = np.sort(lasts)[(size - 1) // 2]
-    return np.count_nonzero((lasts == turn) & (turn <= half)) / size
+    return int(np.count_nonzero((lasts == turn) & (turn <= half))) / size
 
 
 def web_chart(web: np.ndarray, names: Sequence[str] = ()) -> Chart:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections import Counter
+import unicodedata
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -276,10 +276,13 @@ def _tabulate(
 
 
 def _spellings(names: set[str], what: str) -> list[str]:
-    """A warning for names that differ only in case."""
-    folded = Counter(name.casefold() for name in names)
-    alike = sorted((name for name in names if folded[name.casefold()] > 1), key=_natural)
-    return [f"{quoted(alike[0])} and {quoted(alike[1])} count as two {what}."] if alike else []
+    """A warning for names that differ only in case, punctuation or the width of letters."""
+    seen: dict[str, str] = {}
+    for name in sorted(names):
+        key = " ".join(re.findall(r"\w+|[+-]", unicodedata.normalize("NFKC", name).casefold()))
+        if (first := seen.setdefault(key.replace("_", " ") or name, name)) != name:
+            return [f"{quoted(first)} and {quoted(name)} count as two {what}."]
+    return []
 
 
 def _natural(name: str) -> tuple[list[tuple[int, str]], str]:

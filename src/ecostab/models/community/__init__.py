@@ -80,14 +80,17 @@ MODEL = Model(
         ),
         Parameter(
             "sigma", "σ", 0.0, "Environmental noise: the sd of log density per unit of time", 0, 10,
-            step=0.02, basic=True,
+            step=0.02, basic=True, aliases=("env_sd",),
         ),
         Parameter(
             "dynamics", "", "continuous",
             "Continuous time, the Ricker map, or annual plants with the growth rates as λ",
             choices=DYNAMICS, basic=True,
         ),
-        Parameter("rho", "ρ", 0.0, "Correlation of the noise between species", 0, 1, step=0.1),
+        Parameter(
+            "rho", "ρ", 0.0, "Correlation of the noise between species", -1, 1, step=0.1,
+            aliases=("env_rho",),
+        ),
         Parameter(
             "uncertainty", "u", 0.0,
             "Error in the interactions: each is multiplied by 1 + u·N(0, 1)", 0, 10, step=0.05,
@@ -124,6 +127,7 @@ MODEL = Model(
     seconds=_seconds,
     memory=_memory,
     check=_check,
+    populations=lambda point: len(point["data"].names),
     exact=lambda point: point["shuffle"] == "none" and point["uncertainty"] == point["sigma"] == 0,
     suggested={"strength": "0:2:0.1", "shuffle": "none,entries"},
 )  # fmt: skip
