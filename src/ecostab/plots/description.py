@@ -71,6 +71,8 @@ class Chart:
     """A sentence inside the frame, which says why there is little to see."""
     caption: str = ""
     """What the bars and bands mean."""
+    glossary: str = ""
+    """What the symbols of the legend mean."""
     variants: tuple[str, ...] = ()
     """What each `variant` of the series stands for."""
 

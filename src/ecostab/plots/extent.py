@@ -185,7 +185,7 @@ def oddness(numbers: Iterable[str]) -> float:
     """The mean number of significant digits. A last 5, or an even one, counts for less."""
     digits = [re.sub(r"e.*|\D", "", number).strip("0") for number in numbers]
     discounts = {"5": 0.7, "2": 0.2, "4": 0.2, "6": 0.2, "8": 0.2}
-    return sum(max(len(text) - discounts.get(text[-1:], 0), 1) for text in digits) / len(digits)
+    return sum(max(len(text) - discounts.get(text[-1:], 0), 0.8) for text in digits) / len(digits)
 
 
 def scale_extent(scale: Scale, values: np.ndarray) -> Extent:

@@ -59,6 +59,7 @@ def draw(scene: Scene) -> Chart:
         cursor=(here, scene.run.estimate(first.name, scene.cursor).value),
         note="; ".join(filter(None, notes)),
         caption=_caption(scene, series),
+        glossary=scene.glossary(view.by),
         variants=() if one_each or not comparable else tuple(run_labels),
     )
 

@@ -89,7 +89,7 @@ def biomass_charts(scene: Scene, shown: Labelled) -> list[Chart]:
     if all(_is_still(sample) for _, sample in shown):
         whole = [Series(s.biomass[0], s.biomass[1], style="line") for _, s in shown]
         series, remark = _lines(scene, whole, shown), _why_still(scene, shown[0][1])
-        return [replace(chart, series=series, remark=remark)]
+        return [replace(chart, y=replace(chart.y, include=(0.0,)), series=series, remark=remark)]
     first = shown[0][1]
     if not shown[0][0]:
         own = chart.series[0]

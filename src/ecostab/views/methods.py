@@ -8,7 +8,7 @@ from ecostab.contract.declaration import Metric, Parameter
 from ecostab.models.typed import OWN
 from ecostab.runs import report
 from ecostab.runs.run import Run
-from ecostab.runs.spec import Spec
+from ecostab.runs.spec import Spec, short_value
 from ecostab.views import slices, words
 
 _INTERVALS = {
@@ -49,13 +49,13 @@ def _parameters(spec: Spec) -> list[str]:
     declared = {parameter.name: parameter for parameter in spec.model.parameters}
     swept = [f"{_name(declared[name])} {_range(spec, name)}" for name in spec.swept]
     fixed = [
-        f"{_name(parameter)} = {_text(spec.written(name))}"
+        f"{_name(parameter)} = {_value(spec, name)}"
         for name, parameter in declared.items()
         if name not in spec.swept
     ]
     sentences = []
     if swept:
-        sentences.append(f"We varied {_series(swept)}, giving {counted(spec.size, 'point')}.")
+        sentences.append(f"We varied {_series(swept, '; ')}, giving {counted(spec.size, 'point')}.")
     if spec.together:
         sentences.append(f"{_series(map(_code, spec.together))} changed together.")
     if fixed:
@@ -64,10 +64,17 @@ def _parameters(spec: Spec) -> list[str]:
 
 
 def _name(parameter: Parameter) -> str:
-    """`number of species (S)`"""
-    phrase = _uncapitalised(words.phrase(parameter)) or parameter.name
-    symbol = parameter.symbol if parameter.symbol != phrase else ""
-    return _text(f"{phrase} ({symbol})" if symbol else phrase)
+    """`number of species (S)`. A choice among words keeps the name that is typed."""
+    if parameter.type not in (int, float):
+        return _code(parameter.name)
+    phrase = words.uncapitalised(words.phrase(parameter)) or parameter.name
+    symbol = parameter.symbol or parameter.name
+    return _text(phrase if symbol.replace("_", " ") == phrase else f"{phrase} ({symbol})")
+
+
+def _value(spec: Spec, name: str) -> str:
+    value = spec.values[name][0]
+    return _text(short_value(value, 7) if isinstance(value, float) else spec.written(name))
 
 
 def _range(spec: Spec, name: str) -> str:
@@ -115,7 +122,7 @@ def _metrics(spec: Spec) -> list[str]:
 
 
 def _meaning(metric: Metric) -> str:
-    return f"{_code(metric.name)} ({_text(_uncapitalised(metric.help).rstrip('.'))})"
+    return f"{_code(metric.name)} ({_text(words.uncapitalised(metric.help).rstrip('.'))})"
 
 
 def _threshold(spec: Spec) -> list[str]:
@@ -132,10 +139,6 @@ def _series(items: Iterable[str], separator: str = ", ") -> str:
     *first, last = items
     joint = "; and " if separator == "; " else " and "
     return separator.join(first) + joint + last if first else last
-
-
-def _uncapitalised(text: str) -> str:
-    return text[0].lower() + text[1:] if re.match(r"[A-Z]([a-z]| )", text) else text
 
 
 def _text(text: str) -> str:

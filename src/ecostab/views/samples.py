@@ -97,7 +97,9 @@ def draw_overview(scene: Scene) -> Panels:
     here = nearest_samples(scene.run, scene.cursor)
     where = _where(scene, here[0].point) if here else ""
     title = ": ".join(filter(None, [where, verdict(scene.run, scene.cursor)]))
-    return Panels(scene.title(title), tuple(plots), tuple(optional))
+    return Panels(
+        scene.view.own_title if scene.view.title else title, tuple(plots), tuple(optional)
+    )
 
 
 def _titled(

@@ -77,6 +77,10 @@ class Scene:
             for name in (spec.swept if names is None else names)
         )
 
+    def glossary(self, *names: str) -> str:
+        """The meaning of the symbols that a legend has for these parameters."""
+        return words.glossary(self.spec.model, names)
+
     def title(self, default: str, where: str = "") -> str:
         """The view's own title or else this one, with the values at which the plot stands."""
         if self.view.title and not self.view.own_title:

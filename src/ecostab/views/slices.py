@@ -4,6 +4,7 @@ A sweep may have 100,000 points, so what is worked out for a run is kept while t
 """
 
 import functools
+import itertools
 import weakref
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar, cast
@@ -97,17 +98,28 @@ def estimates(run: Run, metric: str, points: ArrayLike) -> Estimate:
     lacking = points[~filled[points]]
     if lacking.size and run.summaries:
         nothing, summary = Estimate(), run.summary
-        rows = (summary(point).estimates.get(metric, nothing) for point in lacking.tolist())
-        cells = np.fromiter((cell for row in rows for cell in row), float, 5 * lacking.size)
-        table[lacking], filled[lacking] = cells.reshape(-1, 5), True
+        rows = [summary(point).estimates.get(metric, nothing) for point in lacking.tolist()]
+        cells = np.fromiter(itertools.chain.from_iterable(rows), float, table[0].size * len(rows))
+        table[lacking], filled[lacking] = cells.reshape(len(rows), -1), True
     return Estimate(*table[points].T)
 
 
-@cached
 def _estimate_table(run: Run, metric: str) -> tuple[np.ndarray, np.ndarray]:
-    """A row for each point, and which rows have been read from the summaries."""
+    """A row for each point, and which rows have been read. It lasts until the results change."""
+    kept = _kept_tables(run.spec, metric)
+    for summaries, table, filled in kept:
+        if summaries is run.summaries:
+            return table, filled
     table = np.full((run.spec.size, len(Estimate._fields)), np.nan)
-    return table, np.zeros(run.spec.size, bool)
+    filled = np.zeros(run.spec.size, bool)
+    kept[:] = [*kept[-1:], (run.summaries, table, filled)]
+    return table, filled
+
+
+@cached
+def _kept_tables(spec: Spec, metric: str) -> list[tuple[object, np.ndarray, np.ndarray]]:
+    """Those of the latest two sets of results, since a run may be compared with its past."""
+    return []
 
 
 def counterpart(run: Run, cursor: int, other: Run) -> int:

@@ -52,6 +52,7 @@ def draw(scene: Scene) -> Chart:
         tuple(series),
         cursor=(_places(spec, view.x)[scene.cursor], here[0].value if here else math.nan),
         note=f"no crossing at {lacking:,}" if lacking else "",
+        glossary=scene.glossary(view.by),
         caption="95% confidence intervals" if any(c.low < c.high for c in in_plot) else "",
     )
 
@@ -113,10 +114,8 @@ def _has_boundary(run: Run, along: str, across: str) -> bool:
 
 def _statement(scene: Scene, question: Threshold, spec: Spec | None = None) -> str:
     metric = (spec or scene.spec).model.metric(question.metric)
-    name = words.metric_title(metric) if scene.printed else metric.name
-    return (
-        f"where {name[0].lower() + name[1:] if name[1:2].islower() else name} is {question.level:g}"
-    )
+    name = words.uncapitalised(words.metric_title(metric)) if scene.printed else metric.name
+    return f"where {name} is {question.level:g}"
 
 
 def _elsewhere(scene: Scene, question: Threshold) -> str:

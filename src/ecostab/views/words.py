@@ -3,10 +3,11 @@
 import itertools
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from ecostab.contract.declaration import Metric, Model, Parameter
 
-_LONGEST_PHRASE = 44
+_LONGEST_PHRASE = 52
 _GREEK = {
     unicodedata.name(chr(code)).split()[-1].lower().replace("lamda", "lambda"): chr(code)
     for code in range(ord("α"), ord("ω") + 1)
@@ -24,6 +25,11 @@ def capitalised(text: str) -> str:
     return text[0].upper() + text[1:] if re.match("[a-z]{2}", text) else text
 
 
+def uncapitalised(text: str) -> str:
+    """With a small first letter, unless it starts with a symbol or an abbreviation."""
+    return text[0].lower() + text[1:] if re.match("[A-Z][a-z ]", text) else text
+
+
 def parameter_title(model: Model, name: str) -> str:
     """`Number of species, $S$`. An expression in parameters becomes a formula."""
     parameter = _declared(model, name)
@@ -38,16 +44,25 @@ def metric_title(metric: Metric) -> str:
     return _METRIC_TITLES.get(metric.label) or capitalised(metric.label.replace("_", " "))
 
 
-def short_name(model: Model, name: str) -> str:
-    """A parameter's symbol as mathematics, or its name in words where it has none."""
-    parameter = _declared(model, name)
-    symbol = _symbol(parameter) if parameter else ""
-    return f"${symbol}$" if symbol else name.replace("_", " ")
-
-
 def equation(model: Model, name: str, value: str) -> str:
-    """`$ρ$ = 0.9`"""
-    return f"{short_name(model, name)} = {value}"
+    """`$ρ$ = 0.9`, or with the name in words for a parameter that is no number or has no symbol."""
+    return f"{_short_symbol(model, name) or name.replace('_', ' ')} = {value}"
+
+
+def glossary(model: Model, names: Iterable[str]) -> str:
+    """What the symbols of these parameters stand for: `$S$: number of species.`"""
+    meanings = [
+        f"{symbol}: {uncapitalised(meaning)}."
+        for name in names
+        if (symbol := _short_symbol(model, name)) and (meaning := phrase(model.parameter(name)))
+    ]
+    return " ".join(meanings)
+
+
+def _short_symbol(model: Model, name: str) -> str:
+    parameter = _declared(model, name)
+    symbol = _symbol(parameter) if parameter and parameter.type in (int, float) else ""
+    return f"${symbol}$" if symbol else ""
 
 
 def variable(name: str) -> str:
@@ -59,15 +74,15 @@ def _declared(model: Model, name: str) -> Parameter | None:
     return next((parameter for parameter in model.parameters if parameter.name == name), None)
 
 
-def phrase(parameter: Parameter) -> str:
-    """The name where that is plain words, and otherwise the start of its help."""
+def phrase(parameter: Parameter, longest: int = _LONGEST_PHRASE) -> str:
+    """The name where that is plain words, and otherwise the start of its help if that is short."""
     clauses = re.split("[;,]", parameter.help)[0].split(": ")
-    help_ = clauses[-1] if len(clauses[0].split()) == 1 else clauses[0]
+    meaning = clauses[-1] if len(clauses[0].split()) == 1 else clauses[0]
     parts = parameter.name.split("_")
     plain = all(len(part) > 3 and part.lower() not in _GREEK for part in parts)
-    if help_.startswith("Number of") or not plain:
-        if 0 < len(help_) <= _LONGEST_PHRASE and help_ != parameter.name:
-            return help_
+    if meaning.startswith("Number of") or not plain:
+        if 0 < len(meaning) <= longest and meaning != parameter.name:
+            return meaning
         if len(parts[0]) == 1 or parts[0].lower() in _GREEK:
             return ""  # Its symbol says all that its name does.
     return " ".join(parts)

@@ -28,10 +28,9 @@ from ecostab.plots.printed.labels import (
     name_width,
     tick_count,
     wrapped,
-    write_note,
 )
 from ecostab.plots.printed.legend import draw_legend, is_crowded
-from ecostab.plots.printed.styles import has_band, style_of
+from ecostab.plots.printed.styles import band_opacity, has_band, style_of
 from ecostab.plots.thinning import alone
 
 _MOST_VECTOR_POINTS = 60_000
@@ -39,15 +38,15 @@ _MOST_VECTOR_POINTS = 60_000
 _MARGIN = 0.04
 
 
-def draw_chart(axes: Axes, chart: Chart) -> None:
+def draw_chart(axes: Axes, chart: Chart) -> str:
+    """Draw the panel, and return its footnote."""
     if chart.remark:
+        height = 0.25 if chart.series else 0.5  # Flat lines lie in the middle or at the top.
         text = wrapped(chart.remark, letters_across(axes, 0.75), lines=6)
-        axes.text(
-            0.5, _emptiest_height(chart), text, ha="center", va="center", transform=axes.transAxes
-        )
+        axes.text(0.5, height, text, ha="center", va="center", transform=axes.transAxes)
         if not chart.series:
             axes.set_axis_off()
-            return
+            return ""
     x, y = (Units(extent) for extent in chart_extents(within_limits(chart)))
     axes.set(xscale="log" if x.log else "linear", yscale="log" if y.log else "linear")
     axes.set(xlim=_ends(chart.x, x, _MARGIN), ylim=_ends(chart.y, y, _MARGIN))
@@ -71,13 +70,14 @@ def draw_chart(axes: Axes, chart: Chart) -> None:
         _draw_series(axes, series, x, y, style)
         if interval := interval_of(series):
             across = x.of(points_of(series)[0])
-            _draw_interval(axes, across, interval, y, style["color"], has_band(series, crowded))
+            opacity = band_opacity(crowded) if has_band(series, crowded) else 0
+            _draw_interval(axes, across, interval, y, style["color"], opacity)
     axes.set(xlim=limits[0], ylim=limits[1])
     draw_legend(axes, chart)
-    write_note(axes, footnote(chart))
+    return _footnote(chart)
 
 
-def footnote(chart: Chart) -> str:
+def _footnote(chart: Chart) -> str:
     """What the bars and bands mean, and what is left out."""
     caption = chart.caption
     curves = [each for each in chart.series if each.style == "curve" and interval_of(each)]
@@ -85,12 +85,7 @@ def footnote(chart: Chart) -> str:
         shapes = {"bands" if has_band(each, is_crowded(chart)) else "bars" for each in curves}
         caption = f"{' and '.join(sorted(shapes)).capitalize()}: {caption}."
     note = chart.note and f"{chart.note[0].upper()}{chart.note[1:]}."
-    return " ".join(filter(None, [caption, note, left_out(chart)]))
-
-
-def _emptiest_height(chart: Chart) -> float:
-    """Lines with a remark are flat, and lie in the middle or at the top."""
-    return 0.25 if chart.series else 0.5
+    return " ".join(filter(None, [caption, chart.glossary, note, left_out(chart)]))
 
 
 def _ends(axis: Axis, units: Units, margin: float) -> tuple[float, float]:
@@ -146,14 +141,14 @@ def _draw_interval(
     interval: tuple[np.ndarray, np.ndarray],
     y: Units,
     colour: str,
-    band: bool,
+    opacity: float,
 ) -> None:
-    """A band, or bars. An end without a place runs to the frame."""
+    """A band of this opacity, or at 0 bars. An end without a place runs to the frame."""
     (bottom, top), (low, high) = y.limits(_MARGIN), interval
     low = np.where(low <= 0 if y.extent.log else np.isneginf(low), bottom, y.of(low))
     high = np.where(np.isposinf(high), top, y.of(high))
-    if band:
+    if opacity:
         heavy = across.size > _MOST_VECTOR_POINTS
-        axes.fill_between(across, low, high, color=colour, alpha=0.2, lw=0, rasterized=heavy)
+        axes.fill_between(across, low, high, color=colour, alpha=opacity, lw=0, rasterized=heavy)
     else:
         axes.vlines(across, low, high, color=colour, linewidth=0.7)

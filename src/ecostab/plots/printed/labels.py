@@ -179,10 +179,3 @@ def name_decades(axis: DrawnAxis, units: Units) -> None:
         axis.set_major_locator(LogLocator(subs=within))
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter(NullFormatter())
-
-
-def write_note(axes: Axes, note: str) -> None:
-    """At the foot of the panel."""
-    if note:
-        text = wrapped(note, letters_across(axes, 1.2), lines=4)
-        axes.figure.supxlabel(text, x=0.015, ha="left", fontsize="small", color=DARK_GREY)

@@ -71,7 +71,8 @@ def keys_of(chart: Chart, room: int) -> Keys:
     longest = max((length(label) for label, _ in entries), default=0)
     if longest > room // 5 and len(entries) <= 8:
         whole = [(label, style) for (label, _), style in data.items()]
-        heading, entries, above = "", [], whole + above
+        self_explaining = heading and all(label[:1].isalpha() for label in labels)
+        heading, entries, above = "", [], (entries if self_explaining else whole) + above
     widest = max((length(label) for label, _ in above), default=0)
     return Keys(
         one_line(heading, room // 3),

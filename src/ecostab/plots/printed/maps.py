@@ -21,7 +21,6 @@ from ecostab.plots.printed.labels import (
     name_decades,
     name_width,
     wrapped,
-    write_note,
 )
 from ecostab.plots.simplex import Simplex, simplex_of
 
@@ -33,15 +32,16 @@ _CORNERS = np.array([(0.5, _HEIGHT), (1, 0), (0, 0)])
 """Top, right and left."""
 
 
-def draw_heat_map(axes: Axes, heat: HeatMap) -> None:
+def draw_heat_map(axes: Axes, heat: HeatMap) -> str:
+    """Draw the panel, and return its footnote."""
     heat = cropped(heat)
     values = np.asarray(heat.values, dtype=float)
     axes.set_xlabel(wrapped(heat.x.label, name_width(axes.xaxis)))
     axes.set_ylabel(wrapped(heat.y.label, name_width(axes.yaxis)))
     if not values.size:
         axes.set(xticks=[], yticks=[])
-        return
-    shades, colours = _colour_bar(axes, heat.scale, values, heat.caption)
+        return ""
+    shades, colours = _colour_bar(axes, heat.scale, values)
     image = axes.imshow(
         shades, colours.cmap, origin="lower", aspect="auto", interpolation="nearest"
     )
@@ -55,6 +55,7 @@ def draw_heat_map(axes: Axes, heat: HeatMap) -> None:
         (axes.yaxis, axes.xaxis), (heat.y, heat.x), values.shape, strict=True
     ):
         name_cells(drawn, axis.categories[:count] or [str(k + 1) for k in range(count)])
+    return f"{heat.caption} {_left_out(heat.scale, values)}".strip()
 
 
 def overlay_styles(series: Series) -> list[dict[str, Any]]:
@@ -66,7 +67,8 @@ def overlay_styles(series: Series) -> list[dict[str, Any]]:
     ]
 
 
-def draw_ternary_map(axes: Axes, ternary: TernaryMap) -> None:
+def draw_ternary_map(axes: Axes, ternary: TernaryMap) -> str:
+    """Draw the panel, and return its footnote."""
     cells = simplex_of(ternary)
     shades, colours = _colour_bar(axes, ternary.scale, cells.values)
     centres = np.column_stack([cells.across, cells.top * _HEIGHT])
@@ -88,6 +90,7 @@ def draw_ternary_map(axes: Axes, ternary: TernaryMap) -> None:
     (left, bottom), (right, top) = outline.min(axis=0), outline.max(axis=0)
     axes.set(xlim=(left - 0.02, right + 0.02), ylim=(bottom - 0.2, top + 0.01), aspect="equal")
     axes.set_axis_off()
+    return _left_out(ternary.scale, cells.values)
 
 
 def hexagon(cells: Simplex) -> np.ndarray:
@@ -115,9 +118,7 @@ def palette_name(scale: Scale) -> str:
     return "RdBu_r" if scale.centred else "viridis"
 
 
-def _colour_bar(
-    axes: Axes, scale: Scale, values: np.ndarray, caption: str = ""
-) -> tuple[np.ndarray, ScalarMappable]:
+def _colour_bar(axes: Axes, scale: Scale, values: np.ndarray) -> tuple[np.ndarray, ScalarMappable]:
     """Draw the bar. Returns the values in its units, and their colours."""
     extent = scale_extent(scale, values)
     units = Units(extent)
@@ -134,10 +135,13 @@ def _colour_bar(
     bar.ax.spines["outline"].set_linewidth(0.5)
     if units.log:
         name_decades(bar.ax.yaxis, units)
-    shades = units.of(values)
-    missing = "×: no value." if np.isnan(shades).any() else ""
-    write_note(axes, " ".join(filter(None, [caption, missing, left_off_scale(values, extent)])))
-    return shades, colours
+    return units.of(values), colours
+
+
+def _left_out(scale: Scale, values: np.ndarray) -> str:
+    extent = scale_extent(scale, values)
+    missing = "Grey: no value." if np.isnan(extent.coordinates(values)).any() else ""
+    return f"{missing} {left_off_scale(values, extent)}".strip()
 
 
 def _cross_out(axes: Axes, x: np.ndarray, y: np.ndarray, cells_across: int) -> None:

@@ -23,7 +23,7 @@ from ecostab.plots.description import (
     panels_of,
 )
 from ecostab.plots.printed.chart import draw_chart
-from ecostab.plots.printed.labels import letters_across, wrapped
+from ecostab.plots.printed.labels import DARK_GREY, letters_across, wrapped
 from ecostab.plots.printed.maps import draw_heat_map, draw_ternary_map
 
 _COLUMN_INCHES, _TWO_COLUMN_INCHES = 85 / 25.4, 175 / 25.4
@@ -95,16 +95,22 @@ def draw_page(plots: Sequence[Plot], page: Page = USUAL_PAGE) -> Figure:
     with styled(page):
         figure = Figure((width, height), layout="constrained")
         parts = figure.subfigures(rows, columns, squeeze=False).ravel()
+        notes = []
         for index, (panel, part) in enumerate(zip(panels, parts, strict=False)):
             axes = part.add_subplot()
             letter = f"({panel_name(index, len(panels))}) " if len(panels) > 1 else ""
             if title := (letter + panel.title).strip():
                 part.suptitle(wrapped(title, letters_across(axes)), x=0.015, ha="left")
-            _draw_panel(axes, panel)
+            notes.append(_draw_panel(axes, panel))
+        room = letters_across(figure.axes[0]) * columns
+        if footnote := _footnote(notes):
+            text = wrapped(footnote, int(1.25 * room), lines=12)
+            figure.supxlabel(text, x=0.015 / columns, ha="left", fontsize="small", color=DARK_GREY)
         headings = [plot.title for plot in plots if isinstance(plot, Panels) and plot.title]
         if heading := page.title or "; ".join(headings):
-            room = letters_across(figure.axes[0], 0.85) * columns
-            figure.suptitle(wrapped(heading, room), x=0.015 / columns, ha="left", weight="bold")
+            figure.suptitle(
+                wrapped(heading, int(0.9 * room)), x=0.015 / columns, ha="left", weight="bold"
+            )
         for axes in figure.axes:  # Ticks are made late, and would then take the user's settings.
             axes.tick_params(labelsize=matplotlib.rcParams["xtick.labelsize"], width=0.6)
     return figure
@@ -135,10 +141,21 @@ def grid_of(count: int, page: Page) -> tuple[int, int, float, float]:
     return rows, columns, width, page.height or rows * row_height
 
 
-def _draw_panel(axes: Axes, panel: Panel) -> None:
+def _draw_panel(axes: Axes, panel: Panel) -> str:
     if isinstance(panel, Chart):
-        draw_chart(axes, panel)
-    elif isinstance(panel, HeatMap):
-        draw_heat_map(axes, panel)
-    else:
-        draw_ternary_map(axes, panel)
+        return draw_chart(axes, panel)
+    if isinstance(panel, HeatMap):
+        return draw_heat_map(axes, panel)
+    return draw_ternary_map(axes, panel)
+
+
+def _footnote(notes: list[str]) -> str:
+    """The panels' notes, each once, with the letters of its panels unless it is about all."""
+    panels: dict[str, list[str]] = {}
+    for index, note in enumerate(notes):
+        if note:
+            panels.setdefault(note, []).append(panel_name(index, len(notes)))
+    return " ".join(
+        note if len(names) == len(notes) else f"({', '.join(names)}) {note}"
+        for note, names in panels.items()
+    )

@@ -55,13 +55,13 @@ def columns(panel, series, *names):
 '''
 _DRAW = """
 
-def draw(ax, panel, series, interval=None, **style):
+def draw(ax, panel, series, interval=None, opacity=0.2, **style):
     x, y, low, high = columns(panel, series, "x", "y", "low", "high")
     ax.plot(x, y, **style)
     if interval == "bars":
         ax.vlines(x, low, high, color=style["color"], linewidth=0.7)
     if interval == "band":
-        ax.fill_between(x, low, high, color=style["color"], alpha=0.2, linewidth=0)
+        ax.fill_between(x, low, high, color=style["color"], alpha=opacity, linewidth=0)
 """
 _WIDTH = 100
 
@@ -83,6 +83,8 @@ def script_and_table(plots: Sequence[Plot], page: Page, table_name: str) -> tupl
         if figure.get_suptitle():
             title = figure.get_suptitle()
             lines.append(_call("figure.suptitle", title, x=0.01, ha="left", weight="bold"))
+        if note := figure.get_supxlabel():
+            lines.append(_call("figure.supxlabel", note, x=0.01, ha="left", fontsize="small"))
         for index, (panel, part) in enumerate(zip(panels, figure.subfigs, strict=False)):
             name = panel_name(index, len(panels))
             panel = cropped(panel) if isinstance(panel, HeatMap) else panel
@@ -151,15 +153,15 @@ def _panel_lines(panel: Panel, name: str, axes: Axes) -> Iterator[str]:
     yield _call("ax.set", xlim=axes.get_xlim(), ylim=axes.get_ylim())
     if title := axes.figure.get_suptitle():
         yield _call("panel.suptitle", title, x=0.015, ha="left")
-    if note := axes.figure.get_supxlabel():
-        yield _call("panel.supxlabel", note, x=0.015, ha="left", fontsize="small")
 
 
 def _chart_lines(chart: Chart, name: str, axes: Axes) -> Iterator[str]:
     theories, crowded = theory_colours(chart), legend.is_crowded(chart)
     keys = legend.keys_of(chart, letters_across(axes))
     all_series = apart_on_categories(chart).series
-    looped = len(keys.shades) if not chart.variants else 0
+    ordered = all_series[: len(keys.shades)]
+    plain = not chart.variants and not theories and all(each.style == "curve" for each in ordered)
+    looped = len(ordered) if plain else 0
     if keys.shades:
         yield (
             "colours = plt.matplotlib.colors.ListedColormap("
@@ -167,7 +169,8 @@ def _chart_lines(chart: Chart, name: str, axes: Axes) -> Iterator[str]:
         )
     if looped:
         yield f"for k in range({looped}):"
-        yield f'    draw(ax, {name!r}, k + 1, "band", color=colours(k / {looped - 1}))'
+        band = f"'band', {styles.band_opacity(crowded)}"
+        yield f"    draw(ax, {name!r}, k + 1, {band}, color=colours(k / {looped - 1}))"
     for number, series in enumerate(all_series[looped:], looped + 1):
         style = styles.style_of(series, theories, crowded)
         style |= lone_markers(series, *outline_of(series, chart.x.log), style)
@@ -197,7 +200,7 @@ def _chart_lines(chart: Chart, name: str, axes: Axes) -> Iterator[str]:
 def _legend_lines(keys: list[legend.Key], placing: dict[str, Any]) -> Iterator[str]:
     yield "keys = ["
     for label, style in keys:
-        yield f"    {_call('plt.Line2D', [], [], label=label, **style)},"
+        yield textwrap.indent(_call("plt.Line2D", [], [], label=label, **style), "    ") + ","
     yield "]"
     yield _call("legend = ax.legend", handles=_Code("keys"), **placing)
 
@@ -229,7 +232,8 @@ def _map_lines(plot: HeatMap | TernaryMap, name: str, axes: Axes) -> Iterator[st
         yield _call("ticks = np.array", np.array(ticks).round(3).tolist())
         yield 'ax.plot(*ticks.T, color="black", linewidth=0.7)'
         yield 'ax.set_aspect("equal")'
-    yield f"panel.colorbar(cells, ax=ax, shrink=0.9, pad=0.03, label={bar.get_ylabel()!r})"
+    yield f"bar = panel.colorbar(cells, ax=ax, shrink=0.9, pad=0.03, label={bar.get_ylabel()!r})"
+    yield from _ticks("bar.ax.yaxis", bar.yaxis)
 
 
 def _ticks(name: str, axis: DrawnAxis) -> Iterator[str]:

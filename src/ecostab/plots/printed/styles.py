@@ -18,7 +18,7 @@ _MOST_MARKERS = 40
 """A curve with more points is a plain line, with a band for its intervals."""
 MOST_KEYS = 12
 """Curves on an ordered scale have a colour bar, and no markers, where they are more than this."""
-PALEST = 0.88
+PALEST = 0.84
 """The ordered colours stop this far along viridis, whose yellow is faint on paper."""
 
 
@@ -41,6 +41,10 @@ def variant_style(variant: int) -> dict[str, Any]:
 def has_band(series: Series, crowded: bool) -> bool:
     """Whether its intervals are a band, and not bars."""
     return series.style == "line" or crowded or np.isfinite(series.x).sum() > _MOST_MARKERS
+
+
+def band_opacity(crowded: bool) -> float:
+    return 0.06 if crowded else 0.2
 
 
 def style_of(series: Series, theories: frozenset[int], crowded: bool) -> dict[str, Any]:

@@ -59,12 +59,15 @@ class Marks:
         solid = [series for series in joined if series not in dashed]
         self._lines([s for s in solid if s.style == "curve"], "light")
         self._lines([s for s in solid if s.style != "curve"], "line")
-        marked = []
+        marked, dotted = [], []
         for turn, series in enumerate(data):
             chosen = self._marked(series, turn, len(data))
             barred = self._intervals(series, chosen)
             marked.append(barred | self._without_false_steps(series, chosen, turn, chart.cursor))
+            if series not in joined:  # Its other points keep their true places, as dots.
+                dotted.append((self._chosen(series, chosen & ~marked[-1]), self._pens.ink(series)))
         self._theories(styled("theory"))
+        self._specks(dotted, "cloud")
         self._share([(self._chosen(s, chosen), s) for s, chosen in zip(data, marked, strict=True)])
         for series in styled("boundary", "theory"):
             lone = self._chosen(series, alone(*self._place(*points_of(series))))
@@ -238,11 +241,11 @@ class Marks:
     def _without_false_steps(
         self, series: Series, chosen: np.ndarray, turn: int, cursor: tuple[float, float] | None
     ) -> np.ndarray:
-        """The markers of a braille line that lie on it, with at least two to tell it by.
+        """The markers of a braille curve that lie on it, with at least two to tell it by.
 
         A marker stands in the middle of its cell, which on a gentle slope is visibly off the line.
         """
-        if self._look.glyphs != "braille" or self._pens.lettered or not self._pens.joins(series):
+        if self._look.glyphs != "braille" or self._pens.lettered or series.style == "points":
             return chosen
         across, up = points_of(series)
         if up.size <= _FEW_POINTS or not chosen.any():
