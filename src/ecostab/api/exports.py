@@ -10,6 +10,7 @@ from ecostab import views
 from ecostab.api.sources import Source, load
 from ecostab.base.errors import InputError, unknown
 from ecostab.base.files import check_writable, write_atomically
+from ecostab.base.text import counted
 from ecostab.plots.description import Page, Panels, Plot, panels_of
 from ecostab.plots.figure import FIGURE_SUFFIXES, make_figure, save_figure, save_script
 from ecostab.runs import report
@@ -228,15 +229,14 @@ def _with_sample(run: Run, point: int) -> Run:
     if any(sample.point == point for sample in run.samples) or run.mismatches():
         return run
     from ecostab.compute.sampling import draw_sample
-    from ecostab.contract.community import no_pulse
 
-    return replace(run, samples=(*run.samples, draw_sample(run.spec, point, no_pulse)))
+    return replace(run, samples=(*run.samples, draw_sample(run.spec, point)))
 
 
 def _diagram(run: Run, view: View, cursor: int) -> Diagram:
-    from ecostab.compute.diagrams import diagram_of
+    from ecostab.compute.diagrams import compute_diagram
 
-    return diagram_of(run, view, cursor)
+    return compute_diagram(run.spec, view, cursor)
 
 
 def _replicate_rows(run: Run, notify: Notify) -> Iterator[str]:
@@ -247,4 +247,12 @@ def _replicate_rows(run: Run, notify: Notify) -> Iterator[str]:
 
 
 def _trajectory_rows(run: Run, notify: Notify) -> Iterator[str]:
-    raise InputError("trajectories are not there yet")
+    from ecostab.compute.resources import choose_workers
+    from ecostab.compute.trajectories import trajectory_tables
+    from ecostab.jobs.launch import check_current
+
+    check_current(run)
+    if run.spec.model.has_dynamics:
+        notify(f"Simulating {counted(run.replicates_done, 'replicate')} from the seed.")
+    for index, columns in enumerate(trajectory_tables(run, choose_workers(run.spec))):
+        yield report.csv_text(columns, header=index == 0)

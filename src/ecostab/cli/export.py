@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--trajectories", action="store_true", help="a CSV of mean richness and biomass in time"
     )
     shared.add_versus(parser)
-    add_plot_options(parser, printed=True)
+    add_plot_options(parser, "export")
 
 
 def main(arguments: argparse.Namespace) -> int:

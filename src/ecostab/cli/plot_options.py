@@ -1,9 +1,13 @@
-"""The options with which `show` and `export` choose plots and change how they look."""
+"""The options with which commands choose plots and change how they look."""
 
 import argparse
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 from ecostab.cli import arguments as shared
+
+if TYPE_CHECKING:
+    from ecostab.runs.run import Run
 
 _CHOICE = {
     "x": ("NAME", "a swept parameter, a formula such as 'sigma*sqrt(species)', or as for --y"),
@@ -13,20 +17,21 @@ _CHOICE = {
 }
 _LOOK = {
     "title": ("TEXT", "$...$ is mathematics here and in labels; '' for no title"),
-    "xlabel": ("TEXT", None),
-    "ylabel": ("TEXT", None),
+    "xlabel": ("TEXT", ""),
+    "ylabel": ("TEXT", ""),
     "xlim": ("LOW:HIGH", "either end may be left out; write --xlim=-1:1 for a negative one"),
-    "ylim": ("LOW:HIGH", None),
+    "ylim": ("LOW:HIGH", ""),
     "clim": ("LOW:HIGH", "the range of a map's colours"),
 }
 _PAGE = {
     "width": ("LENGTH", "as 85mm or 3.5in (default 85mm, and 175mm for several panels)"),
-    "height": ("LENGTH", None),
+    "height": ("LENGTH", ""),
     "font_size": ("POINTS", "default 8"),
 }
 
 
-def add_plot_options(parser: argparse.ArgumentParser, printed: bool) -> None:
+def add_plot_options(parser: argparse.ArgumentParser, command: str) -> None:
+    """Those that suit `run`, `show` or `export`."""
     group = parser.add_argument_group("plots")
     group.add_argument(
         "--plots",
@@ -38,10 +43,11 @@ def add_plot_options(parser: argparse.ArgumentParser, printed: bool) -> None:
         "bifurcation, phase and scatter",
     )
     group.add_argument("--at", action="append", metavar="NAME=VALUE", help="where a sweep stands")
-    group.add_argument(
-        "--compare", action="append", metavar="RUN", help="lay another run or a threshold over it"
-    )
-    for name, (metavar, text) in (_CHOICE | _LOOK | (_PAGE if printed else {})).items():
+    if command != "run":
+        text = "lay another run or a threshold over it"
+        group.add_argument("--compare", action="append", metavar="RUN", help=text)
+    options = {"run": _CHOICE, "show": _CHOICE | _LOOK, "export": _CHOICE | _LOOK | _PAGE}
+    for name, (metavar, text) in options[command].items():
         group.add_argument(f"--{name.replace('_', '-')}", metavar=metavar, help=text)
 
 
@@ -50,3 +56,13 @@ def plot_options(arguments: argparse.Namespace) -> dict[str, Any]:
     options = {name: getattr(arguments, name, None) for name in _CHOICE | _LOOK | _PAGE}
     options["at"] = shared.assignments(arguments.at) if arguments.at else None
     return {name: value for name, value in options.items() if value is not None}
+
+
+def with_chosen_plots(run: "Run", arguments: argparse.Namespace) -> "Run":
+    """A run that is about to be computed, with the plots that the options ask for as its own."""
+    from ecostab.views.figure import chosen_views
+
+    options = plot_options(arguments)
+    if not (arguments.plots or options):
+        return run
+    return replace(run, views=tuple(chosen_views(run, arguments.plots, options)))

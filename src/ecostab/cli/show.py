@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("source", metavar="PRESET|FILE|JOB")
     shared.add_format(parser, "csv", "json")
     shared.add_versus(parser)
-    add_plot_options(parser, printed=False)
+    add_plot_options(parser, "show")
 
 
 def main(arguments: argparse.Namespace) -> int:

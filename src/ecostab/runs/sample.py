@@ -1,16 +1,18 @@
 """Thinned plot data from single communities, which a run keeps so that it draws at once."""
 
 import math
-from dataclasses import dataclass, field, fields
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
 
 SAMPLED_POINTS = 12
-SAMPLED_REPLICATES = 3
+SAMPLED_REPLICATES = 5
 """Of a model so slow that it hands over each community as it goes."""
 
 _SERIES_LENGTH = 200
+_POOLED_LINES = 3
 
 
 def _no_pairs() -> np.ndarray:
@@ -63,7 +65,8 @@ class Sample:
         for entry in fields(self):
             value = getattr(self, entry.name)
             if isinstance(value, np.ndarray):
-                if value.size:
+                # The band and lines of a lone replicate would only repeat its richness.
+                if value.size and not (self.ensemble == 1 and entry.name.startswith("richness_")):
                     table[entry.name] = value.tolist()
             elif value != entry.default:
                 table[entry.name] = value
@@ -87,6 +90,31 @@ def _array(key: str, rows: Any) -> np.ndarray:
     return np.array(rows, float).reshape(count, len(rows[0]))
 
 
+def pooled(samples: Sequence[Sample]) -> Sample:
+    """One ensemble from the samples of single replicates at a point."""
+    first = samples[0]
+    lines = [sample.richness for sample in samples if sample.richness.size and not sample.unbounded]
+    whole = replace(
+        first,
+        communities=sum(sample.communities for sample in samples),
+        eigenvalues=np.hstack([sample.eigenvalues for sample in samples]),
+        ensemble=len(samples),
+        feasible=sum(sample.feasible for sample in samples),
+        stable=sum(sample.stable for sample in samples),
+        unbounded=sum(sample.unbounded for sample in samples),
+        cvs=np.concatenate([sample.cvs.ravel() for sample in samples]),
+    )
+    if not lines:
+        return whole
+    start, end = min(x[0] for x, _ in lines), max(x[-1] for x, _ in lines)
+    times = np.unique(np.linspace(start, end, _SERIES_LENGTH).round())
+    # A replicate that has ended stays as it was, so that the mean does not jump.
+    held = np.array([np.interp(times, x, y) for x, y in lines])
+    own = [np.interp(times, x, y, right=np.nan) for x, y in lines[:_POOLED_LINES]]
+    band = [times, held.mean(axis=0), *np.percentile(held, [10, 90], axis=0)]
+    return replace(whole, richness_band=np.array(band), richness_lines=np.array([times, *own]))
+
+
 def sampled_points(size: int) -> list[int]:
     """The points of a sweep that get samples, spread evenly."""
     return np.unique(np.linspace(0, size - 1, SAMPLED_POINTS).round().astype(int)).tolist()
@@ -101,7 +129,7 @@ def thinned(x: np.ndarray, y: np.ndarray) -> np.ndarray:
         x, y = x[sorted(kept)], y[sorted(kept)]
     changes = np.ones(len(y), bool)
     changes[1:-1] = (y[1:-1] != y[:-2]) | (y[1:-1] != y[2:])
-    return np.array([_rounded(x[changes]), _rounded(y[changes])])
+    return np.array([rounded(x[changes]), rounded(y[changes])])
 
 
 def thinned_history(richness: np.ndarray) -> np.ndarray:
@@ -114,9 +142,12 @@ def plane_points(points: np.ndarray) -> np.ndarray:
     return np.array([[float(f"{v:.4g}") for v in part] for part in (points.real, points.imag)])
 
 
-def _rounded(values: np.ndarray) -> list[float]:
+def rounded(values: np.ndarray) -> list[float]:
     """To four digits of the range, so that tiny fluctuations survive."""
     finite = values[np.isfinite(values)].astype(float)
     span = (np.ptp(finite) or abs(finite[0])) if finite.size else 0.0
     decimals = 3 - math.floor(math.log10(span)) if 0 < span < math.inf else 0
     return [round(float(value), decimals) for value in values]
+
+
+_rounded = rounded

@@ -11,7 +11,7 @@ from ecostab.views.curves import MOST_LINES
 from ecostab.views.scene import Scene
 
 Labelled = list[tuple[str, Sample]]
-"""Samples without labels are replicates at one point, with any ensemble first."""
+"""Samples without labels are replicates at one point, or one ensemble."""
 
 _STILL = 1e-4
 """Without noise, a CV below this is what is left of the way to an equilibrium."""
@@ -55,7 +55,7 @@ def richness_chart(scene: Scene, shown: Labelled) -> Chart:
     if not any(sample.richness.size or sample.richness_band.size for _, sample in shown):
         return replace(chart, series=(), remark=_why_empty(shown))
     first = shown[0][1]
-    if first.richness_band.size:
+    if first.richness_band.size and first.ensemble > 1:
         chart = replace(chart, caption="Line: mean. Band: 10th to 90th percentile.")
     if shown[0][0]:
         return chart

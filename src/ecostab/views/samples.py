@@ -8,7 +8,7 @@ import numpy as np
 
 from ecostab.plots.description import Axis, Chart, Panel, Panels
 from ecostab.runs.run import Run
-from ecostab.runs.sample import Sample
+from ecostab.runs.sample import Sample, pooled
 from ecostab.views import comparison, ensembles, slices, spectra
 from ecostab.views.ensembles import Labelled
 from ecostab.views.scene import Scene
@@ -20,8 +20,18 @@ def nearest_samples(run: Run, cursor: int) -> list[Sample]:
         return []
     grid = run.spec.grid
     closest = min(run.samples, key=lambda sample: np.abs(grid[sample.point] - grid[cursor]).sum())
-    here = [sample for sample in run.samples if sample.point == closest.point]
-    return sorted(here, key=lambda sample: (-sample.ensemble, sample.replicate))
+    return list(_samples_at(run, closest.point))
+
+
+@slices.cached
+def _samples_at(run: Run, point: int) -> list[Sample]:
+    """The largest ensemble first. A slow model's single replicates are pooled into one."""
+    here = [sample for sample in run.samples if sample.point == point]
+    singles = {sample.replicate: sample for sample in here if sample.ensemble == 1}
+    if len(singles) > 1:
+        here.append(pooled([singles[replicate] for replicate in sorted(singles)]))
+    here.sort(key=lambda sample: (-sample.ensemble, sample.replicate))
+    return here[:1] if here[0].ensemble else here
 
 
 def is_complete(run: Run, point: int) -> bool:
@@ -127,8 +137,9 @@ def _choose(scene: Scene, live: Sequence[Sample] = ()) -> tuple[Labelled, str, s
     if scene.view.by and here:
         by = scene.view.by
         line = slices.through(scene.spec, here[0].point, by)
-        everything = sorted([*run.samples, *live], key=lambda sample: -sample.ensemble)
-        firsts = {s.point: s for s in reversed(everything) if s.point in line}
+        firsts = {sample.point: sample for sample in reversed(live) if sample.point in line}
+        sampled = {sample.point for sample in run.samples if sample.point in line}
+        firsts |= {point: _samples_at(run, point)[0] for point in sampled}
         points = sorted(firsts)
         kept = slices.even_choice(len(points), scene.most_curves, points.index(here[0].point))
         shown = [(scene.label(points[k], [by]), firsts[points[k]]) for k in kept]

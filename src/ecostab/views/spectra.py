@@ -20,12 +20,10 @@ _SQUASHED = 8
 
 def charts(scene: Scene, shown: Labelled) -> list[Chart]:
     """The whole spectrum. Where that squashes its right edge, the edge comes first."""
+    samples = [sample for _, sample in shown]
+    clouds = [(label, _eigenvalues(sample)) for label, sample in shown]
     if shown and not any(label for label, _ in shown):
-        pooled = shown[:1] if shown[0][1].ensemble else shown
-        clouds = [("", np.concatenate([_eigenvalues(sample) for _, sample in pooled]))]
-    else:
-        pooled, clouds = shown, [(label, _eigenvalues(sample)) for label, sample in shown]
-    samples = [sample for _, sample in pooled]
+        clouds = [("", np.concatenate([cloud for _, cloud in clouds]))]
     whole = _chart(scene, _title(samples, len(clouds) == 1), clouds, samples)
     everything = np.concatenate([np.empty(0, complex), *(cloud for _, cloud in clouds)])
     if not everything.size:
