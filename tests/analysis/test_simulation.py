@@ -8,8 +8,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from ecostab import InputError, analyze
-from ecostab.analysis.inspection import inspect_community
-from ecostab.analysis.simulation import simulate
+from ecostab.analysis.inspecting import Replicate, inspect_community, inspect_replicate
 from ecostab.contract.community import Community
 
 
@@ -61,6 +60,8 @@ def test_neutral_cycles_keep_their_constant_of_motion():
             {"duration": 8},
             "has not settled by t = 8, with species 2 in decline",
         ),
+        ([[1, 0.5], [0.5, 1]], {"growth": [1e-9, 1]}, "returns to the equilibrium"),
+        ([[1, 0.5], [0.5, 1]], {"growth": [1e-9, 1], "duration": 100}, "is still returning"),
         ([[-1]], {"growth": -1}, "every species is extinct"),
     ],
 )
@@ -108,7 +109,9 @@ def two_habitats():
 
 
 def test_a_species_is_counted_and_removed_in_all_its_habitats():
-    assert simulate(two_habitats()).populations[-1] == pytest.approx([2, 2], rel=1e-3)
+    assert inspect_community(two_habitats()).trajectory.populations[-1] == pytest.approx(
+        [2, 2], rel=1e-3
+    )
     inspection = inspect_community(two_habitats(), [0])
     assert inspection.trajectory.richness.max() == 1
     assert inspection.species_table()[1] == [["1", "2", "removed"], ["2", "2", "2"]]
@@ -129,7 +132,7 @@ def test_a_long_simulation_can_be_cancelled():
     def pulse(richness):
         raise KeyboardInterrupt
 
-    noisy = replace(two_habitats(), noise=np.full((5000, 4), 0.1))
+    noisy = replace(two_habitats(), noise=np.full((50_000, 4), 0.1))
     with pytest.raises(KeyboardInterrupt):
-        simulate(noisy, pulse=pulse)
-    assert simulate(two_habitats()).ending == "steady"
+        inspect_replicate(Replicate(noisy), pulse=pulse)
+    assert inspect_community(two_habitats()).trajectory.ending == "steady"

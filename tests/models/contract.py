@@ -1,16 +1,17 @@
-"""Cheap points at which every model is held to the contract. A new model needs no entry here."""
+"""Cheap points at which every model is held to the contract. A new one needs no entry here."""
 
 import numpy as np
 
 import ecostab
-from ecostab.analysis.linear import classify
 from ecostab.base.errors import ReplicateError
 from ecostab.compute.chunks import measure
 from ecostab.contract.community import kernels_of
+from ecostab.ecology.stability import classify
+from ecostab.models import TYPED
 from ecostab.runs.chunk import Task
 from ecostab.runs.spec import make_spec
 
-MODELS = ecostab.model_names()
+MODELS = [name for name in ecostab.model_names() if name not in TYPED]
 
 SMALL = {
     "random-matrix": {"species": 12, "sigma": 0.6},
@@ -55,7 +56,8 @@ def small(model, changes=None):
 
 
 def all_metrics(model):
-    return [metric.name for metric in ecostab.get_model(model).metrics]
+    """Those that the model measures itself. The shared ones have tests of their own."""
+    return [metric.name for metric in ecostab.get_model(model).metrics if not metric.shared]
 
 
 def small_spec(model, changes=None, metrics=None):

@@ -10,7 +10,7 @@ from scipy.integrate import solve_ivp
 from scipy.linalg import solve_discrete_lyapunov
 
 import ecostab
-from ecostab.analysis.simulation import simulate
+from ecostab.analysis.inspecting import Replicate, inspect_replicate
 from ecostab.cli.main import run_command
 from ecostab.contract.community import Request
 from ecostab.models.community import MODEL, kernels
@@ -73,7 +73,7 @@ def test_a_noisy_simulation_agrees_with_a_plain_loop_and_with_the_inspector(dyna
     late, values = np.array(totals[10:]), measure(point, 4)
     assert values["biomass"][3] == pytest.approx(late.mean(), rel=1e-6)
     assert values["cv"][3] == pytest.approx(late.std(ddof=1) / late.mean(), rel=1e-5)
-    assert simulate(community).cv == pytest.approx(values["cv"][3], rel=1e-4)
+    assert inspect_replicate(Replicate(community)).trajectory.cv == values["cv"][3]
 
 
 def test_weak_noise_gives_the_variance_of_linear_theory():

@@ -9,9 +9,11 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal, assert_equal
 
 import ecostab
-from ecostab.analysis.linear import classify, species_indices
-from ecostab.analysis.simulation import displaced, simulate
+from ecostab.analysis.inspecting import Replicate, inspect_community
+from ecostab.analysis.long_run import long_run
 from ecostab.compute.chunks import measure
+from ecostab.ecology.simulation.starts import uneven_direction
+from ecostab.ecology.stability import classify, species_indices
 from ecostab.runs.chunk import Task
 from tests.models.contract import (
     MODELS,
@@ -99,7 +101,7 @@ def test_the_metrics_are_those_of_the_inspected_communities(model, changes):
 @each_model
 def test_a_small_disturbance_fades_if_stable_and_grows_if_not(model):
     if not has_dynamics(model):
-        assert simulate(rebuilt(small_spec(model), 0)) is None
+        assert inspect_community(rebuilt(small_spec(model), 0)).trajectory is None
         return
     examples = {}
     for index, changes in enumerate(variants(model)):
@@ -112,11 +114,13 @@ def test_a_small_disturbance_fades_if_stable_and_grows_if_not(model):
                     examples.setdefault((index, stability.kind), (community, rate))
     assert examples
     for (_, kind), (community, rate) in examples.items():
-        start = displaced(community.equilibrium, True, 1e-4)
+        start = community.equilibrium * (1 + 1e-4 * uneven_direction(len(community.equilibrium)))
         quiet = replace(community, noise=None, extinction=None)
-        path = simulate(quiet, start=start, duration=np.ceil(12 / abs(rate)))
+        ensemble, kept = Replicate(quiet).ensemble(), np.zeros(len(start), bool)
+        outcome = long_run(ensemble, classify(quiet), kept, start, np.ceil(12 / abs(rate)))
+        populations = ensemble.communities.system.per_species(outcome.trace.states)
         equilibrium = np.bincount(species_indices(community), community.equilibrium)
-        distance = np.abs(path.populations / equilibrium - 1).max(axis=1)
+        distance = np.abs(populations / equilibrium - 1).max(axis=1)
         assert distance[-1] < 1e-5 if kind == "stable" else distance.max() > 1e-3
 
 

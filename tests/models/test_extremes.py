@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 import ecostab
-from ecostab.analysis.inspection import inspect_community
+from ecostab.analysis.inspecting import Replicate, inspect_replicate
+from ecostab.analysis.registry import conditions_at
 from ecostab.runs.estimates import estimate, tally
 from tests.models.contract import (
     MODELS,
@@ -93,7 +94,9 @@ def test_an_extreme_point_is_computed_rightly_or_refused(model, changes):
         for name, values in measured.values.items():
             assert_in_range(spec.model.metric(name), values)
         if communities[0] is not None:
-            inspection = inspect_community(communities[0], pulse=pulse)
+            inspection = inspect_replicate(
+                Replicate(communities[0], conditions_at(spec.model, spec.point(0))), pulse=pulse
+            )
             assert inspection.summary() and inspection.plots() and inspection.species_table()
             json.dumps(inspection.as_dict(), allow_nan=False)
     except Cancelled:

@@ -11,7 +11,7 @@ import numpy as np
 from ecostab.analysis import charts
 from ecostab.analysis.feasibility_domain import Domain
 from ecostab.analysis.trajectory import Trajectory
-from ecostab.analysis.web import web_chart
+from ecostab.base.json_values import json_ready
 from ecostab.base.text import number
 from ecostab.ecology.stability import Stability, in_prose, signed
 from ecostab.plots.description import Plot
@@ -112,6 +112,8 @@ class Inspection:
                 "Richness during assembly", "equilibrium", steps, self.history
             )
         if self.web is not None:
+            from ecostab.analysis.web import web_chart
+
             abiotic = self.trajectory.abiotic if self.trajectory else ()
             species = [name for index, name in enumerate(self.names) if index not in abiotic]
             if len(species) == len(self.web):
@@ -231,15 +233,3 @@ def _domain_in_words(domain: Domain) -> str:
     underflows = domain.value == 0 and math.isfinite(domain.log)
     size = f"10^{domain.log / math.log(10):.2f}" if underflows else number(domain.value)
     return f"{size} ± {number(100 * domain.relative_error, 1)}%" if domain.relative_error else size
-
-
-def json_ready(value: Any) -> Any:
-    """Nested arrays and numbers as plain lists and numbers, with None for NaN and infinity."""
-    if isinstance(value, np.ndarray | np.generic):
-        finite = value.dtype.kind == "f" and np.isfinite(value).all()
-        return value.tolist() if finite else json_ready(value.tolist())
-    if isinstance(value, Mapping):
-        return {key: json_ready(entry) for key, entry in value.items()}
-    if isinstance(value, list | tuple):
-        return [json_ready(entry) for entry in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

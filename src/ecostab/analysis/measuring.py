@@ -9,7 +9,7 @@ from ecostab.analysis import metrics
 from ecostab.analysis.ensemble import Conditions, Ensemble
 from ecostab.base.errors import InputError, ReplicateError
 from ecostab.contract.community import Community, Measurements, Request
-from ecostab.ecology.communities import Communities, in_batches, state_size
+from ecostab.ecology.communities import Communities, in_batches
 from ecostab.ecology.simulation.simulate import operations
 
 _FIRST_BATCH, _LARGEST_BATCH = 8, 1024
@@ -21,7 +21,8 @@ _TRACING = frozenset({"p_settled", "p_cycle", "p_chaos", "p_undecided"})
 class Drawing:
     """Draws a request's replicates in batches of a size that fits in the processor's cache.
 
-    A model's kernels may have `communities(point, seed, replicates)`, which draws a batch at once.
+    A model's kernels may have `communities(point, seed, replicates)`, which draws a batch at once,
+    or gives None where there are no dynamics.
     """
 
     def __init__(
@@ -38,7 +39,7 @@ class Drawing:
         self._known = known or {}
 
     def ensembles(self, tracing: bool = False) -> Iterator[Ensemble]:
-        """Every replicate that can be drawn. With `tracing`, there is room for their traces."""
+        """Every replicate that has dynamics. With `tracing`, there is room for their traces."""
         request, first, length = self._request, self._request.start, _FIRST_BATCH
         while first < request.stop:
             replicates = np.arange(first, min(first + length, request.stop))
@@ -66,10 +67,9 @@ class Drawing:
     def _draw(self, replicates: np.ndarray) -> list[tuple[np.ndarray, Communities]]:
         point, seed, pulse = self._request.point, self._request.seed, self._request.pulse
         if hasattr(self._kernels, "communities"):
-            batch, drawn = (
-                self._kernels.communities(point, seed, replicates),
-                np.ones(len(replicates), bool),
-            )
+            if (batch := self._kernels.communities(point, seed, replicates)) is None:
+                return []
+            drawn = np.ones(len(replicates), bool)
             for reason, mask in batch.failures.items():
                 self._fail(reason, replicates[np.broadcast_to(mask, drawn.shape)])
                 drawn &= ~mask
@@ -82,18 +82,19 @@ class Drawing:
                 community = self._known.get(replicate) or self._kernels.community(
                     point, seed, replicate, pulse
                 )
-                require_dynamics(community, ", ".join(sorted(self._request.metrics)))
                 communities[replicate] = community
             except ReplicateError as error:
                 self._fail(str(error), np.array([replicate]))
-        kept = np.array(
-            [replicate for replicate, each in communities.items() if state_size(each)], int
-        )
+        kept = np.array([replicate for replicate, each in communities.items() if _moves(each)], int)
         return [(kept[rows], batch) for rows, batch in in_batches([communities[k] for k in kept])]
 
     def _fail(self, reason: str, replicates: np.ndarray) -> None:
         mask = self.failures.setdefault(reason, np.zeros(self._request.count, bool))
         mask[replicates - self._request.start] = True
+
+
+def _moves(community: Community) -> bool:
+    return community.rule is not None and community.matrix.size > 0
 
 
 def require_dynamics(community: Community, wanted: str) -> None:

@@ -12,7 +12,6 @@ from ecostab.analysis import attractors, structure
 from ecostab.analysis.ensemble import Ensemble
 from ecostab.analysis.feasibility_domain import feasibility_domain as domain_of
 from ecostab.analysis.lyapunov import lyapunov_exponents
-from ecostab.base.errors import InputError
 from ecostab.contract.declaration import Kind, Metric
 from ecostab.ecology.simulation.plan import Status
 from ecostab.ecology.stability import reactivities
@@ -24,6 +23,18 @@ Work = Literal[
 ]
 
 _DOMAIN_STREAM, _DOMAIN_DRAWS = 101, 512
+
+_BOUNDED = "dynamics that neither explode nor lose every species"
+_VARIATION = "dynamics in which biomass varies, as it does with env_sd above 0"
+_NEEDS: dict[Work, str] = {
+    "noise": _BOUNDED,
+    "equilibrium": "a feasible equilibrium, and equations without t",
+    "survivors": "an equilibrium of the survivors, which may take more steps to show",
+    "disturbance": _BOUNDED,
+    "attractor": "dynamics",
+    "domain": "Lotka–Volterra interactions: per-capita rates that are linear in the species",
+    "removals": _BOUNDED,
+}
 
 
 class SharedMetric(NamedTuple):
@@ -41,7 +52,9 @@ def metric(kind: Kind, label: str, work: Work, **options: Any) -> Callable[[Meas
 
     def register(measure: Measure) -> Measure:
         meaning = (measure.__doc__ or label).splitlines()[0].removesuffix(".")
-        declaration = Metric(measure.__name__, kind, label, meaning, shared=True, **options)
+        declaration = Metric(
+            measure.__name__, kind, label, meaning, shared=True, **{"needs": _NEEDS[work]} | options
+        )
         SHARED[declaration.name] = SharedMetric(declaration, measure, work)
         return measure
 
@@ -81,13 +94,13 @@ def cv(ensemble: Ensemble) -> np.ndarray:
     return np.where(richness(ensemble) > 0, _deviations(ensemble)[:, 0] / biomass(ensemble), np.nan)
 
 
-@metric("mean", "Biomass stability 1/CV", "noise")
+@metric("mean", "Biomass stability 1/CV", "noise", needs=_VARIATION)
 def inv_cv(ensemble: Ensemble) -> np.ndarray:
     """The mean of total density in time, over its standard deviation."""
     return np.where(cv(ensemble) > 0, 1 / cv(ensemble), np.nan)
 
 
-@metric("mean", "Synchrony", "noise", proportion=True)
+@metric("mean", "Synchrony", "noise", proportion=True, needs=_VARIATION)
 def synchrony(ensemble: Ensemble) -> np.ndarray:
     """The variance of total density over the square of the species' summed sd."""
     system, deviations = ensemble.communities.system, _deviations(ensemble)
@@ -129,25 +142,25 @@ def _deviations(ensemble: Ensemble) -> np.ndarray:
 @metric("share", "Feasible", "equilibrium")
 def p_feasible(ensemble: Ensemble) -> np.ndarray:
     """Share with an equilibrium at which every species is present."""
-    return _unforced(ensemble, "p_feasible").feasible
+    return _unless_forced(ensemble, ensemble.feasible)
 
 
 @metric("share", "Feasible and stable", "equilibrium")
 def p_stable(ensemble: Ensemble) -> np.ndarray:
     """Share that are feasible and return after a small disturbance."""
-    return _unforced(ensemble, "p_stable").verdicts.stable
+    return _unless_forced(ensemble, ensemble.verdicts.stable)
 
 
 @metric("mean", "Leading eigenvalue", "equilibrium")
 def leading(ensemble: Ensemble) -> np.ndarray:
     """Largest real part of an eigenvalue, or modulus for a map, if feasible."""
-    return _unforced(ensemble, "leading").verdicts.leading
+    return ensemble.verdicts.leading
 
 
 @metric("mean", "Reactivity", "equilibrium", signed=True)
 def reactivity(ensemble: Ensemble) -> np.ndarray:
     """The fastest rate at which a disturbance grows at first, if feasible."""
-    jacobians = _unforced(ensemble, "reactivity").jacobians
+    jacobians = ensemble.jacobians
     finite, found = np.isfinite(jacobians).all(axis=(1, 2)), np.full(len(jacobians), np.nan)
     found[finite] = reactivities(jacobians[finite], ensemble.communities.system.discrete)
     return ensemble.where_feasible(found)
@@ -156,14 +169,12 @@ def reactivity(ensemble: Ensemble) -> np.ndarray:
 @metric("mean", "Leading eigenvalue of survivors", "survivors")
 def leading_survivors(ensemble: Ensemble) -> np.ndarray:
     """The same as leading, among the species that a simulation without noise leaves."""
-    found, start = _unforced(ensemble, "leading_survivors").without_noise
+    found, start = ensemble.without_noise
     return ensemble.among_survivors(found.final, start)[1].leading
 
 
-def _unforced(ensemble: Ensemble, name: str) -> Ensemble:
-    if ensemble.communities.system.is_forced:
-        raise InputError(f"{name} needs an equilibrium, and equations with t have none", "metrics")
-    return ensemble
+def _unless_forced(ensemble: Ensemble, values: np.ndarray) -> np.ndarray:
+    return np.where(ensemble.communities.system.is_forced, np.nan, values)
 
 
 # From simulations without noise.
@@ -218,11 +229,7 @@ def feasibility_domain(ensemble: Ensemble) -> np.ndarray:
     """Share of all growth vectors that give a feasible Lotka–Volterra equilibrium."""
     matrices = ensemble.interactions
     if matrices is None:
-        raise InputError(
-            "feasibility_domain needs Lotka–Volterra interactions, and this model's per-capita "
-            "rates are not linear in its species",
-            "metrics",
-        )
+        return np.full(len(ensemble.replicates), np.nan)
     values = []
     for alpha, key in zip(
         matrices, stream(ensemble.seed, ensemble.replicates, _DOMAIN_STREAM), strict=True

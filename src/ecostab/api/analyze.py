@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ecostab.analysis.inspecting import inspect_community
-from ecostab.analysis.inspection import Inspection, json_ready
+from ecostab.analysis.inspection import Inspection
 from ecostab.analysis.trajectory import Trajectory
 from ecostab.base.errors import InputError, unknown
+from ecostab.base.json_values import json_ready
 from ecostab.models.community import MODEL
 from ecostab.models.community.data import CommunityData
 from ecostab.models.community.equations import equations_of

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ecostab.analysis.measuring import Drawing
+from ecostab.analysis.measuring import Drawing, require_dynamics
 from ecostab.analysis.registry import conditions_at
 from ecostab.analysis.time_course import TimeCourse, history_course, time_courses
 from ecostab.base.errors import InputError, ReplicateError
@@ -49,6 +49,7 @@ def _courses(spec: Spec, task: Task) -> list[TimeCourse]:
             known[replicate] = kernels.community(point, spec.seed, replicate)
         except ReplicateError:
             continue
+        require_dynamics(known[replicate], "trajectories")
         if known[replicate].history is None:
             break
     else:

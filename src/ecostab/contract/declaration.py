@@ -98,6 +98,8 @@ class Metric:
     """ecostab measures it on the model's communities, so that `measure` is never asked for it."""
     exact: Callable[[Point], bool] = lambda point: True
     """Whether measuring it adds nothing random, such as noise, to an exact model."""
+    needs: str = ""
+    """What it takes to be defined, for the warning of a run in which it never is."""
 
 
 def _accept(point: Point) -> None:
@@ -165,4 +167,5 @@ class Model:
         for metric in self.metrics:
             if metric.name == name:
                 return metric
-        raise unknown(f"{self.name} metric", name, (m.name for m in self.metrics), "metrics")
+        owner = self.name if self.has_dynamics else f"{self.name} (which has no dynamics)"
+        raise unknown(f"{owner} metric", name, (m.name for m in self.metrics), "metrics")

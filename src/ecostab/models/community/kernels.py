@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ecostab.analysis.ensemble import Conditions
-from ecostab.analysis.measuring import measure_shared, require_dynamics
+from ecostab.analysis.measuring import measure_shared
 from ecostab.contract.community import Community, Measurements, Pulse, Request, no_pulse
 from ecostab.contract.declaration import Point
 from ecostab.ecology.communities import Communities, Rule
@@ -23,7 +23,7 @@ def measure(request: Request) -> Measurements:
     values = {name: np.full(request.count, np.nan) for name in request.metrics}
     if request.metrics - SIMULATED:
         values |= _verdicts(equations, request)
-    if equations.data.form == "jacobian" or not request.metrics & SIMULATED:
+    if not request.metrics & SIMULATED:
         return Measurements(values)
     stop = request.start + 1 if MODEL.exact(point) else request.stop
     found = measure_shared(
@@ -36,11 +36,11 @@ def measure(request: Request) -> Measurements:
     return Measurements(values, failures)
 
 
-def communities(point: Point, seed: int, replicates: np.ndarray) -> Communities:
+def communities(point: Point, seed: int, replicates: np.ndarray) -> Communities | None:
     """A batch of replicates, for the shared analyses."""
     equations = _equations(point)
     if equations.data.form == "jacobian":
-        require_dynamics(equations.community(equations.matrix), "this analysis")
+        return None
     batch = equations.communities(draw_matrices(equations.matrix, point, seed, replicates))
     if point["sigma"] == 0:
         return batch
@@ -52,9 +52,8 @@ def community(point: Point, seed: int, replicate: int, pulse: Pulse = no_pulse) 
     equations, replicates = _equations(point), np.array([replicate])
     (matrix,) = draw_matrices(equations.matrix, point, seed, replicates)
     built = replace(equations.community(matrix), notes=_notes(point))
-    if built.rule is None:
+    if (one := communities(point, seed, replicates)) is None:
         return built
-    one = communities(point, seed, replicates)
     noise = None if one.noise is None else one.noise[0]
     return replace(built, rule=Rule(one), noise=noise, burn_in=one.burn_in)
 
