@@ -36,6 +36,7 @@ class Site:
 @pytest.fixture
 def site(tmp_path, monkeypatch, toy, command):
     (tmp_path / "bin").mkdir()
+    monkeypatch.setattr(slurm.Queue, "seconds_to_wait", PATIENCE)
     monkeypatch.setenv("PATH", str(tmp_path / "bin"), prepend=os.pathsep)
     return Site(tmp_path / "bin")
 
@@ -84,7 +85,8 @@ def test_one_squeue_serves_all_jobs_for_half_a_minute(site):
     assert len(site.calls("squeue")) == 1
 
 
-def test_a_hung_controller_holds_up_nobody(site, toy, command):
+def test_a_hung_controller_holds_up_nobody(site, toy, command, monkeypatch):
+    monkeypatch.setattr(slurm.Queue, "seconds_to_wait", 0.1)
     job = submit()
     site.command("squeue", f'while [ -e "{toy}" ]; do sleep 0.1; done')
     assert f"{job.id}  queued" in command("jobs").out

@@ -18,7 +18,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     from ecostab.api.sources import load
+    from ecostab.jobs.slurm import Queue
 
+    Queue.seconds_to_wait = 0.2
     source = arguments.source
     try:
         run = load(source) if source else None

@@ -26,7 +26,6 @@ MOST_TASKS = 1000
 SECONDS_BETWEEN_SQUEUES = 30.0
 PATIENCE_SECONDS = 60.0
 
-_SECONDS_TO_AWAIT_SQUEUE = 1.0
 _SECONDS_FOR_OTHER_COMMANDS = 5.0
 _SET_BY_ECOSTAB = (
     "array", "chdir", "cpus-per-task", "error", "job-name", "open-mode", "output", "parsable",
@@ -201,6 +200,9 @@ class Queue:
     One call serves every job, and a slow answer arrives in the background.
     """
 
+    seconds_to_wait = 5.0
+    """How long the caller that starts a call waits for it. A screen cannot afford this long."""
+
     def __init__(self) -> None:
         self._names: frozenset[str] = frozenset()
         self._listed = self._tried = 0.0
@@ -224,7 +226,7 @@ class Queue:
                 return
             self._asking = threading.Thread(target=self._list, daemon=True)
             self._asking.start()
-        self._asking.join(_SECONDS_TO_AWAIT_SQUEUE)
+        self._asking.join(self.seconds_to_wait)
 
     def _list(self) -> None:
         began = time.time()
