@@ -78,6 +78,14 @@ def test_two_processors_keep_their_own_code(compiles, monkeypatch):
     assert not compiles()
 
 
+@pytest.mark.parametrize("own", ["cache", os.devnull])
+def test_users_read_a_shared_cache(compiles, monkeypatch, tmp_path, own):
+    monkeypatch.setenv("ECOSTAB_CACHE", str(tmp_path / "shared"))
+    assert compiles()
+    monkeypatch.setenv("ECOSTAB_CACHE", str(tmp_path / own))
+    assert not compiles()
+
+
 def test_lapack_with_wide_integers_is_refused():
     lapack.check_integers("dgesv", "void (int *, int *, double *)")
     with pytest.raises(InputError, match="32-bit"):

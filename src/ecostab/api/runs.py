@@ -135,11 +135,13 @@ def inspect(
     *,
     replicate: int = 0,
     remove: Sequence[str] = (),
+    removals: bool = False,
 ) -> "Inspection":
     """Rebuild one replicate, counted from 0, and analyse and simulate it.
 
     `parameters` choose the point, and a sweep that they leave open stands at its first value. The
-    simulation does without the species named in `remove`. Raises `ReplicateError` if it failed.
+    simulation does without the species named in `remove`, and `removals` finds what the loss of
+    each species in turn would do. Raises `ReplicateError` if it failed.
     """
     from threadpoolctl import threadpool_limits
 
@@ -152,7 +154,8 @@ def inspect(
     choose_workers(spec.changed(replicates=1), 1)
     load_kernels(spec)
     with threadpool_limits(1):  # As in the run, since threads change the order of sums.
-        return inspect_without(rebuild(spec, index), [str(name) for name in remove])
+        removed = [str(name) for name in remove]
+        return inspect_without(rebuild(spec, index), removed, removals=removals)
 
 
 def replicate_values(source: Source) -> dict[str, np.ndarray]:

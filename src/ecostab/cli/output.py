@@ -94,7 +94,7 @@ class Output:
             print("\n".join(line.rstrip() for line in text.plain.splitlines()))
 
     def json(self, document: Any) -> None:
-        from ecostab.analysis.inspection import json_ready
+        from ecostab.base.json_values import json_ready
 
         self.clear_bar()
         print(json.dumps(json_ready(document), indent=2, allow_nan=False))

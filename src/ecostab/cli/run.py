@@ -9,6 +9,7 @@ from ecostab.base.errors import InputError
 from ecostab.base.interrupts import stop_signals
 from ecostab.cli import arguments as shared
 from ecostab.cli.output import Output
+from ecostab.cli.plot_options import add_plot_options, with_chosen_plots
 from ecostab.cli.show import print_run
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     shared.add_versus(parser)
     shared.add_format(parser, "csv", "json")
     shared.add_job_options(parser)
+    add_plot_options(parser, "run")
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -42,7 +44,7 @@ def main(arguments: argparse.Namespace) -> int:
         metrics=arguments.metrics,
         together=arguments.together,
     )
-    output = arguments.output
+    run, output = with_chosen_plots(run, arguments), arguments.output
     only_numbers = arguments.format != "table" and not (
         output or arguments.detach or arguments.slurm
     )
