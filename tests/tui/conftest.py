@@ -5,6 +5,7 @@ import pytest
 import ecostab
 from ecostab.tui.app import Explorer
 from ecostab.tui.panes.models import suggested_run
+from ecostab.tui.state.workspace import Workspace
 from tests.tui.user import User
 
 
@@ -15,7 +16,9 @@ def explore(command):
     @contextlib.asynccontextmanager
     async def opened(source, size=(80, 24), **options):
         is_model = source in ecostab.model_names()
-        app = Explorer(suggested_run(source) if is_model else ecostab.load(source), **options)
+        if not isinstance(source, Workspace):
+            source = suggested_run(source) if is_model else ecostab.load(source)
+        app = Explorer(source, **options)
         async with app.run_test(size=size) as pilot:
             user = User(app, pilot)
             await user.sees("ecostab")

@@ -114,10 +114,31 @@ async def test_saved_runs_are_searched_renamed_annotated_and_deleted(explore, sa
         assert [path.name for path in saved.iterdir()] == ["two.toml"]
 
 
-async def test_presets_cannot_be_changed_from_the_browser(explore):
+async def test_text_typed_after_a_refused_annotation_is_not_run_as_keys(explore):
     async with explore("may1972-transition") as user:
-        await user.press("o", "d", "r", "a")
+        await user.press("o", "a", *"quite dry")
+        await user.sees("a preset cannot be changed", "Footer")
+        await user.press("enter")
         assert type(user.app.screen).__name__ == "RunBrowser"
+        assert not user.session.history.past and ecostab.list_jobs() == []
+
+
+async def test_many_files_are_listed_by_name_at_once_and_read_meanwhile(explore, saved):
+    for number in range(60):
+        (saved / f"run{number}.toml").write_text(f'model = "ricker"\nnote = "vole{number}x"')
+    async with explore("may1972-transition") as user:
+        await user.press("o", "/", *"vole0x")
+        await user.sees("›run0 +ricker +not run")
+
+
+async def test_a_change_keeps_the_users_own_title_note_and_name(explore, saved):
+    run = replace(ecostab.load("rozdilsky2001-fig1a"), title="Mine", note="On voles")
+    async with explore(ecostab.save(run, saved / "voles.toml").path) as user:
+        await user.select("strength")
+        await user.press("+", "s", "enter")
+        await user.sees("Saved to", "Footer")
+    changed = ecostab.load(saved / "voles-2.toml")
+    assert (changed.title, changed.note) == ("Mine", "On voles")
 
 
 async def test_a_broken_file_is_listed_and_explained(explore, saved):

@@ -14,9 +14,10 @@ async def test_it_finds_the_first_unstable_replicate_and_shows_it_oscillate(expl
     ]
     unstable = kinds.index("unstable", 1)
     async with explore("fowler2009-fig2a") as user:
-        await user.press("3", "up", "up", "i", "u")
+        await user.press("3", "down", "down", "i", "u")
         await user.sees(f"species 9, r_max 3 · no noise +replicate {unstable} ")
         await user.sees("unstable through a flip at −1.* oscillates", "Paragraphs")
+        await user.sees("species +equilibrium +simulated")
         for title in ("Eigenvalues", "Richness", "Total biomass, CV", "effect|α"):
             await user.press("]")
             await user.sees(title, "#front")

@@ -2,7 +2,6 @@
 
 import ecostab
 from ecostab.tui.start import FIRST_PRESET, first_run
-from ecostab.tui.state.watcher import seen_up_to
 from tests.harness import numbers
 
 
@@ -79,14 +78,38 @@ async def test_a_failed_job_says_why(explore, toy):
         await user.sees("Job .* failed: .*the toy is broken", "Footer")
 
 
-async def test_the_next_start_shows_a_job_until_its_end_has_been_seen(explore, toy):
+async def test_the_next_start_shows_a_job_that_was_started_meanwhile(explore, toy):
     assert first_run().name == FIRST_PRESET
     job = ecostab.start("toy", {"centre": "0:3"})
     job.wait()
     assert first_run().job == job.id
     async with explore(first_run()) as user:
-        await user.until(seen_up_to)
-    assert first_run().name == FIRST_PRESET
+        await user.press("o", "/", *"may1972", "enter")
+    assert first_run().viewer.run.name == "may1972-transition"
+
+
+async def test_r_and_s_keep_the_preview_until_the_job_has_more(explore, toy):
+    async with explore("toy") as user:
+        await user.set("centre", "0:3")
+        await user.set("hold_from", "999")
+        await user.set("replicates", "500")
+        await user.until(lambda: not user.session.previewing)
+        await user.set("replicates", "100000")
+        await user.press("r", "s", "enter")
+        await user.sees("Saved to", "Footer")
+        assert min(user.session.run.summary(point).replicates for point in range(4)) >= 500
+
+
+async def test_a_file_cancelled_before_any_result_is_resumed_and_keeps_its_name(explore, toy):
+    ecostab.start("toy", {"hold_from": 0}, output="early.toml").cancel()
+    async with explore("early.toml") as user:
+        await user.sees("cancelled.*: u resumes it")
+        await user.press("s")
+        assert user.app.focused.value.endswith("/early.toml")
+        toy.unlink()
+        await user.press("escape", "u")
+        await user.sees("done and saved")
+    assert ecostab.load("early.toml").status == "done"
 
 
 async def test_slurm_is_refused_where_there_is_none(explore, monkeypatch):

@@ -12,12 +12,21 @@ from ecostab.views.figure import figure_plots
 async def test_the_cursor_reads_value_interval_and_replicates(explore):
     run = ecostab.load("fowler2009-fig2a")
     async with explore(run) as user:
-        await user.press("3", "right", "up", "m")
+        await user.press("3", "right", "down", "m")
         point = run.spec.nearest({"species": 10, "r_max": 2.5})
         await user.until(
             lambda: user.words_in("#caption") == report.readout(run, "p_feasible", point)
         )
         await user.sees(r"95%: .* 10,000 replicates", "#caption")
+
+
+def test_up_goes_to_the_line_that_is_higher_on_the_screen():
+    run = ecostab.load("fowler2009-fig2a")
+    viewer, heights = Viewer(run), []
+    for step in (-1, -1, -1, 1, 1, 1):
+        viewer.move(0, step)
+        heights.append(run.estimate("p_stable", viewer.cursor).value)
+    assert heights[2] < heights[3] < heights[4] < heights[5]
 
 
 async def test_keys_swap_axes_and_switch_scale_and_kind(explore):
@@ -73,7 +82,7 @@ async def test_compare_offers_the_original_and_lists_what_differs(explore):
         )
         await user.sees(f"difference {ours - theirs:.3g}", "#caption")
         await user.press("C")
-        assert user.session.compared == []
+        assert user.session.compared == ()
 
 
 async def test_the_command_line_repeats_the_run(explore, command):
@@ -87,7 +96,7 @@ async def test_the_command_line_repeats_the_run(explore, command):
 async def test_every_page_of_every_preset_draws(explore, size):
     async with explore("fowler2012-fig3a", size=size) as user:
         for preset in ecostab.list_presets():
-            user.session.viewer = viewer = Viewer(ecostab.load(preset.path))
+            user.session.workspace.viewer = viewer = Viewer(ecostab.load(preset.path))
             for _ in viewer.pages:
                 user.main.plots.redraw()
                 assert len(user.words_in("#front")) > 30, (preset.name, viewer.page)

@@ -22,11 +22,13 @@ class User:
     async def select(self, name):
         """Select a row of the form, unfolding it if need be."""
         await self.press("2", "home")
+        form = self.main.form
         for _ in range(60):
-            if self.main.form.selected == name:
+            if form.selected == name:
                 return
-            at_the_end = self.main.form.selection.index == self.main.form.count() - 1
-            await self.press("enter" if at_the_end and self.main.form.selected == "…" else "down")
+            if form.selected.startswith("…") and not form._is_unfolded(form.selected):
+                await self.press("enter")
+            await self.press("down")
         raise AssertionError(f"the form has no row {name}")
 
     async def set(self, name, text):

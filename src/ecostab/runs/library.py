@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +13,7 @@ from ecostab.base.text import printable
 from ecostab.runs.file import read_heading
 
 _RECENT_KEPT = 50
+_ENTRIES_CACHED = 50_000
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ def is_preset(path: Path | None) -> bool:
 
 def list_presets(model: str | None = None) -> list[Entry]:
     """The shipped runs that redraw the papers' figures. Each has a `name`, `title` and `note`."""
-    entries = map(_entry, preset_paths().values())
+    entries = map(read_entry, preset_paths().values())
     return [entry for entry in entries if model in (None, entry.model)]
 
 
@@ -61,17 +63,27 @@ def speaks_of_a_paper(title: str, note: str) -> bool:
 @functools.cache
 def _presets_words(folder: Path) -> set[str]:
     return {
-        text for entry in map(_entry, folder.glob("*.toml")) for text in (entry.title, entry.note)
+        text
+        for entry in map(read_entry, folder.glob("*.toml"))
+        for text in (entry.title, entry.note)
     }
 
 
 def list_saved() -> list[Entry]:
     """The saved runs, with recent saves from other folders, newest first."""
+    return [read_entry(Path(name)) for name in saved_files()]
+
+
+def saved_files() -> dict[str, float]:
+    """The paths of the saved runs and when each was modified, newest first. No file is read."""
+    folder, names = folders.saved_runs(), []
+    with contextlib.suppress(OSError), os.scandir(folder) as listing:
+        names = [entry.path for entry in listing if entry.name.endswith(".toml")]
     modified = {}
-    for path in [*folders.saved_runs().glob("*.toml"), *_recent()]:
+    for name in [*names, *map(str, _recent())]:
         with contextlib.suppress(OSError):
-            modified[path] = path.stat().st_mtime
-    return [_entry(path) for path in sorted(modified, key=modified.__getitem__, reverse=True)]
+            modified[name] = os.stat(name).st_mtime  # noqa: PTH116 (thousands of Paths are slow)
+    return dict(sorted(modified.items(), key=lambda pair: pair[1], reverse=True))
 
 
 def remember(path: Path) -> None:
@@ -86,7 +98,17 @@ def _recent() -> list[Path]:
     return [Path(str(name)) for name in names] if isinstance(names, list) else []
 
 
-def _entry(path: Path) -> Entry:
+def read_entry(path: Path) -> Entry:
+    """A file's entry. It is read again only once it has changed."""
+    try:
+        found = path.stat()
+    except OSError:
+        return _read_entry(path, None)
+    return _read_entry(path, (found.st_ino, found.st_mtime_ns, found.st_size))
+
+
+@functools.lru_cache(maxsize=_ENTRIES_CACHED)
+def _read_entry(path: Path, version: object) -> Entry:
     try:
         heading = read_heading(path)
     except InputError as error:

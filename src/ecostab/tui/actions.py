@@ -36,6 +36,7 @@ class Action:
     rank: int
     focused: bool
     when: Callable[[Any], object]
+    takes_text: bool
 
     def described(self, group: int | None = None) -> str:
         """What one group of keys does, or all of them."""
@@ -59,18 +60,20 @@ def action(
     rank: int = 0,
     focused: bool = False,
     when: Callable[[Any], object] = lambda provider: True,
+    takes_text: bool = False,
 ) -> Callable[[_Method], _Method]:
     """Bind a method to keys, or to groups of keys that each pass it an argument.
 
     With a `footer` label it is shown there while there is room, lower ranks first. It needs its
     widget to have the focus if `focused`, and is available only `when` that holds of its provider.
+    If one that `takes_text` is refused, the text typed next is discarded and not run as keys.
     """
     groups: dict[str, tuple[Any, ...]] = (
         {keys: ()} if isinstance(keys, str) else {key: (value,) for key, value in keys.items()}
     )
 
     def register(method: _Method) -> _Method:
-        method.__dict__["action"] = Action(groups, help, footer, rank, focused, when)
+        method.__dict__["action"] = Action(groups, help, footer, rank, focused, when, takes_text)
         return method
 
     return register

@@ -17,6 +17,7 @@ from ecostab.tui.backend.client import Backend
 from ecostab.tui.main_screen import MainScreen
 from ecostab.tui.state.session import Session
 from ecostab.tui.state.watcher import JobWatcher
+from ecostab.tui.state.workspace import Workspace
 from ecostab.tui.widgets.field import Field
 from ecostab.tui.widgets.screen import BaseApp
 
@@ -26,13 +27,14 @@ class Explorer(BaseApp, inherit_bindings=False):
     ENABLE_COMMAND_PALETTE = False  # Ours comes from the registry of actions.
     HEADING = "Leaving"
 
-    def __init__(self, run: Run, seven_bit: bool = False) -> None:
+    def __init__(self, start: Run | Workspace, seven_bit: bool = False) -> None:
         super().__init__(ansi_color=True)
         self.animation_level = "none"
         self.appearance = Appearance(seven_bit, self.console.color_system == "standard")
         self.backend = Backend(self._schedule, self._state_changed)
         self.watcher = JobWatcher(lambda *news: self._schedule(self.session.jobs_changed, *news))
-        self.session: Session = Session(run, self.backend, self.watcher, self._state_changed)
+        workspace = Workspace.of(start) if isinstance(start, Run) else start
+        self.session: Session = Session(workspace, self.backend, self.watcher, self._state_changed)
         self.crash: Exception | None = None
         self._seven_bit_filters = [SevenBit()] if self.appearance.seven_bit else []
         self.apply_theme()
@@ -50,6 +52,8 @@ class Explorer(BaseApp, inherit_bindings=False):
         self.call_after_refresh(self._begin)
 
     def on_unmount(self) -> None:
+        self.session.autosave.note(self.session.workspace)
+        self.session.autosave.flush()
         self.watcher.stop()
         self.backend.close()
 
@@ -64,6 +68,7 @@ class Explorer(BaseApp, inherit_bindings=False):
         elif isinstance(field := self.front_screen.focused, Field):
             field.type_text(" ".join(event.text.split()))
             self.front_screen.typed()
+        self.session.autosave.note(self.session.workspace)
 
     @action("ctrl+c ctrl+q", "Quit from anywhere. Jobs keep running")
     def quit_now(self) -> None:
@@ -82,14 +87,16 @@ class Explorer(BaseApp, inherit_bindings=False):
 
     def _schedule(self, call: Callable[..., Any], *arguments: Any) -> None:
         """Call a function on the screen's thread, from any thread."""
-        with contextlib.suppress(RuntimeError):  # The app has ended.
-            self.call_later(call, *arguments)
+        with contextlib.suppress(RuntimeError, IndexError):  # The app has ended.
+            # The app's own queue stands still while a key is being handled.
+            self.screen_stack[0].call_later(call, *arguments)
 
     def _state_changed(self, error: str = "") -> None:
         if self.screen_stack:
             if error:
                 self.say(error, error=True)
             self.front_screen.redraw()
+            self.session.autosave.note(self.session.workspace)
 
     def _fatal_error(self) -> None:
         """Textual would print a traceback. `start` writes a crash file in its place."""

@@ -31,6 +31,14 @@ from ecostab.views import slices
 from ecostab.views.figure import for_print
 
 
+def _can_undo(screen: "MainScreen") -> bool:
+    return bool(screen.session.history.past)
+
+
+def _can_redo(screen: "MainScreen") -> bool:
+    return bool(screen.session.history.future)
+
+
 class MainScreen(FullScreen):
     HEADING = "Anywhere"
 
@@ -49,7 +57,7 @@ class MainScreen(FullScreen):
             Browsing(self, session),
             OwnData(self, session, self.form),
         ]
-        self._opened = session.viewer
+        self._opened = session.workspace.id
         self._login = _login()
 
     def panes(self) -> Iterator[Widget]:
@@ -74,8 +82,9 @@ class MainScreen(FullScreen):
         self.set_class(self.focused is self.models, "choosing")
         self.set_class(self.focused is self.runs, "managing")
         self.set_class(len(self.session.jobs) > 1, "several-jobs")
-        if self._opened is not self.session.viewer:
-            self._opened = self.session.viewer
+        self.session.check_form()
+        if self._opened != self.session.workspace.id:
+            self._opened = self.session.workspace.id
             self.models.select_open_run()
 
     @action({"1": 0, "2": 1, "3": 2, "4": 3}, "Go to the {models|parameters|plots|runs}")
@@ -88,6 +97,14 @@ class MainScreen(FullScreen):
     def next_pane(self, step: int) -> None:
         self.go_to_pane(self._panes.index(self.focused or self.runs) + step)
 
+    @action("U", "Undo the last change of a value, seed, model or run", "Undo", 4, when=_can_undo)
+    def undo(self) -> None:
+        self.session.undo()
+
+    @action("ctrl+r ctrl+y", "Redo what was undone", "Redo", 4, when=_can_redo)
+    def redo(self) -> None:
+        self.session.redo()
+
     @action("i", "Inspect one replicate of the point under the cursor", "Inspect", 3)
     def inspect(self) -> None:
         session, (point, replicate) = self.session, self.session.viewer.replicate_in_view()
@@ -96,14 +113,14 @@ class MainScreen(FullScreen):
         if run.spec is not session.run.spec:
             point, replicate = slices.counterpart(session.run, point, run), 0
         where = run.spec.label(point)
-        if session.form_differs and not session.previewing:
+        if session.form_differs and not session.awaits_preview:
             where += " (not the form's new values)"
         self.explorer.open(Inspector(single_point(run.spec, {}, point), where.strip(), replicate))
 
-    @action("e", "Export a figure, a table or the plot as text", "Export", 11)
-    def export(self) -> None:
+    @action("e", "Export a figure, a table or the plot as text", "Export", 11, takes_text=True)
+    async def export(self) -> None:
+        await self.session.finish_preview()
         viewer, plots = self.session.viewer, self.plots
-        self.session.check_preview_done()
         if not viewer.run.summaries:
             raise InputError("there are no results to export: r runs the form")
         drawn = {

@@ -13,9 +13,13 @@ from ecostab.jobs import history
 from ecostab.runs.run import Run
 from ecostab.tui.app import Explorer
 from ecostab.tui.panes.models import suggested_run
-from ecostab.tui.state.watcher import seen_up_to
+from ecostab.tui.state import autosave
+from ecostab.tui.state.workspace import Workspace
 
 FIRST_PRESET = "fowler2012-fig3a"
+
+_SWITCH_SECONDS = 0.0005
+"""How long a background thread may keep the screen's thread waiting, each time it gives way."""
 
 
 def explore(run: Run | None, seven_bit: bool) -> int:
@@ -24,6 +28,7 @@ def explore(run: Run | None, seven_bit: bool) -> int:
         run = suggested_run(run.spec.model.name)
     if not sys.stderr.isatty():  # Textual draws there.
         os.dup2(sys.stdout.fileno(), sys.stderr.fileno())
+    sys.setswitchinterval(_SWITCH_SECONDS)
     app = Explorer(run or first_run(), seven_bit)
     app.run(mouse=False)  # The mouse stays the terminal's, for selecting text.
     if app.crash:
@@ -34,14 +39,16 @@ def explore(run: Run | None, seven_bit: bool) -> int:
     return app.return_code or 0
 
 
-def first_run() -> Run:
-    """A background job that is under way or whose end is news, or else a paper's figure."""
+def first_run() -> Run | Workspace:
+    """A background job that was started since, where the user was, or else a paper's figure."""
     with contextlib.suppress(InputError, OSError):
-        jobs = [job for job in history.list_jobs() if job.record().background]
+        since = autosave.last_used()
+        records = ((job, job.record()) for job in history.list_jobs())
+        jobs = [job for job, record in records if record.background and record.started > since]
         for job in reversed(jobs):  # The oldest is the one that has its turn.
             if job.is_active:
                 return job.run()
-        ended = [job for job in jobs if job.record().status != "cancelled"]
-        if ended and ended[0].record().started > seen_up_to():
-            return ended[0].run()
-    return load(FIRST_PRESET)
+        for job in jobs:
+            if job.record().status != "cancelled":
+                return job.run()
+    return autosave.last_workspace() or load(FIRST_PRESET)

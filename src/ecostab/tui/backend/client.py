@@ -13,6 +13,9 @@ from typing import IO, Any
 
 from ecostab.base.process import ONE_BLAS_THREAD, python_module
 
+Outbox = queue.SimpleQueue[tuple[int, str, tuple[Any, ...]] | None]
+"""Requests to send: a number, a task and its arguments. No task cancels, and None closes."""
+
 
 def _ignore(_: Any) -> None:
     """The default callback, which does nothing."""
@@ -35,10 +38,10 @@ class Backend:
     """
 
     def __init__(self, schedule: Callable[..., None], changed: Callable[[], None]) -> None:
-        self._schedule, self._changed = schedule, changed
+        self.schedule, self._changed = schedule, changed
         self._numbers = itertools.count()
         self._requests: dict[int, Request] = {}
-        self._outbox: queue.SimpleQueue[bytes] | None = None
+        self._outbox: Outbox | None = None
 
     def request(
         self,
@@ -51,20 +54,20 @@ class Backend:
         request = Request(next(self._numbers), arrived, failed)
         self._requests[request.number] = request
         self._outbox = self._outbox or self._start()
-        self._outbox.put(pickle.dumps((request.number, task, pickle.dumps(arguments))))
+        self._outbox.put((request.number, task, arguments))
         return request
 
     def cancel(self, request: Request) -> None:
         """Stop a request. Its callbacks are not called again."""
         if self._requests.pop(request.number, None) and self._outbox:
-            self._outbox.put(pickle.dumps((request.number, "", b"")))
+            self._outbox.put((request.number, "", ()))
 
     def close(self) -> None:
         if self._outbox:
-            self._outbox.put(b"")
+            self._outbox.put(None)
         self._outbox, self._requests = None, {}
 
-    def _start(self) -> "queue.SimpleQueue[bytes]":
+    def _start(self) -> Outbox:
         process = subprocess.Popen(
             python_module("ecostab.tui.backend"),
             stdin=subprocess.PIPE,
@@ -73,7 +76,7 @@ class Backend:
             start_new_session=True,  # So that a hang-up lets it finish an export.
             env=os.environ | ONE_BLAS_THREAD,
         )
-        outbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        outbox: Outbox = queue.SimpleQueue()
         threading.Thread(target=_send, args=(outbox, process.stdin), daemon=True).start()
         threading.Thread(target=self._receive, args=(process, outbox), daemon=True).start()
         return outbox
@@ -82,8 +85,8 @@ class Backend:
         assert process.stdout
         with process.stdout, contextlib.suppress(EOFError, pickle.UnpicklingError):
             while True:
-                self._schedule(self._deliver, *pickle.load(process.stdout))
-        self._schedule(self._lost, process.wait(), outbox)
+                self.schedule(self._deliver, *pickle.load(process.stdout))
+        self.schedule(self._lost, process.wait(), outbox)
 
     def _deliver(self, number: int, kind: str, content: Any) -> None:
         if not (request := self._requests.get(number)):
@@ -107,8 +110,9 @@ class Backend:
                 request.failed(f"its process ended with status {status}, perhaps out of memory")
 
 
-def _send(outbox: "queue.SimpleQueue[bytes]", pipe: IO[bytes]) -> None:
+def _send(outbox: Outbox, pipe: IO[bytes]) -> None:
     with contextlib.suppress(OSError), pipe:
         while request := outbox.get():
-            pipe.write(request)
+            number, task, arguments = request
+            pipe.write(pickle.dumps((number, task, pickle.dumps(arguments))))
             pipe.flush()

@@ -1,15 +1,18 @@
 """Opening and comparing runs."""
 
 import asyncio
+import functools
 from dataclasses import replace
 from pathlib import Path
 
 from ecostab.base.errors import InputError
 from ecostab.runs.run import Run
 from ecostab.tui.actions import action
-from ecostab.tui.dialogs.browser import Item, RunBrowser, file_choices
-from ecostab.tui.dialogs.chooser import Choice
+from ecostab.tui.dialogs.browser import RunBrowser
+from ecostab.tui.state.autosave import Unsaved
+from ecostab.tui.state.listing import Row, list_runs
 from ecostab.tui.state.session import Session
+from ecostab.tui.state.workspace import Workspace
 from ecostab.tui.widgets.screen import BaseScreen
 from ecostab.views.comparison import differences
 
@@ -22,25 +25,26 @@ class Browsing:
     def __init__(self, screen: BaseScreen, session: Session) -> None:
         self._screen, self._session = screen, session
 
-    @action("o", "Open, search, rename, annotate or delete a saved run", "Open", 9)
+    @action("o", "Open, search, rename, annotate or delete a run", "Open", 9)
     async def open(self) -> None:
-        choices = await asyncio.to_thread(file_choices)
-        self._screen.explorer.open(
-            RunBrowser("Open", file_choices, choices, self._session.open, self._file_changed)
-        )
+        await asyncio.to_thread(self._session.autosave.flush)
+        listing = functools.partial(list_runs, self._session.jobs)
+        await self._browse(RunBrowser("Open", listing, self._session.open, self._file_changed))
 
     @action("c", "Compare: lay another run over this one", "Compare", 10)
     async def compare(self) -> None:
-        choices = await asyncio.to_thread(self._comparable)
-        self._screen.explorer.open(
-            RunBrowser(
-                "Compare with", self._comparable, choices, self._compare_with, self._file_changed
-            )
+        await self._browse(
+            RunBrowser("Compare with", self._comparable, self._compare_with, self._file_changed)
         )
 
     @action("C", "Stop comparing", "Uncompare", 7, when=lambda self: self._session.compared)
     def stop_comparing(self) -> None:
-        self._session.compared = []
+        self._session.workspace.compared = ()
+
+    async def _browse(self, browser: RunBrowser) -> None:
+        self._screen.explorer.open(browser)
+        await browser.ready.wait()
+        await browser.load()
 
     def _file_changed(self, path: Path, run: Run | None) -> None:
         shown = self._session.run
@@ -49,24 +53,25 @@ class Browsing:
             self._session.saved(moved or replace(shown, path=None))
         self._session.watcher.refresh()
 
-    def _comparable(self) -> list[Choice[Item]]:
-        """The run from before the form was changed, then jobs, saved runs and presets."""
-        session, model = self._session, self._session.run.spec.model.name
-        choices: list[Choice[Item]] = []
-        if (original := session.original) and original.spec.differences(session.run.spec):
+    def _comparable(self, files_read: int | None) -> list[Row]:
+        """The run from before the form was changed, this model's runs, and then the others."""
+        run, original = self._session.run, self._session.workspace.original
+        model = run.spec.model.name
+        jobs = [job for job in self._session.jobs if job.id != run.job]
+        rows = [row for row in list_runs(jobs, files_read) if not isinstance(row.item, Unsaved)]
+        rows.sort(key=lambda row: row.model != model)
+        if original and original.spec.differences(run.spec):
             cells = (original.name, model, "original", "before your changes")
-            choices.append(Choice(original, cells, differences(session.run, original)))
-        choices += [
-            Choice(row.id, (row.name, model, row.progress.status, f"job {row.id}"))
-            for row in session.jobs
-            if row.record.name.split()[:1] == [model]
-            and row.id != session.run.job
-            and not row.file_name
-        ]
-        return choices + file_choices(model)
+            rows.insert(0, Row(original, *cells, differences(run, original)))
+        return rows
 
-    def _compare_with(self, other: Run) -> None:
+    def _compare_with(self, other: Run | Workspace) -> None:
+        assert isinstance(other, Run)
+        ours = self._session.run.spec
         if not other.summaries:
             raise InputError(f"{other.name} has no results to compare")
+        if other.spec.model.name != ours.model.name and not {*ours.metrics} & {*other.spec.metrics}:
+            theirs = ", ".join(other.spec.metrics)
+            raise InputError(f"{other.name} has none of this run's metrics, only {theirs}")
         others = [run for run in self._session.compared if run.spec.differences(other.spec)]
-        self._session.compared = [*others, other][-_MOST_COMPARED:]
+        self._session.workspace.compared = (*others, other)[-_MOST_COMPARED:]

@@ -41,14 +41,14 @@ class Running:
 
     @action("r", "Run the form as a background job", "Run", 1)
     async def run(self) -> None:
-        session, launch = self._session, self._launch()
+        session, launch = self._session, await self._launch()
         if session.job_under_way and not session.run.spec.differences(launch.run.spec):
             raise InputError("this very run is under way; x cancels it")
         await self._start(launch, None)
 
-    @action("R", "Run the form on Slurm")
-    def run_on_slurm(self) -> None:
-        self._ask_slurm(self._launch())
+    @action("R", "Run the form on Slurm", takes_text=True)
+    async def run_on_slurm(self) -> None:
+        self._ask_slurm(await self._launch())
 
     @action("x", "Cancel the job, and keep what it has done", "Cancel", 2, when=lambda r: r._busy())
     def cancel(self) -> None:
@@ -68,11 +68,13 @@ class Running:
     @action("u", "Resume a run that was stopped")
     async def resume(self) -> None:
         run = await self._target_run()
+        if run is self._session.run and self._session.origin == "preview":
+            raise InputError("this is a preview, with nothing to resume: r runs the form")
         if run.status == "done":
             raise InputError("this run is finished; f adds replicates to it")
         await self._continue(continuation(run))
 
-    @action("f", "Refine: add replicates, without redoing the old ones")
+    @action("f", "Refine: add replicates, without redoing the old ones", takes_text=True)
     async def refine(self) -> None:
         run = await self._target_run()
         done = run.spec.replicates
@@ -100,8 +102,8 @@ class Running:
             return chosen.is_active
         return self._session.job_under_way or any(row.is_active for row in self._session.jobs)
 
-    def _launch(self) -> Launch:
-        run = self._session.draft.checked_plan().run
+    async def _launch(self) -> Launch:
+        run = (await asyncio.to_thread(self._session.draft.checked_plan)).run
         viewer = self._session.viewer
         return Launch(replace(run, views=viewer.run_as_viewed().views) if viewer.adjusted else run)
 
@@ -142,6 +144,6 @@ class Running:
             lambda: launch.submit(options) if options else launch.detach()
         )
         started = replace(launch.run, status="queued", job=job.id, path=launch.output)
-        same_model = started.spec.model is self._session.run.spec.model
+        same_model = started.spec.model.name == self._session.draft.model.name
         (self._session.follow if same_model else self._session.open)(started)
         return job

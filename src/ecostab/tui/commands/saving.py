@@ -30,10 +30,7 @@ class Saving:
     @action("s", "Save the run as TOML", "Save", 2)
     def save(self) -> None:
         run, folder = _with_saved_annotations(self._session.pending_run), folders.saved_runs()
-        if run.path and not library.is_preset(run.path):
-            default = run.path.stem if run.path.parent == folder else str(run.path.absolute())
-        else:  # A preset's name would hide the file from the commands.
-            default = free_name(run.name, folder, ".toml", taken=library.preset_paths())
+        default = self._default_name(run, folder)
         note = " ".join(run.note.split())
 
         async def accept(answers: dict[str, str]) -> None:
@@ -54,9 +51,19 @@ class Saving:
         ]
         self._screen.explorer.open(Prompt("Save", questions, accept))
 
+    def _default_name(self, run: Run, folder: Path) -> str:
+        """The name of the user's file that the run came from, with a number if it has changed."""
+        source = run if run.path else self._session.workspace.opened
+        taken = library.preset_paths()  # A preset's name would hide the file from the commands.
+        if not source.path or library.is_preset(source.path):
+            return free_name(run.name, folder, ".toml", taken)
+        if set(run.definition.differences(source.definition)) - {"replicates"}:
+            return free_name(source.name, folder, ".toml", taken)
+        return source.path.stem if source.path.parent == folder else str(source.path.absolute())
+
     def _what_is_saved(self) -> str:
         session = self._session
-        if session.previewing or (session.origin == "preview" and not session.form_differs):
+        if session.awaits_preview or (session.origin == "preview" and not session.form_differs):
             if session.pending_run.spec.replicates < int(session.draft.written("replicates")):
                 return "This saves the preview; r first computes all the replicates. "
             return ""
@@ -68,7 +75,7 @@ class Saving:
 
     async def _write(self, path: Path, title: str, note: str, overwrite: bool) -> None:
         session = self._session
-        session.check_preview_done()
+        await session.finish_preview()
         if session.origin == "nothing":
             session.draft.checked_plan()
         run = session.viewer.run_as_viewed()

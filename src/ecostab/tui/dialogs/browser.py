@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from textual.worker import Worker
+
 from ecostab.api.sources import load
 from ecostab.base.errors import InputError
 from ecostab.jobs import history
@@ -15,64 +17,74 @@ from ecostab.tui.actions import action
 from ecostab.tui.dialogs.chooser import Choice, Chooser
 from ecostab.tui.dialogs.dialog import Confirm
 from ecostab.tui.dialogs.prompt import Prompt, Question
+from ecostab.tui.state.autosave import Unsaved
+from ecostab.tui.state.listing import Item, Row
 from ecostab.tui.state.paths import typed_path
+from ecostab.tui.state.watcher import JobRow
+from ecostab.tui.state.workspace import Workspace
 
-Item = Path | Run | str
-"""A run file, a run in memory, or the id of a job."""
+_FILES_READ_FIRST = 25
 
 
-def file_choices(model: str | None = None) -> list[Choice[Item]]:
-    """The saved runs, newest first, and then the presets."""
-    choices: list[Choice[Item]] = []
-    for entry in [*library.list_saved(), *library.list_presets()]:
-        preset = library.is_preset(entry.path)
-        state = "preset" if preset else entry.status or "not run"
-        detail = " ".join(filter(None, [entry.note, "" if preset else f"({entry.path})"]))
-        if model in (None, entry.model):
-            choices.append(
-                Choice(entry.path, (entry.name, entry.model, state, entry.title), detail)
-            )
-    return choices
+def _load(item: Item) -> Run | Workspace:
+    if isinstance(item, Unsaved):
+        return item.reopen()
+    if isinstance(item, JobRow):
+        return load(item.id)
+    return load(Path(item) if isinstance(item, str) else item)
+
+
+def _is_deletable(browser: "RunBrowser") -> bool:
+    choice = browser.selected()
+    return not browser.focused and bool(choice and isinstance(choice.value, str | Unsaved))
 
 
 class RunBrowser(Chooser[Item]):
-    """A list of runs. `file_changed` gets a renamed or annotated run, or None if deleted."""
+    """A list of runs. `file_changed` gets a renamed or annotated run, or None if deleted.
+
+    `listing` gives the rows, having read so many of the files, or with None all.
+    """
 
     WHEN_EMPTY = "Nothing matches. In the explorer, s saves a run."
 
     def __init__(
         self,
         heading: str,
-        listing: Callable[[], Sequence[Choice[Item]]],
-        choices: Sequence[Choice[Item]],
-        take: Callable[[Run], None],
+        listing: Callable[[int | None], Sequence[Row]],
+        take: Callable[[Run | Workspace], None],
         file_changed: Callable[[Path, Run | None], None],
     ) -> None:
-        super().__init__(heading, choices, "/ searches names, models and notes")
+        super().__init__(heading, [], "/ searches names, models and notes")
         self._listing, self._take, self._file_changed = listing, take, file_changed
+        self._reading: Worker[None] | None = None
 
-    def own_file(self) -> Path | None:
-        """The selected file, unless it is a preset or a search is being typed."""
+    async def load(self) -> None:
+        """List the runs, and read all but the first few files in the background."""
+        if self._reading:
+            self._reading.cancel()
+        await self._list(_FILES_READ_FIRST)
+        self._reading = self.run_worker(self._list(None))
+
+    def is_file(self) -> bool:
+        """Whether a file is selected, and no search is being typed."""
         choice = self.selected()
-        if choice and isinstance(choice.value, Path) and not self.focused:
-            return None if library.is_preset(choice.value) else choice.value
-        return None
+        return not self.focused and bool(choice and isinstance(choice.value, str))
 
     @action("enter", "Take this run", "Choose", when=Chooser.selected)
     async def choose(self) -> None:
         if choice := self.selected():
-            self._take(await asyncio.to_thread(load, choice.value))
+            self._take(await asyncio.to_thread(_load, choice.value))
             self.close()
 
-    @action("/", "Search", "Search", when=lambda library: not library.focused)
+    @action("/", "Search", "Search", when=lambda browser: not browser.focused)
     def start_search(self) -> None:
         self.set_focus(self.search)
 
-    @action("escape tab", "Stop typing", "Stop typing", when=lambda library: library.focused)
+    @action("escape tab", "Stop typing", "Stop typing", when=lambda browser: browser.focused)
     def stop_search(self) -> None:
         self.set_focus(None)
 
-    @action("r", "Rename this file", "Rename", when=own_file)
+    @action("r", "Rename this file", "Rename", when=is_file, takes_text=True)
     def rename(self) -> None:
         path = self._idle_file()
 
@@ -90,7 +102,7 @@ class RunBrowser(Chooser[Item]):
         question = Question("name", path.stem, f"Its new name in {path.parent}")
         self.explorer.open(Prompt("Rename", [question], accept))
 
-    @action("a", "Give this run a title and a note", "Annotate", when=own_file)
+    @action("a", "Give this run a title and a note", "Annotate", when=is_file, takes_text=True)
     async def annotate(self) -> None:
         path = self._idle_file()
         run = await asyncio.to_thread(read_run, path)
@@ -110,9 +122,12 @@ class RunBrowser(Chooser[Item]):
         ]
         self.explorer.open(Prompt(f"Annotate {path.stem}", questions, accept))
 
-    @action("d delete", "Delete this file", "Delete", when=own_file)
+    @action("d delete", "Delete this file", "Delete", when=_is_deletable)
     def delete(self) -> None:
-        path = self._idle_file()
+        choice = self.selected()
+        assert choice
+        path = choice.value.path if isinstance(choice.value, Unsaved) else self._idle_file()
+        what = "these unsaved changes" if isinstance(choice.value, Unsaved) else path
 
         async def proceed() -> None:
             path.unlink()
@@ -121,17 +136,37 @@ class RunBrowser(Chooser[Item]):
                     job.output = None
             await self._changed(path, None)
 
-        self.explorer.open(Confirm("Delete", f"Delete {path} for good?", proceed))
+        self.explorer.open(Confirm("Delete", f"Delete {what} for good?", proceed))
 
     def _idle_file(self) -> Path:
-        path = self.own_file()
-        assert path
+        choice = self.selected()
+        assert choice
+        path = Path(str(choice.value))
+        if library.is_preset(path):
+            raise InputError("a preset cannot be changed: open it, and s saves a copy")
         if job := history.job_writing(path):
             raise InputError(f"job {job.id} is still writing this file")
         return path
 
+    async def _list(self, files_read: int | None) -> None:
+        def choices() -> list[Choice[Item]]:
+            return [
+                Choice(row.item, (row.name, row.model, row.state, row.title), row.detail)
+                for row in self._listing(files_read)
+            ]
+
+        listed = await asyncio.to_thread(choices)
+        selected, self.choices = self.selected(), listed
+        if selected and self.selection.index:
+            self._select(selected.value)
+        self.redraw()
+
+    def _select(self, item: Item) -> None:
+        places = (index for index, choice in enumerate(self.matching()) if choice.value == item)
+        self.selection.index = next(places, self.selection.index)
+
     async def _changed(self, path: Path, run: Run | None) -> None:
         self._file_changed(path, run)
-        self.choices = await asyncio.to_thread(self._listing)
-        places = (i for i, choice in enumerate(self.matching()) if run and choice.value == run.path)
-        self.selection.index = next(places, self.selection.index)
+        await self.load()
+        if run:
+            self._select(str(run.path))

@@ -1,7 +1,7 @@
 """Dialogs for choosing from a list."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
 from rich.text import Text
@@ -39,12 +39,17 @@ class Chooser(Dialog, Generic[T]):
         super().__init__(heading, self.search, *panels)
         self.choices = choices
         self.selection = Selection()
+        self._searched: tuple[object, list[str]] = None, []
+        self._found: list[Choice[T]] = []
 
     def matching(self) -> list[Choice[T]]:
         """The choices that match the search: by their rows, or failing that their details."""
         words = self.search.value.casefold().split()
-        found = [choice for choice in self.choices if _has(words, *choice.cells)]
-        return found or [c for c in self.choices if _has(words, *c.cells, c.detail)]
+        if self._searched[0] is not self.choices or self._searched[1] != words:
+            found = [choice for choice in self.choices if _has(words, *choice.cells)]
+            self._found = found or [c for c in self.choices if _has(words, *c.cells, c.detail)]
+            self._searched = self.choices, words
+        return self._found
 
     def selected(self) -> Choice[T] | None:
         matching = self.matching()
@@ -112,12 +117,12 @@ class Checklist(Chooser[str]):
     def __init__(
         self,
         heading: str,
-        meanings: dict[str, str],
+        choices: Sequence[Choice[str]],
         ticked: Sequence[str],
         accept: Callable[[list[str]], None],
     ) -> None:
         super().__init__(heading, [], "Space ticks one, and Enter accepts")
-        self._meanings, self._accept = meanings, accept
+        self._unticked, self._accept = choices, accept
         self._tick(list(ticked))
 
     @action("space x", "Tick this one, or untick it", "Tick")
@@ -132,7 +137,7 @@ class Checklist(Chooser[str]):
 
     @action("a", "Tick them all", "All")
     def everything(self) -> None:
-        self._tick(list(dict.fromkeys([*self._ticked, *self._meanings])))
+        self._tick(list(dict.fromkeys([*self._ticked, *(c.value for c in self._unticked)])))
 
     @action("enter", "Accept these", "Accept", when=lambda checklist: checklist._ticked)
     def accept(self) -> None:
@@ -142,6 +147,6 @@ class Checklist(Chooser[str]):
     def _tick(self, names: list[str]) -> None:
         self._ticked = names
         self.choices = [
-            Choice(name, ("[x]" if name in names else "[ ]", name), meaning)
-            for name, meaning in self._meanings.items()
+            replace(choice, cells=("[x]" if choice.value in names else "[ ]", *choice.cells))
+            for choice in self._unticked
         ]

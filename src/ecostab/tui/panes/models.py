@@ -59,10 +59,10 @@ class ModelsPane(RowList):
         return len(self._rows())
 
     def lines(self, width: int, height: int) -> Iterator[Text]:
-        self.label(self.appearance.text("1 Models"))
         rows, focused = self._rows(), self.screen.focused is self
         room = max(height * 3 // 5, _FEWEST_ROWS) if focused else height
         window = self.selection.window(len(rows), room)
+        self.label(self.title("1 Models", window))
         for index in window:
             yield self.marked(self._line(rows[index]), index, width)
         if focused:

@@ -8,10 +8,10 @@ from rich.text import Text
 from textual.app import ComposeResult
 
 from ecostab.base.errors import InputError
-from ecostab.contract.declaration import Data, Model, Parameter
+from ecostab.contract.declaration import Data, Parameter
 from ecostab.runs.values import describe_range
 from ecostab.tui.actions import action
-from ecostab.tui.dialogs.chooser import Checklist
+from ecostab.tui.dialogs.chooser import Checklist, Choice
 from ecostab.tui.dialogs.picker import FilePicker, Loader
 from ecostab.tui.state.draft import SETTINGS, Draft
 from ecostab.tui.state.session import Session
@@ -19,7 +19,13 @@ from ecostab.tui.widgets.field import Field
 from ecostab.tui.widgets.lines import shortened
 from ecostab.tui.widgets.rows import RowList
 
-_FOLD = "…"
+_MORE, _SIMULATION = "… more", "… simulation"
+_FOLDS = {
+    _SIMULATION: "The environment's noise, and how long each community is simulated.",
+    _MORE: "The other parameters, the seed and the metrics.",
+}
+_SIMULATION_PARAMETERS = ("env_sd", "env_rho", "env_kappa", "steps", "burn_in")
+_NOISE_ADDED = 0.05
 _LONG_DECIMALS = re.compile(r"(\.0*\d{4})\d{6,}")
 _SWEEP_HINT = "Sweep with 2,4,8 or 0:1:0.1 or 0.01:100:log9."
 _WIDTH_FOR_VALUES = 10
@@ -38,6 +44,10 @@ def data_picker(parameter: Parameter, take: Callable[[Data], None]) -> FilePicke
     return FilePicker(parameter.help, loader, take)
 
 
+def _has_noise(form: "ParametersPane") -> bool:
+    return any("env_sd" in (p.name, *p.aliases) for p in form._session.draft.model.parameters)
+
+
 class ParametersPane(RowList):
     HEADING = "Parameters"
 
@@ -45,8 +55,8 @@ class ParametersPane(RowList):
         super().__init__("parameters")
         self._session = session
         self._editor = Field(id="editor")
-        self._fold_toggled = False
-        self._model: Model | None = None
+        self._toggled: set[str] = set()
+        self._model = ""
         self._listed: list[str] = []
         self._refusal = ""
 
@@ -58,11 +68,6 @@ class ParametersPane(RowList):
     def selected(self) -> str:
         return self._rows()[self.selection.index]
 
-    @property
-    def _unfolded(self) -> bool:
-        """Whether the other parameters are shown, as they are at first in a tall window."""
-        return self.screen.has_class("tall") != self._fold_toggled
-
     def compose(self) -> ComposeResult:
         yield self._editor
 
@@ -71,11 +76,13 @@ class ParametersPane(RowList):
 
     def lines(self, width: int, height: int) -> Iterator[Text]:
         draft, text = self._session.draft, self.appearance.text
-        estimate = text(str(draft.plan), "not bold") if draft.plan else text("cannot run", "error")
-        self.label(text("2 Parameters"), estimate)
+        estimate = text(str(draft.plan or "counting the points"), "not bold")
+        if draft.error:
+            estimate = text("cannot run", "error")
         selected, rows = self.selected, self._rows()
         explanation = self._explanation(selected, width - 1, height)
         window = self.selection.window(len(rows), height - len(explanation))
+        self.label(self.title("2 Parameters", window), estimate)
         labels = self._labels(rows, width)
         for index in window:
             yield self.marked(self._line(rows[index], labels[index]), index, width)
@@ -91,12 +98,10 @@ class ParametersPane(RowList):
     @action("enter", "Edit this value, or unfold the other parameters", "Edit", 7, focused=True)
     def edit(self) -> None:
         name, draft = self.selected, self._session.draft
-        if name == _FOLD:
-            self._fold_toggled = not self._fold_toggled
+        if name in _FOLDS:
+            self._toggled ^= {name}
         elif name == "metrics":
-            meanings = {metric.name: metric.help for metric in draft.model.metrics}
-            ticked = draft.written(name).split(",")
-            self.explorer.open(Checklist("Metrics", meanings, ticked, self._set_metrics))
+            self.choose_metrics()
         elif name not in SETTINGS and (parameter := draft.model.parameter(name)).load:
             self.explorer.open(data_picker(parameter, lambda data: self.set_data(name, data)))
         else:
@@ -106,7 +111,7 @@ class ParametersPane(RowList):
 
     @action({"+ =": 1, "- _": -1}, "Nudge the selected parameter {up|down}", "Nudge", 4)
     def nudge(self, step: int) -> None:
-        if self.selected == _FOLD:
+        if self.selected in _FOLDS:
             raise InputError("select a parameter to nudge, in pane 2")
         self._change(self._session.draft.nudged(self.selected, step))
 
@@ -114,7 +119,7 @@ class ParametersPane(RowList):
     def nudge_by_arrow(self, step: int) -> None:
         self.nudge(step)
 
-    @action("backspace delete", "Undo the change to this value", focused=True)
+    @action("backspace delete", "Put this value back as it was opened", focused=True)
     def revert(self) -> None:
         self._change(self._session.draft.without_change(self.selected))
 
@@ -122,6 +127,28 @@ class ParametersPane(RowList):
     def new_seed(self) -> None:
         self._change(self._session.draft.nudged("seed", 1))
         self.explorer.say(f"The seed is now {self._session.draft.written('seed')}.")
+
+    @action("N", "Add environmental noise, or take it away", when=_has_noise)
+    def toggle_noise(self) -> None:
+        draft = self._session.draft
+        noise = draft.model.parameter("env_sd")
+        level = 0 if any(draft.values(noise.name)) else _NOISE_ADDED
+        self._change(draft.with_value(noise.name, level))
+        self.explorer.say(f"{noise.name} is now {level}. U undoes it.")
+
+    @action("K", "Choose the metrics to measure")
+    def choose_metrics(self) -> None:
+        draft = self._session.draft
+        choices = [
+            Choice(m.name, (m.name, "any model" if m.shared else "", m.label), m.help)
+            for m in draft.model.metrics
+        ]
+        ticked = draft.written("metrics").split(",")
+        self.explorer.open(Checklist("Metrics", choices, ticked, self._set_metrics))
+
+    def select(self, name: str) -> None:
+        if name in (rows := self._rows()):
+            self.selection.index = rows.index(name)
 
     def set_data(self, name: str, data: Data) -> None:
         self._change(self._session.draft.with_value(name, data))
@@ -152,31 +179,43 @@ class ParametersPane(RowList):
 
     def _rows(self) -> list[str]:
         """The rows' names. When they change within one model, the selection keeps its name."""
-        rows, model = self._names_in_launch(), self._session.draft.model
-        if model is not self._model:
+        rows, model = self._names_in_order(), self._session.draft.model
+        if model.name != self._model:
             self.selection.index = 0
         elif rows != self._listed:
             name = self._listed[self.selection.index]
-            self.selection.index = rows.index(name if name in rows else _FOLD)
-        self._model, self._listed = model, rows
+            self.selection.index = rows.index(name if name in rows else _MORE)
+        self._model, self._listed = model.name, rows
         return rows
 
-    def _names_in_launch(self) -> list[str]:
-        """The few that matter, with any that this run sets, and then the rest."""
-        base, model = self._session.draft.base.definition, self._session.draft.model
-        first = [p.name for p in model.parameters if p.basic or base.values[p.name] != (p.default,)]
-        first += ["replicates", "together"] if base.together else ["replicates"]
-        rest = [
-            name for name in [*(p.name for p in model.parameters), *SETTINGS] if name not in first
-        ]
-        in_sight = [name for name in rest if self._unfolded or self._session.draft.is_changed(name)]
-        return [*first, _FOLD, *in_sight]
+    def _is_unfolded(self, fold: str) -> bool:
+        """Whether a fold is open, as `more` is at first in a tall window."""
+        return (fold == _MORE and self.screen.has_class("tall")) != (fold in self._toggled)
+
+    def _names_in_order(self) -> list[str]:
+        """The few that matter, with any that this run sets, and then the folds with the rest."""
+        draft = self._session.draft
+        base, parameters = draft.base.definition, draft.model.parameters
+        rows = [p.name for p in parameters if p.basic or base.values[p.name] != (p.default,)]
+        rows += ["replicates", "together"] if base.together else ["replicates"]
+        rest = [name for name in [*(p.name for p in parameters), *SETTINGS] if name not in rows]
+        simulation = [name for name in _SIMULATION_PARAMETERS if name in rest]
+        others = [name for name in rest if name not in simulation]
+        for fold, names in ((_SIMULATION, simulation), (_MORE, others)):
+            if names:
+                rows += [
+                    fold,
+                    *(n for n in names if self._is_unfolded(fold) or draft.is_changed(n)),
+                ]
+        return rows
 
     def _labels(self, rows: list[str], width: int) -> list[Text]:
         """Names in a column, with their symbols where there is room."""
         text, model = self.appearance.text, self._session.draft.model
         symbols = {p.name: p.symbol for p in model.parameters if not self.appearance.seven_bit}
-        name_width = min(max(map(len, rows)), width - _WIDTH_FOR_VALUES - 1)
+        name_width = min(
+            max(len(name) for name in rows if name not in _FOLDS), width - _WIDTH_FOR_VALUES - 1
+        )
         symbol_width = max(cell_len(symbols.get(name, "")) for name in rows)
         labels = [shortened(text(name), name_width, True) + " " for name in rows]
         if symbol_width and name_width + symbol_width + 3 + _WIDTH_FOR_VALUES <= width:
@@ -188,9 +227,9 @@ class ParametersPane(RowList):
 
     def _line(self, name: str, label: Text) -> Text:
         draft, text = self._session.draft, self.appearance.text
-        if name == _FOLD:
+        if name in _FOLDS:
             marks = "+-" if self.appearance.seven_bit else "▸▾"
-            return text(f"{marks[self._unfolded]} more", "muted")
+            return text(marks[self._is_unfolded(name)] + name[1:], "muted")
         value, changed = _LONG_DECIMALS.sub(r"\1…", draft.written(name)), draft.is_changed(name)
         if draft.error and draft.error.field == name:
             return label + text(f"{value} !", "bold error")
@@ -208,8 +247,8 @@ class ParametersPane(RowList):
         return [self.appearance.text("─" * (width + 1), "muted"), *(Text(" ") + x for x in lines)]
 
     def _help(self, name: str) -> str:
-        if name == _FOLD:
-            return "The other parameters, the seed and the metrics."
+        if name in _FOLDS:
+            return _FOLDS[name]
         if name in SETTINGS:
             return f"{SETTINGS[name]}."
         parameter = self._session.draft.model.parameter(name)

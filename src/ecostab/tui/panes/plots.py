@@ -60,7 +60,7 @@ class PlotsPane(PlotTabs):
 
     def status(self) -> Text:
         doubtful = self.session.form_differs or self.session.run.stale
-        roles = "warning" if doubtful and not self.session.previewing else "not bold"
+        roles = "warning" if doubtful and not self.session.awaits_preview else "not bold"
         return self.appearance.text(self.session.status(), roles)
 
     def front(self) -> Picture:

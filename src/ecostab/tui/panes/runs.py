@@ -35,11 +35,12 @@ class RunsPane(RowList):
         return len(self._rows())
 
     def lines(self, width: int, height: int) -> Iterator[Text]:
-        self.label(self.appearance.text("4 Runs"))
         rows = self._rows()
+        window = self.selection.window(len(rows), height)
+        self.label(self.title("4 Runs", window))
         if not rows:
             yield self.appearance.text(" None yet. r runs the form in the background.", "muted")
-        for index in self.selection.window(len(rows), height):
+        for index in window:
             yield self.marked(self._line(rows[index], width - 2), index, width)
 
     @action("enter", "Show this run", "Show", focused=True, when=lambda pane: pane.selected)

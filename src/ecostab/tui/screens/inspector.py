@@ -60,7 +60,7 @@ class Inspector(FullScreen):
     plot_tabs: NamedPlots
 
     def __init__(self, spec: Spec, where: str, replicate: int) -> None:
-        self.species = TablePane("Species")
+        self.species = TablePane("Species", ("species", "equilibrium", "simulated"))
         super().__init__(NamedPlots(_PLOT_ORDER[0]))
         self.spec, self._where = spec, where
         self.replicate = replicate
@@ -92,6 +92,7 @@ class Inspector(FullScreen):
         return [self.spec.model.name, self._where, "" if self._noisy else "no noise"], [place]
 
     def update_frame(self) -> None:
+        self.species.styles.min_width = min(self.species.essential_width(), self.size.width // 2)
         if self.inspection and self.inspection.trajectory:
             only = self.species.selection.index if self._singled_out else None
             self.plot_tabs.plots["populations"] = _populations(self.inspection, only)

@@ -1,5 +1,6 @@
 """The contents of the form: a run that was opened, and what has been changed since."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -24,6 +25,8 @@ SETTINGS = {
 
 _PREVIEW_SECONDS = 1.5
 _FEWEST_IN_PREVIEW = 10
+_MOST_POINTS_IN_PREVIEW = 20_000
+_MOST_POINTS_CHECKED_AT_ONCE = 300
 
 
 @dataclass(frozen=True)
@@ -32,24 +35,26 @@ class Plan:
 
     run: Run
     workers: int
+    seconds: float
+    preview: Run | None
+    """The run with as many replicates as a moment allows, unless those are too few."""
 
-    @property
-    def seconds(self) -> float:
-        return self.run.spec.seconds / self.workers
+    @classmethod
+    def of(cls, run: Run) -> "Plan":
+        spec, workers = run.spec, choose_workers(run.spec)
+        seconds = spec.seconds / workers
+        affordable = int(spec.replicates * _PREVIEW_SECONDS / seconds)
+        preview: Run | None = run
+        too_few = affordable < min(_FEWEST_IN_PREVIEW, spec.replicates)
+        if too_few or spec.size > _MOST_POINTS_IN_PREVIEW:
+            preview = None
+        elif affordable < spec.replicates:
+            preview = replace(run, spec=spec.changed(replicates=nudged_count(affordable + 1, -1)))
+        return cls(run, workers, seconds, preview)
 
     def __str__(self) -> str:
         time = f"about {duration(self.seconds)}" if self.seconds >= 1 else "under 1 s"
         return f"{counted(self.run.spec.size, 'point')}, {time}"
-
-    def preview(self) -> Run | None:
-        """The run with as many replicates as a moment allows, unless those are too few."""
-        spec = self.run.spec
-        affordable = int(spec.replicates * _PREVIEW_SECONDS / self.seconds)
-        if affordable >= spec.replicates:
-            return self.run
-        if affordable < _FEWEST_IN_PREVIEW:
-            return None
-        return replace(self.run, spec=spec.changed(replicates=nudged_count(affordable + 1, -1)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,12 +70,21 @@ class Draft:
         return self.base.definition.model
 
     @property
+    def is_pending(self) -> bool:
+        """Whether this is a large sweep that has no plan or error until `check` is called."""
+        points = math.prod(len(self.values(p.name)) for p in self.model.parameters)
+        return points > _MOST_POINTS_CHECKED_AT_ONCE and "_outcome" not in vars(self)
+
+    @property
     def plan(self) -> Plan | None:
-        return self._outcome if isinstance(self._outcome, Plan) else None
+        return None if self.is_pending or isinstance(self._outcome, InputError) else self._outcome
 
     @property
     def error(self) -> InputError | None:
-        return self._outcome if isinstance(self._outcome, InputError) else None
+        return None if self.is_pending or isinstance(self._outcome, Plan) else self._outcome
+
+    def check(self) -> Plan | InputError:
+        return self._outcome
 
     def checked_plan(self) -> Plan:
         if isinstance(self._outcome, InputError):
@@ -82,7 +96,9 @@ class Draft:
 
     def written(self, name: str) -> str:
         """A parameter or setting as it is typed."""
-        return self._texts[name]
+        if name in SETTINGS:
+            return self.changes.get(name, self._base_setting(name))
+        return format_values(self.values(name))
 
     def is_changed(self, name: str) -> bool:
         return name in self.changes
@@ -112,11 +128,6 @@ class Draft:
         return self.with_value(name, nudged(self.model.parameter(name), self.values(name), step))
 
     @cached_property
-    def _texts(self) -> dict[str, str]:
-        parameters = {p.name: format_values(self.values(p.name)) for p in self.model.parameters}
-        return parameters | {n: self.changes.get(n, self._base_setting(n)) for n in SETTINGS}
-
-    @cached_property
     def _outcome(self) -> Plan | InputError:
         settings = {name: text for name, text in self.changes.items() if name in SETTINGS}
         parameters = {
@@ -125,10 +136,7 @@ class Draft:
             if name not in SETTINGS
         }
         try:
-            run = define(self.base, parameters, **settings)
-            if set(self.changes) - {"replicates", "seed"}:  # They spoke of another run.
-                run = replace(run, title="", note="")
-            return Plan(run, choose_workers(run.spec))
+            return Plan.of(define(self.base, parameters, **settings))
         except InputError as error:
             return error
 

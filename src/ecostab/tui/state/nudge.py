@@ -20,11 +20,17 @@ def nudged(parameter: Parameter, values: Sequence[Any], step: int) -> str:
     numbers = [value for value in values if value is not None]
     if not numbers:
         return format_value(_clamped(parameter, 0.0))
-    if "log" in format_values(values):
+    written = format_values(values)
+    if "log" in written:
         first, last = (_checked(parameter, end * 2.0**step) for end in (values[0], values[-1]))
         return f"{format_value(first)}:{format_value(last)}:log{len(values)}"
     shift = step * _step_size(parameter, max(numbers, key=abs), step)
-    moved = [None if v is None else parameter.type(Fraction(repr(v)) + shift) for v in values]
+    is_range = ":" in written
+    ends = (values[0], values[-1]) if is_range else values
+    moved = [None if v is None else parameter.type(Fraction(repr(v)) + shift) for v in ends]
+    if is_range:
+        texts = [format_value(_checked(parameter, end)) for end in moved]
+        return ":".join([*texts, *written.split(":")[2:]])
     if len(values) == 1 and (within := _clamped(parameter, moved[0])) != values[0]:
         return format_value(within)
     return format_values([None if v is None else _checked(parameter, v) for v in moved])
@@ -52,7 +58,7 @@ def _clamped(parameter: Parameter, value: Any) -> Any:
     return parameter.type(min(max(value, low), high))
 
 
-def _checked(parameter: Parameter, value: float) -> Any:
+def _checked(parameter: Parameter, value: Any) -> Any:
     value = round(value) if parameter.type is int else value
     if _clamped(parameter, value) != value:
         allowed = describe_range(parameter)

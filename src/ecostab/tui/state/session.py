@@ -1,44 +1,68 @@
-"""The explorer's state: the open run, the form's changes to it, and the jobs."""
+"""The explorer's state: the workspace, its history, its preview and the jobs."""
 
+import asyncio
+import time
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any
 
 from ecostab.base.errors import InputError
 from ecostab.base.text import counted
 from ecostab.compute.progress import Progress
-from ecostab.runs.chunk import SLOW_SECONDS
 from ecostab.runs.run import ACTIVE, Run
 from ecostab.runs.sample import Sample
 from ecostab.tui.backend.client import Backend, Request
+from ecostab.tui.backend.latest import LatestCall
+from ecostab.tui.state.autosave import Autosave
 from ecostab.tui.state.draft import Draft
+from ecostab.tui.state.history import History
 from ecostab.tui.state.viewer import Viewer
 from ecostab.tui.state.watcher import JobRow, JobWatcher
+from ecostab.tui.state.workspace import Origin, Workspace, origin_of
 
-Origin = Literal["nothing", "file", "preview", "job"]
+_SECONDS_TO_AWAIT_PREVIEW = 5
 
 
 class Session:
     """The open run and its form. `changed` is called when results arrive, with any error."""
 
-    origin: Origin
-
     def __init__(
-        self, run: Run, backend: Backend, watcher: JobWatcher, changed: Callable[[str], None]
+        self,
+        workspace: Workspace,
+        backend: Backend,
+        watcher: JobWatcher,
+        changed: Callable[[str], None],
     ) -> None:
-        self.backend, self.watcher, self._changed = backend, watcher, changed
+        self.workspace, self.backend, self.watcher = workspace, backend, watcher
+        self._changed = changed
+        self.history = History[Workspace]()
+        self.autosave = Autosave()
         self.jobs: list[JobRow] = []
-        self.compared: list[Run] = []
-        self.original: Run | None = None
-        """The last results that were opened or run, before the form changed them."""
         self.previewing: Request | None = None
-        self._previewed = run
+        self._previewed = self.run
         self._assembling_in_preview: tuple[Sample, ...] = ()
-        self._take(run)
+        self._planner = LatestCall(backend.schedule)
+        self._checking: Draft | None = None
+
+    @property
+    def draft(self) -> Draft:
+        return self.workspace.draft
+
+    @property
+    def viewer(self) -> Viewer:
+        return self.workspace.viewer
 
     @property
     def run(self) -> Run:
         return self.viewer.run
+
+    @property
+    def origin(self) -> Origin:
+        return self.workspace.origin
+
+    @property
+    def compared(self) -> tuple[Run, ...]:
+        return self.workspace.compared
 
     @property
     def progress(self) -> Progress | None:
@@ -60,23 +84,30 @@ class Session:
     @property
     def form_differs(self) -> bool:
         """Whether the results on show are for other values than those in the form."""
-        return self.draft is not self._draft_shown
+        return self.draft is not self.workspace.draft_shown
+
+    @property
+    def awaits_preview(self) -> bool:
+        """Whether a preview is about to replace the results on show."""
+        return bool(self.previewing) and (self.form_differs or self.origin != "job")
 
     @property
     def pending_run(self) -> Run:
         """The run on show, or the one that a preview is about to put there."""
-        return self._previewed if self.previewing else self.run
+        return self._previewed if self.awaits_preview else self.run
 
-    def check_preview_done(self) -> None:
-        if self.previewing:
-            raise InputError("the preview is not finished: try again in a moment")
+    async def finish_preview(self) -> None:
+        """Wait for the preview, or raise `InputError` if it takes long."""
+        deadline = time.monotonic() + _SECONDS_TO_AWAIT_PREVIEW
+        while self.awaits_preview:
+            if time.monotonic() > deadline:
+                raise InputError("the preview is not finished: try again in a moment")
+            await asyncio.sleep(0.02)
 
     def status(self) -> str:
         """Where the results on show come from, in a few words."""
-        if self.previewing and self.previewing.compiling:
-            return "compiling kernels, once only"
-        if self.previewing:
-            return "previewing"
+        if self.previewing and self.awaits_preview:
+            return "compiling kernels, once only" if self.previewing.compiling else "previewing"
         if self.form_differs and self.origin != "nothing":
             return "not for the form's values: r runs them"
         if self.origin == "preview":
@@ -91,54 +122,61 @@ class Session:
             return str(self.progress or self.run.status)
         return "done and saved" if self.run.path else "done: s saves it"
 
-    def open(self, run: Run) -> None:
+    def open(self, opened: Run | Workspace) -> None:
         """Put a run in the form and the plots. One without results gets a preview."""
-        if run.spec.model is not self.run.spec.model:
-            self.compared, self.original = [], None
-        self._take(run)
+        workspace = Workspace.of(opened) if isinstance(opened, Run) else opened
+        if workspace.draft.model.name == self.draft.model.name:
+            workspace.compared, workspace.original = self.compared, self.workspace.original
+        self.stop_preview()
+        self.history.record(self.workspace)
+        self.workspace = workspace
         self.begin()
 
     def begin(self) -> None:
-        """Follow the job of the run that was opened, or preview it if it has no results."""
-        self.stop_preview()
+        """Follow the workspace's job, and preview its form if the results are not all there."""
         self.watcher.follow(self.run.job if self.origin == "job" else "")
-        if self.origin == "nothing":
-            self.edit(self.draft)
-        elif self.run.status not in ACTIVE:
+        cut_short = self.origin == "preview" and self.run.status != "done"
+        if self.origin == "nothing" or self.form_differs or cut_short:
+            self._plan()
+        elif self.run.status not in ACTIVE and self.origin != "preview":
             self.backend.request("warm_up", self.run.spec)
 
     def edit(self, draft: Draft) -> None:
         """Take the form's new values, and preview them if that is cheap."""
-        self.draft = draft
         self.stop_preview()
+        self.history.record(self.workspace.copy())
+        self.workspace.draft = draft
         if self.origin in ("file", "job") and self.run.summaries:
-            self.original = self.run
-        if not draft.plan:
-            return
-        if not draft.changes and draft.base.summaries and draft.base.status not in ACTIVE:
-            self._show(draft.base, _origin_of(draft.base))
-            return
-        if self.origin == "nothing":
-            self._show(draft.plan.run, "nothing")
-        if blank := draft.plan.preview():
-            self._preview(blank, draft.plan.workers)
+            self.workspace.original = self.run
+        self._plan()
+
+    def check_form(self) -> None:
+        """Find the plan or the error of a large sweep, in the background."""
+        if self.draft.is_pending and self.draft is not self._checking:
+            self._check(lambda: None)
+
+    def undo(self) -> None:
+        self._travel(self.history.undo)
+
+    def redo(self) -> None:
+        self._travel(self.history.redo)
 
     def follow(self, run: Run) -> None:
-        """Show a run whose job has just been started."""
-        self.stop_preview()
+        """Show a run whose job has just been started, with what is known of it already."""
+        if not _is_start_of(self._previewed, run):
+            self.stop_preview()
         if self.origin in ("file", "job") and self.run.spec.differences(run.spec):
-            self.original = self.run
-        self.draft = Draft(run)
-        if self.origin == "preview" and _is_start_of(self.run, run):
-            run = replace(run, summaries=self.run.summaries, samples=self.run.samples)
-        self._show(run, "job")
+            self.workspace.original = self.run
+        self.workspace.draft = Draft(run)
+        self._show(_filled_in(run, self.run) if _is_start_of(self.run, run) else run, "job")
 
     def saved(self, run: Run) -> None:
-        """Replace the run on show by itself with a new file, name or note."""
-        self.viewer.run = run
+        """Give the run on show a new file, name or note."""
+        self.viewer.run = self.workspace.opened = _filled_in(run, self.run)
+        self.workspace.is_saved = run.path is not None
         self._rebase_form()
         if self.origin == "preview":
-            self.origin = "file"
+            self.workspace.origin = "file"
 
     def stop_preview(self) -> None:
         if self.previewing:
@@ -161,29 +199,33 @@ class Session:
         )
         self._changed(next(errors, ""))
 
-    def _take(self, run: Run) -> None:
-        self.draft = self._draft_shown = Draft(run)
-        self.viewer = Viewer(run)
-        self.origin = _origin_of(run)
+    def _travel(self, step: Callable[[Workspace], Workspace]) -> None:
+        self.stop_preview()
+        self.workspace = step(self.workspace)
+        self.begin()
 
     def _show(self, run: Run, origin: Origin) -> None:
         self.viewer.follow(run)
-        self.origin, self._draft_shown = origin, self.draft
+        self.workspace.origin, self.workspace.draft_shown = origin, self.draft
         self.watcher.follow(run.job if origin == "job" else "")
 
     def _rebase_form(self) -> None:
         """If the form holds just the run on show, changes count from that run."""
         plan = self.draft.plan
-        if plan and not plan.run.spec.differences(self.run.definition):
-            self.draft = self._draft_shown = Draft(self.run)
+        if self.draft.base.spec is self.run.spec and not self.draft.changes:
+            same = True
+        else:
+            same = bool(plan and not plan.run.spec.differences(self.run.definition))
+        if same:
+            self.workspace.draft = self.workspace.draft_shown = Draft(self.run)
 
     def _take_results(self, live: Run) -> None:
         """Take a job's results. With nothing new the run object stays, so no plot is redrawn."""
         run = self.run
-        if _extent(live) == _extent(run) or live.replicates_done < run.replicates_done:
-            if live.status == run.status:
-                return
-            live = live if live.status == "done" else replace(run, status=live.status)
+        if live.status != "done":
+            live = _filled_in(live, run)
+        if (live.status, _extent(live)) == (run.status, _extent(run)):
+            return
         self.viewer.run = replace(
             live,
             spec=run.spec,
@@ -193,15 +235,49 @@ class Session:
             path=run.path or live.path,
         )
         if live.status not in ACTIVE:
+            if not self.form_differs:
+                self.stop_preview()
             self._rebase_form()
             self.backend.request("warm_up", run.spec)
+
+    def _plan(self) -> None:
+        """Show results for the form: the opened run's if nothing is changed, or else a preview."""
+        if not self.draft.changes and origin_of(self.draft.base) != "nothing":
+            self._show(self.draft.base, origin_of(self.draft.base))
+        elif self.draft.is_pending:
+            self._check(self._preview_form)
+        else:
+            self._preview_form()
+
+    def _check(self, then: Callable[[], None]) -> None:
+        draft = self._checking = self.draft
+
+        def checked(_: object) -> None:
+            if draft is self.draft:
+                then()
+                self._changed("")
+
+        self._planner.call(draft.check, checked)
+
+    def _preview_form(self) -> None:
+        if not (plan := self.draft.plan):
+            return
+        if self.origin == "nothing":
+            self._show(plan.run, "nothing")
+        if plan.preview:
+            self.stop_preview()
+            self._preview(plan.preview, plan.workers)
 
     def _preview(self, blank: Run, workers: int) -> None:
         def arrived(update: tuple[dict[str, Any], tuple[Sample, ...]]) -> None:
             results, self._assembling_in_preview = update
-            if results["status"] == "done":
+            preview = replace(blank, **results)
+            if self.awaits_preview:
+                self._show(preview, "preview")
+            else:  # The job that `r` has started meanwhile may have less to show.
+                self.viewer.run = _filled_in(self.run, preview)
+            if preview.status == "done":
                 self.previewing = None
-            self._show(replace(blank, **results), "preview")
             self._changed("")
 
         def failed(reason: str) -> None:
@@ -209,25 +285,31 @@ class Session:
             self._changed(f"The preview failed: {reason}")
 
         self._previewed = blank
-        point = self.viewer.replicate_in_view()[0] if self.viewer.shows_samples else None
+        point = self.viewer.cursor if self.viewer.shows_samples else None
         self.previewing = self.backend.request(
             "preview", blank.spec, workers, point, arrived=arrived, failed=failed
         )
 
 
-def _origin_of(run: Run) -> Origin:
-    if run.job and (run.status in ACTIVE or not run.path):
-        return "job"
-    return "file" if run.summaries else "nothing"
-
-
-def _is_start_of(preview: Run, run: Run) -> bool:
-    """Whether a preview is the first replicates of a run, and so can stand in for its job."""
+def _is_start_of(earlier: Run, run: Run) -> bool:
+    """Whether a run's results are the first replicates of another, and so can stand in for it."""
     return (
-        set(run.spec.differences(preview.spec)) <= {"replicates"}
-        and preview.spec.replicates <= run.spec.replicates
-        and run.spec.costs.max() <= SLOW_SECONDS
+        not earlier.mismatches()
+        and set(run.spec.differences(earlier.spec)) <= {"replicates"}
+        and earlier.spec.replicates <= run.spec.replicates
     )
+
+
+def _filled_in(run: Run, stand_in: Run) -> Run:
+    """The run, with the stand-in's results at each point where that has more replicates."""
+    better = {
+        point: summary
+        for point, summary in stand_in.summaries.items()
+        if summary.replicates > run.summary(point).replicates
+    }
+    sampled = {sample.point for sample in run.samples}
+    missing = [sample for sample in stand_in.samples if sample.point not in sampled]
+    return replace(run, summaries={**run.summaries, **better}, samples=(*run.samples, *missing))
 
 
 def _extent(run: Run) -> tuple[int, int]:

@@ -1,5 +1,7 @@
 """Which plot of a run is in front, and where its cursor is."""
 
+import copy
+import math
 from collections import Counter
 from dataclasses import dataclass, replace
 
@@ -17,12 +19,16 @@ class Page:
     place: int
     number: int = 0
 
+    @classmethod
+    def of(cls, tab: str, number: int = 0) -> "Page":
+        return cls(TABS.index(tab), number)
+
     @property
     def tab(self) -> str:
         return TABS[self.place]
 
 
-TABLE = Page(TABS.index("Table"))
+TABLE = Page.of("Table")
 
 
 class Viewer:
@@ -33,6 +39,11 @@ class Viewer:
         self.cursor = choice.first_cursor(run, self.view)
         self.adjusted: dict[Page, View] = {}
         self._page_chosen = False
+
+    def copy(self) -> "Viewer":
+        twin = copy.copy(self)
+        twin.views, twin.adjusted = dict(self.views), dict(self.adjusted)
+        return twin
 
     @property
     def pages(self) -> list[Page]:
@@ -55,9 +66,7 @@ class Viewer:
             return
         if new.swept != old.swept:
             self.adjusted = {}
-        self.views = _views_by_page(run)
-        for page in self.adjusted.keys() & self.views.keys():
-            self.views[page] = choice.fit(new, self.adjusted[page]) or self.views[page]
+        self._fit_views()
         if not (self._page_chosen and self.page in self.pages):
             self.page = next(iter(self.views))
         if new.axes != old.axes:
@@ -65,9 +74,19 @@ class Viewer:
         elif new.size != old.size:
             self.cursor = new.nearest(old.point(self.cursor))
 
+    def restore(self, page: Page, cursor: int, adjusted: dict[Page, View]) -> None:
+        """Go back to where an earlier viewer of this run was, as far as that still exists."""
+        self.adjusted = adjusted
+        self._fit_views()
+        if page in self.pages and page != self.page:
+            self.turn_to(page)
+        self.cursor = cursor if 0 <= cursor < self.run.spec.size else self.cursor
+
     def turn_page(self, step: int) -> None:
+        self.turn_to(self.pages[(self.pages.index(self.page) + step) % len(self.pages)])
+
+    def turn_to(self, page: Page) -> None:
         self._page_chosen = True
-        page = self.pages[(self.pages.index(self.page) + step) % len(self.pages)]
         self.cursor, self.page = self.cursor_on(page), page
 
     def cursor_on(self, page: Page) -> int:
@@ -86,6 +105,8 @@ class Viewer:
             self.cursor = samples.step_sample(self.run, self.cursor, across or up)
         elif view.kind == "histogram":
             self.cursor = (self.cursor + (across or up)) % spec.size
+        elif up and view.by and view.kind == "curve":
+            self.cursor = self._on_next_line(up)
         elif across or view.by:
             name = view.x if across else view.by
             self.cursor = slices.step_along(spec, self.cursor, name, across or up)
@@ -111,6 +132,23 @@ class Viewer:
         pages = dict.fromkeys([*in_figure, *self.adjusted])
         return replace(self.run, views=tuple(self.views[p] for p in pages if p in self.views))
 
+    def _fit_views(self) -> None:
+        self.views = _views_by_page(self.run)
+        for page in self.adjusted.keys() & self.views.keys():
+            self.views[page] = choice.fit(self.run.spec, self.adjusted[page]) or self.views[page]
+
+    def _on_next_line(self, up: int) -> int:
+        """The point at the cursor's x on the line above or below. An undefined one is lowest."""
+
+        def height(point: int) -> float:
+            value = float(self.run.estimate(self.view.metrics[0], point).value)
+            return -math.inf if math.isnan(value) else value
+
+        column = sorted(
+            slices.through(self.run.spec, self.cursor, self.view.by).tolist(), key=height
+        )
+        return column[max(min(column.index(self.cursor) + up, len(column) - 1), 0)]
+
 
 def _views_by_page(run: Run) -> dict[Page, View]:
     """A run's views by page, with those of its own figure first."""
@@ -120,6 +158,6 @@ def _views_by_page(run: Run) -> dict[Page, View]:
         tab = view.kind.title() if view.kind in SAMPLE_KINDS else "Sweep"
         if view.metrics == ("cv",) and counts["Sweep"]:
             tab = "CV"
-        views[Page(TABS.index(tab), counts[tab])] = view
+        views[Page.of(tab, counts[tab])] = view
         counts[tab] += 1
     return views

@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ecostab.base import settings
 from ecostab.base.errors import InputError
 from ecostab.compute.progress import Progress
 from ecostab.jobs import history
@@ -32,12 +31,6 @@ class JobRow:
     @property
     def name(self) -> str:
         return self.file_name or self.record.name
-
-
-def seen_up_to() -> float:
-    """When the newest job began whose end the explorer has shown."""
-    started = settings.remembered("seen")
-    return started if isinstance(started, float) else 0.0
 
 
 class JobWatcher:
@@ -73,7 +66,6 @@ class JobWatcher:
             rows = self._rows()
             busy = any(row.is_active for row in rows)
             if busy or woken or rows != last:
-                self._note_seen(rows)
                 self._report(last := rows, self._followed_run())
             pause = _SECONDS_WHILE_BUSY if busy else _SECONDS_WHILE_IDLE
             woken = self._wake.wait(max(pause, _PAUSE_PER_EFFORT * (time.thread_time() - began)))
@@ -100,11 +92,6 @@ class JobWatcher:
         if not row.is_active:
             self._ended[job_id] = modified, row
         return row
-
-    def _note_seen(self, rows: list[JobRow]) -> None:
-        for row in rows:
-            if row.id == self._followed and not row.is_active and row.record.started > seen_up_to():
-                settings.remember("seen", row.record.started)
 
     def _followed_run(self) -> Run | None:
         job = self._jobs.get(self._followed)

@@ -58,6 +58,14 @@ class RowList(LineWidget, Framed, can_focus=True):
     def jump(self, step: int) -> None:
         self.step(step)
 
+    def title(self, name: str, window: range) -> Text:
+        """The pane's name, and how many rows are out of sight above and below."""
+        up, down = "^v" if self.appearance.seven_bit else "↑↓"
+        hidden = {up: window.start, down: self.count() - window.stop}
+        counts = " ".join(f"{arrow}{count}" for arrow, count in hidden.items() if count)
+        more = self.appearance.text(f"  {counts} more" if counts else "", "not bold accent")
+        return self.appearance.text(name) + more
+
     def marked(self, row: Text, index: int, width: int) -> Text:
         selected = index == self.selection.index
         return marked(self.appearance, row, width, selected, self.screen.focused is self)

@@ -2,7 +2,7 @@
 
 import asyncio
 import inspect
-from collections.abc import Callable, Coroutine, Iterable
+from collections.abc import Awaitable, Callable, Coroutine, Iterable
 from typing import Any, cast
 
 from textual import events
@@ -20,6 +20,9 @@ from ecostab.tui.widgets.field import Field
 from ecostab.tui.widgets.lines import LineWidget
 from ecostab.tui.widgets.plot_tabs import PictureView, PlotTabs
 
+_WORKING = "Working…"
+_SECONDS_BEFORE_WORKING = 0.06
+
 
 class BaseScreen(Screen[None], inherit_bindings=False):
     """A screen or dialog with a footer, whose keys come from the registry of actions.
@@ -35,6 +38,8 @@ class BaseScreen(Screen[None], inherit_bindings=False):
         self.footer = Footer(self.available_actions)
         self.ready = asyncio.Event()
         self.closed = False
+        self._refusal = ""
+        """Why a prompt did not open. Until it is dismissed, keys meant for that do nothing."""
         self._redraw_due = False
 
     @property
@@ -66,6 +71,11 @@ class BaseScreen(Screen[None], inherit_bindings=False):
         self.redraw()
 
     async def press(self, event: events.Key) -> None:
+        if self._refusal and event.key not in ("ctrl+c", "ctrl+q"):
+            if event.key in ("enter", "escape"):
+                self._refusal = ""
+                self.footer.say("")
+            return
         if self.footer.notice:
             self.footer.say("")
         if isinstance(self.focused, Field) and await self.focused.take(event):
@@ -75,24 +85,36 @@ class BaseScreen(Screen[None], inherit_bindings=False):
         for bound in self.available_actions():
             for keys, call in bound.calls():
                 if key in keys:
-                    await self.attempt(call)
+                    await self.attempt(call, bound.action.takes_text)
                     return
 
     def typed(self) -> None:
         """Called when the text of the focused field may have changed."""
         self.redraw()
 
-    async def attempt(self, call: Callable[[], Any]) -> None:
+    async def attempt(self, call: Callable[[], Any], takes_text: bool = False) -> None:
         """Carry out an action, and turn bad input or a failing disk into a notice."""
         explorer = self.explorer
         try:
             if inspect.isawaitable(result := call()):
-                await result
-        except InputError as error:
-            explorer.front_screen.refuse(error)
-        except OSError as error:
-            explorer.front_screen.refuse(InputError(in_words(error)))
+                await self._showing_progress(result)
+        except (InputError, OSError) as error:
+            refusal = InputError(in_words(error)) if isinstance(error, OSError) else error
+            if takes_text:
+                explorer.front_screen._refusal = f"{refusal} (Enter or Esc goes on)"
+                refusal = InputError(explorer.front_screen._refusal)
+            explorer.front_screen.refuse(refusal)
         explorer.front_screen.redraw()
+
+    async def _showing_progress(self, work: Awaitable[Any]) -> None:
+        """Wait for an action, and say so if it is slow. Keys typed meanwhile wait their turn."""
+        timer = self.set_timer(_SECONDS_BEFORE_WORKING, lambda: self.footer.say(_WORKING))
+        try:
+            await work
+        finally:
+            timer.stop()
+            if self.footer.notice == _WORKING:
+                self.footer.say("")
 
     def in_background(self, work: Callable[[], Coroutine[Any, Any, None]]) -> None:
         """Attempt something that may take seconds, while keys go on being answered."""
