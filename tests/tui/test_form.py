@@ -44,14 +44,14 @@ async def test_values_that_do_not_go_together_can_be_mended_one_by_one(explore):
         await user.press("r")
         await user.sees("sum above 1", "Footer")
         await user.set("p_competition", "0.1")
-        await user.sees("1 point, about")
+        await user.sees("1 point, about|machine busy")
         assert ecostab.list_jobs() == []
 
 
 async def test_an_expensive_form_shows_its_cost_and_waits_for_r(explore):
     async with explore("mougi2016-fig1a") as user:
         await user.set("habitats", "40")
-        await user.sees(r"\d+ points, about \d+ (min|h|days)")
+        await user.sees(r"[\d.]+ (min|h|days)")
         await user.sees("not for the form's values")
         assert user.session.previewing is None
         await user.press("y")
@@ -91,7 +91,7 @@ async def test_failed_replicates_are_shown(explore, toy):
 async def test_the_models_pane_opens_presets_and_tells_of_models(explore):
     async with explore("fowler2012-fig3a") as user:
         await user.sees("Fig. 3b")
-        await user.press("home", "down", "a")
+        await user.press("home", "down", "down", "a")
         await user.sees("Rozdilsky & Stone 2001")
         await user.sees(ecostab.get_model("competition").equations.split()[0])
         await user.press("escape", "right", "down", "enter")

@@ -76,15 +76,6 @@ async def test_subsets_are_listed_and_inspected(explore):
         assert np.allclose(user.app.screen.inspection.equilibrium, expected)
 
 
-async def test_a_matrix_that_is_unclear_asks_how_to_read_it(explore, tmp_path):
-    (tmp_path / "j.csv").write_text("-1,0.5\n-0.5,-1\n")
-    async with explore("may1972-transition") as user:
-        await user.press("d", *"j.csv", "enter")
-        await user.sees("How to read j.csv")
-        await user.enter("jacobian")
-        await user.sees("read as a Jacobian", "Footer")
-
-
 async def test_a_time_series_shows_its_stability(explore, tmp_path):
     rows = ["year,a,b", "2001,1,1", "2002,2,2", "2003,3,3"]
     (tmp_path / "plot.csv").write_text("\n".join(rows))

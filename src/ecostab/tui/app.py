@@ -18,7 +18,7 @@ from ecostab.tui.main_screen import MainScreen
 from ecostab.tui.state.session import Session
 from ecostab.tui.state.watcher import JobWatcher
 from ecostab.tui.state.workspace import Workspace
-from ecostab.tui.widgets.field import Field
+from ecostab.tui.widgets.field import Field, TextBox
 from ecostab.tui.widgets.screen import BaseApp
 
 
@@ -65,8 +65,8 @@ class Explorer(BaseApp, inherit_bindings=False):
         await self.front_screen.ready.wait()
         if isinstance(event, events.Key):
             await self.front_screen.press(event)
-        elif isinstance(field := self.front_screen.focused, Field):
-            field.type_text(" ".join(event.text.split()))
+        elif isinstance(field := self.front_screen.focused, Field | TextBox):
+            field.paste(event.text)
             self.front_screen.typed()
         self.session.autosave.note(self.session.workspace)
 

@@ -8,17 +8,21 @@ from collections.abc import Iterator
 from textual.containers import Horizontal, Vertical
 from textual.widget import Widget
 
-from ecostab.base.errors import InputError
 from ecostab.base.text import counted
 from ecostab.compute.replicate import single_point
 from ecostab.jobs.launch import check_current
+from ecostab.models.typed import OWN
+from ecostab.runs.run import Run
 from ecostab.tui.actions import ActionProvider, action
 from ecostab.tui.commands.browsing import Browsing
+from ecostab.tui.commands.equations import Equations, TypingEquations
+from ecostab.tui.commands.exporting import Exporting
 from ecostab.tui.commands.own_data import OwnData
+from ecostab.tui.commands.questions import Questions
 from ecostab.tui.commands.running import Running
 from ecostab.tui.commands.saving import Saving
 from ecostab.tui.dialogs.about import about, command_lines, run_remarks
-from ecostab.tui.dialogs.export import Export, open_export_dialog, plot_exports
+from ecostab.tui.panes.equations import EquationsPane
 from ecostab.tui.panes.models import ModelsPane
 from ecostab.tui.panes.parameters import Editing, ParametersPane
 from ecostab.tui.panes.plots import PlotsPane
@@ -26,9 +30,7 @@ from ecostab.tui.panes.runs import RunsPane
 from ecostab.tui.screens.full import FullScreen
 from ecostab.tui.screens.inspector import Inspector
 from ecostab.tui.state.session import Session
-from ecostab.tui.state.viewer import TABLE
 from ecostab.views import slices
-from ecostab.views.figure import for_print
 
 
 def _can_undo(screen: "MainScreen") -> bool:
@@ -44,32 +46,50 @@ class MainScreen(FullScreen):
 
     def __init__(self, session: Session) -> None:
         self.session = session
-        self.models, self.form = ModelsPane(session), ParametersPane(session)
+        self.models, self.form = (
+            ModelsPane(session, lambda: self._equations.new_model()),
+            ParametersPane(session),
+        )
         self.plots, self.runs = PlotsPane(session), RunsPane(session)
         super().__init__(self.plots)
-        self._panes: list[Widget] = [self.models, self.form, self.plots, self.runs]
+        self.editor = EquationsPane(session)
+        self._equations = Equations(self, session, self.editor, self.form)
         running = Running(
             self, session, lambda: self.runs.selected if self.focused is self.runs else None
         )
         self._commands: list[ActionProvider] = [
             running,
             Saving(self, session),
+            self._equations,
             Browsing(self, session),
+            Exporting(self, session, self.plots.scenes),
+            Questions(self, session, running),
             OwnData(self, session, self.form),
         ]
         self._opened = session.workspace.id
+        self._listed_for: Run | None = None
         self._login = _login()
 
     def panes(self) -> Iterator[Widget]:
-        side = Vertical(self.models, self.form, id="side")
+        side = Vertical(self.models, self.editor, self.form, id="side")
         yield Horizontal(side, Vertical(self.plots, self.runs))
 
     def begin(self) -> None:
-        self.set_focus(self.models)
+        if self.session.workspace.pending_text is None:
+            self.set_focus(self.models)
+        else:
+            self._equations.edit()
+
+    def typed(self) -> None:
+        if self.focused is self.editor.box:
+            self.editor.typed()
+        super().typed()
 
     def providers(self) -> list[ActionProvider]:
         if self.form.editing:
             return [Editing(self.form)]
+        if self.focused is self.editor.box:
+            return [TypingEquations(self, self._equations, self.form)]
         return [*self._commands, self.models, self.form, self.plots, self.runs, self]
 
     def header_words(self) -> tuple[list[str], list[str]]:
@@ -81,8 +101,20 @@ class MainScreen(FullScreen):
     def update_frame(self) -> None:
         self.set_class(self.focused is self.models, "choosing")
         self.set_class(self.focused is self.runs, "managing")
+        overview = self.session.viewer.page.tab == "Overview"
+        self.set_class(overview and self.focused is self.plots, "overview")
+        idle = self.focused is not self.runs and not any(row.is_active for row in self.session.jobs)
+        self.set_class(idle and (overview or self.has_class("equations")), "no-runs")
         self.set_class(len(self.session.jobs) > 1, "several-jobs")
         self.session.check_form()
+        if self.has_class("equations") and self.editor.has_equations:
+            self.editor.update()
+        elif self.has_class("equations"):
+            self.remove_class("equations")
+        if self._listed_for is not (opened := self.session.workspace.opened):
+            if self._listed_for is None or opened.spec.model.name == OWN:
+                self.models.find_own_models()
+            self._listed_for = opened
         if self._opened != self.session.workspace.id:
             self._opened = self.session.workspace.id
             self.models.select_open_run()
@@ -92,6 +124,11 @@ class MainScreen(FullScreen):
         if self.plot_tabs.zoomed:
             self.zoom()
         self.set_focus(self._panes[index % len(self._panes)])
+
+    @property
+    def _panes(self) -> list[Widget]:
+        first = self.editor.box if self.has_class("equations") else self.models
+        return [first, self.form, self.plots, self.runs]
 
     @action({"tab": 1, "shift+tab": -1}, "Go to the {next|previous} pane")
     def next_pane(self, step: int) -> None:
@@ -107,7 +144,7 @@ class MainScreen(FullScreen):
 
     @action("i", "Inspect one replicate of the point under the cursor", "Inspect", 3)
     def inspect(self) -> None:
-        session, (point, replicate) = self.session, self.session.viewer.replicate_in_view()
+        session, (point, replicate) = self.session, self.plots.scenes.replicate_in_view()
         run = session.pending_run
         check_current(run)
         if run.spec is not session.run.spec:
@@ -116,30 +153,6 @@ class MainScreen(FullScreen):
         if session.form_differs and not session.awaits_preview:
             where += " (not the form's new values)"
         self.explorer.open(Inspector(single_point(run.spec, {}, point), where.strip(), replicate))
-
-    @action("e", "Export a figure, a table or the plot as text", "Export", 11, takes_text=True)
-    async def export(self) -> None:
-        await self.session.finish_preview()
-        viewer, plots = self.session.viewer, self.plots
-        if not viewer.run.summaries:
-            raise InputError("there are no results to export: r runs the form")
-        drawn = {
-            page: for_print(plots.plot(page), viewer.run)
-            for page, view in viewer.views.items()
-            if plots.has_data(view)
-        }
-        figures = plot_exports(drawn.get(viewer.page), list(drawn.values()))
-        tables = [
-            Export(f"The table, with a row per {unit}", ".csv", "export_table", (viewer.run, each))
-            for unit, each in (("point", False), ("replicate", True))
-        ]
-        exports = tables + figures if viewer.page == TABLE else figures + tables
-        caveats = viewer.run.warnings()[:1]
-        if viewer.run.status != "done":
-            caveats.insert(0, f"The run is {viewer.run.status}, so its results are partial.")
-        if self.session.form_differs:
-            caveats.insert(0, "These are the results on show, not the form's new values.")
-        open_export_dialog(self, viewer.run.name, exports, " ".join(caveats))
 
     @action("a", "Read about this run and its model: note, warnings, equations")
     def read_about(self) -> None:

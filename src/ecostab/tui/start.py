@@ -24,7 +24,7 @@ _SWITCH_SECONDS = 0.0005
 
 def explore(run: Run | None, seven_bit: bool) -> int:
     """Open a run, or with None whatever is most likely wanted. Returns the exit status."""
-    if run and not (run.path or run.job):
+    if run and not (run.path or run.job or run.title):  # A model, by its name.
         run = suggested_run(run.spec.model.name)
     if not sys.stderr.isatty():  # Textual draws there.
         os.dup2(sys.stdout.fileno(), sys.stderr.fileno())

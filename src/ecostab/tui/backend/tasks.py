@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ecostab.analysis.inspection import Inspection
-from ecostab.api import exports
+from ecostab.api import exports, questions
 from ecostab.base.files import write_atomically
 from ecostab.compute.chunks import compute_chunk
 from ecostab.compute.computation import Computation
@@ -21,14 +21,17 @@ from ecostab.models.community.equations import equations_of
 from ecostab.models.community.subsets import find_subsets
 from ecostab.plots.description import Plot
 from ecostab.runs.chunk import SLOW_SECONDS, Task
+from ecostab.runs.diagrams import Diagram
+from ecostab.runs.estimates import Estimate
 from ecostab.runs.ledger import Ledger
 from ecostab.runs.run import Run
-from ecostab.runs.sample import Sample, sampled_points
+from ecostab.runs.sample import Sample
 from ecostab.runs.spec import Spec
+from ecostab.runs.view import View
 
 _NICENESS = 5
 _MOST_SUBSETS = 2000
-_SECONDS_TO_FIRST_POINTS = 0.12
+_SECONDS_TO_FIRST_POINTS = 0.05
 _SECONDS_BETWEEN_RESULTS = 0.4
 
 
@@ -47,7 +50,7 @@ def preview(
 ) -> Iterator[tuple[dict[str, Any], tuple[Sample, ...]]]:
     """The fields of the run, ever more complete, and the replicates that are still assembling.
 
-    The sample nearest to the point `watched` comes first, since it is on the screen.
+    The sample of the point `watched` comes first, since it is on the screen.
     """
     ledger = Ledger(spec)
 
@@ -57,8 +60,7 @@ def preview(
         return {"status": status} | {name: getattr(run, name) for name in names}
 
     if watched is not None and spec.costs.max() <= SLOW_SECONDS:
-        nearest = min(sampled_points(spec.size), key=lambda point: abs(point - watched))
-        ledger.add(compute_chunk(spec, Task(nearest), pulse))
+        ledger.add(compute_chunk(spec, Task(min(watched, spec.size - 1)), pulse))
         yield results("running"), ()
     computation = Computation(ledger, workers, samples=True, niceness=_NICENESS)
     due = time.monotonic() + _SECONDS_TO_FIRST_POINTS
@@ -98,14 +100,36 @@ def subsets(pulse: Pulse, data: CommunityData, dynamics: str) -> Iterator[Any]:
     yield found.counts(), list(itertools.islice(found, _MOST_SUBSETS))
 
 
-def export_plots(pulse: Pulse, plots: Sequence[Plot], path: Path) -> Iterator[str]:
-    exports.export_plots(plots, path)
+def sample(pulse: Pulse, spec: Spec, point: int) -> Iterator[Sample | None]:
+    yield compute_chunk(spec, Task(point), pulse).sample
+
+
+def diagram(pulse: Pulse, spec: Spec, view: View, point: int) -> Iterator[Diagram]:
+    from ecostab.compute.diagrams import compute_diagram  # The simulator is slow to load.
+
+    yield compute_diagram(spec, view, point, pulse)
+
+
+def difference(pulse: Pulse, run: Run, metric: str, point: int, pinned: int) -> Iterator[Estimate]:
+    yield questions.difference(run, metric, point, pinned)
+
+
+def export_plots(pulse: Pulse, plots: Sequence[Plot], options: View, path: Path) -> Iterator[str]:
+    exports.export_plots(plots, path, options)
     yield ""
 
 
-def export_table(pulse: Pulse, run: Run, per_replicate: bool, path: Path) -> Iterator[str]:
+def export_views(
+    pulse: Pulse, run: Run, views: list[View], cursors: list[int], others: list[Run], path: Path
+) -> Iterator[str]:
     notices: list[str] = []
-    exports.export_run(run, path, per_replicate, notify=notices.append)
+    exports.export_views(run, views, path, cursors=cursors, others=others, notify=notices.append)
+    yield " ".join(notices)
+
+
+def export_run(pulse: Pulse, run: Run, options: dict[str, Any], path: Path) -> Iterator[str]:
+    notices: list[str] = []
+    exports.export_run(run, path, notify=notices.append, **options)
     yield " ".join(notices)
 
 

@@ -20,14 +20,6 @@ from ecostab.tui.state.session import Session
 from ecostab.tui.state.watcher import JobRow
 from ecostab.tui.widgets.screen import BaseScreen
 
-_SLURM_HELP = {
-    "partition": "The partition, or nothing for the cluster's default",
-    "account": "The account to charge, if the cluster wants one",
-    "time": "The time limit of each task, as in 2:00:00",
-    "memory": "The memory of each task, as in 2G",
-    "tasks": "The width of the job array",
-}
-
 
 class Running:
     """The keys for jobs. `chosen_job` is the one selected in the runs pane, if focused."""
@@ -41,14 +33,16 @@ class Running:
 
     @action("r", "Run the form as a background job", "Run", 1)
     async def run(self) -> None:
-        session, launch = self._session, await self._launch()
+        session = self._session
+        launch = self._launch((await asyncio.to_thread(session.draft.checked_plan)).run)
         if session.job_under_way and not session.run.spec.differences(launch.run.spec):
             raise InputError("this very run is under way; x cancels it")
         await self._start(launch, None)
 
     @action("R", "Run the form on Slurm", takes_text=True)
     async def run_on_slurm(self) -> None:
-        self._ask_slurm(await self._launch())
+        run = await asyncio.to_thread(self._session.draft.run)  # This machine need not fit it.
+        self._ask_slurm(self._launch(run))
 
     @action("x", "Cancel the job, and keep what it has done", "Cancel", 2, when=lambda r: r._busy())
     def cancel(self) -> None:
@@ -102,8 +96,7 @@ class Running:
             return chosen.is_active
         return self._session.job_under_way or any(row.is_active for row in self._session.jobs)
 
-    async def _launch(self) -> Launch:
-        run = (await asyncio.to_thread(self._session.draft.checked_plan)).run
+    def _launch(self, run: Run) -> Launch:
         viewer = self._session.viewer
         return Launch(replace(run, views=viewer.run_as_viewed().views) if viewer.adjusted else run)
 
@@ -121,13 +114,14 @@ class Running:
             return
         notice = recomputing_notice(launch)
         await self._start(launch, None)
-        self._screen.explorer.say(notice)
+        if notice:
+            self._screen.explorer.say(notice)
 
     def _ask_slurm(self, launch: Launch) -> None:
         slurm.check_available()
         configured = Slurm().completed()
         questions = [
-            Question(f.name, str(getattr(configured, f.name) or ""), f"{_SLURM_HELP[f.name]}.")
+            Question(f.name, str(getattr(configured, f.name) or ""), f.metadata.get("help", ""))
             for f in fields(Slurm)
         ]
 
@@ -135,7 +129,9 @@ class Running:
             options = Slurm(**{name: text or None for name, text in answers.items()})
             job = await self._start(launch, options)
             tasks = counted(job.record().slurm_tasks, "task")
-            self._screen.footer.say(f"Slurm has job {job.id}, as an array of {tasks}.")
+            self._screen.footer.say(
+                f"Slurm has job {job.id}, as an array of {tasks}. {job.record().notice}"
+            )
 
         self._screen.explorer.open(Prompt("Run on Slurm", questions, accept))
 
@@ -146,4 +142,6 @@ class Running:
         started = replace(launch.run, status="queued", job=job.id, path=launch.output)
         same_model = started.spec.model.name == self._session.draft.model.name
         (self._session.follow if same_model else self._session.open)(started)
+        if notice := job.record().notice:
+            self._screen.explorer.say(notice, error=True)
         return job

@@ -9,9 +9,10 @@ from ecostab.api import runs as api
 from ecostab.base import folders
 from ecostab.base.errors import InputError
 from ecostab.jobs import history
-from ecostab.jobs.launch import OccupiedError
+from ecostab.models.typed import OWN
 from ecostab.runs import library
 from ecostab.runs.file import read_heading, with_annotations
+from ecostab.runs.replacing import OccupiedError
 from ecostab.runs.run import ACTIVE, Run
 from ecostab.tui.actions import action
 from ecostab.tui.dialogs.dialog import Confirm
@@ -52,17 +53,23 @@ class Saving:
         self._screen.explorer.open(Prompt("Save", questions, accept))
 
     def _default_name(self, run: Run, folder: Path) -> str:
-        """The name of the user's file that the run came from, with a number if it has changed."""
+        """The name of the user's file that the run came from, with a number if it has changed.
+
+        The file of a user's own model is that model, so it keeps its name through edits.
+        """
         source = run if run.path else self._session.workspace.opened
         taken = library.preset_paths()  # A preset's name would hide the file from the commands.
         if not source.path or library.is_preset(source.path):
             return free_name(run.name, folder, ".toml", taken)
-        if set(run.definition.differences(source.definition)) - {"replicates"}:
+        changed = set(run.definition.differences(source.definition)) - {"replicates"}
+        if changed and source.spec.model.name != OWN:
             return free_name(source.name, folder, ".toml", taken)
         return source.path.stem if source.path.parent == folder else str(source.path.absolute())
 
     def _what_is_saved(self) -> str:
         session = self._session
+        if session.workspace.pending_text is not None:
+            return "This saves the last equations that worked, not the editor's text. "
         if session.awaits_preview or (session.origin == "preview" and not session.form_differs):
             if session.pending_run.spec.replicates < int(session.draft.written("replicates")):
                 return "This saves the preview; r first computes all the replicates. "
@@ -83,7 +90,9 @@ class Saving:
         def write() -> Run:
             latest = run
             if run.status in ACTIVE and (job := history.find_job(run.job)):
-                latest = replace(job.run(), spec=run.spec, views=run.views)
+                latest = replace(
+                    job.run(), spec=run.spec, views=run.views, headings_seen=run.headings_seen
+                )
             return api.save(replace(latest, title=title, note=note), path, overwrite=overwrite)
 
         saved = await asyncio.to_thread(write)

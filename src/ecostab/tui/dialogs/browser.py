@@ -7,11 +7,12 @@ from pathlib import Path
 
 from textual.worker import Worker
 
+from ecostab.api.runs import save
 from ecostab.api.sources import load
 from ecostab.base.errors import InputError
 from ecostab.jobs import history
 from ecostab.runs import library
-from ecostab.runs.file import read_run, write_run
+from ecostab.runs.file import read_run
 from ecostab.runs.run import Run
 from ecostab.tui.actions import action
 from ecostab.tui.dialogs.chooser import Choice, Chooser
@@ -113,7 +114,7 @@ class RunBrowser(Chooser[Item]):
             fresh = await asyncio.to_thread(read_run, path)
             noted = replace(fresh, note=changes.get("note", fresh.note))
             noted = replace(noted, title=changes.get("title", fresh.title))
-            await asyncio.to_thread(write_run, noted, path)
+            await asyncio.to_thread(save, noted, path)
             await self._changed(path, noted)
 
         questions = [

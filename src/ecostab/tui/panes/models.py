@@ -1,13 +1,14 @@
 """The models, each with its presets folded under it."""
 
 import asyncio
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from rich.text import Text
 
 from ecostab.api.sources import load
 from ecostab.base.errors import InputError
 from ecostab.models import BUILT_IN, get_model, model_names
+from ecostab.models.typed import OWN
 from ecostab.runs import library
 from ecostab.runs.library import Entry
 from ecostab.runs.run import Run
@@ -28,11 +29,12 @@ def suggested_run(name: str) -> Run:
 class ModelsPane(RowList):
     HEADING = "Models"
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, new_model: Callable[[], None]) -> None:
         super().__init__("models")
-        self._session = session
+        self._session, self._new_model = session, new_model
         self._names = list(dict.fromkeys([*BUILT_IN, session.run.spec.model.name]))
         self._presets: list[Entry] = []
+        self._own: list[Entry] = []
         self._unfolded = ""
         self.select_open_run()
 
@@ -48,6 +50,17 @@ class ModelsPane(RowList):
             self.redraw()
 
         self.run_worker(find())
+
+    def find_own_models(self) -> None:
+        """List the saved runs that hold equations, in the background."""
+
+        async def find() -> None:
+            saved = await asyncio.to_thread(library.list_saved)
+            self._own = [entry for entry in saved if entry.model == OWN]
+            self.selection.move(0, self.count())
+            self.redraw()
+
+        self.run_worker(find(), group="own", exclusive=True)
 
     def select_open_run(self) -> None:
         self._unfolded = self._session.draft.model.name
@@ -76,6 +89,8 @@ class ModelsPane(RowList):
         row = self._rows()[self.selection.index]
         if isinstance(row, Entry):
             self._session.open(await asyncio.to_thread(load, row.path))
+        elif row == OWN:
+            self._new_model()
         else:
             self._session.open(suggested_run(row))
             self.select_open_run()
@@ -90,27 +105,33 @@ class ModelsPane(RowList):
     @action("a", "Read this model's question, equations and citation", "About", 8, focused=True)
     def read_about(self) -> None:
         row = self._rows()[self.selection.index]
+        if _model_of(row) == OWN:
+            raise InputError("open a model of your own, and E shows its equations")
         remarks = {row.title: [row.note]} if isinstance(row, Entry) else {}
         self.explorer.open(about(get_model(_model_of(row)), remarks))
 
     def _rows(self) -> list[str | Entry]:
         rows: list[str | Entry] = []
-        for name in dict.fromkeys([*self._names, self._session.draft.model.name]):
-            rows += [name, *(p for p in self._presets if p.model == name == self._unfolded)]
+        for name in dict.fromkeys([OWN, *self._names, self._session.draft.model.name]):
+            rows += [
+                name,
+                *(p for p in (*self._presets, *self._own) if p.model == name == self._unfolded),
+            ]
         return rows
 
     def _is_open_preset(self, row: str | Entry) -> bool:
-        return isinstance(row, Entry) and row.path == self._session.draft.base.path
+        return isinstance(row, Entry) and row.path == self._session.workspace.opened.path
 
     def _line(self, row: str | Entry) -> Text:
         if isinstance(row, Entry):
             roles = "accent" if self._is_open_preset(row) else ""
-            return self.appearance.text(f"  {row.title}", roles)
+            return self.appearance.text(f"  {row.title or row.name}", roles)
         marks = "+-" if self.appearance.seven_bit else "▸▾"
-        has_presets = any(preset.model == row for preset in self._presets)
+        has_presets = any(preset.model == row for preset in (*self._presets, *self._own))
         mark = marks[row == self._unfolded] if has_presets else " "
         current = row == self._session.draft.model.name
-        return self.appearance.text(f"{mark} {row}", "bold accent" if current else "bold")
+        name = "your own equations" if row == OWN else row
+        return self.appearance.text(f"{mark} {name}", "bold accent" if current else "bold")
 
 
 def _model_of(row: str | Entry) -> str:
@@ -120,6 +141,8 @@ def _model_of(row: str | Entry) -> str:
 def _description(row: str | Entry) -> str:
     if isinstance(row, Entry):
         return row.note
+    if row == OWN:
+        return "Enter begins a model of your own. Those that you save are listed here."
     try:
         model = get_model(row)
     except InputError as error:

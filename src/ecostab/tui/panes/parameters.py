@@ -77,6 +77,8 @@ class ParametersPane(RowList):
     def lines(self, width: int, height: int) -> Iterator[Text]:
         draft, text = self._session.draft, self.appearance.text
         estimate = text(str(draft.plan or "counting the points"), "not bold")
+        if draft.plan and estimate.cell_len > width - 4:
+            estimate = text(draft.plan.briefly(), "not bold")
         if draft.error:
             estimate = text("cannot run", "error")
         selected, rows = self.selected, self._rows()

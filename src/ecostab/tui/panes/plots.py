@@ -1,23 +1,26 @@
 """The plots and the table of the open run."""
 
 import functools
-from collections.abc import Callable
 
-import numpy as np
 from rich.text import Text
 
-from ecostab import views
 from ecostab.base.errors import InputError
 from ecostab.plots.description import Plot
-from ecostab.runs import report
+from ecostab.runs import crossings, report
+from ecostab.runs.diagrams import Scatter
 from ecostab.runs.run import Run
-from ecostab.runs.view import SAMPLE_KINDS, View
+from ecostab.runs.view import DIAGRAM_KINDS, SAMPLE_KINDS, View
 from ecostab.tui.actions import action
+from ecostab.tui.state.scenes import Scenes
 from ecostab.tui.state.session import Session
 from ecostab.tui.state.viewer import TABLE, Page
 from ecostab.tui.widgets.plot_tabs import Picture, PlotTabs, message
 from ecostab.tui.widgets.rows import ROW_JUMPS, Selection, table_lines
-from ecostab.views import choice, comparison, samples, slices
+from ecostab.views import choice, comparison, diagrams, slices
+
+_MOST_POINTS_DRAWN_AT_ONCE = 2000
+
+_warnings_of = functools.lru_cache(maxsize=1)(Run.warnings)
 
 
 def _shows_plot(pane: "PlotsPane") -> bool:
@@ -25,9 +28,9 @@ def _shows_plot(pane: "PlotsPane") -> bool:
 
 
 def _hides_sweeps(pane: "PlotsPane") -> bool:
-    viewer = pane.session.viewer
-    hidden = slices.hidden_axes(viewer.run.spec, viewer.view.x, viewer.view.by)
-    return _shows_plot(pane) and bool(hidden)
+    spec, view = pane.session.run.spec, pane.session.viewer.axes_view
+    shown = [] if pane.session.viewer.kind == "scatter" else slices.shown_names(spec, view)
+    return _shows_plot(pane) and bool(slices.hidden_axes(spec, *shown))
 
 
 class PlotsPane(PlotTabs):
@@ -35,19 +38,14 @@ class PlotsPane(PlotTabs):
 
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self.session = session
+        self.session, self.scenes = session, Scenes(session)
         self._row = Selection()
         self._columns_skipped = 0
+        self._diagrams: dict[str, Picture] = {}
+        """The last diagram drawn, by its kind. It stays on show until the next is ready."""
 
     def plot(self, page: Page) -> Plot:
-        return self._drawing(page)()
-
-    def has_data(self, view: View) -> bool:
-        run = self.session.run
-        if view.kind not in SAMPLE_KINDS:
-            counts = (run.estimate(m, point).n for point in run.summaries for m in view.metrics)
-            return any(map(np.any, counts))
-        return any(getattr(s, view.kind).size for s in (*run.samples, *self.session.assembling))
+        return self.scenes.drawing(page)[1](*self.size)
 
     def tabs(self) -> tuple[list[str], int]:
         viewer = self.session.viewer
@@ -59,40 +57,59 @@ class PlotsPane(PlotTabs):
         return names, current
 
     def status(self) -> Text:
-        doubtful = self.session.form_differs or self.session.run.stale
-        roles = "warning" if doubtful and not self.session.awaits_preview else "not bold"
-        return self.appearance.text(self.session.status(), roles)
+        session = self.session
+        wanted = session.viewer.shows_samples or (self.shows_thumbnails and not session.previewing)
+        if (computing := self.scenes.request_sample(wanted)) and session.viewer.shows_samples:
+            return self.appearance.text(computing, "warning")
+        if self.scenes.diagram().request:
+            return self.appearance.text("computing the new plot", "warning")
+        edited = session.form_differs or session.workspace.pending_text is not None
+        doubtful = (edited or session.run.stale) and not session.awaits_preview
+        return self.appearance.text(session.status(), "warning" if doubtful else "not bold")
 
     def front(self) -> Picture:
         viewer = self.session.viewer
         if viewer.page == TABLE and viewer.run.summaries:
             return Picture((viewer.run, viewer.cursor, self._columns_skipped), self._table)
-        if viewer.page != TABLE and self.has_data(viewer.view):
+        diagram = self.scenes.diagram()
+        if viewer.kind in DIAGRAM_KINDS and diagram.value is None:
+            computing = self._diagrams.get(
+                viewer.kind, message(f"Computing the {viewer.kind} plot.")
+            )
+            return message(diagram.failure) if diagram.failure else computing
+        self._diagrams = {}
+        if viewer.kind in DIAGRAM_KINDS:
+            self._diagrams[viewer.kind] = self._picture(viewer.page)
+        if viewer.page != TABLE and self.scenes.has_data(viewer.view):
             return self._picture(viewer.page)
         return message(self._why_empty())
 
     def thumbnails(self) -> list[Picture]:
-        """The other pages: the rest of the figure first, and a richness that never moves last."""
-        viewer = self.session.viewer
-        shown = samples.nearest_samples(viewer.run, viewer.cursor)
-        flat = not self.session.assembling and all(len(set(s.richness[1])) < 2 for s in shown)
-        others = [p for p, view in viewer.views.items() if p != viewer.page and self.has_data(view)]
-        others.sort(key=lambda page: flat and page.tab == "Richness")
-        return [self._picture(page) for page in others]
+        """The other plots, with the rest of the figure first. The Overview needs none."""
+        viewer, left_out = self.session.viewer, ["overview", *DIAGRAM_KINDS]
+        if viewer.kind == "overview":
+            left_out += SAMPLE_KINDS
+        elif not viewer.run.spec.model.has_dynamics:
+            left_out += ["richness", "biomass"]
+        return [
+            self._picture(page)
+            for page, view in viewer.views.items()
+            if page != viewer.page and view.kind not in left_out and self.scenes.has_data(view)
+        ]
 
     def caption(self, width: int, large: bool) -> list[Text]:
         session, wrapped = self.session, self.appearance.wrapped
-        room = 1 if width > 85 else 2
-        lines = wrapped(self._readout(), width, "", 3) if session.viewer.page != TABLE else []
-        if session.viewer.page != TABLE:
-            lines += [Text()] * (room - len(lines))
+        lines = []
+        if session.viewer.kind not in ("table", "overview"):
+            lines = wrapped(self.scenes.readout(), width, "", 3)
+            lines += [Text()] * ((1 if width > 85 else 2) - len(lines))
+        lines += wrapped(self.scenes.difference_from_pin(), width, "accent", 3)
         for other in session.compared:
             lines += wrapped(self._against(other), width, "primary", 3)
-        if warnings := session.run.warnings():
+        if warnings := _warnings_of(session.run):
             more = f" And {len(warnings) - 1} more: a lists them." if warnings[1:] else ""
-            lines += wrapped(
-                warnings[0] + more, width, "warning", 2 if large or session.run.stale else 1
-            )
+            room = 2 if large or session.run.stale else 1
+            lines += wrapped(warnings[0] + more, width, "warning", room)
         if large and not self.zoomed:
             lines += wrapped(" ".join(session.run.note.split()), width, "muted", 3)
         return lines
@@ -104,26 +121,26 @@ class PlotsPane(PlotTabs):
     @action({"left h": -1, "right l": 1}, "Move the cursor {left|right}", "Cursor", 7, focused=True)
     def move_across(self, step: int) -> None:
         if _shows_plot(self):
-            self.session.viewer.move(step, 0)
+            self._move(step, 0)
         else:
-            last = (
-                len(report.table(self.session.run, range(0))[0])
-                - len(self.session.run.spec.swept)
-                - 1
-            )
+            run = self.session.run
+            last = len(report.table(run, range(0))[0]) - len(run.spec.swept) - 1
             self._columns_skipped = max(min(self._columns_skipped + step, last), 0)
 
     @action({"up k": 1, "down j": -1}, "Move the cursor a line or row {up|down}", focused=True)
     def move_up(self, step: int) -> None:
         if _shows_plot(self):
-            self.session.viewer.move(0, step)
+            self._move(0, step)
         else:
             self.jump(-step)
 
     @action(ROW_JUMPS, "Move the cursor {10 points back|on|to the first|to the last}", focused=True)
     def jump(self, step: int) -> None:
         viewer = self.session.viewer
-        viewer.cursor = max(min(viewer.cursor + step, viewer.run.spec.size - 1), 0)
+        if viewer.kind == "scatter":
+            self._move(step, 0)
+        else:
+            viewer.cursor = max(min(viewer.cursor + step, viewer.run.spec.size - 1), 0)
 
     @action({"m": 1, "M": -1}, "Plot the {next|previous} metric", "Metric", 8, when=_shows_plot)
     def switch_metric(self, step: int) -> None:
@@ -131,9 +148,7 @@ class PlotsPane(PlotTabs):
         if viewer.shows_samples:
             raise InputError("metrics are on the Sweep and Table tabs: [ and ] go there")
         changed = choice.with_next_metric(viewer.run.spec, viewer.view, step)
-        self._adjust(
-            changed, "this run has no other metric to plot; the form's `metrics` adds some"
-        )
+        self._adjust(changed, "this run has no other metric to plot; K adds some")
 
     @action("w", "Swap the axes", when=_shows_plot)
     def swap_axes(self) -> None:
@@ -162,55 +177,51 @@ class PlotsPane(PlotTabs):
         when=_hides_sweeps,
     )
     def step_through_hidden(self, step: int) -> None:
-        self.session.viewer.step_through_hidden(step)
+        viewer = self.session.viewer
+        if viewer.kind == "scatter":
+            viewer.cursor = (viewer.cursor + step) % viewer.run.spec.size
+        else:
+            viewer.step_through_hidden(step)
+
+    def _move(self, across: int, up: int) -> None:
+        viewer = self.session.viewer
+        if viewer.kind != "scatter":
+            viewer.move(across, up)
+        elif isinstance(data := self.scenes.diagram().value, Scatter):
+            viewer.replicate = diagrams.step_replicate(
+                viewer.view, data, viewer.replicate, across, up
+            )
 
     def _adjust(self, view: View, why_not: str) -> None:
         if view == self.session.viewer.view:
             raise InputError(why_not)
         self.session.viewer.adjust(view)
 
-    def _drawing(self, page: Page) -> Callable[[], Plot]:
-        """A function that draws a page from the present state, since thumbnails come later."""
-        session, viewer = self.session, self.session.viewer
-        view, cursor = viewer.views[page], viewer.cursor_on(page)
-        return functools.partial(
-            views.draw, session.run, view, cursor, session.compared, session.assembling
-        )
-
     def _picture(self, page: Page) -> Picture:
-        session, view = self.session, self.session.viewer.views[page]
-        cursor = session.viewer.cursor_on(page)
-        key: tuple[object, ...] = (session.run, cursor)
-        if view.kind in SAMPLE_KINDS:  # These are drawn again only when their own data changes.
-            shown = samples.nearest_samples(session.run, cursor)
-            live = session.assembling if view.kind == "richness" else ()
-            key = (session.run.spec, shown, len(session.run.samples) * bool(view.by), live)
-        draw = self._drawing(page)
-        return Picture((view, *key, *session.compared), lambda width, height: draw())
+        sizes = (run.spec.size for run in (self.session.run, *self.session.compared))
+        return Picture(*self.scenes.drawing(page), is_slow=sum(sizes) > _MOST_POINTS_DRAWN_AT_ONCE)
 
     def _table(self, width: int, height: int) -> list[Text]:
         run, self._row.index = self.session.run, self.session.viewer.cursor
         window = self._row.window(run.spec.size, height - 1)
         header, rows = report.table(run, window)
+        if run.crossings:
+            header, rows = crossings.table(run)
+            self._row.index = min(self._row.index, len(rows) - 1)
+            window = self._row.window(len(rows), height - 1)
+            rows = rows[window.start : window.stop]
         fixed = len(run.spec.swept)
         first = min(fixed + self._columns_skipped, len(header) - 1)
         cells = [row[:fixed] + row[first:] for row in (header, *rows)]
         return table_lines(self.appearance, cells, width, self._row.index - window.start)
 
-    def _readout(self) -> str:
-        viewer = self.session.viewer
-        if viewer.shows_samples:
-            return samples.describe(viewer.run, viewer.cursor)
-        if not viewer.run.summaries:
-            return ""
-        view = viewer.view
-        shown = [name for name in (view.x, view.by) if name]  # The title names the others.
-        names = None if view.kind == "histogram" else shown
-        return report.readout(viewer.run, view.metrics[0], viewer.cursor, names)
-
     def _against(self, other: Run) -> str:
         viewer = self.session.viewer
         text = f"vs {comparison.differences(viewer.run, other)}"
+        if viewer.page != TABLE and (
+            obstacle := comparison.obstacle(viewer.run, viewer.view, other)
+        ):
+            return f"{text}: {obstacle}"
         value = comparison.readout(viewer.run, viewer.view, viewer.cursor, other)
         return f"{text}: {value}" if value and viewer.page != TABLE else text
 
@@ -222,10 +233,14 @@ class PlotsPane(PlotTabs):
             return "Compiling this model's kernels. It takes up to 25 s, and happens only once."
         if session.previewing or session.job_under_way:
             return "Waiting for the first results."
+        if session.origin == "nothing" and session.draft.error:
+            return str(session.draft.error)
         if session.origin == "nothing":
             return "Press r to run this, or 2 to edit its parameters."
         if session.run.summaries and not session.viewer.shows_samples:
             return f"{session.viewer.view.metrics[0]} is undefined throughout. m plots another."
+        if session.viewer.shows_samples and self.scenes.request_sample(True):
+            return "Simulating the communities at this point."
         if not (session.run.samples and session.viewer.shows_samples):
             return "There are no results for this plot. Press r to run it."
         return f"These communities have no {session.viewer.view.kind} to show."

@@ -47,8 +47,7 @@ class RunsPane(RowList):
     async def show(self) -> None:
         if row := self.selected:
             self._session.open(await asyncio.to_thread(load, row.id))
-            if row.progress.error:
-                self.explorer.say(f"Job {row.id} failed: {row.progress.error}", error=True)
+            self.explorer.say(row.remark, error=True)
 
     def _rows(self) -> list[JobRow]:
         """The jobs, active ones first. With the focus here, the selection stays on its job."""

@@ -41,13 +41,13 @@ class FullScreen(BaseScreen):
         )
         self._too_small.redraw()
         self.set_class(width >= 120, "wide")
+        self.set_class(width < 120, "narrow")
         self.set_class(height >= 36, "tall")
         self.redraw()
 
     @action("z", "Zoom the plot to the full screen, or back", "Zoom", 6)
     def zoom(self) -> None:
-        self.plot_tabs.zoomed = not self.plot_tabs.zoomed
-        self.set_class(self.plot_tabs.zoomed, "zoomed")
+        self.toggle_class("zoomed")
         if self.plot_tabs.zoomed:
             self._focus_before_zoom = self.focused
         self.set_focus(self.plot_tabs if self.plot_tabs.zoomed else self._focus_before_zoom)

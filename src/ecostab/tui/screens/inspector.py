@@ -230,7 +230,9 @@ class Inspector(FullScreen):
     def _show(self, inspection: "Inspection | None") -> None:
         self.request, self.inspection, self._replicate_shown = None, inspection, self.replicate
         plots = inspection.plots() if inspection else {}
-        self.plot_tabs.plots = {name: plots[name] for name in _PLOT_ORDER if name in plots}
+        self.plot_tabs.plots = {
+            name: plots[name] for name in (*_PLOT_ORDER, *plots) if name in plots
+        }
         self.plot_tabs.when_empty = "n goes to the next replicate."
         self.species.header, self.species.rows = (
             inspection.species_table() if inspection else ([], [])

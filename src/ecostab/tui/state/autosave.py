@@ -36,7 +36,6 @@ class Unsaved:
     model: str
     title: str
     changes: str
-    job: str
     modified: float
     has_text: bool
 
@@ -59,7 +58,7 @@ class Autosave:
         """Write the workspace soon, if it has changed."""
         viewer = workspace.viewer
         position = (viewer.page, viewer.cursor, dict(viewer.adjusted))
-        state = (workspace.opened, workspace.draft, workspace.text, position)
+        state = (workspace.opened, workspace.draft, workspace.pending_text, position)
         if state != self._last:
             self._last = state
             self._waiting.pop(workspace.id, None)
@@ -98,10 +97,15 @@ def list_unsaved() -> list[Unsaved]:
             table = json.loads(path.read_text())
             words = (str(table["listed"][key]) for key in ("name", "model", "title", "changes"))
             name, model, title, changes = words
-            job, modified = str(table["base"]["job"]), float(table["time"])
-            has_text = table["text"] is not None
-            found.append(Unsaved(path, name, model, title, changes, job, modified, has_text))
+            modified = float(table["time"])
+            has_text = bool(table["applied_text"] or table["pending_text"])
+            found.append(Unsaved(path, name, model, title, changes, modified, has_text))
     return sorted(found, key=lambda unsaved: unsaved.modified, reverse=True)
+
+
+def text_file(workspace: Workspace) -> Path:
+    """Where the equations are while the user's own editor has them."""
+    return _folder() / f"equations-{workspace.id}.txt"
 
 
 def _folder() -> Path:
@@ -112,13 +116,13 @@ def _write(workspace: Workspace) -> None:
     table = _as_table(workspace)
     settings.remember("workspace", table)
     path = _folder() / f"{workspace.id}.json"
-    if workspace.text is not None or table["listed"]["changes"]:
+    if workspace.is_saved and workspace.pending_text is None:
+        path.unlink(missing_ok=True)
+    elif table["listed"]["changes"]:
         _folder().mkdir(parents=True, exist_ok=True)
         write_atomically(path, json.dumps(table), sync=False)
         for old in [each for each in list_unsaved() if not each.has_text][_UNSAVED_KEPT:]:
             old.path.unlink()
-    elif workspace.is_saved:
-        path.unlink(missing_ok=True)
 
 
 def _as_table(workspace: Workspace) -> dict[str, Any]:
@@ -129,6 +133,7 @@ def _as_table(workspace: Workspace) -> dict[str, Any]:
         for name, (ours, _) in draft.base.definition.differences(opened.definition).items()
     } | {name: draft.written(name) for name in draft.changes}
     listed = ", ".join(f"{name} {' '.join(text.split())}" for name, text in differences.items())
+    text = workspace.pending_text or workspace.applied_text or ""
     run = draft.plan.run if draft.plan else draft.base
     return {
         "id": workspace.id,
@@ -137,12 +142,14 @@ def _as_table(workspace: Workspace) -> dict[str, Any]:
             "name": replace(run, path=None).name,
             "model": draft.model.name,
             "title": run.title,
-            "changes": f"From {opened.name}: {listed}" if listed else "",
+            "changes": f"From {opened.name}: {listed}" if listed else " ".join(text.split()),
         },
         "opened": None if opened.spec is draft.base.spec else _reference(opened),
         "base": _reference(draft.base),
         "changes": changes,
-        "text": workspace.text,
+        "applied_text": workspace.applied_text,
+        "pending_text": workspace.pending_text,
+        "is_saved": workspace.is_saved,
         "page": [viewer.page.tab, viewer.page.number],
         "cursor": viewer.cursor,
         "adjusted": [[p.tab, p.number, view.as_table()] for p, view in viewer.adjusted.items()],
@@ -184,7 +191,13 @@ def _workspace_from(table: dict[str, Any]) -> Workspace:
         workspace.id = table["id"]
     if table["opened"]:
         workspace.opened = _run_from(table["opened"])
-    workspace.text = None if table["text"] is None else str(table["text"])
+    workspace.applied_text, workspace.pending_text = (
+        None if table[key] is None else str(table[key]) for key in ("applied_text", "pending_text")
+    )
+    with contextlib.suppress(OSError):  # The terminal hung up while another editor had the text.
+        workspace.pending_text = text_file(workspace).read_text(errors="replace")
+        text_file(workspace).unlink()
+    workspace.is_saved = bool(table["is_saved"])
     for name, written in table["changes"].items():
         workspace.draft = workspace.draft.with_value(name, written)
     plan = workspace.draft.check() if workspace.draft.changes else None

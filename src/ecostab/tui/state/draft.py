@@ -10,7 +10,7 @@ from ecostab.api.sources import define
 from ecostab.base import limits
 from ecostab.base.errors import InputError
 from ecostab.base.text import counted, duration
-from ecostab.compute.resources import choose_workers
+from ecostab.compute.resources import TimeEstimate, choose_workers, estimate
 from ecostab.contract.declaration import Model
 from ecostab.runs.run import Run
 from ecostab.runs.values import format_values, parse_count, parse_values
@@ -35,7 +35,7 @@ class Plan:
 
     run: Run
     workers: int
-    seconds: float
+    time: TimeEstimate
     preview: Run | None
     """The run with as many replicates as a moment allows, unless those are too few."""
 
@@ -46,15 +46,23 @@ class Plan:
         affordable = int(spec.replicates * _PREVIEW_SECONDS / seconds)
         preview: Run | None = run
         too_few = affordable < min(_FEWEST_IN_PREVIEW, spec.replicates)
-        if too_few or spec.size > _MOST_POINTS_IN_PREVIEW:
+        if too_few or spec.threshold or spec.size > _MOST_POINTS_IN_PREVIEW:
             preview = None
         elif affordable < spec.replicates:
             preview = replace(run, spec=spec.changed(replicates=nudged_count(affordable + 1, -1)))
-        return cls(run, workers, seconds, preview)
+        return cls(run, workers, estimate(spec, workers), preview)
+
+    def briefly(self) -> str:
+        """For a narrow pane: without the load, but still saying that the machine is busy."""
+        time = duration(self.time.seconds)
+        return (
+            f"{time}, machine busy"
+            if "busy" in str(self.time)
+            else f"{self.run.spec.size:,} pts, {time}"
+        )
 
     def __str__(self) -> str:
-        time = f"about {duration(self.seconds)}" if self.seconds >= 1 else "under 1 s"
-        return f"{counted(self.run.spec.size, 'point')}, {time}"
+        return f"{counted(self.run.spec.size, 'point')}, {self.time}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,16 +135,20 @@ class Draft:
             raise InputError(f"{name} is a list of names: Enter edits it", name)
         return self.with_value(name, nudged(self.model.parameter(name), self.values(name), step))
 
-    @cached_property
-    def _outcome(self) -> Plan | InputError:
+    def run(self) -> Run:
+        """The form as a run without results, or an `InputError`."""
         settings = {name: text for name, text in self.changes.items() if name in SETTINGS}
         parameters = {
             name: values[0] if len(values) == 1 else values
             for name, values in self.changes.items()
             if name not in SETTINGS
         }
+        return define(self.base, parameters, **settings)
+
+    @cached_property
+    def _outcome(self) -> Plan | InputError:
         try:
-            return Plan.of(define(self.base, parameters, **settings))
+            return Plan.of(self.run())
         except InputError as error:
             return error
 

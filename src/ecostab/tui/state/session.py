@@ -16,6 +16,7 @@ from ecostab.tui.backend.latest import LatestCall
 from ecostab.tui.state.autosave import Autosave
 from ecostab.tui.state.draft import Draft
 from ecostab.tui.state.history import History
+from ecostab.tui.state.on_demand import OnDemand
 from ecostab.tui.state.viewer import Viewer
 from ecostab.tui.state.watcher import JobRow, JobWatcher
 from ecostab.tui.state.workspace import Origin, Workspace, origin_of
@@ -37,6 +38,7 @@ class Session:
         self._changed = changed
         self.history = History[Workspace]()
         self.autosave = Autosave()
+        self.on_demand = OnDemand(backend, changed)
         self.jobs: list[JobRow] = []
         self.previewing: Request | None = None
         self._previewed = self.run
@@ -108,6 +110,8 @@ class Session:
         """Where the results on show come from, in a few words."""
         if self.previewing and self.awaits_preview:
             return "compiling kernels, once only" if self.previewing.compiling else "previewing"
+        if self.workspace.pending_text is not None:
+            return "before your edit of the equations"
         if self.form_differs and self.origin != "nothing":
             return "not for the form's values: r runs them"
         if self.origin == "preview":
@@ -145,7 +149,7 @@ class Session:
         """Take the form's new values, and preview them if that is cheap."""
         self.stop_preview()
         self.history.record(self.workspace.copy())
-        self.workspace.draft = draft
+        self.workspace.draft, self.workspace.is_saved = draft, False
         if self.origin in ("file", "job") and self.run.summaries:
             self.workspace.original = self.run
         self._plan()
@@ -173,8 +177,8 @@ class Session:
     def saved(self, run: Run) -> None:
         """Give the run on show a new file, name or note."""
         self.viewer.run = self.workspace.opened = _filled_in(run, self.run)
-        self.workspace.is_saved = run.path is not None
         self._rebase_form()
+        self.workspace.is_saved = run.path is not None and not self.form_differs
         if self.origin == "preview":
             self.workspace.origin = "file"
 
@@ -192,16 +196,14 @@ class Session:
             self._take_results(followed)
         elif self.origin == "job" and self.run.job in was_active - {row.id for row in rows}:
             self.viewer.run = replace(self.run, status="interrupted")  # Its files were deleted.
-        errors = (
-            f"Job {row.id} failed: {row.progress.error}"
-            for row in rows
-            if row.id in was_active and row.progress.status == "failed"
-        )
-        self._changed(next(errors, ""))
+        ended = (row for row in rows if row.id in was_active and not row.is_active)
+        self._changed(" ".join(filter(None, (row.remark for row in ended))))
 
     def _travel(self, step: Callable[[Workspace], Workspace]) -> None:
         self.stop_preview()
-        self.workspace = step(self.workspace)
+        left, self.workspace = self.workspace, step(self.workspace)
+        if left.id == self.workspace.id:  # Text that was never applied is no step to undo.
+            self.workspace.pending_text = left.pending_text
         self.begin()
 
     def _show(self, run: Run, origin: Origin) -> None:
@@ -232,7 +234,8 @@ class Session:
             views=run.views,
             title=run.title,
             note=run.note,
-            path=run.path or live.path,
+            path=live.path or run.path,
+            headings_seen=run.headings_seen,
         )
         if live.status not in ACTIVE:
             if not self.form_differs:
@@ -312,5 +315,5 @@ def _filled_in(run: Run, stand_in: Run) -> Run:
     return replace(run, summaries={**run.summaries, **better}, samples=(*run.samples, *missing))
 
 
-def _extent(run: Run) -> tuple[int, int]:
-    return run.replicates_done, len(run.samples)
+def _extent(run: Run) -> tuple[int, ...]:
+    return run.replicates_done, len(run.samples), sum(each.replicates for each in run.crossings)

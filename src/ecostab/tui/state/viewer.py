@@ -1,15 +1,19 @@
 """Which plot of a run is in front, and where its cursor is."""
 
 import copy
-import math
 from collections import Counter
 from dataclasses import dataclass, replace
 
-from ecostab.runs.run import Run
-from ecostab.runs.view import SAMPLE_KINDS, View
-from ecostab.views import choice, samples, slices
+import numpy as np
 
-TABS = ("Sweep", "Eigenvalues", "Richness", "Biomass", "CV", "Table")
+from ecostab.runs.run import Run
+from ecostab.runs.view import DIAGRAM_KINDS, SAMPLE_KINDS, View
+from ecostab.views import choice, slices
+
+TABS = (
+    *("Sweep", "Overview", "Eigenvalues", "Richness", "Biomass", "CV"),
+    *("Bifurcation", "Phase", "Scatter", "Table"),
+)
 
 
 @dataclass(frozen=True, order=True)
@@ -29,6 +33,7 @@ class Page:
 
 
 TABLE = Page.of("Table")
+_POINT_KINDS = (*SAMPLE_KINDS, "phase", "scatter")
 
 
 class Viewer:
@@ -38,6 +43,10 @@ class Viewer:
         self.page = next(iter(self.views))
         self.cursor = choice.first_cursor(run, self.view)
         self.adjusted: dict[Page, View] = {}
+        self.pinned: int | None = None
+        """The point from which the readout gives paired differences."""
+        self.replicate: int | None = None
+        """The cursor of a scatter."""
         self._page_chosen = False
 
     def copy(self) -> "Viewer":
@@ -56,7 +65,20 @@ class Viewer:
 
     @property
     def shows_samples(self) -> bool:
-        return self.page != TABLE and self.view.kind in SAMPLE_KINDS
+        return self.kind in SAMPLE_KINDS
+
+    @property
+    def kind(self) -> str:
+        """The kind of the plot in front, or `table`."""
+        return "table" if self.page == TABLE else self.view.kind
+
+    @property
+    def axes_view(self) -> View:
+        """The view along whose axes the cursor moves: for a plot of one point, the sweep's."""
+        if self.view.kind not in _POINT_KINDS:
+            return self.view
+        sweeps = (view for view in self.views.values() if view.kind in ("curve", "heat", "ternary"))
+        return next(sweeps, self.view)
 
     def follow(self, run: Run) -> None:
         """Show newer results or a changed run, moving the page and cursor as little as can be."""
@@ -65,7 +87,9 @@ class Viewer:
         if new is old:
             return
         if new.swept != old.swept:
-            self.adjusted = {}
+            self.adjusted = {p: v for p, v in self.adjusted.items() if v.kind in DIAGRAM_KINDS}
+        if new.axes != old.axes or new.size != old.size:
+            self.pinned = None
         self._fit_views()
         if not (self._page_chosen and self.page in self.pages):
             self.page = next(iter(self.views))
@@ -95,34 +119,32 @@ class Viewer:
             return self.cursor
         return self.run.spec.nearest({**self.run.spec.point(self.cursor), **self.views[page].at})
 
-    def adjust(self, view: View) -> None:
-        """Change the plot in front."""
-        self.views[self.page] = self.adjusted[self.page] = view
+    def adjust(self, view: View, page: Page | None = None) -> None:
+        """Change the plot in front, or that of another page."""
+        self.views[page or self.page] = self.adjusted[page or self.page] = view
+
+    def show_diagram(self, view: View) -> None:
+        """Turn to a diagram's tab, adding it if need be."""
+        page = Page.of(view.kind.title())
+        self.adjust(self.views.get(page, view), page)
+        self.turn_to(page)
 
     def move(self, across: int, up: int) -> None:
-        spec, view = self.run.spec, self.view
-        if self.shows_samples:
-            self.cursor = samples.step_sample(self.run, self.cursor, across or up)
-        elif view.kind == "histogram":
+        spec, view = self.run.spec, self.axes_view
+        x = slices.along(spec, view.x, view.by)
+        if not x:
             self.cursor = (self.cursor + (across or up)) % spec.size
-        elif up and view.by and view.kind == "curve":
+        elif across:
+            self.cursor = slices.step_along(spec, self.cursor, x, across, view.by)
+        elif view.by and self.kind == "curve":
             self.cursor = self._on_next_line(up)
-        elif across or view.by:
-            name = view.x if across else view.by
-            self.cursor = slices.step_along(spec, self.cursor, name, across or up)
+        elif view.by:
+            self.cursor = slices.step_along(spec, self.cursor, view.by, up)
         else:
             self.step_through_hidden(up)
 
     def step_through_hidden(self, step: int) -> None:
-        if self.shows_samples:
-            self.move(step, 0)
-        else:
-            self.cursor = slices.step_through_hidden(self.run.spec, self.view, self.cursor, step)
-
-    def replicate_in_view(self) -> tuple[int, int]:
-        """The point under the cursor, and the replicate that a sample plot shows of it."""
-        shown = samples.nearest_samples(self.run, self.cursor) if self.shows_samples else []
-        return (shown[0].point, shown[0].replicate) if shown else (self.cursor, 0)
+        self.cursor = slices.step_through_hidden(self.run.spec, self.axes_view, self.cursor, step)
 
     def run_as_viewed(self) -> Run:
         """The run, with the plots as they have been adjusted."""
@@ -134,29 +156,37 @@ class Viewer:
 
     def _fit_views(self) -> None:
         self.views = _views_by_page(self.run)
-        for page in self.adjusted.keys() & self.views.keys():
-            self.views[page] = choice.fit(self.run.spec, self.adjusted[page]) or self.views[page]
+        for page, view in self.adjusted.items():
+            wanted = page in self.views or view.kind in DIAGRAM_KINDS
+            if wanted and (fitted := choice.fit(self.run.spec, view)):
+                self.views[page] = fitted
 
     def _on_next_line(self, up: int) -> int:
         """The point at the cursor's x on the line above or below. An undefined one is lowest."""
-
-        def height(point: int) -> float:
-            value = float(self.run.estimate(self.view.metrics[0], point).value)
-            return -math.inf if math.isnan(value) else value
-
-        column = sorted(
-            slices.through(self.run.spec, self.cursor, self.view.by).tolist(), key=height
-        )
+        points = slices.through(self.run.spec, self.cursor, self.view.by)
+        heights = slices.estimates(self.run, self.view.metrics[0], points).value
+        column = points[np.argsort(np.nan_to_num(heights, nan=-np.inf), kind="stable")].tolist()
         return column[max(min(column.index(self.cursor) + up, len(column) - 1), 0)]
+
+
+def _views(run: Run) -> list[View]:
+    """A run's views. Where nothing is random, its dynamics are what there is to see."""
+    views = choice.all_views(run, even_empty=True)
+    if not choice.figure_views(run):
+        views.sort(key=lambda view: view.kind != "overview")
+    if run.spec.model.exact(run.spec.point(0)):
+        kinds = {"scatter", *(view.kind for view in views)}
+        views += [view for view in choice.diagram_views(run) if view.kind not in kinds]
+    return views
 
 
 def _views_by_page(run: Run) -> dict[Page, View]:
     """A run's views by page, with those of its own figure first."""
     views: dict[Page, View] = {}
     counts: Counter[str] = Counter()
-    for view in choice.all_views(run, even_empty=True):
-        tab = view.kind.title() if view.kind in SAMPLE_KINDS else "Sweep"
-        if view.metrics == ("cv",) and counts["Sweep"]:
+    for view in _views(run):
+        tab = view.kind.title() if view.kind.title() in TABS else "Sweep"
+        if tab == "Sweep" and view.metrics == ("cv",) and counts["Sweep"]:
             tab = "CV"
         views[Page.of(tab, counts[tab])] = view
         counts[tab] += 1

@@ -29,6 +29,14 @@ class JobRow:
         return self.progress.status in ACTIVE
 
     @property
+    def remark(self) -> str:
+        """Why the job stopped, and any notice such as that it saved under another name."""
+        status, error = self.progress.status, self.progress.error
+        return " ".join(
+            filter(None, [error and f"Job {self.id} {status}: {error}", self.record.notice])
+        )
+
+    @property
     def name(self) -> str:
         return self.file_name or self.record.name
 

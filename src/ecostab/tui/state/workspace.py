@@ -26,10 +26,12 @@ class Workspace:
     original: Run | None = None
     """The last results that were opened or run, before the form changed them."""
     compared: tuple[Run, ...] = ()
-    text: str | None = None
-    """The text in the equation editor, if it has been edited."""
+    applied_text: str | None = None
+    """The equations as the user typed them, if they were edited since the run was opened."""
+    pending_text: str | None = None
+    """The editor's text, where it differs from the equations that the form has."""
     is_saved: bool = False
-    """Whether it has been saved, so that its unsaved changes need not be kept."""
+    """Whether the form's run has been written to a file, and not changed since."""
     id: str = field(default_factory=lambda: secrets.token_hex(4))
     """The name under which unsaved changes are kept."""
 

@@ -1,6 +1,7 @@
 """A pane of plots: one in front with a caption, and where there is room a few more below."""
 
 import functools
+import threading
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -12,6 +13,7 @@ from textual.timer import Timer
 from ecostab.plots.description import Plot
 from ecostab.plots.text.terminal import render
 from ecostab.tui.appearance import Appearance
+from ecostab.tui.backend.latest import LatestCall
 from ecostab.tui.widgets.framed import Framed
 from ecostab.tui.widgets.lines import LineWidget
 
@@ -19,6 +21,9 @@ _MOST_THUMBNAILS = 3
 _THUMBNAIL_WIDTH = 36
 _HEIGHT_FOR_MORE = 30
 _THUMBNAIL_DELAY = 0.15
+
+_rendering = threading.Lock()
+"""plotext has one figure for all threads."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,8 @@ class Picture:
     key: object
     make: Callable[[int, int], Plot | str | list[Text]] = field(compare=False)
     """From a width and a height to a plot, a message or finished lines."""
+    is_slow: bool = False
+    """It is made in a thread, and what was there stays until it is ready."""
 
 
 def message(text: str) -> Picture:
@@ -37,9 +44,12 @@ def message(text: str) -> Picture:
 class PictureView(LineWidget):
     """Shows one picture."""
 
-    picture = message("")
-    _made_for: object = None
-    _made: Sequence[Text] = ()
+    def __init__(self, id: str | None = None, classes: str | None = None) -> None:
+        super().__init__(id, classes)
+        self.picture = message("")
+        self._made_for: object = None
+        self._made: Sequence[Text] = ()
+        self._painter = LatestCall(self.call_later)
 
     @property
     def is_up_to_date(self) -> bool:
@@ -48,19 +58,30 @@ class PictureView(LineWidget):
     def lines(self, width: int, height: int) -> Iterable[Text]:
         if not self.is_up_to_date:
             self._made_for = (self.picture, self.size, self.appearance.look)
-            self._made = self._make(width, height)
+            make = functools.partial(_make, self.picture, self.appearance, width, height)
+            if self.picture.is_slow:
+                self._painter.call(make, self._show_slow)
+            else:
+                self._made = make()
         return self._made
 
-    def _make(self, width: int, height: int) -> list[Text]:
-        content = self.picture.make(width, height)
-        if isinstance(content, list):
-            return content
-        if not isinstance(content, str):
-            return list(render(content, width, height, self.appearance.look).split("\n"))
-        lines = self.appearance.wrapped(content, min(width - 4, 60), "muted")
-        for line in lines:
-            line.align("center", width)
-        return [Text()] * ((height - len(lines)) // 2) + lines
+    def _show_slow(self, lines: list[Text]) -> None:
+        if self.picture.is_slow:
+            self._made = lines
+            self.redraw()
+
+
+def _make(picture: Picture, appearance: Appearance, width: int, height: int) -> list[Text]:
+    content = picture.make(width, height)
+    if isinstance(content, list):
+        return content
+    if not isinstance(content, str):
+        with _rendering:
+            return list(render(content, width, height, appearance.look).split("\n"))
+    lines = appearance.wrapped(content, min(width - 4, 60), "muted")
+    for line in lines:
+        line.align("center", width)
+    return [Text()] * ((height - len(lines)) // 2) + lines
 
 
 class PlotTabs(Vertical, Framed, can_focus=True):
@@ -71,7 +92,6 @@ class PlotTabs(Vertical, Framed, can_focus=True):
 
     def __init__(self) -> None:
         super().__init__(id="plots", classes="pane")
-        self.zoomed = False
         self._front, self._caption = PictureView("front"), PictureView("caption")
         self._thumbnails = [PictureView(classes="thumbnail") for _ in range(_MOST_THUMBNAILS)]
         self._thumbnail_row = Horizontal(*self._thumbnails, id="thumbnails")
@@ -80,6 +100,14 @@ class PlotTabs(Vertical, Framed, can_focus=True):
     @property
     def appearance(self) -> Appearance:
         return self._front.appearance
+
+    @property
+    def zoomed(self) -> bool:
+        return self.screen.has_class("zoomed")
+
+    @property
+    def shows_thumbnails(self) -> bool:
+        return self.size.height >= _HEIGHT_FOR_MORE and not self.zoomed
 
     def compose(self) -> ComposeResult:
         yield from (self._front, self._caption, self._thumbnail_row)
@@ -118,7 +146,7 @@ class PlotTabs(Vertical, Framed, can_focus=True):
         self._front.redraw()
         self._caption.redraw()
         self.label(self._title(width - 4), self.status())
-        room = width // _THUMBNAIL_WIDTH if large and not self.zoomed else 0
+        room = width // _THUMBNAIL_WIDTH if self.shows_thumbnails else 0
         self._show_thumbnails(self.thumbnails()[:room] if room else [])
 
     def _show_thumbnails(self, pictures: list[Picture]) -> None:
@@ -147,7 +175,9 @@ class PlotTabs(Vertical, Framed, can_focus=True):
         text, look = self.appearance.text, self.appearance.look
         if not look.colour or self.appearance.seven_bit:
             names[current : current + 1] = [f"[{name}]" for name in names[current : current + 1]]
-        short = [name.replace("Eigenvalues", "Eigen") for name in names]
+        short = [
+            name.replace("Eigenvalues", "Eigen").replace("Bifurcation", "Bifurc") for name in names
+        ]
         layouts = [
             (f"{self.NUMBER} Plots  ", " │ ", names),
             (f"{self.NUMBER} ", "  ", names),

@@ -16,7 +16,7 @@ from ecostab.tui.actions import ActionProvider, BoundAction, available_actions
 from ecostab.tui.appearance import Appearance, textual_theme
 from ecostab.tui.backend.client import Backend
 from ecostab.tui.widgets.bars import Footer
-from ecostab.tui.widgets.field import Field
+from ecostab.tui.widgets.field import Field, TextBox
 from ecostab.tui.widgets.lines import LineWidget
 from ecostab.tui.widgets.plot_tabs import PictureView, PlotTabs
 
@@ -78,7 +78,7 @@ class BaseScreen(Screen[None], inherit_bindings=False):
             return
         if self.footer.notice:
             self.footer.say("")
-        if isinstance(self.focused, Field) and await self.focused.take(event):
+        if isinstance(self.focused, Field | TextBox) and await self.focused.take(event):
             self.typed()
             return
         key = event.character if event.is_printable and event.key != "space" else event.key

@@ -1,0 +1,148 @@
+"""Questions about the open run: thresholds, differences, diagrams, and the papers' claims."""
+
+import asyncio
+import contextlib
+import functools
+from dataclasses import replace
+
+from ecostab.base.errors import InputError
+from ecostab.contract.claim import Claim
+from ecostab.studies.claims import claim_runs, named_claims
+from ecostab.studies.thresholds import default_level, from_curve
+from ecostab.tui.actions import action
+from ecostab.tui.commands.running import Running
+from ecostab.tui.dialogs.chooser import Choice, Menu
+from ecostab.tui.dialogs.prompt import Prompt, Question
+from ecostab.tui.state.session import Session
+from ecostab.tui.widgets.screen import BaseScreen
+from ecostab.views import choice, slices
+
+_DIAGRAMS = {
+    "bifurcation": "Peaks and troughs along the sweep, without noise",
+    "phase": "One variable against another",
+    "scatter": "One metric against another, with a dot per replicate",
+}
+
+
+def _shows_sweep(questions: "Questions") -> bool:
+    session = questions.session
+    return session.viewer.kind in ("curve", "heat", "ternary") and not session.run.spec.threshold
+
+
+def _shows_curve(questions: "Questions") -> bool:
+    return questions.session.viewer.kind == "curve"
+
+
+def _has_variables(questions: "Questions") -> bool:
+    return questions.session.viewer.kind in ("bifurcation", "phase")
+
+
+class Questions:
+    HEADING = "Questions"
+
+    def __init__(self, screen: BaseScreen, session: Session, running: Running) -> None:
+        self._screen, self.session, self._running = screen, session, running
+
+    @action(
+        "B",
+        "Find the threshold: where this metric crosses a level",
+        "Threshold",
+        12,
+        when=_shows_sweep,
+    )
+    def find_threshold(self) -> None:
+        run, view, level = self.session.pending_run, self.session.viewer.view, ""
+        metric = view.metrics[0]
+        with contextlib.suppress(InputError):
+            level = f"{default_level(run.spec.model.metric(metric)):g}"
+        numeric = [name for name in slices.shown_names(run.spec, view) if name in run.spec.swept]
+        numeric.sort(key=lambda name: type(run.spec.values[name][0]) is not float)
+
+        async def accept(answers: dict[str, str]) -> None:
+            given = {name: text or None for name, text in answers.items() if name != "along"}
+            self.session.open(from_curve(run, answers["along"], metric, **given))
+            await self._running.run()
+
+        questions = [
+            Question("level", level, f"The value of {metric} to look for. U returns to this plot."),
+            Question("along", "".join(numeric[:1]), "The swept parameter to search along."),
+            Question("tolerance", "", "Half the 95% interval. By default 0.2% of the range."),
+            Question("budget", "", "The most replicates to spend."),
+        ]
+        self._screen.explorer.open(Prompt(f"Threshold of {metric}", questions, accept))
+
+    @action("p", "Pin this point for paired differences, or unpin it", "Pin", 13, when=_shows_sweep)
+    def pin(self) -> None:
+        viewer = self.session.viewer
+        viewer.pinned = viewer.cursor if viewer.pinned is None else None
+
+    @action("b", "Draw a bifurcation diagram, a phase plane or a scatter", "Diagrams", 14)
+    def choose_diagram(self) -> None:
+        viewer = self.session.viewer
+        views = {view.kind: view for view in choice.diagram_views(viewer.run)}
+
+        def show(kind: str) -> None:
+            if kind in views:
+                viewer.show_diagram(views[kind])
+            elif kind == "scatter":
+                raise InputError("a scatter needs two metrics: K adds some")
+            elif not viewer.run.spec.model.has_dynamics:
+                raise InputError(f"{viewer.run.spec.model.name} has no dynamics")
+            else:
+                raise InputError("a bifurcation diagram needs a swept number, as in 1:6:0.1")
+
+        choices = [Choice(functools.partial(show, k), (k, words)) for k, words in _DIAGRAMS.items()]
+        self._screen.explorer.open(Menu("Diagrams", choices))
+
+    @action("X", "Plot against a formula, such as sigma*sqrt(species)", when=_shows_curve)
+    def derive_x(self) -> None:
+        viewer = self.session.viewer
+        spec = viewer.run.spec
+
+        async def accept(answers: dict[str, str]) -> None:
+            x = answers["x"]
+            if x and x not in spec.swept and (fault := slices.formula_fault(spec, x)):
+                raise fault
+            changed = replace(viewer.view, x=x, xlabel="", xlim="")
+            viewer.adjust(choice.fit(spec, changed) or viewer.view)
+
+        explanation = f"A formula in the parameters. These are swept: {', '.join(spec.swept)}."
+        self._screen.explorer.open(
+            Prompt("The x axis", [Question("x", viewer.view.x, explanation)], accept)
+        )
+
+    @action("X", "Choose the variables of this diagram", "Variables", 8, when=_has_variables)
+    def choose_variables(self) -> None:
+        viewer = self.session.viewer
+        species = "A variable or a species, by its name. Leave it empty for the usual one."
+        along = "A swept parameter." if viewer.kind == "bifurcation" else species
+
+        async def accept(answers: dict[str, str]) -> None:
+            changed = replace(viewer.view, x=answers["x"], y=answers["y"])
+            viewer.adjust(choice.fit(viewer.run.spec, changed) or viewer.view)
+
+        questions = [Question("y", viewer.view.y, species), Question("x", viewer.view.x, along)]
+        self._screen.explorer.open(Prompt("Variables", questions, accept))
+
+    @action("P", "Open the runs behind a paper's claim")
+    async def choose_claim(self) -> None:
+        choices = [
+            Choice(
+                functools.partial(self._open_claim, name, claim),
+                (name, claim.figure, claim.says),
+                claim.says,
+            )
+            for name, claim in (await asyncio.to_thread(named_claims)).items()
+        ]
+        self._screen.explorer.open(Menu("Claims", choices))
+
+    async def _open_claim(self, name: str, claim: Claim) -> None:
+        runs = await asyncio.to_thread(claim_runs, name, claim)
+        choices = [
+            Choice(functools.partial(self.session.open, run), (each, run.name), run.note)
+            for each, run in runs.items()
+        ]
+        if len(choices) == 1:
+            choices[0].value()
+        else:
+            self._screen.explorer.open(Menu(f"The runs of {name}", choices))
