@@ -37,6 +37,10 @@ async def test_a_species_is_removed_and_put_back(explore):
         await user.press("x", "o")
         await user.sees("Population of species clover")
         await user.until(lambda: "removed" not in user.text)
+        await user.press("R")
+        await user.sees("Without noise")
+        await user.enter("moss")
+        await user.sees("moss .* removed")
 
 
 async def test_it_goes_to_a_failed_replicate_and_says_when_there_is_none(explore, toy):

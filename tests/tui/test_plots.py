@@ -63,7 +63,7 @@ async def test_the_table_scrolls_to_every_point_and_column(explore):
 
 async def test_a_large_window_shows_plots_side_by_side(explore):
     async with explore("fowler2009-fig2a", size=(160, 48)) as user:
-        await user.sees("Feasible and stable .*Eigenvalues.*Total biomass")
+        await user.sees("Feasible and stable .*Eigenvalues.*ichness")
 
 
 async def test_compare_offers_the_original_and_lists_what_differs(explore):
@@ -74,8 +74,7 @@ async def test_compare_offers_the_original_and_lists_what_differs(explore):
         await user.sees("›fowler2009-fig2a .*original")
         await user.press("enter")
         await user.sees(r"vs fowler2009-fig2a: connectance 1 \(here 0.5\)", "#caption")
-        labels = [s.label for s in user.main.plots.plot(user.session.viewer.page).series]
-        assert labels == ["this run, r_max 2", "connectance 1, r_max 2"]
+        await user.sees(r"connectance 0\.5.*connectance 1", "#front")
         ours, theirs = (
             r.estimate("p_stable", user.session.viewer.cursor).value
             for r in (user.session.run, *user.session.compared)

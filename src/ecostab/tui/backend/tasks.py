@@ -5,17 +5,18 @@ import functools
 import itertools
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ecostab.analysis.inspecting import Replicate
 from ecostab.analysis.inspection import Inspection
 from ecostab.api import exports, questions
 from ecostab.base.files import write_atomically
 from ecostab.compute.chunks import compute_chunk
 from ecostab.compute.computation import Computation
+from ecostab.compute.diagrams import compute_diagram
 from ecostab.compute.replicate import inspect_without, next_of_kind, rebuild
-from ecostab.contract.community import Community, Pulse, kernels_of
+from ecostab.contract.community import Pulse, kernels_of
 from ecostab.models.community.data import CommunityData
 from ecostab.models.community.equations import equations_of
 from ecostab.models.community.subsets import find_subsets
@@ -76,17 +77,17 @@ def preview(
 
 
 def inspect(
-    pulse: Pulse, spec: Spec, replicate: int, removed: Sequence[str], noisy: bool
+    pulse: Pulse, spec: Spec, replicate: int, removed: Sequence[str], noisy: bool, removals: bool
 ) -> Iterator[Inspection]:
     """A replicate of a run of one point. The last is kept, since some take long to rebuild."""
     kept = _kept(repr(spec.as_table()), replicate)
     if not kept:
         kept.append(rebuild(spec, replicate, pulse))
-    yield inspect_without(kept[0] if noisy else replace(kept[0], noise=None), removed, pulse)
+    yield inspect_without(kept[0], removed, pulse, noisy=noisy, removals=removals)
 
 
 @functools.lru_cache(maxsize=1)
-def _kept(definition: str, replicate: int) -> list[Community]:
+def _kept(definition: str, replicate: int) -> list[Replicate]:
     return []
 
 
@@ -105,8 +106,6 @@ def sample(pulse: Pulse, spec: Spec, point: int) -> Iterator[Sample | None]:
 
 
 def diagram(pulse: Pulse, spec: Spec, view: View, point: int) -> Iterator[Diagram]:
-    from ecostab.compute.diagrams import compute_diagram  # The simulator is slow to load.
-
     yield compute_diagram(spec, view, point, pulse)
 
 

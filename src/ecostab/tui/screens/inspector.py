@@ -19,6 +19,7 @@ from ecostab.runs.values import parse_count
 from ecostab.tui.actions import ActionProvider, action
 from ecostab.tui.appearance import Appearance
 from ecostab.tui.backend.client import Request
+from ecostab.tui.dialogs.chooser import Choice, Menu
 from ecostab.tui.dialogs.dialog import Reader
 from ecostab.tui.dialogs.export import Export, open_export_dialog, plot_exports
 from ecostab.tui.dialogs.prompt import Prompt, Question
@@ -140,6 +141,24 @@ class Inspector(FullScreen):
         self._removed = others if name in self._removed else [*others, name]
         self._rebuild()
 
+    @action("R", "List what the removal of each species does", "Removals", 4, when=_has_dynamics)
+    def list_removals(self) -> None:
+        def remove_only(name: str) -> None:
+            self._removed, self._noisy = [name], False
+            self._rebuild()
+
+        def found(inspection: "Inspection") -> None:
+            self._show(inspection)
+            header, rows = inspection.removals_table()
+            choices = [
+                Choice(functools.partial(remove_only, row[0]), tuple(row), row[-1]) for row in rows
+            ]
+            if self.explorer.front_screen is self:
+                self.explorer.open(Menu(f"Without noise: {' · '.join(header)}", choices))
+
+        self._removed, self._doing = [], "Removing each species in turn. n or Esc stops."
+        self._ask("inspect", self.replicate, [], self._noisy, True, arrived=found)
+
     @action("o", "Plot only the selected species, or all", "Only", 5, when=_has_dynamics)
     def single_out(self) -> None:
         self._singled_out = not self._singled_out
@@ -198,7 +217,7 @@ class Inspector(FullScreen):
         wait = f" It takes about {duration(seconds)}." if seconds > 1.5 else ""
         rebuilding = f"Rebuilding replicate {self.replicate} from its seed.{wait}"
         self._doing = "" if self.is_up_to_date else rebuilding
-        self._ask("inspect", self.replicate, self._removed, self._noisy, arrived=self._show)
+        self._ask("inspect", self.replicate, self._removed, self._noisy, False, arrived=self._show)
 
     def _search(self, kind: str) -> None:
         def found(replicate: int | None) -> None:
