@@ -10,6 +10,7 @@ import ecostab
 from benchmarks.plain import assembly as plain
 from ecostab.base.errors import InputError, ReplicateError
 from ecostab.contract.community import Request, no_pulse
+from ecostab.ecology.communities import in_batches
 from ecostab.models.assembly import MODEL, driver, kernels
 from ecostab.models.assembly.driver import TOO_STIFF, Assembly
 from ecostab.models.assembly.metrics import ENDINGS, INTERACTIONS, METRICS
@@ -207,6 +208,17 @@ def test_the_inspector_shows_the_final_community_at_rest(uniqueness):
     assert_allclose(inspection.equilibrium, found.densities, rtol=0.01)
     assert inspection.stability.kind == "stable"
     assert inspection.plots().keys() >= {"matrix", "eigenvalues", "richness", "biomass"}
+
+
+@each_mode
+def test_measuring_hands_over_the_last_community_with_a_rule_that_compiles(uniqueness):
+    point = point_at(uniqueness=uniqueness)
+    first = kernels.measure(Request(point, 1, 2, 3, frozenset())).first
+    assert_array_equal(first.matrix, kernels.community(point, 1, 2).matrix)
+    [(_, batch)] = in_batches([first])
+    assert batch.system.can_compile
+    state = first.equilibrium[::-1]
+    assert_allclose(batch.value(batch.system.rule, state[None])[0], first.rule(state), atol=1e-9)
 
 
 def test_a_community_that_dies_out_can_be_measured_and_inspected():

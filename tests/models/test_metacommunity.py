@@ -12,6 +12,7 @@ from benchmarks.plain import metacommunity as plain
 from ecostab.base.errors import InputError
 from ecostab.contract.community import MARGIN, Request
 from ecostab.ecology import flow_stability
+from ecostab.ecology.communities import in_batches
 from ecostab.models.metacommunity import MODEL, equations, fast
 from ecostab.models.metacommunity.equations import FoodWebs, draw_webs, equation, intrinsic_rates
 
@@ -55,6 +56,15 @@ def test_the_jacobian_is_the_derivative_of_the_rule_at_an_equilibrium(values):
     steps = 1e-30j * np.eye(drawn.equilibrium.size)
     derivative = np.array([drawn.rule(drawn.equilibrium + step).imag / 1e-30 for step in steps]).T
     assert_allclose(drawn.jacobian, derivative, atol=1e-13 * scale)
+
+
+@pytest.mark.parametrize("values", VARIANTS, ids=str)
+def test_the_rule_can_be_compiled(values):
+    drawn = equations.community(point_at(**values), 1, 0)
+    [(_, batch)] = in_batches([drawn])
+    assert batch.system.can_compile
+    state = drawn.equilibrium[::-1]
+    assert_allclose(batch.value(batch.system.rule, state[None])[0], drawn.rule(state), atol=1e-9)
 
 
 def test_the_rule_is_equation_one():

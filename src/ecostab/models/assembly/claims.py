@@ -1,10 +1,14 @@
-"""The claims of Qian & Akçay 2020, each at a few cells of their grid."""
+"""The claims of Qian & Akçay 2020, in the order of the paper.
 
-from typing import Any
+The paper's triangle of shares has steps of 0.1. Claims span all of it in steps of 0.3: ten cells,
+with the three corners, and lines along which each share is constant.
+"""
 
-from ecostab.contract.claim import Claim, Comparison, Quantity
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any, NamedTuple
 
-REPLICATES = 20
+from ecostab.contract.claim import Claim, Comparison, Need, Quantity, over, reading
 
 SMALL = 0.05
 """A probability, or a change in one, that the paper would call very low or small."""
@@ -12,184 +16,327 @@ SMALL = 0.05
 LEVEL = 0.1
 """The `richness_drift` that parts levelling off from climbing: half that of a constant climb."""
 
-CAPACITY = 100.0
-"""A change in the mean population is substantial if it exceeds a lone species' density."""
-
 FEW_SPECIES = 0.005
 """A change in `p_extinction` that leaves about 8 more, or fewer, of 1500 species alive."""
 
-Cell = tuple[str, dict[str, Any]]
+UIM, IIM, BOTH = ("UIM",), ("IIM",), ("UIM", "IIM")
+
+# Steps across the triangle, as changes in Pc and Pm, named after the share that gives way.
+MUTUALISM_FOR_EXPLOITATION = (0.0, 0.3)
+COMPETITION_FOR_EXPLOITATION = (0.3, 0.0)
+MUTUALISM_FOR_COMPETITION = (-0.3, 0.3)
+
+OTHER_SETTINGS = (
+    {"connectance": 0.1},
+    {"connectance": 0.9},
+    {"half_saturation": 20},
+    {"half_saturation": 500},
+)
+"""The other values of C and h in the authors' program, one at a time."""
+
+Comparisons = Iterable[Comparison]
 
 
-def _cell(model: str, competition: float, mutualism: float, **others: Any) -> Cell:
-    point = {
-        "uniqueness": {"UIM": 1.0, "IIM": 0.0}[model],
-        "p_competition": competition,
-        "p_mutualism": mutualism,
-    }
-    limit = "".join(f", {name} {value}" for name, value in others.items())
-    return f"{model}, Pc {competition:g}, Pm {mutualism:g}{limit}", point | others
+class Cell(NamedTuple):
+    """A point of the triangle in one of the two models."""
+
+    model: str
+    Pc: float
+    Pm: float
+
+    @property
+    def Pe(self) -> float:
+        return round(1 - self.Pc - self.Pm, 1)
+
+    def after(self, step: tuple[float, float]) -> "Cell":
+        """The cell that a step leads to."""
+        return Cell(self.model, round(self.Pc + step[0], 1), round(self.Pm + step[1], 1))
+
+    def at(self, metric: str, **others: Any) -> Quantity:
+        """A metric here. Rich communities are slow and vary little, so they get few replicates."""
+        λ = 1.0 if self.model == "UIM" else 0.0
+        point = {"uniqueness": λ, "p_competition": self.Pc, "p_mutualism": self.Pm} | others
+        replicates = 5 if others or self.Pc < 0.4 else 20
+        if (self.model, self.Pc) == ("IIM", 0.1) or others.get("connectance") == 0.1:
+            replicates = 3
+        return Quantity("assembly", metric, replicates, point)
 
 
-def _at(cell: Cell, metric: str) -> Quantity:
-    return Quantity("assembly", metric, REPLICATES, cell[1])
+def _cells(
+    name: str,
+    models: tuple[str, ...],
+    test: Callable[[Cell], Comparison | Comparisons],
+    needs: Need = "all",
+    only: Callable[[Cell], bool] = lambda cell: True,
+) -> Comparisons:
+    """A test at each cell of the triangle."""
 
+    def at_cell(model: str, Pc: float, Pm: float) -> Comparison | Comparisons:
+        cell = Cell(model, Pc, Pm)
+        return test(cell) if cell.Pe >= 0 and only(cell) else ()
 
-def _each(
-    cells: tuple[Cell, ...], metric: str, relation: Any, value: float, tolerance: float = 0.0
-) -> tuple[Comparison, ...]:
-    """A metric against a fixed value, at each cell."""
-    return tuple(
-        Comparison(f"{metric} at {cell[0]}", _at(cell, metric), relation, value, tolerance)
-        for cell in cells
+    return over(
+        name, at_cell, needs, model=models, Pc=(0.1, 0.4, 0.7, 1.0), Pm=(0.0, 0.3, 0.6, 0.9)
     )
 
 
-def _between(
-    metric: str, left: Cell, relation: Any, right: Cell, tolerance: float = 0.0
-) -> Comparison:
-    name = f"{metric} at {left[0]} against {right[0].partition(', ')[2]}"
-    return Comparison(name, _at(left, metric), relation, _at(right, metric), tolerance)
+def _is(metric: str, relation: Any, right: Any, tolerance: float = 0.0) -> Callable:
+    """A test of a cell's metric against a number, another metric or one of its shares."""
+
+    def test(cell: Cell) -> Comparison:
+        other = right
+        if isinstance(right, str):
+            other = getattr(cell, right) if right in ("Pc", "Pm") else cell.at(right)
+        return Comparison("", cell.at(metric), relation, other, tolerance)
+
+    return test
 
 
-def _against_offer(cell: Cell, interaction: str, relation: Any) -> Comparison:
-    """The share of an interaction among successful invaders, against that among all who try."""
-    return _each((cell,), f"invader_{interaction}", relation, cell[1][f"p_{interaction}"])[0]
+def _steps(
+    name: str,
+    models: tuple[str, ...],
+    step: tuple[float, float],
+    changes: dict[str, Any],
+    needs: Need = "all",
+    only: Callable[[Cell], bool] = lambda cell: True,
+    tolerance: float = 0.0,
+) -> Comparisons:
+    """From each cell that has room for the step, each metric changes as its relation says."""
+
+    def test(cell: Cell) -> Comparisons:
+        after = cell.after(step)
+        return _change(cell, after, changes, tolerance) if after.Pe >= 0 and after.Pc > 0 else ()
+
+    return _cells(name, models, test, needs, only)
 
 
-def _claim(figure: str, says: str, *comparisons: Comparison) -> Claim:
-    return Claim("qian2020", f"Fig. {figure}", says, comparisons)
+def _change(
+    before: Cell, after: Cell, changes: dict[str, Any], tolerance: float = 0.0, **others: Any
+) -> list[Comparison]:
+    name = f"from Pc {before.Pc:g}, Pm {before.Pm:g} to Pc {after.Pc:g}, Pm {after.Pm:g}"
+    return [
+        Comparison(name, after.at(metric, **others), sign, before.at(metric, **others), tolerance)
+        for metric, sign in changes.items()
+    ]
 
 
-# One cell of each model, and those reached by trading exploitation for another type.
-UIM, UIM_MUTUALISTIC = _cell("UIM", 0.3, 0.1), _cell("UIM", 0.3, 0.6)
-UIM_COMPETITIVE, UIM_EXPLOITATIVE = _cell("UIM", 0.6, 0.1), _cell("UIM", 0.1, 0.1)
-IIM, IIM_MUTUALISTIC = _cell("IIM", 0.3, 0.1), _cell("IIM", 0.3, 0.6)
-IIM_COMPETITIVE, IIM_NO_EXPLOITATION = _cell("IIM", 0.6, 0.1), _cell("IIM", 0.3, 0.7)
+def _against_iim(cell: Cell, relation: Any, factor: float = 1.0) -> Comparison:
+    """Richness in the UIM against that in the IIM."""
+    other = cell._replace(model="IIM").at("richness")
+    return Comparison(f"at Pm {cell.Pm:g}", cell.at("richness"), relation, other, factor=factor)
 
-UNIQUE = (UIM, UIM_MUTUALISTIC, UIM_COMPETITIVE, UIM_EXPLOITATIVE)
-INTERCHANGEABLE = (IIM, IIM_MUTUALISTIC, IIM_COMPETITIVE)
-BOTH = UNIQUE + INTERCHANGEABLE
 
-# The limit on species is lowered, since the climb to 750 takes minutes.
-NO_COMPETITION = tuple(_cell("UIM", 0.0, share, max_species=200) for share in (0.1, 0.3, 0.9))
+def _uim_gains_more(cell: Cell) -> Comparisons:
+    """The UIM starts below nine tenths of the IIM without mutualism, and ends above that."""
+    return _against_iim(cell, "<", 0.9), _against_iim(cell.after((0, cell.Pe)), ">", 0.9)
 
-CLAIMS = (
-    _claim(
-        "1a",
-        "Richness levels off wherever there is competition.",
-        *_each(BOTH, "richness_drift", "=", 0.0, LEVEL),
-    ),
-    _claim(
-        "1c",
-        "Without competition, richness never levels off.",
-        *_each(NO_COMPETITION, "richness_drift", ">", LEVEL),
-    ),
-    _claim(
-        "1c, 6a",
-        "Richness rises with unique mutualism, and falls with competition where partners are "
-        "interchangeable.",
-        _between("richness", UIM_MUTUALISTIC, ">", UIM),
-        _between("richness", IIM_COMPETITIVE, "<", IIM),
-    ),
-    _claim(
-        "1d",
-        "Oscillations are rare, whatever the mix of interactions.",
-        *_each(BOTH, "p_oscillation", "<", SMALL),
-    ),
-    _claim(
-        "2a, 6b",
-        "Mutualism lowers the chance of invasion if partners are unique, and hardly if they are "
-        "interchangeable.",
-        _between("p_invasion", UIM_MUTUALISTIC, "<", UIM, SMALL),
-        _between("p_invasion", IIM_MUTUALISTIC, "=", IIM, SMALL),
-    ),
-    _claim(
-        "2a, b",
-        "Trading exploitation for competition lowers the chance of invasion.",
-        _between("p_invasion", UIM_COMPETITIVE, "<", UIM),
-        _between("p_invasion_steady", UIM_COMPETITIVE, "<", UIM),
-    ),
-    _claim(
-        "2c",
-        "The chance of invasion barely changes once richness is steady.",
-        *_each(UNIQUE, "p_invasion_change", "=", 0.0, SMALL),
-    ),
-    _claim(
-        "3a, b",
-        "Trading exploitation for unique mutualism makes extinction less likely.",
-        _between("p_extinction", UIM_MUTUALISTIC, "<", UIM),
-        _between("p_extinction_steady", UIM_MUTUALISTIC, "<", UIM),
-    ),
-    _claim(
-        "3c",
-        "The share of species that die out is higher once richness is steady.",
-        *_each(UNIQUE, "p_extinction_change", ">", 0.0),
-    ),
-    _claim(
-        "3c",
-        "Richness levels off because invasions come to cause more extinctions.",
-        *_each(UNIQUE, "extinctions_per_invasion_change", ">", 0.0),
-    ),
-    _claim(
-        "4",
-        "Most species are short-lived, and unique mutualism lets species persist for longer.",
-        *(
-            Comparison(
-                f"median below mean persistence at {cell[0]}",
-                _at(cell, "median_persistence"),
-                "<",
-                _at(cell, "mean_persistence"),
-            )
-            for cell in (UIM, UIM_MUTUALISTIC)
-        ),
-        _between("mean_persistence", UIM_MUTUALISTIC, ">", UIM),
-        _between("median_persistence", UIM_MUTUALISTIC, ">", UIM),
-    ),
-    _claim(
-        "5a",
-        "Selection raises the share of mutualism and lowers that of competition.",
-        *_each(BOTH, "selection_mutualism", ">", 0.0),
-        *_each(BOTH, "selection_competition", "<", 0.0),
-    ),
-    _claim(
-        "5a",
-        "Selection slightly raises the share of exploitation.",
-        *_each(BOTH, "selection_exploitation", ">", 0.0),
-    ),
-    _claim(
-        "5b",
-        "Successful invaders have more mutualism and less competition than the species on offer, "
-        "but more competition where exploitation is high and competition low.",
-        *(_against_offer(cell, "mutualism", ">") for cell in UNIQUE),
-        *(_against_offer(cell, "competition", "<") for cell in UNIQUE[:-1]),
-        _against_offer(UIM_EXPLOITATIVE, "competition", ">"),
-    ),
-    _claim(
-        "5c, d",
-        "Species that die out have much the same links as those that invade, except that they "
-        "have less competition where exploitation is high and competition low.",
-        *_each(UNIQUE[:-1], "turnover_mutualism", "=", 0.0, SMALL),
-        *_each(UNIQUE[:-1], "turnover_competition", "=", 0.0, SMALL),
-        _between("turnover_competition", UIM_EXPLOITATIVE, "<", UIM),
-    ),
-    _claim(
-        "6b",
-        "With interchangeable partners, the balance of mutualism and exploitation has only a weak "
-        "effect on invasion.",
-        _between("p_invasion", IIM_MUTUALISTIC, "=", IIM, SMALL),
-        _between("p_invasion", IIM_NO_EXPLOITATION, "=", IIM_MUTUALISTIC, SMALL),
-    ),
-    _claim(
-        "6c",
-        "With interchangeable partners, extinction follows competition and hardly mutualism.",
-        _between("p_extinction", IIM_COMPETITIVE, ">", IIM, FEW_SPECIES),
-        _between("p_extinction", IIM_MUTUALISTIC, "=", IIM, FEW_SPECIES),
-    ),
-    _claim(
-        "6d",
-        "Mutualism raises populations substantially only if partners are unique.",
-        _between("mean_population", UIM_MUTUALISTIC, ">", UIM, CAPACITY),
-        _between("mean_population", IIM_MUTUALISTIC, "=", IIM, CAPACITY),
-    ),
+
+def _population(cell: Cell, step: tuple[float, float], relation: Any, factor: float) -> Comparison:
+    after, before = cell.after(step).at("mean_population"), cell.at("mean_population")
+    return Comparison(f"to Pm {cell.after(step).Pm:g}", after, relation, before, factor=factor)
+
+
+def _population_stays(cell: Cell) -> Comparisons:
+    step = MUTUALISM_FOR_EXPLOITATION
+    return _population(cell, step, "<", 1.2), _population(cell, step, ">", 1 / 1.2)
+
+
+def _population_varies_less_in_iim(cell: Cell) -> Comparisons:
+    """With all exploitation replaced, the UIM's gain is over 100%, and the IIM's under 50%."""
+    iim, step = cell._replace(model="IIM"), (0, cell.Pe)
+    return _population(cell, step, ">", 2), _population(iim, step, "<", 1.5)
+
+
+def _robust(test: Callable[..., Comparisons], name: str, needs: Need = "all") -> Comparisons:
+    """A test at each of the other values of C and h."""
+    settings = {" ".join(map(str, *each.items())): each for each in OTHER_SETTINGS}
+    return over(name, lambda at: test(**settings[at]), needs, at=settings)
+
+
+def _robust_values(metric: str, relation: Any, value: float, tolerance: float = 0.0) -> Callable:
+    cells = (_BASE, _MORE_MUTUALISM, _MORE_COMPETITION, _MORE_COMPETITION._replace(model="IIM"))
+    return lambda **others: [
+        Comparison(" ".join(map(str, cell)), cell.at(metric, **others), relation, value, tolerance)
+        for cell in cells
+    ]
+
+
+def _intermediate(Pm: float, **others: Any) -> Comparisons:
+    cell = Cell("UIM", 0.4, Pm)
+    changes = {"richness": ">", "mean_population": ">", "p_invasion": "<"}
+    return _change(cell, cell.after(MUTUALISM_FOR_EXPLOITATION), changes, **others)
+
+
+def _without_competition(Pm: float) -> Comparison:
+    # The limit on species is lowered, since the climb to 750 takes minutes.
+    return Comparison("", Cell("UIM", 0.0, Pm).at("richness_drift", max_species=200), ">", LEVEL)
+
+
+def _extinction_closes_the_gap(cell: Cell) -> Comparison:
+    """Extinctions per attempt gain more than invasions lose exactly if their sum grows."""
+    return _is("events_steady", ">", "events_rise")(cell)
+
+
+def _claim(figure: str, says: str, *parts: Comparisons, assumed: str = "") -> Claim:
+    return Claim("qian2020", figure, says, tuple(c for part in parts for c in part), assumed)
+
+
+def _has_room(cell: Cell) -> bool:
+    return cell.Pe > 0
+
+
+def _starts_a_row(cell: Cell) -> bool:
+    return cell.Pm == 0 and cell.Pe > 0
+
+
+def _has_mutualism(cell: Cell) -> bool:
+    return cell.Pm > 0
+
+
+def _is_mixed(cell: Cell) -> bool:
+    return cell.Pc < 1
+
+
+_BASE, _MORE_MUTUALISM = Cell("UIM", 0.4, 0.0), Cell("UIM", 0.4, 0.3)
+_MORE_COMPETITION, _EXPLOITATIVE = Cell("UIM", 0.7, 0.0), Cell("UIM", 0.1, 0.0)
+
+_LESS_INVASION = {"p_invasion": "<", "p_invasion_steady": "<"}
+_LESS_EXTINCTION = {"p_extinction": "<", "p_extinction_steady": "<"}
+_MORE_EXTINCTION = {"p_extinction": ">", "p_extinction_steady": ">"}
+_LONGER_LIVES = {"mean_persistence": ">", "median_persistence": ">"}
+_RISE, _WINDOW = "transient: while richness rises", "transient: until the steady-state test passes"
+_EXPLOITATION_READINGS: tuple[tuple[str, Need], ...] = (
+    ("the caption: sometimes", "some"),
+    ("the text: slightly, everywhere", "all"),
 )
+_SMALL_IS = f"We read a small change as one under {SMALL}."
+
+# fmt: off
+CLAIMS = (
+    _claim("Fig. 1a", "Richness levels off wherever there is competition.",
+           _cells("no drift", BOTH, _is("richness_drift", "=", 0.0, LEVEL))),
+    _claim("Methods", "Without competition, richness does not level off.",
+           over("still climbing", _without_competition, Pm=(0.0, 0.3, 0.6, 0.9)),
+           assumed="The authors may mean only that some of these communities never level off."),
+    _claim("Figs. 1c, 6a", "More mutualism and less competition generally raise richness; the "
+           "first matters more in the UIM, and the second in the IIM.",
+           _steps("mutualism replaces competition", BOTH, MUTUALISM_FOR_COMPETITION,
+                  {"richness": ">"}),
+           _steps("mutualism replaces exploitation", BOTH, MUTUALISM_FOR_EXPLOITATION,
+                  {"richness": ">"}, "most"),
+           _steps("competition replaces exploitation", BOTH, COMPETITION_FOR_EXPLOITATION,
+                  {"richness": "<"}, "most"),
+           _cells("mutualism adds more in the UIM", UIM, _uim_gains_more, "most", _starts_a_row),
+           # At Pc = 1 the two models are the same.
+           _cells("less competition adds more in the IIM", UIM, partial(_against_iim, relation="<"),
+                  only=_starts_a_row)),
+    _claim("Fig. 1d", "Oscillations are very rare, whatever the mix of interactions.",
+           _cells("rare", BOTH, _is("p_oscillation", "<", SMALL))),
+    _claim("Fig. 2a, b", "In the UIM, mutualism keeps invaders out, unless competition is very low "
+           "or there is little exploitation to replace.",
+           _steps("at constant Pc", UIM, MUTUALISM_FOR_EXPLOITATION, _LESS_INVASION,
+                  only=lambda cell: cell.Pc > 0.1),
+           _steps("at constant, moderate Pe", UIM, MUTUALISM_FOR_COMPETITION, _LESS_INVASION,
+                  only=_has_room),
+           _change(Cell("UIM", 1.0, 0.0), Cell("UIM", 0.4, 0.6), {"p_invasion": "<"}),
+           _change(Cell("UIM", 0.4, 0.6), Cell("UIM", 0.1, 0.9), {"p_invasion": ">"})),
+    _claim("Fig. 2a, b", "In the UIM, competition keeps invaders out, unless mutualism is high.",
+           _steps("at Pm up to 0.3", UIM, COMPETITION_FOR_EXPLOITATION, _LESS_INVASION,
+                  only=lambda cell: cell.Pm <= 0.3),
+           _change(Cell("UIM", 0.1, 0.7), Cell("UIM", 0.3, 0.7), {"p_invasion": ">"}),
+           assumed="We take high mutualism as Pm 0.7, the most that leaves Pc room to vary."),
+    _claim("Fig. 2c", "The chance of invasion barely changes once richness is steady.",
+           reading(_RISE, *_cells("no change", BOTH,
+                                  _is("p_invasion_steady", "=", "p_invasion_rise", SMALL))),
+           reading(_WINDOW, *_cells("no change", BOTH, _is("p_invasion_change", "=", 0.0, SMALL))),
+           assumed=_SMALL_IS),
+    _claim("Fig. 6b", "In the IIM, the balance of mutualism and exploitation affects invasion "
+           "only weakly, and more exploitation lowers it a little.",
+           _steps("at constant Pc", IIM, MUTUALISM_FOR_EXPLOITATION, {"p_invasion": "="},
+                  tolerance=SMALL),
+           _steps("competition replaces exploitation", IIM, COMPETITION_FOR_EXPLOITATION,
+                  {"p_invasion": ">"}, "most"),
+           assumed=_SMALL_IS),
+    _claim("Fig. 6d", "Mutualism raises populations substantially only in the UIM.",
+           reading("the text: no substantial change in the IIM",
+                   *_cells("within a fifth", IIM, _population_stays, only=_has_room)),
+           reading("the caption: much less change than in the UIM",
+                   *_cells("under half as much", UIM, _population_varies_less_in_iim,
+                           only=_starts_a_row))),
+    _claim("Figs. 1c, 2, 6", "The invasion paradox: in the UIM, richer communities are easier to "
+           "invade at constant Pm, but harder at constant Pc. In the IIM they are mostly harder.",
+           _steps("both fall at constant Pm", UIM, COMPETITION_FOR_EXPLOITATION,
+                  {"richness": "<", "p_invasion": "<"}, "most"),
+           _steps("they part at constant Pc", UIM, MUTUALISM_FOR_EXPLOITATION,
+                  {"richness": ">", "p_invasion": "<"}, "most"),
+           _steps("they part along Pc in the IIM", IIM, COMPETITION_FOR_EXPLOITATION,
+                  {"richness": "<", "p_invasion": ">"}, "most"),
+           assumed="We read a correlation as one that most steps along a line share."),
+    _claim("Fig. 3a, b", "In the UIM, mutualism lowers extinction, and competition raises it.",
+           _steps("at constant Pc", UIM, MUTUALISM_FOR_EXPLOITATION, _LESS_EXTINCTION),
+           _steps("at constant, moderate Pe", UIM, MUTUALISM_FOR_COMPETITION, _LESS_EXTINCTION,
+                  only=_has_room),
+           _steps("at constant Pm", UIM, COMPETITION_FOR_EXPLOITATION, _MORE_EXTINCTION)),
+    _claim("Fig. 6c", "In the IIM, extinction and persistence follow competition, and depend "
+           "little on the balance of the other two.",
+           _steps("competition replaces exploitation", IIM, COMPETITION_FOR_EXPLOITATION,
+                  {"p_extinction": ">", "mean_persistence": "<"}, "most"),
+           _steps("at constant Pc", IIM, MUTUALISM_FOR_EXPLOITATION, {"p_extinction": "="},
+                  tolerance=FEW_SPECIES),
+           assumed=f"We read little as under {FEW_SPECIES}, which is about 8 species."),
+    _claim("Fig. 3c", "A larger share of species dies out once richness is steady.",
+           reading(_RISE, *_cells("higher", BOTH,
+                                  _is("p_extinction_steady", ">", "p_extinction_rise"))),
+           reading(_WINDOW, *_cells("higher", BOTH, _is("p_extinction_change", ">", 0.0)))),
+    _claim("Figs. 2c, 3c", "Richness levels off as extinction rises, and not as invasion falls.",
+           _cells("extinctions per attempt gain more than invasions lose", BOTH,
+                  _extinction_closes_the_gap),
+           assumed="We count both per attempted invasion, from the rise to the steady phase."),
+    _claim("Fig. 4", "Most species are short-lived, and in the UIM mutualism lengthens lives.",
+           _cells("skewed right", BOTH, _is("median_persistence", "<", "mean_persistence")),
+           _cells("half last under a tenth", BOTH, _is("median_persistence", "<", 0.1)),
+           _steps("at constant Pc", UIM, MUTUALISM_FOR_EXPLOITATION, _LONGER_LIVES),
+           _steps("at constant Pe", UIM, MUTUALISM_FOR_COMPETITION, {"mean_persistence": ">"})),
+    _claim("Fig. 5a", "Selection raises the share of mutualism, and lowers that of competition.",
+           _cells("mutualism", BOTH, _is("selection_mutualism", ">", 0.0), only=_has_mutualism),
+           _cells("competition", BOTH, _is("selection_competition", "<", 0.0), only=_is_mixed)),
+    _claim("Fig. 5a", "Selection sometimes raises exploitation, the more so with less mutualism.",
+           *(reading(name, *_cells("exploitation", BOTH, _is("selection_exploitation", ">", 0.0),
+                                   needs, _has_room))
+             for name, needs in _EXPLOITATION_READINGS),
+           _steps("weaker with mutualism", BOTH, MUTUALISM_FOR_EXPLOITATION,
+                  {"selection_exploitation": "<"}, "most", lambda cell: cell.Pe > 0.3)),
+    _claim("Fig. 5b", "Successful invaders generally have more mutualism and less competition than "
+           "those on offer, but more competition in the UIM if Pe is high and Pc low.",
+           _cells("mutualism", BOTH, _is("invader_mutualism", ">", "Pm"), "most", _has_mutualism),
+           _cells("competition", BOTH, _is("invader_competition", "<", "Pc"), "most", _is_mixed),
+           _cells("the exception", UIM, _is("invader_competition", ">", "Pc"),
+                  only=_EXPLOITATIVE.__eq__),
+           assumed="We count all of an invader's links; the authors sample every tenth invader."),
+    _claim("Fig. 5c, d", "Species that die out generally have the same bias as invaders, but less "
+           "competition in the UIM if Pe is high and Pc low.",
+           _cells("mutualism", BOTH, _is("extinct_mutualism", ">", "Pm"), "most", _has_mutualism),
+           _cells("competition", BOTH, _is("extinct_competition", "<", "Pc"), "most", _is_mixed),
+           _cells("like invaders", BOTH, _is("turnover_competition", "=", 0.0, SMALL), "most",
+                  _is_mixed),
+           _cells("the exception", UIM, _is("turnover_competition", "<", 0.0, SMALL),
+                  only=_EXPLOITATIVE.__eq__),
+           assumed=_SMALL_IS),
+    _claim("Supplement", "The results hold at other C and h, and a lower C raises richness.",
+           _robust(_robust_values("richness_drift", "=", 0.0, LEVEL), "no drift"),
+           _robust(_robust_values("p_oscillation", "<", SMALL), "oscillations are rare", "most"),
+           _robust(partial(_change, _BASE, _MORE_MUTUALISM, {"richness": ">", "p_invasion": "<",
+                                                             "selection_mutualism": ">"}),
+                   "mutualism raises richness, keeps invaders out and is selected"),
+           _robust(partial(_change, _BASE, _MORE_COMPETITION, {"p_invasion": "<"}),
+                   "competition keeps invaders out"),
+           [Comparison(f"C {low} against {high}", _BASE.at("richness", connectance=low), ">",
+                       _BASE.at("richness", connectance=high))
+            for low, high in ((0.1, 0.5), (0.5, 0.9))],
+           assumed="We change C or h alone, and at four cells only."),
+    _claim("Supplement", "A small share of unique interactions is enough for the UIM's patterns.",
+           over("mutualism raises richness and populations, and keeps invaders out", _intermediate,
+                uniqueness=(0.1, 0.5), Pm=(0.0, 0.3)),
+           assumed="We take a small share as λ = 0.1, and test the line Pc = 0.4."),
+)
+# fmt: on

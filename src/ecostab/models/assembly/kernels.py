@@ -57,6 +57,7 @@ def _final_community(history: History, point: Point, pulse: Pulse) -> Community:
         rule=lambda X: X * rates(X),
         extinction=point["extinction"],
         traits={"final density": densities, "arrival": history.arrivals + 1},
+        details={"biomass_history": history.equilibria["biomass"].copy()},
         history=history.equilibria["richness"].copy(),
         notes=_notes(history, point, solved=equilibrium is not None),
         interactions=None if saturating.any() else -matrix,

@@ -130,6 +130,7 @@ MODEL = Model(
             "share",
             "P(stable | none isolated)",
             "p_stable among the communities with no isolated habitat",
+            needs="a community in which every habitat has a corridor",
         ),
     ),
     default_metrics=("p_stable", "leading"),
@@ -139,5 +140,6 @@ MODEL = Model(
     memory=_memory,
     replicates=500,
     check=_check,
+    populations=_populations,
     suggested={"species": "20", "self_regulation": "0.3", "migration": "0.001:1000:log13"},
 )

@@ -90,7 +90,7 @@ def intrinsic_rates(webs: FoodWebs, h: float) -> np.ndarray:
 def equation(webs: FoodWebs, h: float) -> Callable[[np.ndarray], np.ndarray]:
     """Eq. 1: dX/dt as a function of the state."""
     _, s, alpha, e, Mm = webs
-    r, emigration = intrinsic_rates(webs, h), Mm.sum(axis=1)
+    r, emigration, has_corridors = intrinsic_rates(webs, h), Mm.sum(axis=1), Mm.any()
     gains, losses = e * alpha, alpha.swapaxes(1, 2)
     a = gains - losses
 
@@ -101,8 +101,8 @@ def equation(webs: FoodWebs, h: float) -> Callable[[np.ndarray], np.ndarray]:
         else:
             searching = 1 / (1 + h * _times(alpha, X))  # The share of a consumer's time.
             feeding = searching * _times(gains, X) - _times(losses, searching * X)
-        immigration = (Mm * X).sum(axis=1)
-        return (X * (r - emigration - s * X + feeding) + immigration).ravel()
+        local = state * (r - emigration - s * X + feeding).ravel()
+        return local + (Mm * X).sum(axis=1).ravel() if has_corridors else local
 
     return rule
 

@@ -2,7 +2,7 @@
 
 import math
 
-from ecostab.contract.claim import Claim, Comparison, Quantity
+from ecostab.contract.claim import Claim, Comparison, Quantity, over
 from ecostab.models.random_matrix import INTERACTIONS
 
 # Both results are limits for many species, so a finite community gets a tenth of the scale: of
@@ -10,17 +10,45 @@ from ecostab.models.random_matrix import INTERACTIONS
 FINITE_SIZE = 0.1
 
 
-def _p_stable(complexity: float, species: int = 150, connectance: float = 0.25) -> Quantity:
+CONNECTANCES = (0.1, 0.5, 1.0)
+_FINITE = "The results are limits for many species, and these communities have 150 or 200."
+
+
+def _p_stable(complexity: float, C: float, S: int = 150) -> Quantity:
     """P(stable) where σ√(SC) is this many times d."""
-    sigma = complexity / math.sqrt(species * connectance)
-    parameters = {"species": species, "connectance": connectance, "sigma": sigma}
-    return Quantity("random-matrix", "p_stable", 1000, parameters)
+    parameters = {"species": S, "connectance": C, "sigma": complexity / math.sqrt(S * C)}
+    return Quantity("random-matrix", "p_stable", 500, parameters)
 
 
-def _leading(interactions: str, metric: str = "leading") -> Quantity:
+def _leading(interactions: str, C: float, metric: str = "leading") -> Quantity:
     """The leading eigenvalue where σ√(SC) = d = 1."""
-    parameters = {"species": 200, "connectance": 0.5, "sigma": 0.1, "interactions": interactions}
-    return Quantity("random-matrix", metric, 100, parameters)
+    parameters = {"species": 200, "connectance": C, "sigma": 1 / math.sqrt(200 * C)}
+    return Quantity("random-matrix", metric, 50, parameters | {"interactions": interactions})
+
+
+def _criterion(C: float) -> tuple[Comparison, ...]:
+    return (
+        Comparison("σ√(SC) = 0.85 d", _p_stable(0.85, C), ">=", 1.0, FINITE_SIZE),
+        Comparison("σ√(SC) = 1.15 d", _p_stable(1.15, C), "<=", 0.0, FINITE_SIZE),
+    )
+
+
+def _sharper(C: float) -> tuple[Comparison, ...]:
+    return (
+        Comparison("below the threshold", _p_stable(0.85, C), ">", _p_stable(0.85, C, S=20)),
+        Comparison("above the threshold", _p_stable(1.15, C), "<", _p_stable(1.15, C, S=20)),
+    )
+
+
+def _against_random(interactions: str, C: float) -> Comparison:
+    if interactions == "predator-prey":
+        return Comparison("more stable", _leading(interactions, C), "<", _leading("random", C))
+    return Comparison("less stable", _leading(interactions, C), ">", _leading("random", C))
+
+
+def _against_theory(interactions: str, C: float) -> Comparison:
+    theory = _leading(interactions, C, "leading_theory")
+    return Comparison("", _leading(interactions, C), "=", theory, FINITE_SIZE)
 
 
 CLAIMS = (
@@ -28,48 +56,27 @@ CLAIMS = (
         "may1972",
         "Criterion",
         "A large random community is almost surely stable if σ√(SC) < d, and unstable above.",
-        (
-            Comparison("σ√(SC) = 0.85 d", _p_stable(0.85), ">=", 1.0, FINITE_SIZE),
-            Comparison("σ√(SC) = 1.15 d", _p_stable(1.15), "<=", 0.0, FINITE_SIZE),
-            Comparison(
-                "at σ√(SC) = d, C 1 is like C 0.25",
-                _p_stable(1.0, connectance=1.0),
-                "=",
-                _p_stable(1.0),
-                FINITE_SIZE,
-            ),
-        ),
+        over("stable below, unstable above", _criterion, C=CONNECTANCES),
+        _FINITE,
     ),
     Claim(
         "may1972",
         "Transition",
         "The change from stable to unstable is sharper in a larger community.",
-        (
-            Comparison("below: 150 species against 20", _p_stable(0.85), ">", _p_stable(0.85, 20)),
-            Comparison("above: 150 species against 20", _p_stable(1.15), "<", _p_stable(1.15, 20)),
-        ),
+        over("150 species against 20", _sharper, C=CONNECTANCES),
     ),
     Claim(
         "allesina2012",
         "Interaction types",
         "Predator-prey pairs stabilise; competition, mutualism and their mixture destabilise.",
-        (
-            Comparison(
-                "predator-prey against random", _leading("predator-prey"), "<", _leading("random")
-            ),
-            *(
-                Comparison(f"{kind} against random", _leading(kind), ">", _leading("random"))
-                for kind in ("competition", "mutualism", "mixture")
-            ),
-        ),
+        over("against random", _against_random, interactions=INTERACTIONS[1:], C=CONNECTANCES),
+        "We compare the types at equal σ. Near C = 1, entries of one sign vary less at equal σ.",
     ),
     Claim(
         "allesina2012",
         "Criteria",
         "An ellipse and one outlier predict the leading eigenvalue of each interaction type.",
-        tuple(
-            Comparison(kind, _leading(kind), "=", _leading(kind, "leading_theory"), FINITE_SIZE)
-            for kind in INTERACTIONS
-        ),
+        over("against theory", _against_theory, interactions=INTERACTIONS, C=CONNECTANCES),
+        _FINITE,
     ),
 )
