@@ -171,15 +171,21 @@ class Run:
         found = self.mismatches()
         if unused := [p.name for p in self.spec.model.parameters if p.help == UNUSED]:
             found.append(f"The equations do not use {', '.join(unused)}.")
+        succeeded = [each for each in self.summaries.values() if each.failed < each.replicates]
+        for metric in map(self.spec.model.metric, self.spec.metrics if succeeded else ()):
+            counts = (each.estimates.get(metric.name, Estimate()).n for each in succeeded)
+            if metric.needs and not any(map(np.any, counts)):
+                found.append(f"{metric.name} is undefined here: it needs {metric.needs}.")
         failures: dict[str, dict[int, int]] = {}
         for point, summary in sorted(self.summaries.items()):
             for reason, count in summary.failures.items():
                 failures.setdefault(reason, {})[point] = count
-        for reason, counts in failures.items():
-            first = self.spec.label(min(counts))
-            others = f" and {counted(len(counts) - 1, 'other point')}" if len(counts) > 1 else ""
+        for reason, by_point in failures.items():
+            first = self.spec.label(min(by_point))
+            more = len(by_point) - 1
+            others = f" and {counted(more, 'other point')}" if more else ""
             where = f" at {first}{others}" if first else ""
-            total = counted(sum(counts.values()), "replicate")
+            total = counted(sum(by_point.values()), "replicate")
             found.append(f"{total} failed{where}: {printable(reason)}")
         return found
 

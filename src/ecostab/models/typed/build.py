@@ -16,6 +16,7 @@ from ecostab.models.typed.functions import FUNCTIONS, MOST_SIZE, OPERATORS, desc
 from ecostab.models.typed.program import Program, arguments_of
 from ecostab.models.typed.syntax import Term
 from ecostab.numerics.graph import Node, ShapeError, constant, evaluate, variable, variables_of
+from ecostab.numerics.graph.traversal import in_order
 
 MOST_STATE = 2000
 MOST_ENTRIES = 60_000_000
@@ -86,6 +87,19 @@ class Build:
                 requirement = f"the start of {name} must be 0 or more, unless it is abiotic"
                 conditions.append(Condition(term, [node], lambda start: start >= 0, requirement))
         return conditions
+
+    @property
+    def work(self) -> int:
+        """The arithmetic operations in one evaluation of the rules."""
+        changing: set[Node] = set()
+        for node in in_order(self.system.rules.values()):
+            is_state = node.operation == "variable" and node.detail in self.program.rules
+            if is_state or not changing.isdisjoint(node.operands):
+                changing.add(node)
+        return sum(
+            node.size * (node.operands[0].shape[-1] if node.operation == "matmul" else 1)
+            for node in changing
+        )
 
     @property
     def web(self) -> Node | None:

@@ -110,7 +110,7 @@ def declare(
         "metrics": observed + declared.pop("metrics", ()),
         "default_metrics": tuple(dict.fromkeys([*program.observed, *usual, "p_unbounded"])),
         "kernels": functools.partial(TypedKernels, at),
-        "seconds": lambda point, metrics: 1e-6 + 3e-8 * _outline(at(point), point).drawn,
+        "seconds": lambda point, metrics: _outline(at(point), point).seconds(point["steps"]),
         "memory": lambda point: 5e7 + 32.0 * _outline(at(point), point).entries,
         "check": lambda point: _check(at(point), point),
         "exact": lambda point: not at(point).is_random and point["env_sd"] == 0,
@@ -146,6 +146,11 @@ class _Outline(NamedTuple):
     drawn: int
     entries: int
     populations: int
+    work: int
+
+    def seconds(self, steps: int) -> float:
+        """A rough time for the draws, and for a rule that is more work than Lotka–Volterra's."""
+        return 1e-6 + 3e-8 * self.drawn + 1e-9 * steps * max(self.work - self.populations**2, 0)
 
 
 def _outline(program: Program, point: Point) -> _Outline:
@@ -163,7 +168,12 @@ def _outline_of(program: Program, sizes: tuple[float, ...]) -> _Outline:
     involved = variables_of([node for condition in conditions for node in condition.values])
     drawn = sum(each.node.size for each in build.inputs)
     return _Outline(
-        conditions, list(involved), drawn, build.entries, int(build.system.is_living.sum())
+        conditions,
+        list(involved),
+        drawn,
+        build.entries,
+        int(build.system.is_living.sum()),
+        build.work,
     )
 
 

@@ -12,7 +12,7 @@ from ecostab.models.typed.declaration import TypedModel, declare, with_simulatio
 from ecostab.models.typed.kernels import TypedKernels
 from ecostab.models.typed.program import SIMULATION, Program
 from ecostab.models.typed.shipped import cavity
-from ecostab.models.typed.shipped.levels import MOST_LEADING, LevelKernels
+from ecostab.models.typed.shipped.levels import MEASURED, MOST_LEADING, LevelKernels
 from ecostab.models.typed.shipped.structure import structure_parameter, with_network
 from ecostab.models.typed.source import Source
 
@@ -24,6 +24,8 @@ class _Shipped:
     declared: Mapping[str, Any]
     """Fields of its `Model`."""
     kernels: Callable[..., TypedKernels] = TypedKernels
+    measured: frozenset[str] = frozenset()
+    """The shared metrics from which its kernels compute its own."""
     structure: str = ""
     """The parameter that chooses among `networks`, each an expression for W."""
     networks: Mapping[str, str] = field(default_factory=dict)
@@ -143,6 +145,7 @@ _MODELS = {
             "suggested": {"species": "2:12:2"},
         },
         LevelKernels,
+        MEASURED,
     ),
 }  # fmt: skip
 
@@ -179,4 +182,7 @@ def shipped_model(name: str) -> TypedModel:
     if shipped.structure:
         choice = structure_parameter(shipped.structure, shipped.networks)
         model = replace(model, parameters=(choice, *model.parameters))
-    return with_simulation(model, {key: values[key] for key in SIMULATION if key in values})
+    whole = with_simulation(model, {key: values[key] for key in SIMULATION if key in values})
+    return replace(
+        whole, seconds=lambda point, metrics: whole.seconds(point, metrics | shipped.measured)
+    )

@@ -12,6 +12,8 @@ from ecostab.models.typed.kernels import TypedKernels
 MOST_LEADING = 0.95
 """The paper leaves out communities that are nearer than this to losing stability."""
 
+MEASURED = frozenset({"leading", "basal_cv", "consumer_cv"})
+
 
 class LevelKernels(TypedKernels):
     """The kernels of `trophic-biomass`."""
@@ -19,8 +21,7 @@ class LevelKernels(TypedKernels):
     def measure(self, request: Request) -> Measurements:
         """1/CV of each level. It is undefined for the communities that are left out."""
         conditions = Conditions(*(request.point[name] for name in Conditions._fields))
-        needed = frozenset({"leading", "basal_cv", "consumer_cv"})
-        found = measure_shared(self, replace(request, metrics=needed), conditions)
+        found = measure_shared(self, replace(request, metrics=MEASURED), conditions)
         kept = found.values["leading"] < MOST_LEADING
         values = {"p_kept": kept.astype(float)}
         for level in ("basal", "consumer"):
