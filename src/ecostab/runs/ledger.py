@@ -71,7 +71,8 @@ class Ledger:
         if not results.enter(start, stop):
             return
         self.seconds += chunk.seconds
-        self.cost_done += float(self.working_spec.costs[point]) * (stop - start)
+        if point < self.spec.size:
+            self.cost_done += float(self.spec.costs[point]) * (stop - start)
         self._summaries.pop(point, None)
         results.failures.update(chunk.failures)
         for name, tallied in chunk.tallies.items():

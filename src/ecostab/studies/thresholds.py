@@ -56,10 +56,14 @@ def with_scan(spec: Spec, along: str, metric: str) -> Spec:
     ends = spec.values[parameter.name]
     if len(ends) != 2 or not all(type(end) in (int, float) for end in ends):
         return spec
-    count = _EXACT_SCAN_VALUES if _is_exact(spec, metric) else _SCAN_VALUES
-    inner = np.linspace(min(ends), max(ends), count)[1:-1]
-    steps = [round(x) if parameter.type is int else float(f"{x:.14g}") for x in inner]
-    return spec.changed({parameter.name: sorted({*ends, *steps})})
+
+    def scan(count: int) -> Spec:
+        inner = np.linspace(min(ends), max(ends), count)[1:-1]
+        steps = [round(x) if parameter.type is int else float(f"{x:.14g}") for x in inner]
+        return spec.changed({parameter.name: sorted({*ends, *steps})})
+
+    coarse = scan(_SCAN_VALUES)
+    return scan(_EXACT_SCAN_VALUES) if _is_exact(coarse, metric) else coarse
 
 
 def scan_values(parameter: Parameter, written: Any) -> tuple[Any, ...]:
