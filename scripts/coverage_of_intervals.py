@@ -32,7 +32,7 @@ POOLS: list[tuple[str, dict[str, Any], tuple[str, ...], int, tuple[int, ...]]] =
     ),
     (
         "biomass",
-        {"species": 4, "asymmetric": True, "rho": "0,0.1"},
+        {"species": "4,5", "asymmetric": True},
         ("inv_sd", "acceptance", "r_distribution"),
         100_000,
         (10_000,),

@@ -142,10 +142,10 @@ class Ledger:
         self._replicates_left = sum(stop - start for _, start, stop in self._round.values())
 
     def _summarise(self, point: int, results: _Results) -> Summary:
-        estimates, exact = {}, self.spec.model.exact(self.spec.point(point))
+        estimates, values = {}, self.spec.point(point)
         for name, tallies in results.tallies.items():
             metric = self.spec.model.metric(name)
             if len(tallies) > 1:
                 tallies[:] = [combine(metric, tallies)]
-            estimates[name] = estimate(metric, tallies[0], exact)
+            estimates[name] = estimate(metric, tallies[0], self.spec.model.is_exact(name, values))
         return Summary(results.replicates, dict(sorted(results.failures.items())), estimates)

@@ -83,7 +83,8 @@ class Rounds:
         return tuple(row for first in self._curves for row in self._rows(first))
 
     def _is_exact(self, point: int) -> bool:
-        return self.metric.kind == "theory" or self._run.model.exact(self._points[point])
+        exact = self._run.model.is_exact(self.metric.name, self._points[point])
+        return exact or self.metric.kind == "theory"
 
     def _tasks(self, first: int, counts: dict[float, int]) -> Iterator[Task]:
         curve = self._curves[first]

@@ -227,7 +227,9 @@ class _Narrowing:
             wider = [xs[0] - span] if not xs[0] <= low else []
             wider += [xs[-1] + span] if not high <= xs[-1] else []
             wider = [min(max(x, self._ends[0]), self._ends[1]) for x in wider]
-            return sorted(set(wider) - tried) or self._give_up(tried, "more replicates blurred it")
+            return sorted(set(wider) - tried) or self._give_up(
+                tried, "the curve is too flat to narrow it"
+            )
 
         # A straight line serves across a few widths of the interval, and fewer if that is wide.
         widest = (high - low) * min(max(math.sqrt(count) / 10, 1.5), 4.5)

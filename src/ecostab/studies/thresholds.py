@@ -41,7 +41,7 @@ def from_curve(
     """
     spec = run.definition
     level = default_level(spec.model.metric(metric)) if level is None else level
-    asked = {"along": along, "metric": metric, "level": level}
+    asked: dict[str, Any] = {"along": along, "metric": metric, "level": level}
     asked |= {"tolerance": tolerance, "budget": budget}
     question = Threshold.from_table(asked, spec.model)
     if replicates is None:
@@ -76,5 +76,5 @@ def scan_values(parameter: Parameter, written: Any) -> tuple[Any, ...]:
 
 
 def _is_exact(spec: Spec, metric: str) -> bool:
-    points = map(spec.point, range(spec.size))
-    return spec.model.metric(metric).kind == "theory" or all(map(spec.model.exact, points))
+    exact = (spec.model.is_exact(metric, spec.point(index)) for index in range(spec.size))
+    return spec.model.metric(metric).kind == "theory" or all(exact)
