@@ -46,7 +46,9 @@ NAMED = {
     "Unicode minus": CLEAN.replace("-", "−"),
     "a dash in Windows-1252": CLEAN.replace("-", "–").encode("cp1252"),
     "fractions and exponents": CLEAN.replace("0.125", "1/8").replace("0.69", "6.9E-01"),
+    "totals": CLEAN.replace("\n", ",9\n").replace("Sm,9", "Sm,Total") + "Total,1,2,3,9\n",
     "long form": PAIRS,
+    "long form with units": PAIRS.replace("value\n", "value\n-,-,per day\n"),
     "long form under a dated title": "Exported,2021\n" + PAIRS,
     "long form with a row index": "".join(
         f"{index or ''},{line}\n" for index, line in enumerate(PAIRS.splitlines())
@@ -154,6 +156,8 @@ REFUSED = [
     (PAIRS.replace("Ea,Ea,1.0", "Ea,Ea,one"), "line 2, column 3: the entry for 'Ea' and 'Ea'"),
     (PAIRS.replace("Sm,Sm,1.0", "Sm,Sm,one"), "line 10, column 3: the entry for 'Sm' and 'Sm'"),
     (PAIRS + "Ea,Pa,0.7\n", "line 11: 'Ea' and 'Pa' are paired at line 3 already"),
+    (CLEAN.replace("-0.18", "(0.18)"), "if it is negative, put a minus sign before it"),
+    (",a,b,c\na,1,0,0\nb,low,low,low\nc,low,low,low\n", "the row of 'b' has too few numbers"),
     ("", "holds no data"),
     ("Ea,Pa,Sm\n", "found no numbers"),
     (gzip.compress(CLEAN.encode(), mtime=0), "compressed"),

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import takewhile
 
@@ -21,6 +21,8 @@ HEADINGS = {
     "start": {"start", "n0", "initial", "initialdensity"},
 }  # fmt: skip
 """The headings under which each value per species is found without being asked for."""
+
+TOTALS = {"total", "totals", "sum", "grand total"}
 
 FOR_ANNUALS = "for annual plants, add --dynamics beverton-holt"
 
@@ -136,4 +138,7 @@ def find_block(grid: Grid) -> Block:
         above = [grid.commented]
     header = above[0].cells if above else None
     body = [row for row in rows[first : last + 1] if row.cells != header]
+    kept = [row for row in body if next(filter(None, row), "").lower() not in TOTALS] or body
+    if len(kept) < len(body):
+        grid, body = replace(grid, notes=(*grid.notes, "Left out the row of totals.")), kept
     return Block(grid, above, body, rows[last + 1 : last + 2])

@@ -16,6 +16,9 @@ DecimalMark = Literal[".", ",", "either"]
 UNCOMPUTED = "#FORMULA!"
 """Stands for a workbook's formula that has no stored value."""
 
+ACCOUNTING = re.compile(r"\([0-9]+[.,][0-9]+\)|[0-9]+(?:[.,][0-9]+)?-")
+"""How accountants write a negative number. In a paper, brackets may mean something else."""
+
 _MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "missing", "nd", "-", ".", "?"}
 _SIGNS = str.maketrans(
     dict.fromkeys("−–—‐‑﹣－", "-")
@@ -47,7 +50,10 @@ def is_missing(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    return to_number(cell, ".") is not None or cell == UNCOMPUTED
+    """Whether a cell stands for a number, though `to_number` may not be sure which."""
+    return (
+        to_number(cell, ".") is not None or cell == UNCOMPUTED or bool(ACCOUNTING.fullmatch(cell))
+    )
 
 
 def is_text(cell: str) -> bool:

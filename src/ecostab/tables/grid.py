@@ -15,6 +15,7 @@ from ecostab.base.errors import InputError, unknown
 from ecostab.base.text import counted, printable, quoted
 from ecostab.tables.binary import read_binary
 from ecostab.tables.cells import (
+    ACCOUNTING,
     UNCOMPUTED,
     DecimalMark,
     as_name,
@@ -252,6 +253,8 @@ class Grid:
             problem = f"is {quoted(cell) if cell else 'empty'}{advice}"
         elif cell == UNCOMPUTED:
             problem = "is a formula with no stored value; open the workbook and save it again"
+        elif ACCOUNTING.fullmatch(cell):
+            problem = f"is {quoted(cell)}; if it is negative, put a minus sign before it"
         elif is_number(cell):
             problem = f"is {quoted(cell)}, with either decimals or thousands; write it plainly"
         else:

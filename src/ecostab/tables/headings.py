@@ -26,7 +26,18 @@ SUMMARIES = {
     "total", "totals", "grandtotal", "sum", "mean", "average", "totalbiomass", "totalabundance",
     "totalcover", "richness",
 }  # fmt: skip
-NOT_SPECIES = {"", "id", "index", "unnamed0", "note", "notes", "comment", "comments", "remarks"}
+NOT_SPECIES = {
+    "",
+    "#",
+    "id",
+    "index",
+    "unnamed0",
+    "note",
+    "notes",
+    "comment",
+    "comments",
+    "remarks",
+}
 
 # Words, any one of which tells what a column holds.
 SAMPLE = {

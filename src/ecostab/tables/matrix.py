@@ -9,7 +9,7 @@ import numpy as np
 
 from ecostab.base.errors import InputError
 from ecostab.base.text import counted, quoted
-from ecostab.tables.block import HEADINGS, Block, find_block
+from ecostab.tables.block import HEADINGS, TOTALS, Block, find_block
 from ecostab.tables.cells import (
     are_positions,
     as_name,
@@ -66,7 +66,7 @@ def read_matrix(path: str | Path, expected: Collection[str] = (), **options: Any
     """
     check_options(options, ARRAY_OPTIONS)
     block = matrix_block(path, options)
-    known = {*map(heading_key, expected)}.union(*HEADINGS.values())
+    known = {*map(heading_key, expected)}.union(TOTALS, *HEADINGS.values())
     if pairs := find_pairs(block, options.get("columns")):
         layout = _Layout(*pair_cells(*pairs, known, MOST_SPECIES))
     else:
@@ -138,6 +138,12 @@ def _square(block: Block, known: set[str]) -> _Layout:
         )
     columns = [c for c in block.columns if c != label and not _is_aside(block, c, label)]
     header = _header(block, names, columns)
+    if header and label is not None:
+        lacking = set(map(as_name, header.cells[label + 1 :])) - {"", *names}
+        for row in grid.rows:
+            name = as_name(row[label])
+            if name in lacking and name.lower() not in TOTALS and row.line != header.line:
+                raise grid.error(f"the row of {quoted(name)} has too few numbers", row)
     if header:
         # A heading over nothing but gaps is still a column.
         last = min(header.width, max(len(row.cells) for row in block.body))

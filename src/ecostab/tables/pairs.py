@@ -5,7 +5,15 @@ from typing import NamedTuple
 
 from ecostab.base.text import quoted
 from ecostab.tables.block import Block
-from ecostab.tables.cells import as_name, heading_key, is_missing, is_whole, pasted, words
+from ecostab.tables.cells import (
+    as_name,
+    heading_key,
+    is_missing,
+    is_whole,
+    pasted,
+    split_names,
+    words,
+)
 from ecostab.tables.grid import Cell, Row
 
 _AFFECTED = {"focal", "affected", "target", "recipient", "receiver", "to", "on", "row", "i"}
@@ -48,7 +56,12 @@ def find_pairs(block: Block, named: object) -> tuple[Block, PairColumns] | None:
 def _pair_columns(block: Block, named: object) -> PairColumns | None:
     columns = block.columns
     full = (row for row in block.headers() if row.width > columns[-1] and row[columns[-1] - 1])
-    header = next(full, Row(0, [""] * (columns[-1] + 1)))
+    given = split_names(named)
+    header = max(  # A row of units may stand under it.
+        full,
+        key=lambda row: any(_side(cell) or cell in given for cell in row.cells[:40]),
+        default=Row(0, [""] * (columns[-1] + 1)),
+    )
     if named is not None:
         found = block.grid.find_columns("columns", named, header.cells)
         if len(found) not in (2, 3):

@@ -198,6 +198,10 @@ def _transposed(roles: Roles, samples: Collection[str]) -> None:
     roles.values = roles.claim(dated if 2 * len(dated) > len(numeric) and not samples else numeric)
     if not roles.values:
         raise roles.lacking("abundances", "leave out --transpose")
+    if samples and (lacking := [c for c in roles.values if table.headings[c] not in samples]):
+        exclude = pasted("exclude", *map(table.name, roles.excluded + lacking))
+        name = quoted(table.name(lacking[0]))
+        raise table.error(f"the metadata has no row for the sample {name}; add one, or {exclude}")
     if samples and not roles.time:
         raise roles.lacking("times", "name the metadata's column of times with --time")
 

@@ -12,6 +12,7 @@ from ecostab.base.text import counted, quoted
 from ecostab.tables.cells import (
     are_positions,
     as_name,
+    heading_key,
     is_number,
     is_text,
     match_names,
@@ -93,7 +94,7 @@ def web_roles(path: str | Path, **options: Any) -> tuple[Table, dict[int, str]]:
     check_conditions(file, grid.filtered, grid.name)
     if not grid.whole or len(grid) > 200_000 or grid.lengths.max() > 2 * MOST_NODES:
         raise grid.error(f"it is too large for a web of up to {MOST_NODES:,} nodes")
-    table = find_table(grid, ())
+    table = find_table(grid, _list_headings(grid))
     roles = dict.fromkeys(range(len(table.headings)), "not used")
     excluded = table.excluded(options.get("exclude"))[0]
     free = [c for c in roles if c not in excluded and c not in grid.filtered.values()]
@@ -116,6 +117,16 @@ def web_roles(path: str | Path, **options: Any) -> tuple[Table, dict[int, str]]:
     weights = [c for c in free if c not in ends + names and words(table.headings[c]) & _WEIGHT]
     ends += weights if len(ends) == 2 and len(weights) == 1 else []
     return table, roles | dict(zip(ends, ("resource", "consumer", "weight"), strict=False))
+
+
+def _list_headings(grid: Grid) -> list[str]:
+    """The headings of a row that names both ends of a link, and so is no title."""
+    top = grid.top(200)
+    for row in top[:10]:
+        ends = [cell for side in (_RESOURCE, _CONSUMER) for cell in row if words(cell) & side]
+        if len(ends) > 1 and not any(ends[0] in other for other in top if other is not row):
+            return list(map(heading_key, ends))
+    return []
 
 
 def _holds_names(table: Table, column: int) -> bool:
@@ -252,7 +263,7 @@ def _matrix(
     match = one_of("match", options.get("match"), "name", "position")
     if not all(beside) or not all(above):
         match = "position"
-    match = match or _matching(table, beside, above, weights, transposed)
+    match = match or _matching(table, _distinct(grid, beside), above, weights, transposed)
     if match == "name":
         names = _distinct(grid, beside)
         found = match_names(_distinct(grid, above), names)
