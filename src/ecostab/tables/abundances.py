@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,7 @@ import numpy as np
 from ecostab.base.errors import unknown
 from ecostab.base.text import counted, quoted
 from ecostab.tables import headings as usual
-from ecostab.tables.cells import heading_key, is_text, match_names, split_names
+from ecostab.tables.cells import heading_key, is_text, match_names, spelling_notes, split_names
 from ecostab.tables.columns import Column, Table, combinations, find_table, join_labels
 from ecostab.tables.grid import FileOptions, Row, check_conditions, read_grid
 from ecostab.tables.metadata import join_metadata
@@ -76,8 +75,8 @@ def read_abundances(path: str | Path, **options: Any) -> AbundanceTable:
         notes.append(f"Took {counted(gaps.sum(), 'gap')} for 0.")
     if unused := [column for column in roles.free if table.headings[column]]:
         notes.append(f"Not used: {table.listed(unused)}.")
-    notes += _spellings(set(entries.species.labels), "species")
-    notes += _spellings(set(entries.group.labels), "groups")
+    notes += spelling_notes(entries.species.labels, "species")
+    notes += spelling_notes(entries.group.labels, "groups")
     groups = _tabulate(entries._replace(value=values), chosen, times, table, notes)
     return AbundanceTable(groups, entries.time.heading, notes, is_ordered)
 
@@ -273,16 +272,6 @@ def _tabulate(
             "from the file, and were taken for 0."
         )
     return sorted(groups, key=lambda group: _natural(group.group))
-
-
-def _spellings(names: set[str], what: str) -> list[str]:
-    """A warning for names that differ only in case, punctuation or the width of letters."""
-    seen: dict[str, str] = {}
-    for name in sorted(names):
-        key = " ".join(re.findall(r"\w+|[+-]", unicodedata.normalize("NFKC", name).casefold()))
-        if (first := seen.setdefault(key.replace("_", " ") or name, name)) != name:
-            return [f"{quoted(first)} and {quoted(name)} count as two {what}."]
-    return []
 
 
 def _natural(name: str) -> tuple[list[tuple[int, str]], str]:

@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 from typing import Literal
 
-from ecostab.base.text import printable
+from ecostab.base.text import printable, quoted
 
 DecimalMark = Literal[".", ",", "either"]
 """`either` takes both, and refuses a number such as 1,234 that could mean two things."""
@@ -161,6 +161,16 @@ def are_positions(names: Sequence[str]) -> bool:
     found = [_NUMBERED.fullmatch(name_key(name)) for name in names]
     numbers = [int(match[1]) if match else -1 for match in found]
     return any(numbers == list(range(first, first + len(names))) for first in (0, 1))
+
+
+def spelling_notes(names: Iterable[str], what: str) -> list[str]:
+    """A warning for names that differ only in case, punctuation or the width of letters."""
+    seen: dict[str, str] = {}
+    for name in sorted(names):
+        key = " ".join(re.findall(r"\w+|[+-]", unicodedata.normalize("NFKC", name).casefold()))
+        if (first := seen.setdefault(key.replace("_", " ") or name, name)) != name:
+            return [f"{quoted(first)} and {quoted(name)} count as two {what}."]
+    return []
 
 
 def match_names(wanted: Sequence[str], offered: Sequence[str]) -> list[int | None]:

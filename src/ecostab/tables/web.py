@@ -18,6 +18,7 @@ from ecostab.tables.cells import (
     match_names,
     name_key,
     pasted,
+    spelling_notes,
     split_names,
     words,
 )
@@ -83,6 +84,7 @@ def read_web(path: str | Path, **options: Any) -> FoodWeb:
     example = f"{names[consumers[telling]]} eats {names[resources[telling]]}"
     if unused := [c for c in columns if roles[c] == "not used" and table.headings[c]]:
         notes.append(f"Not used: {table.listed(unused)}.")
+    notes += spelling_notes(names, "nodes")
     return FoodWeb(grid.name, names, matrix, [f"{layout}: {example}.", *notes])
 
 
