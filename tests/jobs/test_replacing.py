@@ -88,6 +88,16 @@ def test_an_edited_file_keeps_its_results_until_the_new_ones_are_done(held, comm
     assert list(Path().glob("*.toml")) == [FILE]
 
 
+def test_stale_results_do_not_replace_those_of_the_edited_file(toy, command):
+    command("run toy -n 20 -o run.toml")
+    edit("seed = 1", "seed = 2")
+    stale = ecostab.load(FILE)
+    command("run run.toml -o run.toml")
+    with pytest.raises(replacing.OccupiedError):
+        ecostab.save(stale, FILE)
+    assert read_run(FILE).spec.seed == 2
+
+
 def test_an_edit_to_fewer_replicates_takes_force(toy, command):
     command("run toy -n 200 -o run.toml")
     edit("replicates = 200", "replicates = 20")
@@ -214,7 +224,7 @@ class Mixture:
         assert whole in refused or read_run(FILE).replicates_done == there.replicates
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, 1, 8])
 def test_no_mixture_of_saves_edits_resumes_kills_and_writers_loses_a_finished_result(
     toy, command, tmp_path, seed
 ):

@@ -113,7 +113,9 @@ def _check_results(run: Run, path: Path, there: Run | None) -> None:
     if there is None or not there.summaries:
         return
     name, unfinished = printable(str(path)), run.status != "done"
-    if not differ_only_in_replicates(run.spec, there.spec):  # The file was edited to this run.
+    if not differ_only_in_replicates(run.spec, there.spec):  # One or the other is stale.
+        if run.stale:
+            raise OccupiedError(f"{name} holds newer results than this run's stale ones")
         if unfinished:
             raise FewerResultsError(f"{name} holds earlier results, and this run is not finished")
     elif run.replicates_done < there.replicates_done or _least(run) < _least(there):
