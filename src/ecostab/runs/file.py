@@ -97,6 +97,7 @@ def run_text(run: Run) -> str:
     tables = {key: definition.pop(key) for key in _TABLES if key in definition}
     lines = toml.lines(heading)
     if "equations" in definition:
+        del definition["model"]
         lines.append(toml.multiline("equations", definition.pop("equations")))
     lines += toml.lines(definition | provenance | {"revision": revision})
     for key, table in tables.items():
@@ -178,7 +179,7 @@ def offset_in_file(error: TextError, text: str) -> int | None:
 
 
 def _is_missing(model: Any) -> bool:
-    if model is None:
+    if model in (None, OWN):
         return False
     try:
         get_model(model)

@@ -127,7 +127,8 @@ class Spec:
     def as_table(self) -> dict[str, Any]:
         """As TOML values, which `make_spec(**table)` reads back."""
         return {
-            **self._model_table(),
+            "model": self.model.name,
+            **(self._source.as_table() if self._source else {}),
             "metrics": list(self.metrics),
             "replicates": self.replicates,
             "seed": self.seed,
@@ -195,9 +196,6 @@ class Spec:
         if isinstance(self.model, TypedModel) and self.model.name == OWN:
             return self.model.source_at(self._first_point)
         return None
-
-    def _model_table(self) -> dict[str, Any]:
-        return self._source.as_table() if self._source else {"model": self.model.name}
 
     def _reusable_values(self) -> dict[str, Any]:
         return {
