@@ -5,13 +5,16 @@ import pytest
 import ecostab
 from ecostab.tui.app import Explorer
 from ecostab.tui.panes.models import suggested_run
+from ecostab.tui.state.session import Session
 from ecostab.tui.state.workspace import Workspace
 from tests.tui.user import User
 
 
 @pytest.fixture
-def explore(command):
+def explore(command, monkeypatch):
     """Open the explorer on a source, in an empty folder. No process outlives the test."""
+    # Loading kernels ahead of need would cost most tests more than all else that they do.
+    monkeypatch.setattr(Session, "_warm_up", lambda session: None)
 
     @contextlib.asynccontextmanager
     async def opened(source, size=(80, 24), **options):

@@ -50,7 +50,8 @@ async def test_a_scatters_cursor_opens_that_replicate(explore, toy):
         await user.press("3", "b", *"scatter", "enter")
         await user.sees(r"replicate \d+: mean", "#caption")
         await user.press("end", "i")
-        highest = ecostab.replicate_values(user.session.run)["mean"].argmax()
+        with pytest.warns(UserWarning, match="Recomputing"):
+            highest = ecostab.replicate_values(user.session.run)["mean"].argmax()
         assert user.app.screen.replicate == highest
 
 
@@ -64,6 +65,6 @@ async def test_a_formula_becomes_the_x_axis(explore):
 
 async def test_a_claims_run_opens(explore):
     async with explore("fowler2009-fig2a") as user:
-        await user.press("P", *"may1972-claim1", "enter", "enter")
+        await user.press("P", *"may1972-claim1", "enter")
         assert user.session.draft.model.name == "random-matrix"
         assert user.session.draft.base.title.startswith("may1972")

@@ -32,6 +32,7 @@ def explore(run: Run | None, seven_bit: bool) -> int:
     app = Explorer(run or first_run(), seven_bit)
     app.run(mouse=False)  # The mouse stays the terminal's, for selecting text.
     if app.crash:
+        autosave.forget_last()  # Reopening it might crash again. Unsaved changes stay listed.
         raise app.crash.error if isinstance(app.crash, WorkerFailed) else app.crash
     if active := sum(row.is_active for row in app.session.jobs):
         with contextlib.suppress(OSError):  # The terminal may have hung up.

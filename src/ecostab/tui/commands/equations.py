@@ -25,7 +25,7 @@ class Equations:
     ) -> None:
         self._screen, self._session, self._editor, self._form = screen, session, editor, form
 
-    @action("E", "Edit the equations, or type a model of your own", "Equations", 3)
+    @action("E", "Edit the equations, or type a model of your own", "Equations", 5)
     def edit(self) -> None:
         if self._editor.has_equations:
             self._show_editor()

@@ -114,9 +114,11 @@ class PlotsPane(PlotTabs):
             lines += wrapped(" ".join(session.run.note.split()), width, "muted", 3)
         return lines
 
-    @action({"[": -1, "]": 1}, "Show the {previous|next} plot", "Plots", 5)
+    @action({"[": -1, "]": 1}, "Show the {previous|next} plot", "Plots", 4)
     def turn_page(self, step: int) -> None:
         self.session.viewer.turn_page(step)
+        if self.session.viewer.kind == "overview" and self.screen.has_class("choosing"):
+            self.screen.set_focus(self)  # In a small window, that gives it the whole width.
 
     @action({"left h": -1, "right l": 1}, "Move the cursor {left|right}", "Cursor", 7, focused=True)
     def move_across(self, step: int) -> None:

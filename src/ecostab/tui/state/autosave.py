@@ -82,6 +82,10 @@ def last_workspace() -> Workspace | None:
     return None
 
 
+def forget_last() -> None:
+    settings.remember("workspace", None)
+
+
 def last_used() -> float:
     """When the workspace last changed, or 0."""
     with contextlib.suppress(*_DAMAGE):

@@ -143,7 +143,7 @@ class Session:
         if self.origin == "nothing" or self.form_differs or cut_short:
             self._plan()
         elif self.run.status not in ACTIVE and self.origin != "preview":
-            self.backend.request("warm_up", self.run.spec)
+            self._warm_up()
 
     def edit(self, draft: Draft) -> None:
         """Take the form's new values, and preview them if that is cheap."""
@@ -199,6 +199,9 @@ class Session:
         ended = (row for row in rows if row.id in was_active and not row.is_active)
         self._changed(" ".join(filter(None, (row.remark for row in ended))))
 
+    def _warm_up(self) -> None:
+        self.backend.request("warm_up", self.run.spec)
+
     def _travel(self, step: Callable[[Workspace], Workspace]) -> None:
         self.stop_preview()
         left, self.workspace = self.workspace, step(self.workspace)
@@ -241,7 +244,7 @@ class Session:
             if not self.form_differs:
                 self.stop_preview()
             self._rebase_form()
-            self.backend.request("warm_up", run.spec)
+            self._warm_up()
 
     def _plan(self) -> None:
         """Show results for the form: the opened run's if nothing is changed, or else a preview."""

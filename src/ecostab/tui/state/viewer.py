@@ -174,7 +174,8 @@ def _views(run: Run) -> list[View]:
     views = choice.all_views(run, even_empty=True)
     if not choice.figure_views(run):
         views.sort(key=lambda view: view.kind != "overview")
-    if run.spec.model.exact(run.spec.point(0)):
+    spec = run.spec
+    if all(spec.model.exact(spec.point(index)) for index in (0, spec.size // 2, spec.size - 1)):
         kinds = {"scatter", *(view.kind for view in views)}
         views += [view for view in choice.diagram_views(run) if view.kind not in kinds]
     return views
