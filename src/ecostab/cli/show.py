@@ -100,8 +100,7 @@ def _print_definition(run: "Run", out: Output) -> None:
     citation = f" ({spec.model.citation})" if spec.model.citation else ""
     out.line(f"{spec.model.name}{citation}: {size}, seed {spec.seed}, {status}")
     out.paragraph(" ".join(f"{name}={spec.written(name)}" for name in spec.values))
-    readings = "\n".join(spec.values[p.name][0].describe() for p in spec.model.parameters if p.load)
-    for text in filter(None, (*readings.splitlines(), run.title, *run.note.splitlines())):
+    for text in filter(None, (*spec.readings(), run.title, *run.note.splitlines())):
         out.paragraph(text)
     out.line()
 

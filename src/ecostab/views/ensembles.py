@@ -49,7 +49,9 @@ def richness_chart(scene: Scene, shown: Labelled) -> Chart:
     chart = Chart(
         "Species richness",
         Axis(scene.words("equilibrium" if assembled else "time"), log_x),
-        Axis(scene.words("species"), log_y, () if log_y else (0.0,)),
+        Axis(
+            "Number of species" if scene.printed else "species", log_y, (0.0,) if assembled else ()
+        ),
         _lines(scene, [_richness_line(sample) for _, sample in shown], shown),
     )
     if not any(sample.richness.size or sample.richness_band.size for _, sample in shown):
@@ -62,15 +64,14 @@ def richness_chart(scene: Scene, shown: Labelled) -> Chart:
     if first.richness_band.size and first.ensemble > 1:
         chart = replace(
             chart,
-            title="Species richness" if scene.printed else "Richness, mean, 10–90%",
+            title="Species richness" if scene.printed else "Species: mean, 10–90%",
             series=(*_background(first.richness_lines), chart.series[0]),
             caption=f"Mean of {first.ensemble - first.unbounded:,} replicates, with the 10th to "
             "90th percentile. Grey: single replicates.",
         )
-    if all(np.ptp(line.y) == 0 for line in chart.series if line.y.size) and not assembled:
-        return replace(
-            chart, title="Species richness", caption="", remark=_why_all_last(scene, first)
-        )
+    if not assembled and not any(_span(line.y) for line in chart.series):
+        y, remark = replace(chart.y, include=(0.0,)), _why_all_last(scene, first)
+        return replace(chart, title="Species richness", y=y, caption="", remark=remark)
     return chart
 
 
@@ -187,11 +188,11 @@ def _noise_hint(scene: Scene, sample: Sample) -> str:
         return ""
     names = (p.name for p in scene.spec.model.parameters if "env_sd" in (p.name, *p.aliases))
     name = next(names, "env_sd")
-    if scene.medium == "explorer":
-        return f" N adds {'more ' if sample.noise else ''}noise."
-    if not sample.ensemble and scene.spec.point(sample.point).get(name):
-        return " Running it again adds noise."
-    return f" A higher {name} adds noise."
+    if not scene.spec.point(sample.point).get(name):
+        return " N adds noise." if scene.medium == "explorer" else f" {name}=0.05 adds noise."
+    if not sample.ensemble:
+        return " A new run's samples have noise."
+    return f" Raise {name} for more."
 
 
 def _why_all_last(scene: Scene, sample: Sample) -> str:

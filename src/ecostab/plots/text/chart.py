@@ -26,6 +26,8 @@ from ecostab.plots.text.ticks import Ruler, category_ruler, number_ruler, round_
 
 _ROOMY = 18
 """The height from which rows are no longer scarce."""
+_HEIGHT_FOR_FAINT = 12
+"""In less, or without colour, background lines would smother the line in front."""
 _WIDENED, _WIDENED_IN_SHORT = "(cycles widened)", "(widened)"
 
 
@@ -61,6 +63,8 @@ def draw_chart(canvas: Canvas, chart: Chart) -> None:
         canvas.write_title(chart.title)
         _write_remark(canvas, Area(1, 0, canvas.height - 1, canvas.width), chart.remark)
         return
+    if canvas.height < _HEIGHT_FOR_FAINT or not canvas.look.colour:
+        chart = replace(chart, series=tuple(s for s in chart.series if s.style != "faint"))
     chart = within_limits(chart)
     pens = Pens.choose(chart, canvas.look, canvas.width, canvas.height)
     note = " ".join(filter(None, [chart.note, left_out(chart)]))

@@ -17,8 +17,6 @@ _DOT_BITS = np.array(dots.DOT_BITS)
 _MOST_TRACED = 5000
 """In dots. Lines that are longer in all would take plotext too long, and are drawn dot by dot."""
 _LONE_THEORY = "+"
-_ROWS_FOR_FAINT = 8
-"""With fewer rows, background lines would smother the line in front."""
 _FEW_POINTS = 6
 
 Points = tuple[np.ndarray, np.ndarray]
@@ -44,8 +42,7 @@ class Marks:
         self._lines(styled("boundary"), "light")
         bands = [series for series in styled("line") if interval_of(series)]
         self._band_edges([series for series in bands if not self._tint(series)])
-        if self._look.colour and self._area.rows >= _ROWS_FOR_FAINT:
-            self._lines(styled("faint"), "light")
+        self._lines(styled("faint"), "light")
         self._specks(
             [(self._place(*points_of(s)), self._pens.ink(s)) for s in styled("dots")], "cloud"
         )

@@ -9,6 +9,7 @@ from ecostab.plots.text.frame import Area
 NARROWEST, LOWEST = 24, 7
 """The size under which a plot cannot be drawn."""
 
+_NARROWEST_PART = 21
 _ROOMY_COLUMNS, _ROOMY_ROWS = 34, 11
 """Optional plots are drawn only where every plot still gets this much."""
 _COLUMNS_PER_ROW = 3.4
@@ -23,7 +24,7 @@ def arrange(panels: Panels, area: Area) -> list[tuple[Panel, Area]]:
         return list(zip(everything, cells, strict=True))
     needed = [plot for index, plot in enumerate(everything) if index not in panels.optional]
     for count in range(len(needed), 1, -1):
-        if cells := _best(count, area, NARROWEST, LOWEST):
+        if cells := _best(count, area, _NARROWEST_PART, LOWEST):
             return list(zip(needed, cells, strict=False))
     return [(plot, area) for plot in needed[:1]]
 

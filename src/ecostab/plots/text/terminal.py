@@ -59,4 +59,4 @@ def _draw_panels(canvas: Canvas, panels: Panels) -> None:
         canvas.paste(part, area.top, area.left)
     if lacking := max(len(panels.plots) - len(panels.optional) - len(placed), 0):
         note = f" {lacking} more if larger"
-        canvas.write_within(0, 0, canvas.width, note, look.muted, align=1)
+        canvas.write_within(canvas.height - 1, 0, canvas.width, note, look.muted, align=1)
