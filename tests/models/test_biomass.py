@@ -178,6 +178,12 @@ def test_distributions_are_numpys_histograms(metric, dynamics, of, ends):
     assert (found[:, 1] == 6).all()
 
 
+def test_the_mean_eigenvalue_is_numpys():
+    drawn = communities("biomass", 9, asymmetric=True)
+    expected = [np.linalg.eigvals(community.jacobian).mean().real for community in drawn]
+    np.testing.assert_allclose(measured("biomass", "mean_eigenvalue", 9, asymmetric=True), expected)
+
+
 def test_pair_correlations_are_binned_by_both_growth_rates():
     short = {"steps": 150, "burn_in": 50, "sigma": 0.05}
     found = measured("biomass", "pair_correlation", 10, **short)

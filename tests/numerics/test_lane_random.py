@@ -6,11 +6,18 @@ from scipy import stats
 
 from ecostab.numerics import random
 from ecostab.numerics.jit import kernel
-from ecostab.numerics.simd.algebra import scatter_matrices, scatter_vectors
-from ecostab.numerics.simd.lanes import WIDTH, empty_lanes, gather, lane_numbers, scatter
+from ecostab.numerics.simd.lanes import (
+    WIDTH,
+    empty_lanes,
+    first_lanes,
+    gather,
+    lane_numbers,
+    scatter,
+)
 from ecostab.numerics.simd.math import exp, log
 from ecostab.numerics.simd.normals import normal_pairs
 from ecostab.numerics.simd.random import fill_betas, fill_normals, streams, uniforms
+from ecostab.numerics.simd.stacks import append_matrices, store_vectors
 
 UNLIKELY = 1e-4
 
@@ -43,9 +50,9 @@ def draws(seed, purpose, replicates, length, row):
         keys = streams(seed, lane_numbers() + first, purpose)
         for position in range(length):
             lanes[position] = uniforms(keys, position)
-        scatter_vectors(lanes, uniform, first)
+        store_vectors(lanes, uniform, first)
         fill_normals(keys, row, lanes)
-        scatter_vectors(lanes, normal, first)
+        store_vectors(lanes, normal, first)
     return uniform, normal
 
 
@@ -54,7 +61,7 @@ def beta_matrices(p, q, replicates):
     lanes, matrices = empty_lanes((2, 2)), np.empty((replicates, 2, 2))
     for first in range(0, replicates, WIDTH):
         fill_betas(streams(1, lane_numbers() + first, 0), p, q, lanes)
-        scatter_matrices(lanes, matrices, first)
+        append_matrices(lanes, first_lanes(len(matrices) - first), matrices, first)
     return matrices
 
 

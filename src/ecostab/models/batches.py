@@ -12,11 +12,15 @@ Measure = Callable[[Request], Measurements]
 
 BATCH_ENTRIES = 500_000
 """The numbers in a batch's largest array."""
+IN_LANES = 4 * BATCH
+"""The `multiple` for kernels: enough groups of lanes to pay for a kernel's scratch space."""
 
 
-def in_batches(measure: Measure, request: Request, entries: int) -> Measurements:
+def in_batches(
+    measure: Measure, request: Request, entries: float, multiple: int = 1
+) -> Measurements:
     """Measure a request a batch at a time, where each replicate needs so many `entries`."""
-    size = max(BATCH_ENTRIES // entries // BATCH, 1) * BATCH
+    size = max(int(BATCH_ENTRIES / entries / multiple), 1) * multiple
     if request.count <= size:
         return measure(request)
     parts = []

@@ -15,10 +15,7 @@ def check_order(point: Point, low: str, high: str) -> None:
 
 
 def check_simulation(point: Point) -> None:
-    """Refuse noise that is impossible or lost in rounding, and a simulation that is too long."""
-    if point["rho"] * (point["species"] - 1) < -1 - 1e-12:
-        lowest = f"−1/(species − 1) = {-1 / (point['species'] - 1):.4g}"
-        raise InputError(f"rho must be at least {lowest} with {point['species']} species", "rho")
+    """Refuse noise that is lost in rounding, and a simulation that is too long."""
     if 0 < point["sigma"] < SMALLEST_SIGMA:
         raise InputError(
             f"sigma must be 0 or at least {SMALLEST_SIGMA:g}: weaker noise is lost in rounding",

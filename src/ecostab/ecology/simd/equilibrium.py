@@ -19,10 +19,10 @@ from ecostab.numerics.simd.lanes import (
     smaller,
     where,
 )
-from ecostab.numerics.simd.lapack import solve_lane_for_ones
+from ecostab.numerics.simd.lapack import solve_positive
 
 _ACCURACY = 1e-8
-_LARGEST_IN_LANES = 200
+_LARGEST_IN_LANES = 120
 """Larger matrices outgrow the CPU's cache, and LAPACK is faster."""
 
 
@@ -43,9 +43,7 @@ def find_equilibrium(alpha: LaneArray, density: LaneArray, scratch: LaneArray, c
         if any_lane(doubtful):
             doubtful &= ~_proved_infeasible(alpha, scratch, density)
     if any_lane(doubtful):
-        for lane in range(count):
-            if doubtful[lane]:
-                solve_lane_for_ones(alpha, lane, SINGULAR, density)
+        solve_positive(alpha, doubtful, SINGULAR, density)
 
     feasible = first_lanes(count)
     for i in range(len(density)):

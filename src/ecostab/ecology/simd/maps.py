@@ -97,11 +97,14 @@ def step(
         for i in range(species):
             harm[i] = fma(alpha[0, 1], total - density[i], density[i])
     else:
-        for i in range(species):
-            weighted = every_lane(0.0)
+        # Two rows at a time share their loads. With an odd size the last row is done twice.
+        for i in range(0, species, 2):
+            after = min(i + 1, species - 1)
+            upper = lower = every_lane(0.0)
             for j in range(species):
-                weighted = fma(alpha[i, j], density[j], weighted)
-            harm[i] = weighted
+                upper = fma(alpha[i, j], density[j], upper)
+                lower = fma(alpha[after, j], density[j], lower)
+            harm[i], harm[after] = upper, lower
 
     total = every_lane(0.0)
     for i in range(species):

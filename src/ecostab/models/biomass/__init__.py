@@ -183,9 +183,18 @@ MODEL = Model(
             "inv_sd_distribution", "histogram", "Share of communities",
             "1/σ of the communities; the last bin also holds all beyond it", bins=_inv_sd_bins,
         ),
+        Metric(
+            "mean_eigenvalue", "mean", "Mean eigenvalue",
+            "Mean of a community's eigenvalues; near 1, it returns slowly", signed=True,
+        ),
+    ),
+    default_metrics=(
+        "inv_sd", "cv", "inv_cv", "sum_variance", "sum_covariance", "mean_biomass", "synchrony",
+        "inv_sd_theory", "p_stable_alone", "acceptance", "p_pairs_negative", "p_pairs_synchronous",
     ),
     kernels="ecostab.models.biomass.plain",
     fast="ecostab.models.biomass.fast",
+    populations=lambda point: point["species"],
     seconds=_seconds,
     batch=costs.BATCH,
     memory=lambda point: 5e7 + 1200.0 * point["species"] ** 2,

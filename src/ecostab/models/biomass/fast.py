@@ -11,7 +11,7 @@ from ecostab.ecology.simd.equilibrium import find_equilibrium
 from ecostab.ecology.simd.fluctuations import moments
 from ecostab.ecology.simd.linear_variance import linear_variances
 from ecostab.ecology.simd.maps import append, empty_stack, feedback, linearise, new_competitors
-from ecostab.models.batches import in_batches
+from ecostab.models.batches import IN_LANES, in_batches
 from ecostab.models.biomass.cost import seconds_per_draw
 from ecostab.models.biomass.equations import NONE_ACCEPTED, STRENGTHS, TRAITS, largest_modulus
 from ecostab.models.biomass.plain import Methods
@@ -60,7 +60,7 @@ def measure(request: Request) -> Measurements:
     """Measure a range of replicates."""
     methods = Methods(accepted_draws, draw, moments, linear_variances)
     species = request.point["species"]
-    return in_batches(methods.measure, request, species * (species + 4))
+    return in_batches(methods.measure, request, species * (species + 4), IN_LANES)
 
 
 def settings_at(point: Point, seed: int) -> Settings:

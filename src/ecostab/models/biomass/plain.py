@@ -76,6 +76,8 @@ class Methods:
                 values |= _of_pairs(request, competitors, moments)
         if "inv_sd_theory" in wanted:
             values["inv_sd_theory"] = 1 / np.sqrt(self.linear_variances(competitors, environment))
+        if "mean_eigenvalue" in wanted:
+            values["mean_eigenvalue"] = competitors.jacobian().diagonal(0, 1, 2).mean(1)
         distributed = {
             "r_distribution": lambda: competitors.r,
             "b_distribution": lambda: np.where(competitors.mss, competitors.b, np.nan),

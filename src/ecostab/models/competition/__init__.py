@@ -69,9 +69,10 @@ MODEL = Model(
     ),
     kernels="ecostab.models.competition.plain",
     fast="ecostab.models.competition.fast",
+    populations=lambda point: point["species"],
     seconds=_seconds,
     batch=costs.BATCH,
-    memory=lambda point: 2e7 + 900.0 * point["species"] ** 2,
+    memory=lambda point: 2e7 + 1500.0 * point["species"] ** 2,
     exact=_exact,
     suggested={"connectance": "0:1:0.05", "strength": "0.3"},
 )  # fmt: skip

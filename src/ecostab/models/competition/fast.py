@@ -6,7 +6,7 @@ import numpy as np
 
 from ecostab.contract.community import MARGIN, Measurements, Request
 from ecostab.ecology.simd.equilibrium import find_equilibrium
-from ecostab.models.batches import expand, in_batches
+from ecostab.models.batches import IN_LANES, expand, in_batches
 from ecostab.models.competition.equations import LINKS, STRENGTHS, link_chances
 from ecostab.numerics.jit import kernel
 from ecostab.numerics.random import pair
@@ -47,7 +47,9 @@ def measure(request: Request) -> Measurements:
     point = request.point
     numbers = float(point["strength"]), float(point["noise"])
     settings = Settings(int(request.seed), link_chances(point), bool(point["symmetric"]), *numbers)
-    return in_batches(lambda batch: _measure(settings, batch), request, point["species"] ** 2)
+    share_kept = 1 if "leading" in request.metrics else 0.25  # Of the Jacobians, roughly.
+    entries = share_kept * point["species"] ** 2
+    return in_batches(lambda batch: _measure(settings, batch), request, entries, IN_LANES)
 
 
 def _measure(settings: Settings, request: Request) -> Measurements:

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from ecostab.contract.community import MARGIN, Measurements, Request
+from ecostab.contract.community import Measurements, Request
 from ecostab.ecology.lotka_volterra import equilibria, flow_jacobian, is_feasible
+from ecostab.ecology.stability import local_stability
 from ecostab.models.batches import expand, in_batches
 from ecostab.models.competition.equations import community, draw
-from ecostab.numerics.spectra import NO_EIGENVALUES, spectra
+from ecostab.numerics.spectra import NO_EIGENVALUES
 
 __all__ = ["community", "measure"]
 
@@ -21,8 +22,9 @@ def _measure(request: Request) -> Measurements:
     equilibrium = equilibria(alpha)
     feasible = is_feasible(equilibrium)
     jacobians = flow_jacobian(alpha[feasible], equilibrium[feasible])
-    leading = expand(spectra(jacobians).real.max(1), feasible)
-    values = {"p_feasible": feasible, "p_stable": leading < -MARGIN, "leading": leading}
+    found = local_stability(jacobians, discrete=False, relative=False)
+    stable, leading = (expand(values, feasible) for values in found)
+    values = {"p_feasible": feasible, "p_stable": stable == 1, "leading": leading}
     return Measurements(
         {name: values[name].astype(float) for name in request.metrics},
         {NO_EIGENVALUES: feasible & np.isnan(leading)},

@@ -8,6 +8,9 @@ from ecostab.models.checks import check_order, check_simulation
 SIMULATED = frozenset({"cv", "inv_cv"})
 OF_SPECTRUM = frozenset({"p_stable", "p_unstable", "p_flip", "leading", "p_unstable_persist"})
 
+INFEASIBLE, UNDECIDED, STABLE, MARGINAL, UNSTABLE, FLIP = range(6)
+"""Verdicts. UNDECIDED is feasible, and a FLIP is unstable with a real eigenvalue below −1."""
+
 # A smaller variance changes no strength by more than rounding, and would overflow p and q.
 _NO_VARIANCE = 1e-40
 
@@ -148,6 +151,7 @@ MODEL = Model(
         Metric(
             "p_unstable_persist", "share", "Unstable but persistent",
             "Share of the feasible, unstable ones that keep every species, without noise",
+            exact=lambda point: False,
         ),
     ),
     default_metrics=(
@@ -156,9 +160,10 @@ MODEL = Model(
     ),
     kernels="ecostab.models.ricker.plain",
     fast="ecostab.models.ricker.fast",
+    populations=lambda point: point["species"],
     seconds=_seconds,
     batch=costs.BATCH,
-    memory=lambda point: 2e7 + 1200.0 * point["species"] ** 2,
+    memory=lambda point: 2e7 + 2500.0 * point["species"] ** 2,
     check=_check,
     exact=_exact,
     suggested={"species": "2:16", "r_max": "2,2.5,3"},

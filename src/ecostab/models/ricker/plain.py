@@ -7,8 +7,18 @@ import numpy as np
 from ecostab.contract.community import MARGIN, Measurements, Request
 from ecostab.ecology import fluctuations
 from ecostab.ecology.lotka_volterra import Competitors, is_feasible
+from ecostab.ecology.stability import boundary_excess
 from ecostab.models.batches import expand, in_batches
-from ecostab.models.ricker import OF_SPECTRUM, SIMULATED
+from ecostab.models.ricker import (
+    FLIP,
+    INFEASIBLE,
+    MARGINAL,
+    OF_SPECTRUM,
+    SIMULATED,
+    STABLE,
+    UNDECIDED,
+    UNSTABLE,
+)
 from ecostab.models.ricker.equations import (
     community,
     disturbed,
@@ -19,9 +29,6 @@ from ecostab.models.ricker.equations import (
 from ecostab.numerics.spectra import NO_EIGENVALUES, spectra
 
 __all__ = ["community", "measure"]
-
-INFEASIBLE, UNDECIDED, STABLE, MARGINAL, UNSTABLE, FLIP = range(6)
-"""Verdicts. UNDECIDED is feasible, and a FLIP is unstable with a real eigenvalue below −1."""
 
 REAL = 1e-7
 """Rounding can split a repeated real eigenvalue into a pair with imaginary parts up to this."""
@@ -52,9 +59,9 @@ def _measure(request: Request) -> Measurements:
 
 def verdicts_of(eigenvalues: np.ndarray) -> np.ndarray:
     """The verdict on each row of eigenvalues of a feasible community."""
-    radius = np.abs(eigenvalues).max(1)
+    excess, margin = boundary_excess(eigenvalues, discrete=True, relative=False)
     flips = ((eigenvalues.real < -1 - MARGIN) & (np.abs(eigenvalues.imag) < REAL)).any(1)
-    cases = flips, radius > 1 + MARGIN, radius < 1 - MARGIN, np.isfinite(radius)
+    cases = flips, excess > margin, excess < -margin, np.isfinite(excess)
     return np.select(cases, (FLIP, UNSTABLE, STABLE, MARGINAL), UNDECIDED)
 
 

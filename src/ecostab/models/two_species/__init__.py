@@ -59,6 +59,7 @@ MODEL = Model(
         ),
     ),
     kernels="ecostab.models.two_species.plain",
+    populations=lambda point: 2,
     seconds=lambda point, metrics: 1.5e-3 if "r_j_limit" in metrics else 2e-4,
     memory=lambda point: 1e6,
     replicates=1,

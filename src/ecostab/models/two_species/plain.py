@@ -5,8 +5,9 @@ import math
 
 import numpy as np
 
-from ecostab.contract.community import MARGIN, Measurements, Request
+from ecostab.contract.community import Measurements, Request
 from ecostab.ecology.lotka_volterra import Competitors, is_feasible
+from ecostab.ecology.stability import local_stability
 from ecostab.models.two_species.equations import (
     analytic_eigenvalues,
     analytic_limit,
@@ -28,10 +29,12 @@ def measure(request: Request) -> Measurements:
     if is_feasible(pair.equilibrium):
         low, high = _eigenvalues(pair)
         low_theory, high_theory = analytic_eigenvalues(r_i, r_j, *strengths)
-        leading = max(-low, high)
+        (stable,), (leading,) = local_stability(
+            pair.jacobian()[None], discrete=True, relative=False
+        )
         values = {
             "p_feasible": 1.0,
-            "p_stable": float(leading < 1 - MARGIN),
+            "p_stable": float(stable),
             "leading": leading,
             "lambda_low": low,
             "lambda_high": high,

@@ -1,14 +1,11 @@
 """Small dense linear algebra on lanes, with bounds on the rounding errors (Higham 2002)."""
 
-import numpy as np
-
 from ecostab.numerics.simd.lanes import (
     LaneArray,
     Lanes,
     Mask,
     every_lane,
     fma,
-    formula,
     larger,
     routine,
 )
@@ -131,11 +128,3 @@ def multiply(left: LaneArray, right: LaneArray, product: LaneArray) -> None:
                 d = fma(left[bottom, k], right[k, second], d)
             product[top, first], product[top, second] = a, b
             product[bottom, first], product[bottom, second] = c, d
-
-
-@formula
-def copy_lane(matrix: LaneArray, lane: int, plain: np.ndarray) -> None:
-    """Copy one lane of a matrix into a plain one."""
-    for i in range(len(matrix)):
-        for j in range(len(matrix)):
-            plain[i, j] = matrix[i, j][lane]

@@ -1,46 +1,57 @@
-"""LAPACK on a single lane, for the matrices that the shortcuts cannot settle."""
+"""LAPACK on one lane at a time, for the matrices that the shortcuts cannot settle."""
 
 import numpy as np
 
 from ecostab.numerics.lapack import bind, eigenvalues
-from ecostab.numerics.simd.algebra import copy_lane
-from ecostab.numerics.simd.lanes import LaneArray, allocating_routine, with_lane
+from ecostab.numerics.simd.lanes import WIDTH, LaneArray, Mask, allocating_routine, with_lane
 
 _dgesv = bind("dgesv", 8)
 _dgecon = bind("dgecon", 9)
 
 
 @allocating_routine
-def solve_lane_for_ones(matrix: LaneArray, lane: int, singular: float, solution: LaneArray) -> None:
-    """Solve Ax = (1, ..., 1) in one lane, with pivoting.
+def solve_positive(matrix: LaneArray, chosen: Mask, singular: float, solution: LaneArray) -> None:
+    """Solve Ax = (1, ..., 1) in the chosen lanes, with pivoting.
 
-    x is NaN if the condition number of A reaches `singular`.
+    x is NaN unless it is positive, and the condition number of A is under `singular`.
     """
     size = len(matrix)
-    floats = np.empty(size * size + 5 * size + 2)
-    columns, ones, norm = floats[5 * size + 2 :], floats[4 * size + 2 :], floats[4 * size :]
-    reciprocal_condition = floats[4 * size + 1 :]
-    norm[0] = reciprocal_condition[0] = 0.0
+    columns, found = np.empty((WIDTH, size, size)), np.empty(size)
+    for j in range(size):  # A column of all lanes stays in the CPU's cache while each is copied.
+        for lane in range(WIDTH):
+            for i in range(size if chosen[lane] else 0):
+                columns[lane, j, i] = matrix[i, j][lane]
+    for lane in range(WIDTH):
+        if chosen[lane]:
+            solved = _solve_positive(columns[lane], singular, found)
+            for i in range(size):
+                solution[i] = with_lane(solution[i], lane, found[i] if solved else np.nan)
+
+
+@allocating_routine
+def _solve_positive(columns: np.ndarray, singular: float, solution: np.ndarray) -> bool:
+    size = len(columns)
+    floats, integers = np.zeros(4 * size + 2), np.empty(4 + size, np.int32)
+    norm, reciprocal_condition, work = floats, floats[1:], floats[2:]
     for j in range(size):
         column_sum = 0.0
         for i in range(size):
-            columns[j * size + i] = matrix[i, j][lane]
-            column_sum += abs(columns[j * size + i])
-        norm[0], ones[j] = max(norm[0], column_sum), 1.0
+            column_sum += abs(columns[j, i])
+        norm[0], solution[j] = max(norm[0], column_sum), 1.0
 
-    integers = np.empty(4 + size, np.int32)
     integers[0], integers[1], integers[2] = size, 1, ord("1")
     n, one, one_norm = integers.ctypes, integers[1:].ctypes, integers[2:].ctypes
     status, pivots = integers[3:].ctypes, integers[4:].ctypes
-    _dgesv(n, one, columns.ctypes, n, pivots, ones.ctypes, n, status)
-    if integers[3] == 0:
+    _dgesv(n, one, columns.ctypes, n, pivots, solution.ctypes, n, status)
+    positive = integers[3] == 0
+    for i in range(size):
+        positive &= solution[i] > 0
+    if positive:
         _dgecon(
             one_norm, n, columns.ctypes, n, norm.ctypes, reciprocal_condition.ctypes,
-            floats.ctypes, pivots, status,
+            work.ctypes, pivots, status,
         )  # fmt: skip
-    regular = reciprocal_condition[0] * singular > 1
-    for i in range(size):
-        solution[i] = with_lane(solution[i], lane, ones[i] if regular else np.nan)
+    return reciprocal_condition[0] * singular > 1
 
 
 @allocating_routine
@@ -48,7 +59,9 @@ def lane_radius(matrix: LaneArray, lane: int) -> float:
     """The largest modulus of one lane's eigenvalues. It is NaN if LAPACK fails."""
     size = len(matrix)
     plain, real, imaginary = np.empty((size, size)), np.empty(size), np.empty(size)
-    copy_lane(matrix, lane, plain)
+    for i in range(size):
+        for j in range(size):
+            plain[i, j] = matrix[i, j][lane]
     if not eigenvalues(plain, real, imaginary):
         return np.nan
     radius = 0.0

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ecostab.numerics.simd.algebra import copy_lane
 from ecostab.numerics.simd.lanes import WIDTH, LaneArray, Mask, first_lanes, gather, routine
 
 
@@ -35,11 +34,10 @@ def append_vectors(vector: LaneArray, chosen: Mask, stack: np.ndarray, filled: i
 @routine
 def append_matrices(matrix: LaneArray, chosen: Mask, stack: np.ndarray, filled: int) -> int:
     """Write the chosen lanes after the first `filled` matrices, and return their new number."""
-    for lane in range(WIDTH):
-        if chosen[lane]:
-            copy_lane(matrix, lane, stack[filled])
-            filled += 1
-    return filled
+    after = filled
+    for i in range(len(matrix)):  # One row of all the lanes fits in the CPU's cache.
+        after = append_vectors(matrix[i], chosen, stack[:, i], filled)
+    return after
 
 
 @routine

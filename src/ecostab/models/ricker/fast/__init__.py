@@ -6,26 +6,38 @@ from ecostab.contract.community import Measurements, Request
 from ecostab.contract.declaration import Point
 from ecostab.ecology.simd import fluctuations
 from ecostab.ecology.simd.maps import empty_stack
-from ecostab.models.batches import expand, in_batches
-from ecostab.models.ricker import OF_SPECTRUM, SIMULATED, plain
+from ecostab.models.batches import IN_LANES, expand, in_batches
+from ecostab.models.ricker import (
+    INFEASIBLE,
+    OF_SPECTRUM,
+    SIMULATED,
+    STABLE,
+    UNDECIDED,
+    UNSTABLE,
+    plain,
+)
 from ecostab.models.ricker.fast.draws import settings_at
 from ecostab.models.ricker.fast.screening import INSIDE, OUTSIDE, screen
-from ecostab.models.ricker.plain import INFEASIBLE, STABLE, UNDECIDED, UNSTABLE, verdicts_of
+from ecostab.models.ricker.plain import verdicts_of
 from ecostab.numerics.simd.eigenvalues import leading_eigenvalues
 from ecostab.numerics.simd.radius import bracket_radii
 from ecostab.numerics.spectra import spectra
+
+_OF_COMMUNITY = SIMULATED | {"leading", "p_unstable_persist"}
+"""The metrics for which every feasible community is kept after screening."""
 
 
 def measure(request: Request) -> Measurements:
     """Measure a range of replicates."""
     species = request.point["species"]
-    return in_batches(_measure, request, species * (species + 4))
+    share_kept = 1 if request.metrics & _OF_COMMUNITY else 0.25  # Of the communities, roughly.
+    return in_batches(_measure, request, share_kept * species * (species + 4), IN_LANES)
 
 
 def _measure(request: Request) -> Measurements:
     wanted, settings = request.metrics, settings_at(request.point, request.seed)
     tries_proofs = bool(wanted & OF_SPECTRUM) and "leading" not in wanted
-    keeps_feasible = bool(wanted & (SIMULATED | {"leading", "p_unstable_persist"}))
+    keeps_feasible = bool(wanted & _OF_COMMUNITY)
     stack = empty_stack(request.count, settings.species, False, settings.diffuse)
     replicates = np.arange(request.start, request.stop)
     verdicts, biomass = screen(settings, replicates, tries_proofs, keeps_feasible, stack)

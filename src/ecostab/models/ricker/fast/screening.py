@@ -5,8 +5,8 @@ import numpy as np
 from ecostab.contract.community import MARGIN
 from ecostab.ecology.lotka_volterra import Competitors
 from ecostab.ecology.simd.maps import append, feedback, linearise, new_competitors
+from ecostab.models.ricker import FLIP, INFEASIBLE, STABLE, UNDECIDED
 from ecostab.models.ricker.fast.draws import Settings, draw
-from ecostab.models.ricker.plain import FLIP, INFEASIBLE, STABLE, UNDECIDED
 from ecostab.numerics.jit import kernel
 from ecostab.numerics.simd.algebra import positive_definite
 from ecostab.numerics.simd.lanes import (
