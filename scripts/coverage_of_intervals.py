@@ -34,7 +34,7 @@ POOLS: list[tuple[str, dict[str, Any], tuple[str, ...], int, tuple[int, ...]]] =
         "biomass",
         {"species": "4,5", "asymmetric": True},
         ("inv_sd", "acceptance", "r_distribution"),
-        100_000,
+        20_000,
         (10_000,),
     ),
     ("assembly", ASSEMBLY, ("richness", "median_persistence", "persistence"), 60, (3, 5, 20)),
@@ -55,7 +55,7 @@ TRUTH_SEED = 10**9
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", nargs="?", choices=("estimates", "thresholds"))
-    parser.add_argument("--trials", type=int, default=400, help="samples or seeds (default 400)")
+    parser.add_argument("--trials", type=int, default=500, help="samples or seeds (default 500)")
     arguments = parser.parse_args()
     if arguments.part != "thresholds":
         print("model, metric, kind, replicates: coverage of the estimate; of a paired difference")

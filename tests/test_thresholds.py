@@ -154,6 +154,18 @@ def test_the_critical_strength_meets_independent_values(command):
         assert row["note"] == ""
 
 
+def test_enrichment_starts_the_cycles_at_the_hopf_bifurcation():
+    run = threshold("rosenzweig-macarthur", along="K=2:6", metric="leading", level=0)
+    assert [row.value for row in run.crossings] == pytest.approx([3], abs=1e-6)
+
+
+def test_the_onset_of_chaos_is_not_lost_among_periodic_windows():
+    """The scan's first value past the onset lies in a window."""
+    alone = {"species": 1, "growth": "even", "sigma": 0, "steps": 5000, "burn_in": 1000}
+    first = threshold("ricker", alone, along="r_max=2:3", metric="lyapunov").crossings[0]
+    assert (first.value, first.direction) == (pytest.approx(2.6924, abs=1e-4), "rises")
+
+
 def test_both_crossings_of_a_dip_are_rows():
     run = threshold(
         "competition", {"strength": "0.1,0.4"}, along="connectance=0:1", metric="p_feasible"

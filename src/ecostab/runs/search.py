@@ -22,6 +22,7 @@ EXACT_TOLERANCE = 1e-6
 _SURE = 1.6
 """A side of the level is sure if the 95% interval is on it when this much wider: 99.8%."""
 _SCAN_ROUNDS = 4
+_NEIGHBOURS = 3
 _GROWTH = 8
 
 
@@ -119,6 +120,10 @@ class Curve:
                 left, here, right = (abs(self.estimates[at].value - self.level) for at in (a, x, b))
                 if here <= min(left, right) and 2 * here < max(left, right):  # A turn near it.
                     gaps += [(a, x), (x, b)]
+        if self.exact:  # Crossings may crowd together, as do the periodic windows of chaos.
+            for a, b in self._sign_changes():
+                near = xs[max(xs.index(a) - _NEIGHBOURS, 0) : xs.index(b) + _NEIGHBOURS + 1]
+                gaps += itertools.pairwise(near)
         fewest = min(self.replicates[x] for x in xs if self.replicates[x])
         wanted = {x: fewest for gap in gaps for x in self.middle(*gap)}
         return wanted | {x: 4 * self.replicates[x] for x in sorted(doubtful)}
