@@ -5,6 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -74,6 +75,33 @@ class Build:
             {name: self._observed(name) for name in program.observed},
             summaries=program.summaries,
         )
+
+    @cached_property
+    def used(self) -> set[str]:
+        """The variables that a simulation needs."""
+        return set(variables_of([*self.system.rules.values(), *self.system.observed.values()]))
+
+    @cached_property
+    def names(self) -> list[str]:
+        """A name for each entry of the state: its variable's, one from the data, or a number."""
+        program = self.program
+        arrays = [name for name in program.rules if self.starts[name].shape]
+        listed = {
+            len(array.names): array.names for array in reversed([*program.source.data.values()])
+        }
+        names: list[str] = []
+        for name in program.rules:
+            shape = self.starts[name].shape
+            if not shape:
+                names.append(name)
+            elif len(shape) == 1 and shape[0] in listed:
+                names += [f"{name} {own}" if len(arrays) > 1 else own for own in listed[shape[0]]]
+            else:
+                prefix = name if len(program.rules) > 1 else ""
+                names += [
+                    prefix + "_".join(str(i + 1) for i in index) for index in np.ndindex(shape)
+                ]
+        return names
 
     @property
     def start_conditions(self) -> list[Condition]:

@@ -113,7 +113,7 @@ def declare(
         "seconds": lambda point, metrics: _outline(at(point), point).seconds(point["steps"]),
         "memory": lambda point: 5e7 + 32.0 * _outline(at(point), point).entries,
         "check": lambda point: _check(at(point), point),
-        "exact": lambda point: not at(point).is_random and point["env_sd"] == 0,
+        "exact": lambda point: not at(point).is_random,
         "populations": lambda point: _outline(at(point), point).populations,
         "replicates": 1000 if program.is_random else 100,
         "source_at": lambda point: program.source,

@@ -5,6 +5,7 @@ have a first axis of replicates. An entry's position in its stream does not depe
 a larger community extends a smaller one.
 """
 
+import functools
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
@@ -46,13 +47,27 @@ def _beta(keys: np.ndarray, shape: Shape, p: np.ndarray, q: np.ndarray) -> np.nd
 def _correlated(
     keys: np.ndarray, shape: Shape, mean: np.ndarray, sd: np.ndarray, gamma: np.ndarray
 ) -> np.ndarray:
-    above = rows, columns = np.triu_indices(shape[0], 1)
-    first, second = streams.normal_pairs(keys[:, None], streams.pair(rows, columns))
-    gamma = np.broadcast_to(gamma, (len(gamma), *shape))[:, *above]
-    matrix = np.zeros((len(keys), *shape))
-    matrix[:, rows, columns] = first
-    matrix[:, columns, rows] = gamma * first + np.sqrt(1 - gamma**2) * second
-    return (mean + sd * matrix) * (1 - np.eye(shape[0]))
+    above, places = _pairs(shape[0])
+
+    def at(values: np.ndarray, entries: Any) -> np.ndarray:
+        if values[0].size == 1:
+            return values.reshape(-1, 1)
+        return np.broadcast_to(values, (len(values), *shape))[:, *entries]
+
+    upper, own = streams.normal_pairs(keys[:, None], streams.pair(*above))
+    lower = at(gamma, above) * upper + np.sqrt(1 - at(gamma, above) ** 2) * own
+    halves = (at(mean, e) + at(sd, e) * z for e, z in ((above, upper), (above[::-1], lower)))
+    return np.concatenate([np.zeros((len(keys), 1)), *halves], axis=1).take(places, axis=1)
+
+
+@functools.lru_cache(maxsize=8)
+def _pairs(size: int) -> tuple[tuple[np.ndarray, ...], np.ndarray]:
+    """The entries above the diagonal, and each entry's place in [0, those, their mirror images]."""
+    above = np.triu_indices(size, 1)
+    places = np.zeros((size, size), np.intp)
+    places[above] = 1 + np.arange(len(above[0]))
+    places[above[::-1]] = places[above] + len(above[0])
+    return above, places
 
 
 def _spread(arguments: str, compute: Callable[..., np.ndarray]) -> Draw:

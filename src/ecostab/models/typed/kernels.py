@@ -13,7 +13,7 @@ from ecostab.ecology.communities import Communities
 from ecostab.models.typed.build import Build, Condition
 from ecostab.models.typed.program import Program
 from ecostab.numerics import streams
-from ecostab.numerics.graph import Node, evaluate, variables_of
+from ecostab.numerics.graph import Node, evaluate
 
 
 def build_at(program: Program, point: Point) -> Build:
@@ -42,13 +42,12 @@ class TypedKernels:
         drawn = _Drawn(build, point, seed, np.asarray(replicates))
         starts = drawn.values([build.starts[name] for name in program.rules])
         rows = [np.broadcast_to(s.reshape(len(s), -1), (drawn.count, s[0].size)) for s in starts]
-        used = variables_of([*build.system.rules.values(), *build.system.observed.values()])
         web = build.web if self.is_food_web else None
         return Communities(
             build.system,
-            {name: values for name, values in drawn.constants.items() if name in used},
+            {name: values for name, values in drawn.constants.items() if name in build.used},
             start=np.concatenate(rows, axis=1),
-            names=_names(build),
+            names=build.names,
             web=None if web is None else (drawn.values([web])[0] != 0).astype(float),
             failures=drawn.failures,
         )
@@ -113,21 +112,3 @@ class _Drawn:
 def _aligned(values: list[np.ndarray], like: Node) -> list[np.ndarray]:
     """Batches with axes added after the first, so that they broadcast against that of a node."""
     return [np.expand_dims(v, tuple(range(1, 2 + like.ndim - v.ndim))) for v in values]
-
-
-def _names(build: Build) -> list[str]:
-    """A name for each entry of the state: its variable's, its species' in the data, or a number."""
-    program = build.program
-    arrays = [name for name in program.rules if build.starts[name].shape]
-    listed = {len(array.names): array.names for array in reversed([*program.source.data.values()])}
-    names: list[str] = []
-    for name in program.rules:
-        shape = build.starts[name].shape
-        if not shape:
-            names.append(name)
-        elif len(shape) == 1 and shape[0] in listed:
-            names += [f"{name} {own}" if len(arrays) > 1 else own for own in listed[shape[0]]]
-        else:
-            prefix = name if len(program.rules) > 1 else ""
-            names += [prefix + "_".join(str(i + 1) for i in index) for index in np.ndindex(shape)]
-    return names
