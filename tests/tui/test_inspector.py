@@ -38,8 +38,8 @@ async def test_a_species_is_removed_and_put_back(explore):
         await user.sees("Population of species clover")
         await user.until(lambda: "removed" not in user.text)
         await user.press("R")
-        await user.sees("Without noise")
-        await user.enter("moss")
+        await user.sees("Each removal")
+        await user.enter("without moss")
         await user.sees("moss .* removed")
 
 

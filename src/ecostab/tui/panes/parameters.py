@@ -141,10 +141,7 @@ class ParametersPane(RowList):
     @action("K", "Choose the metrics to measure")
     def choose_metrics(self) -> None:
         draft = self._session.draft
-        choices = [
-            Choice(m.name, (m.name, "any model" if m.shared else "", m.label), m.help)
-            for m in draft.model.metrics
-        ]
+        choices = [Choice(m.name, (m.name, m.label), m.help) for m in draft.model.metrics]
         ticked = draft.written("metrics").split(",")
         self.explorer.open(Checklist("Metrics", choices, ticked, self._set_metrics))
 

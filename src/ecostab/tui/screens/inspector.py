@@ -149,12 +149,17 @@ class Inspector(FullScreen):
 
         def found(inspection: "Inspection") -> None:
             self._show(inspection)
-            header, rows = inspection.removals_table()
             choices = [
-                Choice(functools.partial(remove_only, row[0]), tuple(row), row[-1]) for row in rows
+                Choice(
+                    functools.partial(remove_only, name),
+                    (f"without {name}", f"{count} lost" if count else "", lost),
+                    lost,
+                )
+                for name, count, lost in inspection.removals_table()[1]
             ]
             if self.explorer.front_screen is self:
-                self.explorer.open(Menu(f"Without noise: {' · '.join(header)}", choices))
+                menu = Menu("Each removal, without noise. Enter simulates it", choices)
+                self.call_later(self.explorer.open, menu)  # After the redraw.
 
         self._removed, self._doing = [], "Removing each species in turn. n or Esc stops."
         self._ask("inspect", self.replicate, [], self._noisy, True, arrived=found)

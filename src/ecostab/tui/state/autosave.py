@@ -138,6 +138,7 @@ def _as_table(workspace: Workspace) -> dict[str, Any]:
     } | {name: draft.written(name) for name in draft.changes}
     listed = ", ".join(f"{name} {' '.join(text.split())}" for name, text in differences.items())
     text = workspace.pending_text or workspace.applied_text or ""
+    lines = [line for line in text.splitlines() if line.strip() and not line.startswith("#")]
     run = draft.plan.run if draft.plan else draft.base
     return {
         "id": workspace.id,
@@ -145,8 +146,9 @@ def _as_table(workspace: Workspace) -> dict[str, Any]:
         "listed": {
             "name": replace(run, path=None).name,
             "model": draft.model.name,
-            "title": run.title,
-            "changes": f"From {opened.name}: {listed}" if listed else " ".join(text.split()),
+            "title": run.title
+            or next((line for line in lines if "/dt" in line or "'" in line), ""),
+            "changes": "; ".join(lines) or (f"From {opened.name}: {listed}" if listed else ""),
         },
         "opened": None if opened.spec is draft.base.spec else _reference(opened),
         "base": _reference(draft.base),

@@ -56,7 +56,7 @@ class Footer(LineWidget):
         text = self.appearance.text
         actions = [bound.action for bound in self._available_actions() if bound.action.footer]
         kept = []
-        for action in sorted(actions, key=lambda action: action.rank):
+        for action in sorted(actions, key=lambda action: (action.rank, action.footer)):
             hint = text(f" {action.shown_keys}", "bold accent") + text(f" {action.footer} ")
             if hint.cell_len <= width:
                 width -= hint.cell_len
