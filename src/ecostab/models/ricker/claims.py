@@ -92,6 +92,11 @@ def _always_flips(**at: Any) -> Comparison:
     return Comparison("flips against unstable", flips, "=", unstable, NO_EXCEPTION)
 
 
+def _no_more_unstable(**at: Any) -> Comparison:
+    """The share may also stay as it is, since it reaches 0."""
+    return replace(_with_size("p_unstable", "<=", **at), tolerance=NO_EXCEPTION)
+
+
 def _persists(**at: Any) -> Comparison:
     persistent = Quantity("ricker", "p_unstable_persist", 10_000, at | {"steps": 1000})
     return Comparison("share that keep every species", persistent, ">=", 0.99)
@@ -217,7 +222,7 @@ CLAIMS = (
             comparison
             for growth in GROWTH
             for comparison in reading(f"with {growth} growth rates", *over(
-                "falls", partial(_with_size, "p_unstable", "<=", growth=growth),
+                "falls", partial(_no_more_unstable, growth=growth),
                 r_max=OSCILLATING, species=SIZES[1:],
             ))
         ),
