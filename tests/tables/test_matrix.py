@@ -246,3 +246,12 @@ def test_the_objects_of_matlab_and_numpy(tmp_path):
 )
 def test_an_array_of_any_shape_takes_the_order_of_the_species(text, values, save):
     assert read_array(save(text), ["a", "b"]).values.tolist() == values
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["name,x\na,NA\nb,1\nc,2\n", "NA\n1\n2\n", "a,about 0.5\nb,1\nc,2\n", "a,,\nb,1,2\nc,3,4\n"],
+)
+def test_an_array_never_loses_a_row_without_numbers(text, save):
+    with pytest.raises(InputError, match="the entry for"):
+        read_array(save(text))

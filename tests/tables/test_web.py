@@ -20,6 +20,7 @@ LAYOUTS = {
     "write.table": (SQUARE[1:].replace(",", " "), {}),
     "names above only": (re.sub(r"(?m)^[a-z]*,", "", SQUARE), {}),
     "names beside only": (SQUARE.partition("\n")[2], {}),
+    "names last": (re.sub(r"(?m)^(\w*),(.*)", r"\2,\1", SQUARE), {}),
     "totals": (SQUARE + "Total,0,1,1,2\n", {}),
     "coded gaps": (SQUARE.replace("owl,0", "owl,-99"), {"na": "-99"}),
     "consumers down the side": (TURNED, {}),

@@ -2,26 +2,25 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ecostab.base.errors import unknown
 from ecostab.base.text import counted, quoted
 from ecostab.tables import headings as usual
-from ecostab.tables.cells import heading_key, is_text, match_names, spelling_notes, split_names
-from ecostab.tables.columns import Column, Table, combinations, find_table, join_labels
+from ecostab.tables.cells import heading_key, is_text, spelling_notes, split_names
+from ecostab.tables.columns import Column, Table, combinations, find_table
+from ecostab.tables.entries import Entries, check_values, find_entries
 from ecostab.tables.grid import FileOptions, Row, check_conditions, read_grid
 from ecostab.tables.metadata import join_metadata
 from ecostab.tables.options import SERIES_OPTIONS, check_options, one_of
 from ecostab.tables.roles import Roles, find_roles
-from ecostab.tables.samples import Entries, sample_weights
+from ecostab.tables.samples import sample_weights
 from ecostab.tables.times import month_number, read_times
 
 _MOST_CELLS = 50_000_000
-_ADVICE = "; --missing 0 takes gaps for absences, and --missing skip leaves those times out"
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,15 +55,15 @@ def read_abundances(path: str | Path, **options: Any) -> AbundanceTable:
     table = roles.table
     table.check_lengths()
     notes = [*table.body.notes, *table.notes, _describe(roles)]
-    entries = _entries(roles, kept, options.get("exclude"), notes)
-    gaps = _gaps(entries, roles, missing)
+    entries = find_entries(roles, kept, options.get("exclude"), notes)
+    check_values(entries, roles, gaps_allowed=missing is not None)
     moments, is_ordered = _moments(entries, roles, notes)
     # Two spellings of one time are one time.
     times, first, codes = np.unique(moments, return_index=True, return_inverse=True)
     labels = [entries.time.labels[index] for index in first]
     entries = entries._replace(time=Column(entries.time.heading, labels, codes[entries.time.codes]))
 
-    values = np.nan_to_num(entries.value)
+    gaps, values = np.isnan(entries.value), np.nan_to_num(entries.value)
     values *= sample_weights(entries, roles, combine, bool(options.get("group")), notes)
     chosen = np.ones(len(values), bool)
     if gaps.any() and missing == "skip":
@@ -92,7 +91,8 @@ def abundance_roles(path: str | Path, **options: Any) -> tuple[Roles, np.ndarray
     body, end = table.body, len(table.body)
     while end > 1 and _is_footnote(body.row(end - 1), table.top[0]):
         end -= 1
-    table = replace(table, body=body.only(slice(end)))
+    notes = [f"Took {counted(len(body) - end, 'last line')} for notes."] if end < len(body) else []
+    table = Table(table.header, body.only(slice(end)), (*table.notes, *notes))
     samples: list[str] = []
     kept = np.ones((1, 1), bool)
     if options.get("metadata"):
@@ -119,100 +119,6 @@ def _describe(roles: Roles) -> str:
     parts |= {"group": roles.group, "excluded": roles.excluded}
     listed = "; ".join(f"{role} = {table.listed(found)}" for role, found in parts.items() if found)
     return f"{form}: {listed or 'a row for each species'}."
-
-
-def _entries(roles: Roles, kept: np.ndarray, exclude: object, notes: list[str]) -> Entries:
-    """Every abundance with its labels, but for totals and the species that are left out."""
-    table, grid = roles.table, roles.table.body
-    across = np.array(roles.values or [0])[None]
-
-    def labels(columns: list[int], separator: str) -> Column:
-        parts = [table.column(column) for column in columns]
-        parts = [replace(p, codes=p.codes[0, across]) if p.codes.shape[1] > 1 else p for p in parts]
-        return join_labels(parts, separator) if len(parts) > 1 else parts[0]
-
-    def numbered(heading: str) -> Column:
-        places = np.arange(len(grid))
-        return Column(heading, [str(place + 1) for place in places], places[:, None])
-
-    def headings(heading: str) -> Column:
-        return Column.of(heading, [table.name(column) for column in range(table.own)], across)
-
-    rows_or_headings = (headings, numbered) if roles.transposed else (numbered, headings)
-    time = labels(roles.time, " / ") if roles.time else rows_or_headings[0]("time")
-    species = labels(roles.species, " ") if roles.species else rows_or_headings[1]("species")
-    group = (
-        labels(roles.group, " / ") if roles.group else Column("", ["all"], np.zeros((1, 1), int))
-    )
-
-    keep = np.ones((len(grid), across.size), bool) & (
-        kept[0, across] if kept.shape[1] > 1 else kept
-    )
-    own = [column for column in (*roles.time, *roles.species, *roles.group) if column < table.own]
-    columns = {column: table.column(column) for column in own}
-    for column in columns.values():
-        if totals := {label for label in column.labels if label.lower() in usual.SUMMARIES}:
-            rows = column.among(totals) & keep[:, :1]
-            keep &= ~column.among(totals)
-            notes += [f"Left out {counted(rows.sum(), 'row')} of {quoted(min(totals))}."][
-                : rows.sum()
-            ]
-    for index, column in columns.items():
-        gaps = {label for label in column.labels if index in roles.time and grid.is_gap(label)}
-        lacking = column.among({"", *gaps}) & keep
-        if lacking.any() and index not in roles.species[1:]:
-            row = grid.row(np.argwhere(lacking)[0, 0])
-            advice = "fill it in, or leave such rows out with --where"
-            raise grid.error(f"{quoted(column.heading)} has no value here; {advice}", row, index)
-    names = table.excluded([exclude] if exclude in species.labels else exclude)[1]
-    for name, found in zip(names, match_names(names, species.labels), strict=True):
-        if found is None:
-            known = [*filter(None, table.headings), *species.labels]
-            raise grid.error(f"--exclude: {unknown('column or species', name, known[:40])}")
-        notes.append(f"Left out the species {quoted(species.labels[found])}.")
-    if not keep.any():
-        raise table.error("there are no abundances under the header")
-
-    def flat(values: np.ndarray) -> np.ndarray:
-        return np.broadcast_to(values, keep.shape)[keep]
-
-    values = grid.values(grid.cells(roles.values)) if roles.values else np.ones((1, 1))
-    # A time at which only excluded species were found was still sampled, so they stay as zeros.
-    excluded = {species.labels[found or 0] for found in match_names(names, species.labels)}
-    values = np.where(species.among(excluded), 0.0, values)
-    group, time, species = (
-        Column.of(column.heading, column.labels, flat(column.codes))
-        for column in (group, time, species)
-    )
-    rows = flat(np.arange(len(grid), dtype=np.int32)[:, None])
-    return Entries(
-        group, time, species, flat(values), rows, flat(across.astype(np.int32)), excluded
-    )
-
-
-def _gaps(entries: Entries, roles: Roles, missing: str | None) -> np.ndarray:
-    """Which entries are gaps. Any other that is no abundance raises `InputError`."""
-    grid, gaps = roles.table.body, np.isnan(entries.value)
-    odd = np.flatnonzero(gaps | (entries.value < 0))
-    rows, columns = entries.row[odd], entries.column[odd]
-    codes = np.where(
-        columns < grid.lengths[rows], grid.codes.take(grid.starts[rows] + columns, mode="clip"), 0
-    )
-    for entry in odd[np.sort(np.unique(codes, return_index=True)[1])]:
-        row, column = grid.row(entries.row[entry]), int(entries.column[entry])
-        if entries.value[entry] < 0:
-            option = grid.na_option(f"{entries.value[entry]:g}")
-            advice = f"if it marks a gap, add {option}; --exclude leaves out a column or a species"
-            raise grid.error(
-                f"an abundance cannot be negative ({row[column]}); {advice}", row, column
-            )
-        if missing is None or not grid.is_gap(row[column]):
-            name = entries.species.labels[entries.species.codes[entry]]
-            grid.number(row, column, f"the abundance of {quoted(name)}", _ADVICE)
-    grid.refuse_gap_codes(entries.value)
-    if np.nanmax(entries.value, initial=0) > 1e150:
-        raise grid.error("an abundance is above 1e150")
-    return gaps
 
 
 def _moments(entries: Entries, roles: Roles, notes: list[str]) -> tuple[np.ndarray, bool]:

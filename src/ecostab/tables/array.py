@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from ecostab.tables.grid import FileOptions, Grid, check_conditions
 from ecostab.tables.matrix import matrix_block, read_entries, read_matrix, without_numbered_header
 from ecostab.tables.options import ARRAY_OPTIONS, check_options, switch
 from ecostab.tables.pairs import find_pairs
-from ecostab.tables.vector import split_column, vector_cells, vector_grid
+from ecostab.tables.vector import is_entry, split_column, vector_cells, vector_grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +59,7 @@ def _read(path: str | Path, options: dict[str, Any]) -> tuple[Grid, NamedArray, 
         names, found = vector_cells(grid, column, "values", ())
         cells = [[cell] for cell in found]
     else:
+        block = block.widened(partial(is_entry, block=block, species=()))
         names = [] if label is None else block.names(label)
         cells = [[(row, column) for column in numeric] for row in block.body]
         notes.append(f"Read {len(cells)} rows of {len(numeric)} numbers.")

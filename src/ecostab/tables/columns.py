@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from itertools import pairwise
 
@@ -12,6 +12,7 @@ import numpy as np
 from ecostab.base.errors import InputError
 from ecostab.base.text import quoted
 from ecostab.tables.cells import (
+    are_positions,
     as_name,
     heading_key,
     is_missing,
@@ -22,6 +23,7 @@ from ecostab.tables.cells import (
     split_names,
 )
 from ecostab.tables.grid import TOP_ROWS, Grid, Row
+from ecostab.tables.times import are_years
 
 _DATE = re.compile(r"[0-9]{1,4}[-./ ]\w{1,9}[-./ ][0-9]{1,4}\b.*|[0-9]{4}-[0-9]{2}")
 _UNIT = re.compile(r"|-|[mµk]?g|[cm]?m|years?|yr|days?|n|(?![0-9#]|[Nn]/[Aa]$).*[()\[\]/%²].*")
@@ -90,6 +92,7 @@ class Table:
     notes: tuple[str, ...] = ()
     joined: tuple["Column", ...] = ()
     """The last columns, if they come from a file of metadata."""
+    _columns: dict[int, Column] = field(default_factory=dict, init=False)
 
     @property
     def own(self) -> int:
@@ -99,7 +102,10 @@ class Table:
     def column(self, index: int) -> "Column":
         if index >= self.own:
             return self.joined[index - self.own]
-        return Column.of(self.name(index), self.body.texts, self.body.cells([index]))
+        if index not in self._columns:
+            codes = self.body.cells([index])
+            self._columns[index] = Column.of(self.name(index), self.body.texts, codes)
+        return self._columns[index]
 
     @cached_property
     def headings(self) -> list[str]:
@@ -155,7 +161,8 @@ def find_table(grid: Grid, known: Collection[str]) -> Table:
     full = [r for r in top if sum(map(bool, r)) >= max(2, most // 2) and r.width >= width - 1]
     if not full:
         raise grid.error("it needs a header, with rows of at least two columns under it")
-    if grid.commented and length - 1 <= grid.commented.width <= length:
+    has_numbers = any(map(is_quantity, full[0].cells[:200]))
+    if grid.commented and has_numbers and length - 1 <= grid.commented.width <= length:
         full.insert(0 if _is_data(full) else len(full), grid.commented)
 
     def likeness(row: Row) -> float:
@@ -169,26 +176,25 @@ def find_table(grid: Grid, known: Collection[str]) -> Table:
         columns = max(row.width for row in sample)
         return Table(Row(0, [""] * columns), grid.only(grid.lines >= header.line))
 
-    body = grid.only(grid.lines > header.line)
-    # Files that were joined repeat the header.
-    start = next(column for column, cell in enumerate(header) if cell)
-    firsts = body.cells([start])[:, 0]
-    same = [
-        c for c in np.flatnonzero(np.bincount(firsts)).tolist() if grid.texts[c] == header[start]
-    ]
-    again = np.flatnonzero(np.isin(firsts, same))[:5000]
-    if repeats := [index for index in again if body.row(index).cells == header.cells]:
-        body = body.only(np.delete(np.arange(len(body)), repeats))
+    body = _without_repeats(grid.only(grid.lines > header.line), header)
     notes = []
     while len(body) > 1 and _is_units(body.row(0), body.top(4)[-1]):
         notes.append(f"Took line {body.lines[0]} for units.")
         body = body.only(slice(1, None))
     if not len(body):
         raise grid.error("found no numbers or names under the header", header)
-    cells = header.cells[: header.width]
+    cells = header.cells[: max(header.width, width)]
     if header.width == width - 1 and len(header.cells) == length - 1:
         cells = ["", *cells]  # R leaves out the heading of the row names.
     return Table(Row(header.line, cells), body, tuple(notes))
+
+
+def _without_repeats(body: Grid, header: Row) -> Grid:
+    """Files that were joined repeat the header."""
+    column = next(column for column, cell in enumerate(header) if cell)
+    alike = np.flatnonzero(body.rows_where(column, lambda cell: cell == header[column]))[:5000]
+    repeats = [index for index in alike if body.row(index).cells == header.cells]
+    return body.only(np.delete(np.arange(len(body)), repeats)) if repeats else body
 
 
 def is_quantity(cell: str) -> bool:
@@ -197,23 +203,22 @@ def is_quantity(cell: str) -> bool:
 
 
 def _is_data(rows: list[Row]) -> bool:
-    """Whether the first row is like the second, and its numbers are no rising labels."""
+    """Whether the first row has its numbers where the second has, and is so no header."""
     first, second = (row.cells[:200] for row in (rows * 2)[:2])
     numbers = [cell for cell in first if is_quantity(cell)]
-    rising = all(is_whole(cell) and len(cell) < 9 for cell in numbers) and all(
-        int(a) < int(b) for a, b in pairwise(numbers)
-    )
-    if rising and len(numbers) > 1:
-        counts = [int(numbers[0]), int(numbers[-1])] in ([0, len(numbers) - 1], [1, len(numbers)])
-        years = 1800 < int(numbers[0]) < int(numbers[-1]) < 2200
-        if years or len(numbers) > 5 or (counts and len(numbers) > 2) or not is_number(first[0]):
-            return False
-    pairs = [(a, b) for a, b in zip(first, second, strict=False) if not is_missing(a + b)]
-    alike = all(
-        is_quantity(a) == is_quantity(b) or is_missing(a) or is_missing(b) for a, b in pairs
-    )
-    dates = len(numbers) > 1 and not is_number(numbers[-1]) and is_number(second[-1])
-    return bool(numbers and first[0]) and alike and not dates
+    if not numbers or not first[0] or _are_times(numbers, after_a_name=not is_number(first[0])):
+        return False
+    pairs = [pair for pair in zip(first, second, strict=False) if not any(map(is_missing, pair))]
+    return all((is_quantity(a), is_number(a)) == (is_quantity(b), is_number(b)) for a, b in pairs)
+
+
+def _are_times(cells: list[str], after_a_name: bool) -> bool:
+    """Whether whole numbers rise in a way that abundances seldom do."""
+    if len(cells) < 2 or not all(is_whole(cell) and len(cell) < 9 for cell in cells):
+        return False
+    numbers = list(map(int, cells))
+    are_labels = are_years(cells) or len(cells) > 5 or (len(cells) > 2 and are_positions(cells))
+    return numbers == sorted(set(numbers)) and (are_labels or after_a_name)
 
 
 def _is_units(row: Row, later: Row) -> bool:

@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -136,10 +136,19 @@ class Grid:
 
     def cells(self, columns: Sequence[int]) -> np.ndarray:
         """The codes in some columns, with shape (rows, columns)."""
-        offsets = np.array(columns, int)
-        found = self.codes.take(self.starts[:, None] + offsets, mode="clip")
-        found[offsets >= self.lengths[:, None]] = 0
+        return self.codes_at(np.s_[:, None], np.array(columns, int))
+
+    def codes_at(self, rows: Any, columns: np.ndarray) -> np.ndarray:
+        """The codes at these indices, which broadcast. Beyond a row's end they are 0."""
+        found = self.codes.take(self.starts[rows] + columns, mode="clip")
+        found[columns >= self.lengths[rows]] = 0
         return found
+
+    def rows_where(self, column: int, test: Callable[[str], object]) -> np.ndarray:
+        """A mask of the rows whose cell in this column passes a test."""
+        codes = self.cells([column])[:, 0]
+        used = np.flatnonzero(np.bincount(codes)).tolist()
+        return np.isin(codes, [code for code in used if test(self.texts[code])])
 
     def only(self, rows: np.ndarray | slice) -> "Grid":
         """The grid with just these rows."""
@@ -356,13 +365,9 @@ def _collect(name: str, batches: Iterator[Batch], most_rows: int | None) -> Grid
 
 
 def _without_comments(grid: Grid) -> Grid:
-    firsts = grid.cells([0])[:, 0]
-    used = np.flatnonzero(np.bincount(firsts)).tolist()
-    codes = [c for c in used if grid.texts[c][:1] in "#%/" and COMMENT.match(grid.texts[c] + " ")]
-    comments = np.isin(firsts, codes)
+    comments = grid.rows_where(0, lambda cell: cell[:1] in "#%/" and COMMENT.match(cell + " "))
     if comments.any() and grid.delimiter != SPACES:  # A lone # may head a column of row numbers.
-        lone = np.isin(firsts, [code for code in codes if grid.texts[code] == "#"])
-        comments &= ~lone | (grid.cells([1])[:, 0] == 0)
+        comments &= ~(grid.rows_where(0, lambda cell: cell == "#") & grid.rows_where(1, bool))
     if comments.all() or not comments[0]:
         return grid.only(~comments)
     last = grid.row(int(np.argmin(comments)) - 1)

@@ -182,6 +182,7 @@ def _check_direction(block: Block, columns: PairColumns, value: int) -> None:
     header, affected, source, _, is_named = columns
     sides = [_side(header[affected]), _side(header[source])]
     is_numbered = words(f"{header[affected]} {header[source]}") <= _SPECIES | {"a", "b", "x", "y"}
+    is_numbered |= header[affected][:-1] == header[source][:-1] and header[affected][-1:] in "aA1"
     if not is_named and not is_numbered and sides[0] == sides[1]:
         raise block.grid.error(
             f"the headings do not show which species is affected; add "

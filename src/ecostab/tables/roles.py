@@ -15,7 +15,7 @@ from ecostab.tables.cells import (
     pasted,
     words,
 )
-from ecostab.tables.columns import Table, is_quantity
+from ecostab.tables.columns import Table, combinations, is_quantity
 from ecostab.tables.options import switch
 from ecostab.tables.times import are_times, are_years, looks_like_time
 
@@ -137,12 +137,14 @@ def _assign(roles: Roles, options: Mapping[str, Any], samples: Collection[str]) 
 
 
 def _species(roles: Roles) -> list[int]:
-    """The column of species, after that of genera if it has only the epithets."""
-    species = roles.headed(usual.SPECIES)
+    """The column of species, after that of genera if it does not tell the species apart."""
     genus = [column for column in roles.free if roles.keys[column] in usual.GENUS][:1]
-    if genus and (species := species or roles.headed(usual.EPITHET)):
-        rows = roles.table.top
-        if not all(row[species[0]].startswith(row[genus[0]] + " ") for row in rows):
+    species = roles.headed(usual.SPECIES + usual.EPITHET if genus else usual.SPECIES)
+    if genus and species:
+        genera, epithets = (roles.table.column(column) for column in genus + species)
+        known = ~genera.among({""})
+        pairs = combinations(genera.codes[known], epithets.codes[known])[1]
+        if len(pairs) > len(set(epithets.codes[known].tolist())) or "" in epithets.labels:
             return roles.claim(genus) + species
     return species
 
@@ -177,8 +179,8 @@ def _find_time(roles: Roles, is_certain: bool) -> None:
         raise roles.lacking("times", f"{transpose}; or {advice}" if many else advice)
     if are_positions(first) and any(map(is_text, table.top[0].cells[1:])):
         raise roles.lacking("times", advice)
-    numbers = [table.body.value(cell) for cell in first]
-    unordered = None not in numbers and numbers != sorted(numbers) and not are_years(first)  # type: ignore[type-var]
+    numbers = [number for number in map(table.body.value, first) if number is not None]
+    unordered = numbers != sorted(numbers) and not are_years(first)
     if (unordered or not are_times(first)) and not is_certain:
         raise table.error(f"the first column may hold times (--time 1), or species: {transpose}")
     roles.time = roles.claim([0])
@@ -210,7 +212,7 @@ def _abundance(roles: Roles) -> list[int]:
     numeric = roles.numeric()
     if found := roles.headed(usual.ABUNDANCE):
         return found
-    if len(numeric) != 1 or _is_covariate(roles.table.headings[numeric[0]]):
+    if len(numeric) != 1:
         advice = "name it with --abundance, or add --abundance rows if each row is one individual"
         raise roles.lacking("abundances", advice)
     return roles.claim(numeric)

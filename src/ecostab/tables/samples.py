@@ -1,7 +1,6 @@
 """Sum or average the entries that share a group, a time and a species, if that is safe."""
 
 import re
-from typing import NamedTuple
 
 import numpy as np
 
@@ -9,29 +8,11 @@ from ecostab.base.errors import InputError
 from ecostab.base.text import counted, quoted
 from ecostab.tables import headings as usual
 from ecostab.tables.cells import is_text, is_whole, pasted, words
-from ecostab.tables.columns import Column, combinations
+from ecostab.tables.columns import combinations
+from ecostab.tables.entries import Entries
 from ecostab.tables.roles import Roles
 
 _CHOICE = "--combine sum or --combine mean"
-
-
-class Entries(NamedTuple):
-    """Every abundance in the file, as flat arrays."""
-
-    group: Column
-    time: Column
-    species: Column
-    value: np.ndarray
-    row: np.ndarray
-    column: np.ndarray
-    """Each entry's row in the table's body, and column in the file."""
-    excluded: set[str]
-    """Species that only show which times were sampled. Their values are 0."""
-
-    def codes_of(self, column: Column) -> np.ndarray:
-        """Each entry's code in a column of the table or of its metadata."""
-        across = column.codes.shape[1] > 1
-        return column.codes[0, self.column] if across else column.codes[self.row, 0]
 
 
 def sample_weights(
@@ -99,7 +80,9 @@ def _samples(
         finer, samples = combinations(sample, entries.codes_of(table.column(column)))
         finer_cell, finer_distinct = combinations(finer, species)
         # A measurement, such as height, also parts rows, but species do not share its values.
-        is_shared = is_sample or len(samples) < 0.8 * len(cell)
+        is_shared = is_sample or len(samples) < len(cell) * (
+            0.8 if table.holds_numbers(column) else 1
+        )
         if len(finer_distinct) > len(distinct) and is_shared:
             sample, cell, distinct = finer, finer_cell, finer_distinct
             columns.append(column)

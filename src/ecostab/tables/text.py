@@ -178,11 +178,8 @@ def _delimiter(lines: list[str]) -> str:
     # A list of links may have no numbers at all.
     even = max(_DELIMITERS, key=evenness)
     even = even if 2 * evenness(even) > len(lines) else SPACES
-    return (
-        even
-        if evenness(even) > max(2 * merit(best)[0] + 1, 0 if best == SPACES else evenness(best))
-        else best
-    )
+    rival = 0 if best == SPACES else evenness(best)
+    return even if evenness(even) > max(2 * merit(best)[0] + 1, rival) else best
 
 
 def _is_unsplit(cell: str) -> bool:

@@ -17,7 +17,7 @@ _MONTHS = (
 )  # fmt: skip
 _SEASONS = {"spring", "summer", "autumn", "fall", "winter"}
 _COUNTED = re.compile(
-    r"(?i)(?:x|t|tp|time|d|day|w|wk|week|month|y|yr|year|h|hour|gen)[ _.]?([0-9]+(?:\.[0-9]+)?)"
+    r"(?i)(x|t|tp|time|d|day|w|wk|week|month|y|yr|year|h|hour|gen)[ _.]?([0-9]+(?:\.[0-9]+)?)"
 )
 _DATED = re.compile(r"[Xx]?[0-9]+([-./][0-9]+){0,2}")
 
@@ -53,17 +53,9 @@ def read_times(labels: Sequence[str], mark: DecimalMark) -> list[float] | None:
 
     None if the labels do not show whether the day or the month comes first.
     """
-    if (
-        len(
-            {
-                re.sub(r"[0-9._ ]", "", label.lower())
-                for label in labels
-                if _COUNTED.fullmatch(label)
-            }
-        )
-        > 1
-    ):
-        return [math.nan] * len(labels)  # Days and weeks, say.
+    counts = [found for label in labels if (found := _COUNTED.fullmatch(label))]
+    if len(counts) == len(labels) and len({found[1].lower() for found in counts}) == 1:
+        return [float(found[2]) for found in counts]
     plain = [_number_or_iso_date(label, mark) for label in labels]
     by_day, by_month = (
         [
@@ -84,8 +76,8 @@ def read_times(labels: Sequence[str], mark: DecimalMark) -> list[float] | None:
 
 
 def _number_or_iso_date(label: str, mark: DecimalMark) -> float:
-    counted = _COUNTED.fullmatch(label)
-    number = None if "/" in label else to_number(counted[1] if counted else label, mark)
+    # R puts an X before a heading that is a number.
+    number = None if "/" in label else to_number(re.sub(r"^[Xx](?=[0-9])", "", label), mark)
     if number is not None:
         return number
     try:

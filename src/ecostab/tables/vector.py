@@ -1,6 +1,7 @@
 """Read one number per species, such as growth rates, from a file of its own."""
 
 import os
+import re
 import shlex
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,6 +15,7 @@ from ecostab.tables.cells import (
     are_positions,
     as_name,
     heading_key,
+    is_missing,
     is_number,
     is_text,
     is_whole,
@@ -21,6 +23,7 @@ from ecostab.tables.cells import (
 )
 from ecostab.tables.grid import TOP_ROWS, Cell, FileOptions, Grid, Row, read_grid
 
+_SLIP = re.compile(r"(?i)^#|^-?inf$|[0-9][.,][0-9]")
 _OBJECT_FILES = (".mat", ".npz", ".rdata", ".rda")
 
 
@@ -53,7 +56,7 @@ def vector_cells(
     block = find_block(grid)
     if len(block.body) == 1 and sum(map(is_number, block.body[0])) >= len(species) and not column:
         return _along_row(block, len(species))
-    block = block.widened(lambda row: _is_entry(row, block, species))
+    block = block.widened(lambda row: is_entry(row, block, species))
     return _down_column(block, column, quantity, species)
 
 
@@ -81,10 +84,15 @@ def read_cells(grid: Grid, cells: list[Cell], quantity: str, species: Sequence[s
     return values
 
 
-def _is_entry(row: Row, block: Block, species: Sequence[str]) -> bool:
-    """Whether a row has a species' name where the others have theirs."""
+def is_entry(row: Row, block: Block, species: Sequence[str]) -> bool:
+    """Whether a row without a number is a species': by its name, or else by a gap or a slip."""
     label = _label(block, species)
-    return label is not None and as_name(row[label]) in species
+    if species:
+        return label is not None and as_name(row[label]) in species
+    cells = [row[column] for column in block.columns if not block.holds_text(column)]
+    is_named = label is None or 0 < len(row[label].split()) < 4
+    has_slips = all(is_missing(cell) or _SLIP.search(cell) for cell in cells)
+    return is_named and has_slips and len(row.cells) == len(block.body[0].cells)
 
 
 def _label(block: Block, species: Sequence[str]) -> int | None:

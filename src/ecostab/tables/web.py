@@ -114,7 +114,8 @@ def web_roles(path: str | Path, **options: Any) -> tuple[Table, dict[int, str]]:
     else:
         label = _label(table, free, names)
         filled = [c for c in free if table.headings[c] or table.body.cells([c]).any()]
-        links = [c for c in filled if c not in names and c > (label[0] if label else -1)]
+        start = label[0] if label and label != filled[-1:] else -1
+        links = [c for c in filled if c not in names and c > start]
         return table, roles | dict.fromkeys(links, "link") | dict.fromkeys(label, "names")
     weights = [c for c in free if c not in ends + names and words(table.headings[c]) & _WEIGHT]
     ends += weights if len(ends) == 2 and len(weights) == 1 else []
