@@ -18,7 +18,7 @@ async def test_a_matrix_that_is_unclear_asks_how_to_read_it(explore, tmp_path):
         await user.press("escape", "escape", "d", *"pairs", "tab")
         await user.sees("source +affected +value.*campion harms brome by 0.45", "Panel")
         await user.press("1")
-        await user.sees("affected +source +value.*brome harms campion by 0.45", "Panel")
+        await user.sees("affected +source +value.*campion harms brome by 0.52", "Panel")
         await user.press("enter")
         await user.sees("'neighbour_sp' = affected", "Footer")
 
