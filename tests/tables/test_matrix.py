@@ -250,7 +250,12 @@ def test_an_array_of_any_shape_takes_the_order_of_the_species(text, values, save
 
 @pytest.mark.parametrize(
     "text",
-    ["name,x\na,NA\nb,1\nc,2\n", "NA\n1\n2\n", "a,about 0.5\nb,1\nc,2\n", "a,,,\nb,1,2,3\nc,3,4,5\n"],
+    [
+        "name,x\na,NA\nb,1\nc,2\n",
+        "NA\n1\n2\n",
+        "a,about 0.5\nb,1\nc,2\n",
+        "a,,,\nb,1,2,3\nc,3,4,5\n",
+    ],
 )
 def test_an_array_never_loses_a_row_without_numbers(text, save):
     with pytest.raises(InputError, match="the entry for"):

@@ -42,8 +42,8 @@ NOT_SPECIES = {
 # Words, any one of which tells what a column holds.
 SAMPLE = {
     "sample", "visit", "survey", "session", "round", "period", "trap", "core", "tow", "haul",
-    "pen", "cage", "tank", "pond", "pot", "enclosure", "exclosure", "mesocosm", "flask", "bottle", "jar",
-    *TIME, *GROUP,
+    "pen", "cage", "tank", "pond", "pot", "enclosure", "exclosure", "mesocosm", "flask", "bottle",
+    "jar", *TIME, *GROUP,
 }  # fmt: skip
 KIND = {"unit", "units", "measure", "measurement", "metric", "variable", "kind", "quantity"}
 ALWAYS_COVARIATE = {

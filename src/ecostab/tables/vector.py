@@ -5,6 +5,7 @@ import re
 import shlex
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -54,9 +55,10 @@ def vector_cells(
 ) -> tuple[list[str], list[Cell]]:
     """The names, if the file has any, and the cell of each value."""
     block = find_block(grid)
-    if len(block.body) == 1 and sum(map(is_number, block.body[0])) >= len(species) and not column:
+    numbers = sum(map(is_number, block.body[0]))
+    if len(block.body) == 1 and numbers >= (len(species) or 2) and not column:
         return _along_row(block, len(species))
-    block = block.widened(lambda row: is_entry(row, block, species))
+    block = block.widened(partial(is_entry, block=block, species=species))
     return _down_column(block, column, quantity, species)
 
 

@@ -111,7 +111,7 @@ class ColumnsDialog(Dialog):
         self.remark = f"column {self._column + 1} of {len(self.top.names)}" if self.top else ""
         super().update_frame()
 
-    @action("enter", "Load the file as it is read here", "Load")
+    @action("enter", "Load the file as it is read here", "Load", -2)
     async def accept(self) -> None:
         await self._load(self.options)
         self.close()
