@@ -7,13 +7,15 @@ import faulthandler
 import sys
 import tempfile
 import warnings
+from dataclasses import replace
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 import psutil
 from rich.cells import cell_len
 
-from ecostab.plots.description import Axis, Chart, HeatMap, Scale, Series, TernaryMap
+from ecostab.plots.description import Axis, Chart, HeatMap, Panels, Scale, Series, Style, TernaryMap
 from ecostab.plots.figure import save_figure
 from ecostab.plots.text.terminal import Look, render
 from ecostab.plots.themes import available_themes
@@ -23,7 +25,7 @@ SPECIAL += [np.finfo(float).max, -np.finfo(float).max]
 LABELS = ["", "x", "species = 3", "species = 12", "[bold]x[/]", "\x1b[31mred\x07", "a\nb\tc"]
 LABELS += ["生物量" * 9, "e\u0301\u0301", "\u0301", "👩‍🔬 ❤️ 👍🏽", r"$\frac{$", "_x", "σ² ± 1"]
 LABELS += ["long label " * 90, "\ud800", " ", "0.5", "1e-9"]
-STYLES = ["curve", "line", "points", "steps", "theory", "boundary"]
+STYLES = list(get_args(Style))
 
 
 def pick(random, choices):
@@ -58,7 +60,9 @@ def maybe(random, value):
 def axis(random):
     names = maybe(random, [pick(random, LABELS) for _ in range(pick(random, [1, 2, 5, 200]))])
     include = maybe(random, numbers(random, 2).tolist())
-    return Axis(pick(random, LABELS), random.random() < 0.3, (*(include or ()),), (*(names or ()),))
+    label, log = pick(random, LABELS), random.random() < 0.3
+    limits = tuple(numbers(random, 2).tolist()) if random.random() < 0.2 else ()
+    return Axis(label, log, (*(include or ()),), (*(names or ()),), limits)
 
 
 def chart(random):
@@ -69,11 +73,21 @@ def chart(random):
         x, y, low, high = (numbers(random, count) for _ in range(4))
         bounds = maybe(random, (low, high)) or ()
         label, style = pick(random, LABELS), pick(random, STYLES)
-        series.append(Series(x, y, label, style, int(random.integers(30)), *bounds))
+        variant, shade = pick(random, [0, 0, 1, 5]), maybe(random, random.random())
+        line = Series(x, y, label, style, int(random.integers(30)), *bounds)
+        series.append(replace(line, variant=variant, shade=shade))
     vertical, horizontal, *cursor = numbers(random, 4).tolist()
     marks = (maybe(random, mark) for mark in (vertical, horizontal, tuple(cursor)))
     title, is_round = pick(random, LABELS), random.random() < 0.3
-    return Chart(title, axis(random), axis(random), tuple(series), is_round, *marks)
+    note, remark, caption = (maybe(random, pick(random, LABELS)) or "" for _ in range(3))
+    variants = tuple(pick(random, LABELS) for _ in range(pick(random, [0, 0, 2, 9])))
+    plain = Chart(title, axis(random), axis(random), tuple(series), is_round, *marks)
+    return replace(plain, note=note, remark=remark, caption=caption, variants=variants)
+
+
+def panels(random):
+    charts = tuple(chart(random) for _ in range(pick(random, [1, 2, 3])))
+    return Panels(pick(random, LABELS), charts, pick(random, [(), (1,)]))
 
 
 def scale(random):
@@ -126,7 +140,9 @@ def main(renderer, first, count):
         print("seed", seed, flush=True)
         faulthandler.dump_traceback_later(120, exit=True)
         random = np.random.default_rng(seed)
-        plot = pick(random, [chart, chart, heat_map, ternary_map])(random)
+        plot = pick(
+            random, [chart, chart, chart, heat_map, heat_map, ternary_map, ternary_map, panels]
+        )(random)
         if renderer == "terminal":
             check_terminal(plot, random, themes)
         else:

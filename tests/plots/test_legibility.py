@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ecostab.plots.description import Axis, Chart, HeatMap, Scale, Series
+from ecostab.plots.description import Axis, Chart, HeatMap, Panels, Scale, Series
 from ecostab.plots.printed.page import draw_page
 from ecostab.plots.text import marks
 from tests.plots import gallery
@@ -127,3 +127,45 @@ def test_without_colour_no_shade_passes_for_a_minus_sign(look):
 def test_a_value_too_long_for_its_cell_loses_its_zero_and_then_a_digit(look):
     plot = replace(binned(), values=np.tile([0.29, -0.35, 0.014, 0.0031, 1, 1], (2, 1)))
     assert "0.29 -.35 .014 .003" in " ".join(Screen(plot, 52, 13, look).text.plain.split())
+
+
+def test_markers_put_no_steps_into_a_gentle_curve(look):
+    x = np.arange(20.0)
+    screen = Screen(chart(Series(x, x / 19)), 100, 14, look)
+    rows, columns = np.array(screen.find("●")).T
+    across = np.interp(columns, list(screen.x_ticks()), [*map(float, screen.x_ticks().values())])
+    assert 2 < rows.size < 15
+    inside = across < across.max()
+    assert abs(rows - place_by(screen.y_ticks(), across.round() / 19))[inside].max() < 0.21
+
+
+@pytest.mark.parametrize(
+    ("values", "ticks"),
+    [
+        (np.arange(1, 38) / 40, ["0.2", "0.4", "0.6", "0.8"]),
+        (np.geomspace(0.01, 10, 14), ["0.01", "0.1", "1", "10"]),
+    ],
+)
+def test_a_maps_many_cells_get_round_ticks(values, ticks, look):
+    names = tuple(f"{value:.4g}" for value in values)
+    heat = replace(binned(), x=Axis("x", categories=names), values=np.ones((12, len(names))))
+    assert set(ticks) <= {text.get_text() for text in draw_page([heat]).axes[0].get_xticklabels()}
+    assert set(ticks) <= set(Screen(heat, 60, 24, look).x_ticks().values())
+
+
+@pytest.mark.parametrize(
+    ("size", "drawn"), [((47, 20), "ACD"), ((78, 18), "ACD"), ((158, 42), "ABCDE")]
+)
+def test_panels_fit_a_small_pane_and_fill_a_large_one(size, drawn, look):
+    plots = tuple(chart(Series(np.arange(3.0), np.arange(3.0)), title=f"Plot {c}") for c in "ABCDE")
+    screen = Screen(Panels("A verdict", plots, optional=(1, 4)), *size, look)
+    assert screen.lines[0].strip() == "A verdict"
+    assert "".join(letter for letter in "ABCDE" if f"Plot {letter}" in screen) == drawn
+
+
+def test_a_band_is_shaded_between_its_ends(look):
+    x, level = np.arange(10.0), np.ones(10)
+    band = Series(x, 5 * level, style="line", low=4 * level, high=8 * level)
+    screen = Screen(replace(chart(band), y=Axis("y", include=(0, 10))), 60, 26, look)
+    shaded = [row for row in range(26) if screen.style(row, 30).bgcolor]
+    assert [min(shaded), max(shaded)] == pytest.approx(place_by(screen.y_ticks(), [8, 4]), abs=0.5)

@@ -1,0 +1,132 @@
+"""Choosing and styling figures from the command line, a run file and Python."""
+
+import csv
+import re
+import runpy
+from pathlib import Path
+from xml.etree import ElementTree
+
+import matplotlib
+import numpy as np
+import pytest
+
+import ecostab
+
+PRESET = "fowler2009-fig2a"
+
+
+def svg_of(name):
+    """Its width and height in millimetres, and its texts."""
+    root = ElementTree.parse(name).getroot()
+    size = [float(root.get(side).removesuffix("pt")) * 25.4 / 72 for side in ("width", "height")]
+    texts = root.iter("{http://www.w3.org/2000/svg}text")
+    return size, [re.sub(r"\s", "", "".join(text.itertext())) for text in texts]
+
+
+def test_a_figure_has_the_size_and_the_words_asked_for(command):
+    options = (
+        "--width 85mm --height 2in --font-size 7 --ylim 0.2: --xlabel $\\alpha^2$ --title $\\no{$"
+    )
+    assert command(f"export {PRESET} a.svg {options}").status == 0
+    size, texts = svg_of("a.svg")
+    assert size == pytest.approx([85, 50.8])
+    assert {"α2", "$\\no{$", "Sharefeasibleandstable", "0.2"} <= set(texts)
+    assert "0.0" not in texts
+    assert any(text.startswith("Bars:95%confidenceintervals") for text in texts)
+
+
+def test_a_run_file_remembers_the_options_and_python_overrides_them(command):
+    text = ecostab.load(PRESET).path.read_text()
+    settings = '[[plots]]\nwidth = "3.5in"\nxlim = [4, 9]\nylabel = "Mine"\nfont_size = 6'
+    Path("a.toml").write_text(text.replace("[[plots]]", settings, 1))
+    ecostab.save(ecostab.load("a.toml"), "b.toml")
+    figure = ecostab.figure("b.toml", xlabel="Yours")
+    axes = figure.axes[0]
+    assert (figure.get_figwidth(), axes.get_xlim()) == (3.5, (4, 9))
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("Yours", "Mine")
+    assert axes.xaxis.label.get_size() == 6
+
+
+def test_panels_are_lettered_and_share_a_title_and_a_footnote():
+    figure = ecostab.figure("mougi2016-fig2", "1,2", title="Both", clim="0:0.5")
+    assert [part.get_suptitle()[:3] for part in figure.subfigs] == ["(a)", "(b)"]
+    assert figure.get_suptitle() == "Both"
+    assert figure.get_supxlabel().startswith("(a) Bars")
+    assert figure.subfigs[1].axes[0].images[0].get_clim() == (0, 0.5)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("a.pdf --width 85", "not a length such as 85mm"),
+        ("a.pdf --height 9000mm", "between 25mm and 1000mm"),
+        ("a.pdf --xlim 3:1", "must rise"),
+        ("a.pdf --font-size nan", "from 3 to 48"),
+        ("a.pdf --plots 99", "no plot 99"),
+        ("a.pdf --plots richnes", "did you mean 'richness'"),
+        ("a.pdf --plots threshold", "needs the result of `ecostab threshold`"),
+        ("a.pdf --x rho", "rho is not swept"),
+        ("a.pdf --x specie*2", "did you mean 'species'"),
+        ("a.pdf --y lyapunov", "unknown metric of this run"),
+        ("a.pdf --at r_max=9", "r_max is '2:3.5:0.5'"),
+        ("a.pdf --compare fowler2009-fig1a", "cannot be compared"),
+        ("a.csv --title A", "is for figures"),
+        ("a.pdf --trajectories", "go to a .csv"),
+    ],
+)
+def test_a_bad_option_names_its_cause_and_writes_nothing(command, options, cause):
+    outcome = command(f"export {PRESET} {options}")
+    assert outcome.status != 0
+    assert cause in outcome.err
+    assert not list(Path().glob("a.*"))
+
+
+def test_the_script_redraws_the_figure_from_its_table_and_replaces_no_other(command):
+    Path("fig.csv").write_text("mine\n")
+    title = "'''\"); raise SystemExit #"
+    assert command("export mougi2016-fig2 fig.py --plots 1,2 --title", title).status == 0
+    assert Path("fig.csv").read_text() == "mine\n"
+    assert "ecostab" not in Path("fig.py").read_text()
+    with matplotlib.rc_context():
+        drawn = runpy.run_path("fig.py")
+        drawn["plt"].close()
+    assert Path("fig.pdf").read_bytes().startswith(b"%PDF")
+    assert drawn["figure"].get_suptitle() == title
+    original = ecostab.figure("mougi2016-fig2", "1,2")
+    for ours, theirs in zip(drawn["figure"].axes, original.axes, strict=True):
+        assert (ours.get_xlabel(), ours.get_ylabel()) == (theirs.get_xlabel(), theirs.get_ylabel())
+        for line, other in zip(ours.lines, theirs.lines, strict=True):
+            np.testing.assert_allclose(line.get_xydata(), other.get_xydata())
+        for image, other in zip(ours.images, theirs.images, strict=True):
+            np.testing.assert_allclose(image.get_array(), other.get_array())
+
+
+def test_the_methods_have_what_repeats_the_run(command):
+    assert command(f"export {PRESET} methods.md").status == 0
+    text, run = Path("methods.md").read_text(), ecostab.load(PRESET)
+    for part in (
+        run.spec.model.equations.splitlines()[0],
+        "(Fowler 2009)",
+        "(m) from 2 to 16 in steps of 1",
+        "lowest growth rate (r₋) = 0.1",
+        f"{run.spec.replicates:,} independent replicates, with random seed {run.spec.seed}",
+        "Wilson",
+        f"ecostab {run.version}",
+    ):
+        assert part in text
+
+
+def test_show_draws_only_the_plots_asked_for(command):
+    shown = command(f"show {PRESET} --plot heat --xlim 4:8").out
+    assert "replicates" not in shown
+    assert re.search(r"^ +4 +5 +6 +7 +8 *$", shown, re.MULTILINE)
+
+
+def test_trajectories_end_at_the_runs_own_richness(command):
+    command("run competition species=4,8 strength=0.6 --metrics richness -n 8 -o a.toml")
+    assert command("export a.toml a.csv --trajectories").status == 0
+    rows = list(csv.DictReader(Path("a.csv").read_text().splitlines()))
+    last = [float(row["richness"]) for row in rows if row["time"] == rows[-1]["time"]]
+    assert last == pytest.approx(ecostab.load("a.toml").columns()["richness"])
+    overview = command("show a.toml --plot overview --at species=8").out
+    assert all(word in overview for word in ("of 8 stable", "10–90%", "mean CV"))
