@@ -27,7 +27,7 @@ def test_a_figure_has_the_size_and_the_words_asked_for(command):
     options = (
         "--width 85mm --height 2in --font-size 7 --ylim 0.2: --xlabel $\\alpha^2$ --title $\\no{$"
     )
-    assert command(f"export {PRESET} a.svg {options}").status == 0
+    assert command(f"export {PRESET} a.svg --plots 1 {options}").status == 0
     size, texts = svg_of("a.svg")
     assert size == pytest.approx([85, 50.8])
     assert {"α2", "$\\no{$", "Sharefeasibleandstable", "0.2"} <= set(texts)

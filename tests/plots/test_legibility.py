@@ -167,5 +167,6 @@ def test_a_band_is_shaded_between_its_ends(look):
     x, level = np.arange(10.0), np.ones(10)
     band = Series(x, 5 * level, style="line", low=4 * level, high=8 * level)
     screen = Screen(replace(chart(band), y=Axis("y", include=(0, 10))), 60, 26, look)
-    shaded = [row for row in range(26) if screen.style(row, 30).bgcolor]
+    lines = screen.text.plain.split("\n")
+    shaded = [row for row in range(26) if len(lines[row]) > 30 and screen.style(row, 30).bgcolor]
     assert [min(shaded), max(shaded)] == pytest.approx(place_by(screen.y_ticks(), [8, 4]), abs=0.5)

@@ -42,7 +42,7 @@ def draw_phase(scene: Scene) -> Chart:
             x, y = data.equilibria[:, chosen]
             series.append(Series(x, y, label, "marks", variant=variant))
     return Chart(
-        scene.title("" if scene.printed else "Phase plane", scene.label(data.point)),
+        scene.title("" if scene.printed else "Phase plane", scene.where(data.point)),
         Axis(_variable(scene, data.names[0]), "x" in view.log),
         Axis(_variable(scene, data.names[1]), "y" in view.log),
         tuple(series),
@@ -58,7 +58,7 @@ def draw_scatter(scene: Scene) -> Chart:
     here = _index_of(view, data, scene.replicate)
     count = f"{data.replicates.size:,}"
     return Chart(
-        scene.title("" if scene.printed else f"{count} replicates", scene.label(data.point)),
+        scene.title("" if scene.printed else f"{count} replicates", scene.where(data.point)),
         Axis(scene.metric_name(view.metrics[0]), "x" in view.log),
         Axis(scene.metric_name(view.metrics[1]), "y" in view.log),
         (Series(data.x, data.y, style="points"),),

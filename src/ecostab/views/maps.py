@@ -19,7 +19,11 @@ def draw_heat(scene: Scene) -> HeatMap:
     cells = np.full((len(y.categories), len(x.categories)), np.nan)
     cells[rows[points], columns[points]] = values
     cursor = int(columns[scene.cursor]), int(rows[scene.cursor])
-    return HeatMap(title, x, y, cells, scale, cursor, *thresholds.over_map(scene))
+    overlay, meaning = thresholds.over_map(scene)
+    if overlay and not (scene.printed or view.title):
+        title = scene.sweep_title(f"line {meaning}", view.x, view.by)
+    caption = f"Line: {meaning}, with 95% intervals." if overlay else ""
+    return HeatMap(title, x, y, cells, scale, cursor, overlay, caption)
 
 
 def draw_ternary(scene: Scene) -> TernaryMap:

@@ -145,7 +145,7 @@ def _choose(scene: Scene, live: Sequence[Sample] = ()) -> tuple[Labelled, str, s
         shown = [(scene.label(points[k], [by]), firsts[points[k]]) for k in kept]
         hidden = [scene.spec.axes[axis] for axis in slices.hidden_axes(scene.spec, by)]
         note = f"{len(shown):,} of {len(line):,}" if len(shown) < len(line) else ""
-        return shown, scene.label(here[0].point, hidden), note
+        return shown, scene.where(here[0].point, hidden), note
     if here and (here[0].ensemble or not live):
         return [("", sample) for sample in here], _where(scene, here[0].point), ""
     taken = {(sample.point, sample.replicate) for sample in here}
@@ -173,4 +173,4 @@ def _compared(scene: Scene, ours: Sample) -> Labelled:
 def _where(scene: Scene, point: int) -> str:
     """The point that is shown, which is marked if the cursor stands at another."""
     nearby = point != scene.cursor and scene.medium == "explorer"
-    return f"nearest: {scene.label(point)}" if nearby else scene.label(point)
+    return f"nearest: {scene.label(point)}" if nearby else scene.where(point)

@@ -77,6 +77,16 @@ class Scene:
             for name in (spec.swept if names is None else names)
         )
 
+    def where(self, point: int, names: Iterable[str] | None = None) -> str:
+        """The same for a title, which in print has room for names beside the symbols."""
+        if not self.printed:
+            return self.label(point, names)
+        spec, values = self.spec, self.spec.point(point)
+        return ", ".join(
+            words.equation(spec.model, name, spec.value_label(name, values[name]), named=True)
+            for name in (spec.swept if names is None else names)
+        )
+
     def glossary(self, *names: str) -> str:
         """The meaning of the symbols that a legend has for these parameters."""
         return words.glossary(self.spec.model, names)
@@ -91,4 +101,4 @@ class Scene:
     def sweep_title(self, default: str, *shown: str) -> str:
         """The title of a plot along these parameters. In print, its axes say what it shows."""
         hidden = [self.spec.axes[axis] for axis in slices.hidden_axes(self.spec, *shown)]
-        return self.title("" if self.printed else default, self.label(self.cursor, hidden))
+        return self.title("" if self.printed else default, self.where(self.cursor, hidden))

@@ -90,12 +90,12 @@ def over_map(scene: Scene) -> tuple[tuple[Series, ...], str]:
     if not (slices.is_numeric(spec, x) and slices.is_numeric(spec, by)):
         return (), ""
     lines: list[Series] = []
-    caption = ""
+    meaning = ""
     for run in (scene.run, *scene.others):
         for along, across in ((x, by), (by, x)):
             if not (_has_boundary(run, along, across) and (question := run.spec.threshold)):
                 continue
-            caption = f"Line: {_statement(scene, question, run.spec)}, with 95% intervals."
+            meaning = _statement(scene, question, run.spec)
             for branch in _branches(run, slices.counterpart(scene.run, scene.cursor, run), across):
                 place = _in_cells(spec, across, branch.x)
                 ends = np.column_stack([*(interval_of(branch) or ()), np.full(place.size, np.nan)])
@@ -104,7 +104,7 @@ def over_map(scene: Scene) -> tuple[tuple[Series, ...], str]:
                 if along == x:
                     line, bars = line[::-1], bars[::-1]
                 lines += [Series(line[0], line[1]), Series(bars[0], bars[1], style="faint")]
-    return tuple(lines), caption
+    return tuple(lines), meaning
 
 
 def _has_boundary(run: Run, along: str, across: str) -> bool:
@@ -120,7 +120,7 @@ def _statement(scene: Scene, question: Threshold, spec: Spec | None = None) -> s
 
 def _elsewhere(scene: Scene, question: Threshold) -> str:
     hidden = slices.hidden_axes(scene.spec, scene.view.x, scene.view.by, question.along)
-    return scene.label(scene.cursor, [scene.spec.axes[axis] for axis in hidden])
+    return scene.where(scene.cursor, [scene.spec.axes[axis] for axis in hidden])
 
 
 def _crossings_through(run: Run, cursor: int, *free: str) -> list[Crossing]:

@@ -44,9 +44,16 @@ def metric_title(metric: Metric) -> str:
     return _METRIC_TITLES.get(metric.label) or capitalised(metric.label.replace("_", " "))
 
 
-def equation(model: Model, name: str, value: str) -> str:
-    """`$ρ$ = 0.9`, or with the name in words for a parameter that is no number or has no symbol."""
-    return f"{_short_symbol(model, name) or name.replace('_', ' ')} = {value}"
+def equation(model: Model, name: str, value: str, named: bool = False) -> str:
+    """`$S$ = 9`, or if `named`, `species $S$ = 9` where the name is a plain word."""
+    symbol, spaced = _short_symbol(model, name), name.replace("_", " ")
+    if symbol and named and _is_plain(name):
+        return f"{spaced} {symbol} = {value}"
+    return f"{symbol or spaced} = {value}"
+
+
+def _is_plain(name: str) -> bool:
+    return all(len(part) > 3 and part.lower() not in _GREEK for part in name.split("_"))
 
 
 def glossary(model: Model, names: Iterable[str]) -> str:
@@ -79,8 +86,9 @@ def phrase(parameter: Parameter, longest: int = _LONGEST_PHRASE) -> str:
     clauses = re.split("[;,]", parameter.help)[0].split(": ")
     meaning = clauses[-1] if len(clauses[0].split()) == 1 else clauses[0]
     parts = parameter.name.split("_")
-    plain = all(len(part) > 3 and part.lower() not in _GREEK for part in parts)
-    if meaning.startswith("Number of") or not plain:
+    if meaning.startswith("A parameter of"):  # A typed model's, for want of the user's own.
+        meaning = ""
+    if meaning.startswith("Number of") or not _is_plain(parameter.name):
         if 0 < len(meaning) <= longest and meaning != parameter.name:
             return meaning
         if len(parts[0]) == 1 or parts[0].lower() in _GREEK:

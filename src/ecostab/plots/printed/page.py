@@ -78,13 +78,22 @@ def styled(page: Page) -> Iterator[None]:
         yield
 
 
+class StyledFigure(Figure):
+    """A figure that is saved in the page's style, with its text as text, whoever saves it."""
+
+    page = USUAL_PAGE
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with styled(self.page):
+            super().savefig(*arguments, **options)
+
+
 def print_page(plots: Sequence[Plot], file_format: str, page: Page) -> bytes:
     """The file's contents. The same plots always give the same bytes."""
     contents = io.BytesIO()
-    with styled(page):
-        figure = draw_page(plots, page)
-        dpi = min(_STYLE["savefig.dpi"], math.sqrt(_MOST_PIXELS / figure.get_size_inches().prod()))
-        figure.savefig(contents, format=file_format, dpi=dpi, metadata=_UNDATED.get(file_format))
+    figure = draw_page(plots, page)
+    dpi = min(_STYLE["savefig.dpi"], math.sqrt(_MOST_PIXELS / figure.get_size_inches().prod()))
+    figure.savefig(contents, format=file_format, dpi=dpi, metadata=_UNDATED.get(file_format))
     return contents.getvalue()
 
 
@@ -93,7 +102,8 @@ def draw_page(plots: Sequence[Plot], page: Page = USUAL_PAGE) -> Figure:
     panels = panels_of(plots)
     rows, columns, width, height = grid_of(len(panels), page)
     with styled(page):
-        figure = Figure((width, height), layout="constrained")
+        figure = StyledFigure((width, height), layout="constrained")
+        figure.page = page
         parts = figure.subfigures(rows, columns, squeeze=False).ravel()
         notes = []
         for index, (panel, part) in enumerate(zip(panels, parts, strict=False)):
