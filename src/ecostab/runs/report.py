@@ -82,7 +82,7 @@ def _any_failed(run: Run) -> bool:
 
 def columns(run: Run) -> dict[str, np.ndarray]:
     """What a run's CSV holds: a row for each point, or for each crossing of a threshold."""
-    return crossings.columns(run) if run.spec.threshold else run.columns()
+    return run.crossing_columns() if run.spec.threshold else run.columns()
 
 
 def csv_text(columns: Mapping[str, Any], header: bool = True) -> str:

@@ -41,7 +41,10 @@ def draw(scene: Scene) -> Chart:
             ]
             colour += 1
     in_plot = _crossings_through(scene.run, scene.cursor, view.x, view.by)
-    lacking = sum(math.isnan(crossing.value) for crossing in in_plot)
+    lacking = Counter(each.note == "not searched yet" for each in in_plot if math.isnan(each.value))
+    notes = [
+        f"{'not searched yet' if key else 'no crossing'} at {n:,}" for key, n in lacking.items()
+    ]
     here = _crossings_through(scene.run, scene.cursor)
     numeric = slices.is_numeric(spec, view.x)
     x = Axis(scene.parameter_name(view.x), "x" in view.log)
@@ -51,7 +54,7 @@ def draw(scene: Scene) -> Chart:
         Axis(scene.parameter_name(question.along), "y" in view.log),
         tuple(series),
         cursor=(_places(spec, view.x)[scene.cursor], here[0].value if here else math.nan),
-        note=f"no crossing at {lacking:,}" if lacking else "",
+        note="; ".join(notes),
         glossary=scene.glossary(view.by),
         caption="95% confidence intervals" if any(c.low < c.high for c in in_plot) else "",
     )
