@@ -17,6 +17,7 @@ from ecostab.compute.chunks import compute_chunk
 from ecostab.runs.chunk import Task
 from ecostab.runs.ledger import Ledger
 from ecostab.runs.spec import make_spec
+from ecostab.studies.thresholds import from_curve
 from tests.harness import eventually
 
 COMPETITION = "threshold competition connectance=0.5 noise=0.5 --metric p_feasible"
@@ -172,6 +173,11 @@ def test_both_crossings_of_a_dip_are_rows():
     )
     assert [row.direction for row in run.crossings] == ["", "falls", "rises"]
     assert run.crossing_columns()["strength"].tolist() == [0.1, 0.4, 0.4]
+
+
+def test_a_short_sweep_is_filled_in_so_that_it_hides_no_dip():
+    run = ecostab.Run(make_spec("competition", parameters={"strength": 0.4, "connectance": "0,1"}))
+    assert len(from_curve(run, "connectance", "p_feasible").spec.values["connectance"]) == 17
 
 
 def test_along_whole_numbers_the_crossing_is_interpolated():

@@ -18,7 +18,7 @@ from ecostab.jobs.replicates import replicate_blocks
 from ecostab.runs.differences import difference_between, reference_points
 from ecostab.runs.estimates import Estimate
 from ecostab.runs.run import Run
-from ecostab.studies.thresholds import from_curve, scan_values, with_scan
+from ecostab.studies.thresholds import from_curve, scan_values
 
 
 def threshold(
@@ -76,7 +76,7 @@ def define_threshold(
     spec = define(source, given, seed=seed, together=together).spec
     if parameter.name not in spec.swept:
         raise InputError(f"along: give a range, as in {name}=LOW:HIGH", "along")
-    return from_curve(Run(with_scan(spec, name, metric)), name, metric, **search)
+    return from_curve(Run(spec), name, metric, **search)
 
 
 def versus(

@@ -35,7 +35,7 @@ def from_curve(
     budget: int | str | None = None,
     replicates: int | str | None = None,
 ) -> Run:
-    """The threshold of a run's metric, without results. The run's sweep of `along` is the scan.
+    """The threshold of a run's metric, without results. Its sweep of `along` is the scan.
 
     `replicates` are those of the scan, which needs few.
     """
@@ -44,23 +44,24 @@ def from_curve(
     asked: dict[str, Any] = {"along": along, "metric": metric, "level": level}
     asked |= {"tolerance": tolerance, "budget": budget}
     question = Threshold.from_table(asked, spec.model)
+    if question.fits(spec.values, spec.together):
+        spec = _with_scan(spec, question.along, metric)
     if replicates is None:
         few = min(spec.model.replicates, _SCAN_REPLICATES)
         replicates = 1 if _is_exact(spec, metric) else max(few, 2)
     return Run(spec.changed(metrics=[metric], replicates=replicates, threshold=question.as_table()))
 
 
-def with_scan(spec: Spec, along: str, metric: str) -> Spec:
-    """The run with even steps between the values of `along`, if it has only the two ends."""
-    parameter = spec.model.parameter(along)
-    ends = spec.values[parameter.name]
-    if len(ends) != 2 or not all(type(end) in (int, float) for end in ends):
+def _with_scan(spec: Spec, along: str, metric: str) -> Spec:
+    """The run with even steps added to a sweep of `along` that is too short to be a scan."""
+    given, whole = spec.values[along], spec.model.parameter(along).type is int
+    if len(given) > _SCAN_VALUES / 2 or ":log" in spec.written(along):
         return spec
 
     def scan(count: int) -> Spec:
-        inner = np.linspace(min(ends), max(ends), count)[1:-1]
-        steps = [round(x) if parameter.type is int else float(f"{x:.14g}") for x in inner]
-        return spec.changed({parameter.name: sorted({*ends, *steps})})
+        inner = np.linspace(min(given), max(given), count)[1:-1]
+        steps = [round(x) if whole else float(f"{x:.14g}") for x in inner]
+        return spec.changed({along: sorted({*given, *steps})})
 
     coarse = scan(_SCAN_VALUES)
     return scan(_EXACT_SCAN_VALUES) if _is_exact(coarse, metric) else coarse
