@@ -19,7 +19,7 @@ from ecostab.runs.estimates import Estimate
 from ecostab.runs.spec import Spec, make_spec
 
 _TASK_SECONDS = 0.2
-_BYTES_PER_VALUE = 24  # The value, a failure's flag, and copies made while weighing.
+_BYTES_PER_VALUE = 24  # The value, a failure's flag, and copies made while comparing.
 
 
 class _Abandoned(Exception):
@@ -85,7 +85,7 @@ class Evidence:
                         report(done / total)
                 yield claim
 
-    def weigh(self, comparison: Comparison) -> tuple[Estimate, Estimate, Estimate, int]:
+    def compare(self, comparison: Comparison) -> tuple[Estimate, Estimate, Estimate, int]:
         """Both sides, left minus right, and the number of failed replicates."""
         failed = sum(map(self._failed, comparison.quantities))
         left = self._terms(comparison.left)

@@ -45,7 +45,7 @@ def claims_of(paper: str | None) -> list[Claim]:
 def _findings(claim: Claim, evidence: Evidence) -> Iterator[Finding]:
     sizes = Counter((c.reading, c.range) for c in claim.comparisons)
     for comparison in claim.comparisons:
-        left, right, difference, failed = evidence.weigh(comparison)
+        left, right, difference, failed = evidence.compare(comparison)
         intervals = sizes[comparison.reading, comparison.range] if comparison.range else 1
         widening = _bonferroni(intervals, int(difference.n))
         yield Finding(comparison, left, right, difference, failed, widening)
