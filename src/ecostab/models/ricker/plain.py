@@ -65,6 +65,7 @@ def verdicts_of(eigenvalues: np.ndarray) -> np.ndarray:
     return np.select(cases, (FLIP, UNSTABLE, STABLE, MARGINAL), UNDECIDED)
 
 
+@np.errstate(all="ignore")  # Extreme growth rates can drive every species to 0.
 def simulated_values(
     request: Request, competitors: Competitors, verdicts: np.ndarray, simulator: ModuleType
 ) -> dict[str, np.ndarray]:
@@ -74,7 +75,7 @@ def simulated_values(
     """
     point, feasible = request.point, verdicts != INFEASIBLE
     replicates = np.arange(request.start, request.stop)
-    values = {}
+    values: dict[str, np.ndarray] = {}
     if request.metrics & SIMULATED:
         cv = np.full(request.count, np.nan)
         if point["sigma"] > 0:
