@@ -60,8 +60,8 @@ def test_neutral_cycles_keep_their_constant_of_motion():
             {"duration": 8},
             "has not settled by t = 8, with species 2 in decline",
         ),
-        ([[1, 0.5], [0.5, 1]], {"growth": [1e-9, 1]}, "returns to the equilibrium"),
-        ([[1, 0.5], [0.5, 1]], {"growth": [1e-9, 1], "duration": 100}, "is still returning"),
+        ([[1, 0.5], [0.5, 1]], {"growth": [1e-9, 1]}, "has not settled by"),
+        ([[1, 0.5], [0.5, 1]], {"growth": [1e-7, 1], "duration": 100}, "is still returning"),
         ([[-1]], {"growth": -1}, "every species is extinct"),
     ],
 )

@@ -67,7 +67,8 @@ class Ensemble:
             interval = 1.0 if communities.system.discrete else communities.noise_interval
             return Plan(own.shape[1], communities.burn_in, own, interval=interval)
         keys = stream(self.seed, self.replicates, NOISE)
-        return Plan(steps, burn_in, Noise(keys, sd, rho, kappa) if sd > 0 else None)
+        noisy = sd > 0 and communities.system.is_living.any()
+        return Plan(steps, burn_in, Noise(keys, sd, rho, kappa) if noisy else None)
 
     @cached_property
     def simulations(self) -> tuple[Simulations, Start]:
@@ -92,7 +93,7 @@ class Ensemble:
         """Simulate from the start. Also gives that start, with the limits that applied."""
         start = self.start(noisy=plan.noise is not None)
         found = simulate(*extend(self.communities, start), plan, self.pulse)
-        if self.communities.start is not None:
+        if self.communities.start is not None and start.threshold.size:
             rows = self._widen_limits(found, start)
             if rows.size:
                 again = extend(self.communities.subset(rows), start.subset(rows))
@@ -101,13 +102,15 @@ class Ensemble:
         return found, start
 
     def _widen_limits(self, found: Simulations, start: Start) -> np.ndarray:
-        """Set the limits by the equilibrium where a start far from it ended all; give those rows.
+        """The rows that exploded or died out though feasible. Their limits now fit the equilibrium.
 
         An equilibrium can cost more than a simulation, so it is not sought where nothing is amiss.
         """
         final = found.final[:, : start.state.shape[1]]
         all_extinct = found.finished & ~self.alive(final, start).any(axis=1)
         rows = np.flatnonzero(all_extinct | (found.status == Status.UNBOUNDED))
+        if not rows.size:
+            return rows
         some, usual = self.communities.subset(rows), start.usual[rows]
         equilibria = find_equilibria(some, usual, usual)
         feasible = is_present(equilibria, 0.0, some.system.is_living).all(axis=1)

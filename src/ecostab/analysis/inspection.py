@@ -11,6 +11,7 @@ import numpy as np
 from ecostab.analysis import charts
 from ecostab.analysis.feasibility_domain import Domain
 from ecostab.analysis.trajectory import Trajectory
+from ecostab.analysis.web import web_chart
 from ecostab.base.json_values import json_ready
 from ecostab.base.text import number
 from ecostab.ecology.stability import Stability, in_prose, signed
@@ -112,8 +113,6 @@ class Inspection:
                 "Richness during assembly", "equilibrium", steps, self.history
             )
         if self.web is not None:
-            from ecostab.analysis.web import web_chart
-
             abiotic = self.trajectory.abiotic if self.trajectory else ()
             species = [name for index, name in enumerate(self.names) if index not in abiotic]
             if len(species) == len(self.web):
@@ -230,6 +229,7 @@ class Inspection:
 
 
 def _domain_in_words(domain: Domain) -> str:
-    underflows = domain.value == 0 and math.isfinite(domain.log)
-    size = f"10^{domain.log / math.log(10):.2f}" if underflows else number(domain.value)
-    return f"{size} ± {number(100 * domain.relative_error, 1)}%" if domain.relative_error else size
+    if domain.value == 0 and math.isfinite(domain.log):  # It is too small for a float.
+        return f"10^({domain.log / math.log(10):.3f} ± {domain.relative_error / math.log(10):.1g})"
+    error = f" ± {number(domain.value * domain.relative_error, 1)}" if domain.relative_error else ""
+    return number(domain.value) + error

@@ -20,7 +20,7 @@ from ecostab.ecology.simulation.stepping import stepper_for
 from ecostab.ecology.stability import Stability, rotates
 
 _DOUBLINGS = 24
-_LYAPUNOV_TIME, _LYAPUNOV_OPERATIONS = 1e5, 3e8
+_LYAPUNOV_TIME, _LYAPUNOV_OPERATIONS = 5e4, 3e8
 """The most time, in units of the fastest rate, and the most work for an exponent."""
 
 

@@ -17,8 +17,7 @@ from ecostab.contract.community import Community, Pulse, kernels_of, no_pulse
 from ecostab.ecology.communities import in_batches
 from ecostab.ecology.simulation.plan import Status
 from ecostab.ecology.stability import Stability, classify
-from ecostab.runs.sample import Sample, plane_points, thinned
-from ecostab.runs.sample import _rounded as rounded
+from ecostab.runs.sample import Sample, plane_points, rounded, thinned
 from ecostab.runs.spec import Spec
 
 _CLOUD_SIZE, _FEWEST_POOLED = 240, 8

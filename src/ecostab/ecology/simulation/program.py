@@ -104,6 +104,8 @@ class _Simulation:
 
     def culled(self, state: Any) -> Any:
         """The state without the species that are under their threshold."""
+        if not self.system.is_living.any():
+            return state
         threshold = setting("threshold", self.system.per_species(state).shape)
         alive = self.system.per_entry(survivors(self.system, state, threshold))
         return self.by_kind(lambda x, kept: np.where(kept, x, 0.0), lambda x, _: x, state, alive)
@@ -262,7 +264,8 @@ class _Flow(_Simulation):
             apart = _weighted(tableau.WEIGHTS[-1] - tableau.WEIGHTS[-2], self.slopes)
             slope_change = ((self.slopes[-1] - self.slopes[-2]) ** 2).sum()
             count = self.declare("stiff steps")
-            self.program.assign({count: count + (short & (slope_change > 4 * (apart**2).sum()))})
+            vote = np.where(slope_change > 4 * (apart**2).sum(), 1.0, -1.0)
+            self.program.assign({count: np.maximum(count + short * vote, 0.0)})
             self.halt(count > _STIFF_STEPS, Status.STIFF)
 
     def commit(self) -> None:

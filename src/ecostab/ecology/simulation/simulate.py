@@ -145,7 +145,7 @@ def simulate_plainly(equations: Equations, start: Start, plan: Plan, pulse: Puls
         system,
         lambda time, state: rule(plan.first_time + time, state),
         start.subset(0),
-        int(50_000 + 500 * min(plan.steps, 1e5)),
+        int(100_000 + min(plan.steps, 1e5) * (10 if plan.noise is None else 500)),
         pulse,
     )
     if plan.noise is None:

@@ -117,6 +117,8 @@ class Node(NDArrayOperatorsMixin):
         return self.sum(axis, keepdims) / (self.size if axis is None else self.shape[axis])
 
     def _reduced(self, operation: str, axis: int | None, keepdims: bool) -> "Node":
+        if not self.size:
+            return constant(getattr(np.zeros(self.shape), operation)(axis, keepdims=keepdims))
         if axis is None:
             result = Node(operation, (self.ravel(),), (), 0) if self.shape else self
             return result.reshape((1,) * self.ndim) if keepdims else result
@@ -181,7 +183,7 @@ def broadcast_to(value: Any, shape: Shape) -> Node:
 
 def joined(values: Sequence[Any]) -> Node:
     """All the entries of these nodes as one vector."""
-    parts = tuple(map(constant, values))
+    parts = tuple(part for part in map(constant, values) if part.size)
     if len(parts) == 1:
         return parts[0].ravel()
     return Node("concatenate", parts, (sum(part.size for part in parts),))
