@@ -117,7 +117,7 @@ def test_the_methods_have_what_repeats_the_run(command):
 
 
 def test_show_draws_only_the_plots_asked_for(command):
-    shown = command(f"show {PRESET} --plot heat --xlim 4:8").out
+    shown = command(f"show {PRESET} --plot heat --xlim 4:8 --clim -1:1").out
     assert "replicates" not in shown
     assert re.search(r"^ +4 +5 +6 +7 +8 *$", shown, re.MULTILINE)
 

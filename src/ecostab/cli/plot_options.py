@@ -1,6 +1,7 @@
 """The options with which commands choose plots and change how they look."""
 
 import argparse
+import re
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -16,10 +17,10 @@ _CHOICE = {
     "log": ("AXES", "any of x, y and colour"),
 }
 _LOOK = {
-    "title": ("TEXT", "$...$ is mathematics here and in labels; '' for no title"),
+    "title": ("TEXT", "$...$ is mathematics here and in labels; 'none' for no title"),
     "xlabel": ("TEXT", ""),
     "ylabel": ("TEXT", ""),
-    "xlim": ("LOW:HIGH", "either end may be left out; write --xlim=-1:1 for a negative one"),
+    "xlim": ("LOW:HIGH", "either end may be left out"),
     "ylim": ("LOW:HIGH", ""),
     "clim": ("LOW:HIGH", "the range of a map's colours"),
 }
@@ -32,6 +33,8 @@ _PAGE = {
 
 def add_plot_options(parser: argparse.ArgumentParser, command: str) -> None:
     """Those that suit `run`, `show` or `export`."""
+    # So that `--xlim -1:1` is a value. argparse takes it for an option before Python 3.14.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
     group = parser.add_argument_group("plots")
     group.add_argument(
         "--plots",

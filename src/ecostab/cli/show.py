@@ -136,8 +136,12 @@ def _print_plots(
     run: "Run", chosen: Sequence["View"], out: Output, others: Sequence["Run"] = ()
 ) -> None:
     from ecostab.api.exports import draw_views
+    from ecostab.plots.description import Chart
 
     for index, plot in enumerate(draw_views(run, chosen, "text", others)):
         if index:
             out.line()
-        out.plot(plot)
+        if isinstance(plot, Chart) and plot.remark and not plot.series:
+            out.paragraph(plot.remark)
+        else:
+            out.plot(plot)

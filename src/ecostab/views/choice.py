@@ -219,7 +219,7 @@ def _free_axes(spec: Spec, taken: str) -> list[str]:
 
 
 def _fit_axes(spec: Spec, view: View) -> View:
-    if slices.is_formula(view.x) and not slices.formula_fault(spec, view.x):
+    if slices.is_formula(spec, view.x) and not slices.formula_fault(spec, view.x):
         if view.kind == "curve":
             return _fit_formula(spec, view)
         view = replace(view, x=slices.along(spec, view.x, view.by), xlabel="", xlim="")

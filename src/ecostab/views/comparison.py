@@ -126,8 +126,9 @@ def obstacle(run: Run, view: View, other: Run) -> str:
     """Why the other run cannot be laid over a plot of a sweep, or nothing if it can."""
     if not set(view.metrics) & set(other.spec.metrics):
         return f"{other.name} has no {view.metrics[0]}"
-    if slices.is_formula(view.x):
-        return "" if slices.formula_fault(other.spec, view.x) is None else f"{other.name} lacks x"
+    if slices.is_formula(run.spec, view.x):
+        fault = slices.formula_fault(other.spec, view.x)
+        return f"{other.name} has no {view.x}" if fault else ""
     needed = [view.x] if view.kind == "curve" else slices.shown_names(run.spec, view)
     lacking = [name for name in needed if name and not name_in(other.spec, run.spec, name)]
     return f"{other.name} has no {lacking[0]}" if lacking else ""

@@ -105,7 +105,7 @@ def _anchors(scene: Scene, run: Run, cursor: int) -> dict[Any, int]:
 def _along(scene: Scene, run: Run) -> str:
     """The parameter of a run that changes along its lines."""
     view = scene.view
-    if slices.is_formula(view.x):
+    if slices.is_formula(scene.spec, view.x):
         return slices.along(run.spec, view.x, view.by)
     return comparison.name_in(run.spec, scene.spec, view.x)
 
@@ -164,7 +164,7 @@ def _series(scene: Scene, line: _Line) -> Series:
 
 def _x_at(scene: Scene, run: Run, points: np.ndarray) -> np.ndarray:
     spec, x = scene.spec, scene.view.x
-    if slices.is_formula(x):
+    if slices.is_formula(spec, x):
         return slices.formula_values(run.spec, x)[points]
     name = _along(scene, run)
     if slices.is_numeric(spec, x) and slices.is_numeric(run.spec, name):
@@ -190,7 +190,7 @@ def _theories(scene: Scene, lines: list[_Line], drawn: list[Series]) -> list[Ser
 
 def _x_axis(scene: Scene) -> Axis:
     spec, x, log = scene.spec, scene.view.x, "x" in scene.view.log
-    if slices.is_formula(x):
+    if slices.is_formula(spec, x):
         return Axis(scene.parameter_name(x), log)
     if not slices.is_numeric(spec, x):
         return scene.category_axis(x)

@@ -32,6 +32,8 @@ def default_views(run: Run, everything: bool = False) -> list[View]:
     extra = (
         [view for view in choice.all_views(run) if view.kind != "overview"] if everything else []
     )
+    if not run.spec.model.has_dynamics:  # Saying so once is enough.
+        extra = [view for view in extra if view.kind != "biomass"]
     chosen = own + [view for view in extra if view not in own]
     return [view for view in chosen if run.samples or view.kind not in SAMPLE_KINDS]
 
@@ -77,6 +79,8 @@ def chosen_views(
     given = {key: value for key, value in options.items() if value is not None}
     names = _listed([plots] if isinstance(plots, int) else plots)
     reshaped = bool({"x", "y", "by", "metrics"} & set(given))
+    if not names and any(other.crossings for other in others) and not run.crossings:
+        names = ["heat"] if len(run.spec.axes) > 1 else []
     if names:
         found = [view for name in names for view in _named(run, name)]
     elif reshaped or others:
@@ -106,6 +110,9 @@ def _named(run: Run, name: str) -> list[View]:
             raise InputError(f"there is no plot {name}: the run has {counted(len(own), 'plot')}")
         return [own[int(name) - 1]]
     sweep = next((view for view in own if view.kind in SWEEP_KINDS), View())
+    if name == "curve" and (question := run.spec.threshold):
+        by = next((other for other in run.spec.axes if other != question.along), "")
+        sweep = View("curve", (question.metric,), question.along, by)
     if name in KINDS:
         stored = [view for view in own if view.kind == name]
         if name in ("curve", "heat", "ternary") and sweep.kind != "histogram":
@@ -152,7 +159,7 @@ def _checked_axes(spec: Spec, view: View, options: Mapping[str, Any]) -> dict[st
     for key in ("x", "by"):
         if not (name := str(options.get(key, ""))):
             continue
-        if key == "x" and slices.is_formula(name):
+        if key == "x" and slices.is_formula(spec, name):
             if fault := slices.formula_fault(spec, name):
                 raise fault
             if view.kind not in ("curve", "heat"):
@@ -201,7 +208,7 @@ def _comparable(run: Run, view: View, others: Sequence[Run], keep: bool) -> View
 def warn_of_stored(run: Run, notify: Callable[[str], None]) -> None:
     """Say which of the run's `[[plots]]` cannot be drawn as they are written."""
     for number, view in enumerate(run.views, 1):
-        if view.kind == "curve" and slices.is_formula(view.x):
+        if view.kind == "curve" and slices.is_formula(run.spec, view.x):
             if fault := slices.formula_fault(run.spec, view.x):
                 notify(f"Plot {number} is drawn against a parameter instead. {fault}")
         elif choice.fit(run.spec, view) is None:

@@ -28,6 +28,7 @@ def paragraph(run: Run) -> str:
     which = "a model" if model.name == OWN else f"the {_code(model.name)} model{source}"
     sentences = [
         *_parameters(spec),
+        *map(_text, spec.readings()),
         _replicates(run),
         *_metrics(spec),
         *_threshold(spec),
@@ -38,11 +39,18 @@ def paragraph(run: Run) -> str:
     caveats = run.warnings()
     if run.status != "done":
         caveats.insert(0, f"The run is {run.status}, so these are partial results.")
-    equations = "\n".join(
-        f"    {printable(line)}".rstrip() for line in model.equations.splitlines()
-    )
+    equations = "\n".join(f"    {printable(line)}".rstrip() for line in _equations(spec))
     parts = [f"We studied {which}, defined by", equations.strip("\n"), " ".join(sentences)]
     return "\n\n".join([*parts, *(f"**Note.** {_text(caveat)}" for caveat in caveats)]) + "\n"
+
+
+def _equations(spec: Spec) -> list[str]:
+    """With the start and the observed quantities of a user's own model."""
+    lines, table = spec.model.equations.splitlines(), spec.as_table()
+    for key, heading in (("start", "At the start:"), ("observe", "Observed:")):
+        if table.get(key):
+            lines += ["", heading, *(f"{name} = {text}" for name, text in table[key].items())]
+    return lines
 
 
 def _parameters(spec: Spec) -> list[str]:

@@ -132,9 +132,9 @@ def counterpart(run: Run, cursor: int, other: Run) -> int:
     return other.spec.nearest(wanted)
 
 
-def is_formula(x: str) -> bool:
+def is_formula(spec: Spec, x: str) -> bool:
     """Whether an axis is an expression in parameters, and not the name of one."""
-    return bool(x) and not x.isidentifier()
+    return bool(x) and not x.isidentifier() and x not in spec.values
 
 
 @cached
@@ -164,7 +164,7 @@ def formula_sweeps(spec: Spec, formula: str) -> list[str]:
 
 def along(spec: Spec, x: str, by: str = "") -> str:
     """The parameter that changes along a curve. Of a formula's, that with the most values."""
-    if not is_formula(x):
+    if not is_formula(spec, x):
         return x
     taken = spec.axis_of(by) if by in spec.swept else None
     free = [name for name in formula_sweeps(spec, x) if spec.axis_of(name) != taken]

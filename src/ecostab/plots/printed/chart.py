@@ -16,7 +16,6 @@ from ecostab.plots.extent import (
     left_out,
     outline_of,
     points_of,
-    theory_colours,
 )
 from ecostab.plots.limits import within_limits
 from ecostab.plots.printed.labels import (
@@ -29,8 +28,8 @@ from ecostab.plots.printed.labels import (
     tick_count,
     wrapped,
 )
-from ecostab.plots.printed.legend import draw_legend, is_crowded
-from ecostab.plots.printed.styles import band_opacity, has_band, style_of
+from ecostab.plots.printed.legend import draw_legend
+from ecostab.plots.printed.styles import Styles
 from ecostab.plots.thinning import alone
 
 _MOST_VECTOR_POINTS = 60_000
@@ -64,25 +63,25 @@ def draw_chart(axes: Axes, chart: Chart) -> str:
             draw(place, color=GREY, linewidth=0.6, zorder=1)
 
     limits = axes.get_xlim(), axes.get_ylim()
-    theories, crowded = theory_colours(chart), is_crowded(chart)
+    styles = Styles(chart)
     for series in apart_on_categories(chart).series:
-        style = style_of(series, theories, crowded)
+        style = styles.of(series)
         _draw_series(axes, series, x, y, style)
         if interval := interval_of(series):
             across = x.of(points_of(series)[0])
-            opacity = band_opacity(crowded) if has_band(series, crowded) else 0
+            opacity = styles.band_opacity if styles.has_band(series) else 0
             _draw_interval(axes, across, interval, y, style["color"], opacity)
     axes.set(xlim=limits[0], ylim=limits[1])
     draw_legend(axes, chart)
-    return _footnote(chart)
+    return _footnote(chart, styles)
 
 
-def _footnote(chart: Chart) -> str:
+def _footnote(chart: Chart, styles: Styles) -> str:
     """What the bars and bands mean, and what is left out."""
     caption = chart.caption
     curves = [each for each in chart.series if each.style == "curve" and interval_of(each)]
     if caption and curves:
-        shapes = {"bands" if has_band(each, is_crowded(chart)) else "bars" for each in curves}
+        shapes = {"bands" if styles.has_band(each) else "bars" for each in curves}
         caption = f"{' and '.join(sorted(shapes)).capitalize()}: {caption}."
     note = chart.note and f"{chart.note[0].upper()}{chart.note[1:]}."
     return " ".join(filter(None, [caption, chart.glossary, note, left_out(chart)]))
@@ -109,7 +108,7 @@ def _name_axis(drawn: DrawnAxis, axis: Axis, units: Units) -> None:
 def _make_round(axes: Axes, x: Units, y: Units) -> None:
     """Give both axes one scale, and keep the panel from being a sliver."""
     spans = x.extent.span, y.extent.span
-    for set_limits, units, least in ((axes.set_xlim, x, 0.8), (axes.set_ylim, y, 0.6)):
+    for set_limits, units, least in ((axes.set_xlim, x, 1.25), (axes.set_ylim, y, 0.6)):
         span = max(units.extent.span, least * max(spans))
         set_limits(units.limits((span * (1 + 2 * _MARGIN) / units.extent.span - 1) / 2))
     axes.set_aspect("equal")

@@ -86,7 +86,7 @@ def letters_across(axes: Axes, share: float = 1.0, upright: bool = False) -> int
 def name_width(axis: DrawnAxis) -> int:
     """How many letters fit along an axis."""
     upright = axis is axis.axes.yaxis
-    return letters_across(axis.axes, 0.9 if upright else 0.85, upright)
+    return letters_across(axis.axes, 0.9 if upright else 0.8, upright)
 
 
 def tick_count(axis: DrawnAxis) -> int:

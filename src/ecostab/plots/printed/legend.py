@@ -11,9 +11,8 @@ from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 
 from ecostab.plots.description import Chart
-from ecostab.plots.extent import theory_colours
-from ecostab.plots.printed import styles
 from ecostab.plots.printed.labels import length, letters_across, name_cells, one_line
+from ecostab.plots.printed.styles import Styles, ordered_colours, variant_style
 from ecostab.plots.text.legend import split_heading
 
 _MOST_ENTRIES = 32
@@ -38,18 +37,13 @@ class Keys:
     """The labels along a colour bar, which stands for many curves on an ordered scale."""
 
 
-def is_crowded(chart: Chart) -> bool:
-    """Whether a chart has too many ordered curves for a key each."""
-    return len({series.shade for series in chart.series} - {None}) > styles.MOST_KEYS
-
-
 def keys_of(chart: Chart, room: int) -> Keys:
     """Short labels go beside the frame, and long ones above it. `room` is in letters."""
-    theories, crowded = theory_colours(chart), is_crowded(chart)
+    styles = Styles(chart)
     data: dict[tuple[str, int], dict[str, Any]] = {}
     guides: dict[str, dict[str, Any]] = {}
     for series in sorted(chart.series, key=lambda each: each.colour if chart.variants else 0):
-        style = styles.style_of(series, theories, crowded)
+        style = styles.of(series)
         if series.style in ("points", "dots"):  # They are too small to tell their colour.
             style |= {"markersize": 3.5, "alpha": 1}
         if series.label and series.style == "theory":  # It stands for those of every colour.
@@ -60,12 +54,12 @@ def keys_of(chart: Chart, room: int) -> Keys:
         elif series.label:
             data.setdefault((series.label, series.colour), style)
     heading, labels = split_heading([label for label, _ in data])
-    entries = [] if crowded else list(zip(labels, data.values(), strict=True))
+    entries = [] if styles.crowded else list(zip(labels, data.values(), strict=True))
     if len(entries) > _MOST_ENTRIES:
         more = f"and {len(entries) - _MOST_ENTRIES + 1} more"
         entries = [*entries[: _MOST_ENTRIES - 1], (more, {"linestyle": "none"})]
     above = list(guides.items()) + [
-        (label, {"color": "black", "marker": "o", **styles.variant_style(variant)})
+        (label, {"color": "black", "marker": "o", **variant_style(variant)})
         for variant, label in enumerate(chart.variants)
     ]
     longest = max((length(label) for label, _ in entries), default=0)
@@ -79,7 +73,7 @@ def keys_of(chart: Chart, room: int) -> Keys:
         [(one_line(label, room // 3), style) for label, style in entries],
         [(one_line(label, room - 6), style) for label, style in above],
         max(1, min(room // (widest + 6), len(above))),
-        labels if crowded else [],
+        labels if styles.crowded else [],
     )
 
 
@@ -90,7 +84,7 @@ def columns_beside(keys: Keys) -> int:
 def draw_legend(axes: Axes, chart: Chart) -> None:
     keys = keys_of(chart, letters_across(axes))
     if keys.shades:
-        colours = ScalarMappable(Normalize(0, len(keys.shades) - 1), styles.ordered_colours())
+        colours = ScalarMappable(Normalize(0, len(keys.shades) - 1), ordered_colours())
         bar = axes.figure.colorbar(colours, ax=axes, pad=0.03, shrink=0.9)
         bar.ax.spines["outline"].set_linewidth(0.5)
         name_cells(bar.ax.yaxis, keys.shades)

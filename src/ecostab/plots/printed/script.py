@@ -22,13 +22,13 @@ from ecostab.plots.extent import (
     is_round,
     outline_of,
     scale_extent,
-    theory_colours,
 )
 from ecostab.plots.limits import cropped
-from ecostab.plots.printed import legend, maps, styles
+from ecostab.plots.printed import legend, maps
 from ecostab.plots.printed.chart import lone_markers
 from ecostab.plots.printed.labels import GREY, letters_across
 from ecostab.plots.printed.page import draw_page, grid_of, panel_name, settings, styled
+from ecostab.plots.printed.styles import PALEST, Styles
 from ecostab.plots.simplex import simplex_of
 
 HEADER = ("panel", "series", "label", "x", "y", "low", "high", "value")
@@ -156,25 +156,29 @@ def _panel_lines(panel: Panel, name: str, axes: Axes) -> Iterator[str]:
 
 
 def _chart_lines(chart: Chart, name: str, axes: Axes) -> Iterator[str]:
-    theories, crowded = theory_colours(chart), legend.is_crowded(chart)
+    styles = Styles(chart)
     keys = legend.keys_of(chart, letters_across(axes))
     all_series = apart_on_categories(chart).series
     ordered = all_series[: len(keys.shades)]
-    plain = not chart.variants and not theories and all(each.style == "curve" for each in ordered)
+    plain = (
+        not chart.variants
+        and not styles.theories
+        and all(each.style == "curve" for each in ordered)
+    )
     looped = len(ordered) if plain else 0
     if keys.shades:
         yield (
             "colours = plt.matplotlib.colors.ListedColormap("
-            f"plt.cm.viridis(np.linspace(0, {styles.PALEST}, 256)))"
+            f"plt.cm.viridis(np.linspace(0, {PALEST}, 256)))"
         )
     if looped:
         yield f"for k in range({looped}):"
-        band = f"'band', {styles.band_opacity(crowded)}"
+        band = f"'band', {styles.band_opacity}"
         yield f"    draw(ax, {name!r}, k + 1, {band}, color=colours(k / {looped - 1}))"
     for number, series in enumerate(all_series[looped:], looped + 1):
-        style = styles.style_of(series, theories, crowded)
+        style = styles.of(series)
         style |= lone_markers(series, *outline_of(series, chart.x.log), style)
-        shape = ["band" if styles.has_band(series, crowded) else "bars"]
+        shape = ["band" if styles.has_band(series) else "bars"]
         arguments = [name, number, *(shape if interval_of(series) else [])]
         yield _call("draw", _Code("ax"), *arguments, **style)
     for method, value in (("axvline", chart.vertical), ("axhline", chart.horizontal)):

@@ -6,8 +6,8 @@ import matplotlib
 import numpy as np
 from matplotlib.colors import ListedColormap, to_hex
 
-from ecostab.plots.description import Series
-from ecostab.plots.extent import is_joined
+from ecostab.plots.description import Chart, Series
+from ecostab.plots.extent import is_joined, theory_colours
 from ecostab.plots.printed.labels import GREY
 
 # After Okabe & Ito (2008), with indigo in place of their yellow, which is faint on paper.
@@ -16,8 +16,10 @@ _MARKERS = "o^sDvPX<>p*h"
 _DASHES = ("-", "--", ":", "-.")
 _MOST_MARKERS = 40
 """A curve with more points is a plain line, with a band for its intervals."""
-MOST_KEYS = 12
+_MOST_KEYS = 12
 """Curves on an ordered scale have a colour bar, and no markers, where they are more than this."""
+_POINT_LOOKS = ((60, (3.5, 1)), (1500, (2.2, 0.7)), (np.inf, (1.3, 0.6)))
+"""Up to so many points, their size and opacity."""
 PALEST = 0.84
 """The ordered colours stop this far along viridis, whose yellow is faint on paper."""
 
@@ -38,46 +40,51 @@ def variant_style(variant: int) -> dict[str, Any]:
     return {"linestyle": dashes, "markerfacecolor": "white"} if variant else {}
 
 
-def has_band(series: Series, crowded: bool) -> bool:
-    """Whether its intervals are a band, and not bars."""
-    return series.style == "line" or crowded or np.isfinite(series.x).sum() > _MOST_MARKERS
+class Styles:
+    """The styles of one chart's series."""
 
+    def __init__(self, chart: Chart) -> None:
+        self.theories = theory_colours(chart)
+        self.crowded = len({series.shade for series in chart.series} - {None}) > _MOST_KEYS
+        self.points = sum(np.size(each.x) for each in chart.series if each.style == "points")
+        self.band_opacity = 0.06 if self.crowded else 0.2
 
-def band_opacity(crowded: bool) -> float:
-    return 0.06 if crowded else 0.2
+    def has_band(self, series: Series) -> bool:
+        """Whether its intervals are a band, and not bars."""
+        return series.style == "line" or self.crowded or np.isfinite(series.x).sum() > _MOST_MARKERS
 
-
-def style_of(series: Series, theories: frozenset[int], crowded: bool) -> dict[str, Any]:
-    """`theories` are the colours of the theory curves. A crowded chart has a colour bar."""
-    colour, count = colour_of(series), np.size(series.x)
-    marker = _MARKERS[series.colour % len(_MARKERS)]
-    match series.style:
-        case "boundary":
-            return {"color": GREY, "linewidth": 0.7, "zorder": 1}
-        case "faint":
-            return {"color": "#b0b0b0", "linewidth": 0.5, "zorder": 1.5}
-        case "theory":
-            colour = colour if len(theories) > 1 else "black"
-            return {"color": colour, "linestyle": "--", "linewidth": 0.8, "zorder": 3}
-        case "marks":
-            face = "white" if series.variant else "black"
-            circles = {"marker": "o", "markersize": 4.5, "markerfacecolor": face, "clip_on": True}
-            return {"color": "black", "linestyle": "none", "zorder": 4, **circles}
-        case "points":
-            size, alpha = (3.5, 1) if count <= 60 else (2.2, 0.7) if count <= 1500 else (1.3, 0.6)
-            return _cloud(colour, marker if series.label else "o", size) | {"alpha": alpha}
-        case "dots":
-            return _cloud(colour, "o", 1.8 if count <= 500 else 1 if count <= 5000 else 0.5)
-        case "curve":
-            style: dict[str, Any] = {"color": colour, **variant_style(series.variant)}
-            if not is_joined(series, theories):
-                every = {"markevery": count // _MOST_MARKERS} if count > 2 * _MOST_MARKERS else {}
-                return style | {"marker": marker, "linestyle": "none", **every}
-            return style if has_band(series, crowded) else style | {"marker": marker}
-    # Lines have no markers, so dashes tell them apart once the colours are used up.
-    turn = series.colour if series.style == "steps" else series.colour // len(_COLOURS)
-    dashes = _DASHES[(series.variant + (turn if series.shade is None else 0)) % len(_DASHES)]
-    return {"color": colour, "linestyle": dashes, "linewidth": 1 if count < 120 else 0.7}
+    def of(self, series: Series) -> dict[str, Any]:
+        colour, count = colour_of(series), np.size(series.x)
+        marker = _MARKERS[series.colour % len(_MARKERS)]
+        match series.style:
+            case "boundary":
+                return {"color": GREY, "linewidth": 0.7, "zorder": 1}
+            case "faint":
+                return {"color": "#b0b0b0", "linewidth": 0.5, "zorder": 1.5}
+            case "theory":
+                colour = colour if len(self.theories) > 1 else "black"
+                return {"color": colour, "linestyle": "--", "linewidth": 0.8, "zorder": 3}
+            case "marks":
+                face = "white" if series.variant else "black"
+                circles = {"marker": "o", "markersize": 4.5, "markerfacecolor": face}
+                return {"color": "black", "linestyle": "none", "zorder": 4, **circles}
+            case "points":
+                size, alpha = next(look for most, look in _POINT_LOOKS if self.points <= most)
+                return _cloud(colour, marker if series.label else "o", size) | {"alpha": alpha}
+            case "dots":
+                return _cloud(colour, "o", 1.8 if count <= 500 else 1 if count <= 5000 else 0.5)
+            case "curve":
+                style: dict[str, Any] = {"color": colour, **variant_style(series.variant)}
+                if not is_joined(series, self.theories):
+                    every = (
+                        {"markevery": count // _MOST_MARKERS} if count > 2 * _MOST_MARKERS else {}
+                    )
+                    return style | {"marker": marker, "linestyle": "none", **every}
+                return style if self.has_band(series) else style | {"marker": marker}
+        # Lines have no markers, so dashes tell them apart once the colours are used up.
+        turn = series.colour if series.style == "steps" else series.colour // len(_COLOURS)
+        dashes = _DASHES[(series.variant + (turn if series.shade is None else 0)) % len(_DASHES)]
+        return {"color": colour, "linestyle": dashes, "linewidth": 1 if count < 120 else 0.7}
 
 
 def _cloud(colour: str, marker: str, size: float) -> dict[str, Any]:

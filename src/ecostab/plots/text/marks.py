@@ -70,7 +70,7 @@ class Marks:
             lone = self._chosen(series, alone(*self._place(*points_of(series))))
             ink = self._canvas.ink_number(self._pens.ink(series))
             self._canvas.paint(*self._cells(*lone), _LONE_THEORY, ink)
-        self._share([(self._chosen(s, np.isfinite(s.x + s.y)), s) for s in styled("marks")])
+        self._share([(self._chosen(s, self._shown(s)), s) for s in styled("marks")])
         if chart.cursor is not None:
             self._cursor(*chart.cursor)
         for series in bands:
@@ -259,6 +259,10 @@ class Marks:
         if cursor is not None:
             kept |= (across == cursor[0]) & (up == cursor[1]) & ~np.isnan(x + y)
         return kept
+
+    def _shown(self, series: Series) -> np.ndarray:
+        x, y = self._place(*points_of(series))
+        return ~np.isnan(x + y)
 
     def _chosen(self, series: Series, chosen: np.ndarray) -> Points:
         x, y = points_of(series)
