@@ -1,6 +1,11 @@
 """Choosing a model, editing, nudging and previews."""
 
+import threading
+
 import ecostab
+from ecostab.runs.spec import make_spec
+from ecostab.tui.backend import tasks
+from ecostab.tui.backend.stand_in import without_stand_ins
 from tests.harness import numbers
 
 
@@ -97,3 +102,18 @@ async def test_the_models_pane_opens_presets_and_tells_of_models(explore):
         await user.press("escape", "right", "down", "enter")
         await user.sees("ecostab · competition .* Fig. 1A")
         assert user.session.status() == "saved result"
+
+
+def test_plain_results_stand_in_while_kernels_compile_and_are_never_kept(monkeypatch):
+    compiled = threading.Event()
+    monkeypatch.setattr(tasks, "compile_elsewhere", lambda spec: compiled)
+    spec = make_spec("competition", "p_stable", 4, parameters={"strength": "0.2,0.5"})
+    runs = []
+    for results, _ in tasks.preview(lambda _: None, spec, 1, None):
+        runs.append(ecostab.Run(spec, **results))
+        if len(runs[-1].summaries) == spec.size:
+            compiled.set()
+    rough = next(run for run in runs if len(run.summaries) == spec.size)
+    assert without_stand_ins(rough).summaries == {}
+    assert without_stand_ins(runs[-1]) is runs[-1]
+    assert numbers(rough) == numbers(runs[-1])

@@ -3,8 +3,11 @@
 import contextlib
 import functools
 import itertools
+import os
+import threading
 import time
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -25,24 +28,34 @@ from ecostab.runs.chunk import SLOW_SECONDS, Task
 from ecostab.runs.diagrams import Diagram
 from ecostab.runs.estimates import Estimate
 from ecostab.runs.ledger import Ledger
-from ecostab.runs.run import Run
+from ecostab.runs.run import Run, Summary
 from ecostab.runs.sample import Sample
 from ecostab.runs.spec import Spec
 from ecostab.runs.view import View
+from ecostab.tui.backend.kernels import compile_elsewhere, use_kernels
+from ecostab.tui.backend.stand_in import StandIn
 
-_NICENESS = 5
+_NICENESS, _COMPILER_NICENESS = 5, 10
+_FIRST_PLAIN_REPLICATES = 4
+_PLAIN_SECONDS = 3.0
+"""No round of the plain kernels starts after this much CPU time, which the compiler needs more."""
 _MOST_SUBSETS = 2000
 _SECONDS_TO_FIRST_POINTS = 0.05
 _SECONDS_BETWEEN_RESULTS = 0.4
 
 
 def warm_up(pulse: Pulse, spec: Spec) -> Iterator[None]:
-    """Load a model's kernels before the first nudge needs them."""
+    """Load a model's kernels, or have them compiled, before the first nudge needs them."""
     kernels_of(spec.model)
+    compile_elsewhere(spec)
     if spec.costs.min() < SLOW_SECONDS:
-        cheapest = int(spec.costs.argmin())
-        compute_chunk(spec, Task(cheapest, 0, 1), pulse)
-        compute_chunk(spec, Task(cheapest), pulse)
+        compute_chunk(spec, Task(int(spec.costs.argmin())), pulse)
+    yield None
+
+
+def compile_kernels(pulse: Pulse, spec: Spec) -> Iterator[None]:
+    os.nice(_COMPILER_NICENESS)
+    use_kernels(spec)
     yield None
 
 
@@ -54,14 +67,18 @@ def preview(
     The sample of the point `watched` comes first, since it is on the screen.
     """
     ledger = Ledger(spec)
+    stand_ins: dict[int, Summary] = {}
 
     def results(status: str) -> dict[str, Any]:
         run = ledger.fill(Run(spec))
-        names = ("summaries", "samples", "seconds", "revision")
-        return {"status": status} | {name: getattr(run, name) for name in names}
+        fields = {name: getattr(run, name) for name in ("samples", "seconds", "revision")}
+        return fields | {"status": status, "summaries": stand_ins | dict(run.summaries)}
 
     if watched is not None and spec.costs.max() <= SLOW_SECONDS:
         ledger.add(compute_chunk(spec, Task(min(watched, spec.size - 1)), pulse))
+        yield results("running"), ()
+    for summaries in _plain_summaries(pulse, spec, until=compile_elsewhere(spec)):
+        stand_ins |= summaries
         yield results("running"), ()
     computation = Computation(ledger, workers, samples=True, niceness=_NICENESS)
     due = time.monotonic() + _SECONDS_TO_FIRST_POINTS
@@ -74,6 +91,31 @@ def preview(
                     yield results("running"), assembling
                     due = time.monotonic() + _SECONDS_BETWEEN_RESULTS
     yield results("done"), ()
+
+
+def _plain_summaries(
+    pulse: Pulse, spec: Spec, until: threading.Event
+) -> Iterator[dict[int, Summary]]:
+    """Results of the plain kernels, in rounds that double the replicates, until the event."""
+    if until.is_set():
+        return
+    plain = replace(spec, model=replace(spec.model, fast=None))
+    ledger, start, began = Ledger(plain), 0, time.thread_time()
+    due = time.monotonic() + _SECONDS_BETWEEN_RESULTS
+    while start < spec.replicates and time.thread_time() - began < _PLAIN_SECONDS:
+        stop = min(max(2 * start, _FIRST_PLAIN_REPLICATES), spec.replicates)
+        for point in range(spec.size):
+            pulse(None)
+            if until.is_set():
+                return
+            ledger.add(compute_chunk(plain, Task(point, start, stop), pulse))
+            if time.monotonic() > due or point == spec.size - 1:
+                summaries = ledger.fill(Run(plain)).summaries
+                yield {index: StandIn(**vars(summary)) for index, summary in summaries.items()}
+                due = time.monotonic() + _SECONDS_BETWEEN_RESULTS
+        start = stop
+    while not until.wait(_SECONDS_BETWEEN_RESULTS):
+        pulse(None)
 
 
 def inspect(

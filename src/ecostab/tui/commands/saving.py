@@ -15,6 +15,7 @@ from ecostab.runs.file import read_heading, with_annotations
 from ecostab.runs.replacing import OccupiedError
 from ecostab.runs.run import ACTIVE, Run
 from ecostab.tui.actions import action
+from ecostab.tui.backend.stand_in import without_stand_ins
 from ecostab.tui.dialogs.dialog import Confirm
 from ecostab.tui.dialogs.prompt import Prompt, Question
 from ecostab.tui.state.paths import free_name, typed_path
@@ -85,7 +86,7 @@ class Saving:
         await session.finish_preview()
         if session.origin == "nothing":
             session.draft.checked_plan()
-        run = session.viewer.run_as_viewed()
+        run = without_stand_ins(session.viewer.run_as_viewed())
 
         def write() -> Run:
             latest = run

@@ -13,6 +13,7 @@ from ecostab.runs.run import ACTIVE, Run
 from ecostab.runs.sample import Sample
 from ecostab.tui.backend.client import Backend, Request
 from ecostab.tui.backend.latest import LatestCall
+from ecostab.tui.backend.stand_in import has_stand_ins, without_stand_ins
 from ecostab.tui.state.autosave import Autosave
 from ecostab.tui.state.draft import Draft
 from ecostab.tui.state.history import History
@@ -109,6 +110,8 @@ class Session:
     def status(self) -> str:
         """Where the results on show come from, in a few words."""
         if self.previewing and self.awaits_preview:
+            if has_stand_ins(self.run) and not self.form_differs:
+                return "rough preview, while kernels compile"
             return "compiling kernels, once only" if self.previewing.compiling else "previewing"
         if self.workspace.pending_text is not None:
             return "before your edit of the equations"
@@ -308,6 +311,8 @@ def _is_start_of(earlier: Run, run: Run) -> bool:
 
 def _filled_in(run: Run, stand_in: Run) -> Run:
     """The run, with the stand-in's results at each point where that has more replicates."""
+    if run.status not in ACTIVE:
+        stand_in = without_stand_ins(stand_in)
     better = {
         point: summary
         for point, summary in stand_in.summaries.items()
