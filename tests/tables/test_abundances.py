@@ -1,4 +1,5 @@
 import datetime
+import gzip
 import re
 
 import numpy as np
@@ -286,3 +287,19 @@ def test_a_long_file_agrees_with_pandas(quoting, tmp_path, monkeypatch):
     plots = frame.groupby(["site", "year", "plot", "sp"]).cover.mean().unstack(fill_value=0)
     expected = plots.groupby(["site", "year"]).mean().to_numpy()
     assert np.concatenate([group.values for group in groups]) == pytest.approx(expected)
+
+
+def test_dates_and_gaps_in_a_data_frame_of_r(save):
+    def strings(*texts):
+        return f"16 {len(texts)} " + " ".join(f"262153 {len(text)} {text}" for text in texts)
+
+    def attribute(name, value):
+        return f"1026 1 262153 {len(name)} {name} {value}"
+
+    # As saveRDS(ascii = TRUE) writes a Date and an integer column. Day 11393 is 2001-03-12.
+    columns = f"782 2 11393 11628 {attribute('class', strings('Date'))} 254 13 2 4 NA"
+    frame = [("names", strings("date", "a")), ("class", strings("data.frame"))]
+    attributes = " ".join(attribute(*each) for each in (*frame, ("row.names", "13 2 NA -2")))
+    text = f"A 2 262656 131840 787 2 {columns} {attributes} 254 ".replace(" ", "\n")
+    (group,) = read_abundances(save(gzip.compress(text.encode()), "a.rds"), missing="0").groups
+    assert (group.times, group.values.tolist()) == (pytest.approx(YEARS[:2]), [[4], [0]])

@@ -220,7 +220,7 @@ def web_chart(web: np.ndarray, names: Sequence[str] = ()) -> Chart:
     )
     return Chart(
         "Food web",
-        Axis("", categories=("",)),
+        Axis("", categories=("",), limits=(-0.5, 0.5)),
         Axis("trophic level"),
         (Series(x, y, style="faint"), *nodes),
     )

@@ -160,7 +160,10 @@ class Grid:
         """The row with this heading, the heading's place in it, and the column under it."""
         top = [*self.top(min(100, 5 + 200_000 // self.lengths.max())), self.commented]
         usual = Counter(self.lengths[:TOP_ROWS][::-1].tolist()).most_common(1)[0][0]
-        for row in sorted(filter(None, top), key=lambda row: 2 * sum(map(bool, row)) <= usual):
+        rows = sorted(filter(None, top), key=lambda row: 2 * sum(map(bool, row)) <= usual)
+        if is_number(name):  # It must not be found among the values.
+            rows = [row for row in rows[:1] if not all(map(is_number, row))]
+        for row in rows:
             if (place := match_names([name], row.cells)[0]) is not None:
                 return row, place, place + (len(row.cells) == usual - 1)  # R omits a heading.
         return None
@@ -169,7 +172,15 @@ class Grid:
         """The grid with these columns emptied, and those in which `where` left one value."""
         codes, excluded = self.codes.copy(), split_names(written, self.texts[:5000])
         for name in [*excluded, *self.filtered]:
-            if not (found := self._locate(name)):
+            found = self._locate(name)
+            if (
+                not found
+                and is_whole(name)
+                and len(name) < 7
+                and 0 < int(name) <= self.lengths.max()
+            ):
+                found = Row(0, []), 0, int(name) - 1
+            if not found:
                 raise self.error(f"--exclude: there is no column {quoted(name)}")
             header, place, column = found
             cells = self.starts[(self.lines > header.line) & (self.lengths > column)] + column
@@ -281,7 +292,7 @@ class Grid:
         ends = np.unique([*distinct[:3], *distinct[-3:]])
         nines = [value for value in ends if _NINES.fullmatch(f"{value:.15g}")]
         others = np.nanmax(np.abs(values[~np.isin(values, nines)]), initial=0) if nines else 0
-        codes = [f"{v:.15g}" for v in nines if abs(v) > (3 if v < 0 else 10) * others > 0]
+        codes = [f"{v:.15g}" for v in nines if abs(v) / (3 if v < 0 else 10) > others > 0]
         if codes and "none" not in self.gap_codes:
             raise self.error(
                 f"{codes[0]} is far from every other value, and looks like a code for a gap; add "

@@ -9,7 +9,7 @@ from ecostab.tables.abundances import abundance_roles
 from ecostab.tables.block import HEADINGS
 from ecostab.tables.cells import heading_key, is_number, split_names
 from ecostab.tables.columns import Table, find_table
-from ecostab.tables.grid import TOP_ROWS, FileOptions, read_grid
+from ecostab.tables.grid import TOP_ROWS, FileOptions, Row, read_grid
 from ecostab.tables.matrix import matrix_block, read_matrix
 from ecostab.tables.options import ARRAY_OPTIONS, SERIES_OPTIONS, WEB_OPTIONS
 from ecostab.tables.pairs import find_pairs
@@ -103,14 +103,21 @@ def _matrix_roles(path: str | Path, options: Mapping[str, str]) -> tuple[Table, 
     table = find_table(read_grid(path, file, TOP_ROWS), ())
     named = {heading_key(options[trait]): trait for trait in _TRAITS if trait in options}
     usual = {key: trait for trait in _TRAITS if trait not in options for key in HEADINGS[trait]}
-    traits = {c: (usual | named).get(heading_key(name)) for c, name in enumerate(table.headings)}
+    headings = dict(enumerate(table.headings))
     try:
-        roles = read_matrix(path, list(named), **own).roles
+        matrix = read_matrix(path, list(named), **own)
     except InputError:
         block = matrix_block(path, own)
         if pairs := find_pairs(block, options.get("columns")):
             roles = {c: end for c, end in zip(pairs[1][1:4], _PAIR, strict=True) if c is not None}
         else:
-            numeric = [c for c in block.columns if not block.holds_text(c)]
-            roles = {c: "entries" for c in numeric if not traits.get(c)}
-    return table, {column: trait for column, trait in traits.items() if trait} | roles
+            roles = {c: "names" if block.holds_text(c) else "entries" for c in block.columns}
+        beside = [column for column in headings if roles.get(column, "entries") == "entries"]
+    else:
+        # The headings may stand below the matrix, or in a banner.
+        roles, extras = matrix.roles, {cells[0][1]: name for name, cells in matrix.extras.items()}
+        beside = [column for column in extras if column not in roles]
+        headings |= {column: extras[column] for column in beside}
+        table = Table(Row(0, [headings[column] for column in sorted(headings)]), table.body)
+    traits = {column: (usual | named).get(heading_key(headings[column])) for column in beside}
+    return table, roles | {column: trait for column, trait in traits.items() if trait}

@@ -60,9 +60,11 @@ class TableScreen(FullScreen):
         ]
         open_export_dialog(self, f"{Path(self._file_name).stem} {self._command}", exports)
 
-    @action("a", "Read how the file was read, and the notes on its rows", "About", 6)
+    @action("a", "Read this row in full, how the file was read, and the notes", "About", 6)
     def read_all(self) -> None:
-        texts = [*self._analysis.reading, *self._findings, *filter(None, self._notes)]
+        cells = zip(self.table.header, self.table.rows[self.table.selection.index], strict=True)
+        row = ", ".join(f"{heading} {cell}" for heading, cell in cells)
+        texts = [row, *self._analysis.reading, *self._findings, *filter(None, self._notes)]
         self.explorer.open(paragraphs(self._file_name, texts))
 
     @action("escape q", "Go back", "Back", -1)
