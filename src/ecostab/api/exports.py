@@ -22,7 +22,7 @@ from ecostab.views.figure import chosen_views, for_print, warn_of_stored, withou
 from ecostab.views.scene import Medium
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from ecostab.plots.printed.page import StyledFigure
 
 PLOT_SUFFIXES = (".txt", *FIGURE_SUFFIXES, ".py")
 SUFFIXES = (".csv", *PLOT_SUFFIXES, ".md")
@@ -66,7 +66,7 @@ def figure(
     *,
     compare: Source | Sequence[Source] = (),
     **options: Any,
-) -> "Figure":
+) -> "StyledFigure":
     """The run's figure as a matplotlib `Figure`, to change or save.
 
     `plots` names kinds of plot, metrics or numbers, and `compare` other runs to lay over them. The

@@ -11,13 +11,13 @@ from ecostab.base.text import printable, quoted
 from ecostab.plots.description import USUAL_PAGE, Page, Plot, panels_of
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from ecostab.plots.printed.page import StyledFigure
 
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 MOST_PANELS = 36
 
 
-def make_figure(plots: Sequence[Plot], page: Page = USUAL_PAGE) -> "Figure":
+def make_figure(plots: Sequence[Plot], page: Page = USUAL_PAGE) -> "StyledFigure":
     """A matplotlib figure with a panel for each plot."""
     _check(plots)
     from ecostab.plots.printed.page import draw_page

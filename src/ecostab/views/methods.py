@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from ecostab.analysis.registry import PARAMETERS, SHARED
 from ecostab.base.text import counted, printable
 from ecostab.contract.declaration import Metric, Parameter
 from ecostab.models.typed import OWN
@@ -18,6 +19,11 @@ _INTERVALS = {
     "ratio": "delta-method intervals for the ratio of sums over replicates",
     "histogram": "delta-method intervals for the ratio of sums over replicates",
 }
+_WITHOUT_SIMULATION = ("equilibrium", "domain")
+_SIMULATION = (
+    "In simulations with noise, every density was multiplied by exp(ε) at each whole time, with ε "
+    "normal, and the records after the burn-in made the metrics."
+)
 _MOST_LISTED = 8
 
 
@@ -29,6 +35,7 @@ def paragraph(run: Run) -> str:
     sentences = [
         *_parameters(spec),
         *map(_text, spec.readings()),
+        *([_SIMULATION] if _is_simulated(spec) else []),
         _replicates(run),
         *_metrics(spec),
         *_threshold(spec),
@@ -59,7 +66,7 @@ def _parameters(spec: Spec) -> list[str]:
     fixed = [
         f"{_name(parameter)} = {_value(spec, name)}"
         for name, parameter in declared.items()
-        if name not in spec.swept
+        if name not in spec.swept and (_is_simulated(spec) or not _is_shared(parameter))
     ]
     sentences = []
     if swept:
@@ -112,8 +119,20 @@ def _replicates(run: Run) -> str:
 
 
 def _is_exact(spec: Spec) -> bool:
-    simulated = any(spec.model.metric(name).shared for name in spec.metrics)
-    return not simulated and all(spec.model.exact(spec.point(k)) for k in range(spec.size))
+    points = map(spec.point, range(spec.size))
+    return all(spec.model.is_exact(name, point) for point in points for name in spec.metrics)
+
+
+def _is_simulated(spec: Spec) -> bool:
+    """Whether any of its metrics comes from the simulation that all models share."""
+    shared = (name for name in spec.metrics if spec.model.metric(name).shared)
+    return any(
+        name not in SHARED or SHARED[name].work not in _WITHOUT_SIMULATION for name in shared
+    )
+
+
+def _is_shared(parameter: Parameter) -> bool:
+    return any((parameter.name, parameter.help) == (each.name, each.help) for each in PARAMETERS)
 
 
 def _metrics(spec: Spec) -> list[str]:

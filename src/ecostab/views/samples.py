@@ -40,14 +40,6 @@ def is_complete(run: Run, point: int) -> bool:
     return any(sample.ensemble or not sample.communities for sample in here)
 
 
-def step_sample(run: Run, cursor: int, step: int) -> int:
-    """The next sampled point, going round."""
-    points = sorted({sample.point for sample in run.samples})
-    if not points:
-        return cursor
-    return points[(points.index(nearest_samples(run, cursor)[0].point) + step) % len(points)]
-
-
 def has_data(run: Run, kind: str, live: Sequence[Sample] = ()) -> bool:
     """Whether a plot of this kind has anything to show, or a reason to give for having none."""
     if kind == "richness" and live:

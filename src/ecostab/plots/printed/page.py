@@ -97,7 +97,7 @@ def print_page(plots: Sequence[Plot], file_format: str, page: Page) -> bytes:
     return contents.getvalue()
 
 
-def draw_page(plots: Sequence[Plot], page: Page = USUAL_PAGE) -> Figure:
+def draw_page(plots: Sequence[Plot], page: Page = USUAL_PAGE) -> StyledFigure:
     """A figure with a subfigure for each panel."""
     panels = panels_of(plots)
     rows, columns, width, height = grid_of(len(panels), page)
