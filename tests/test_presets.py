@@ -1,6 +1,7 @@
 """The shipped runs that redraw the papers' figures."""
 
 import functools
+import itertools
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ import ecostab
 from ecostab.plots.description import Chart
 from ecostab.plots.text.terminal import Look, render
 from ecostab.plots.themes import available_themes
+from ecostab.runs.file import FORMAT, read_heading
 from ecostab.views.choice import fit
 from ecostab.views.figure import figure_plots
 
@@ -59,6 +61,15 @@ def test_a_preset_is_finished_current_and_small(name):
     assert run.seconds > 0
     assert 0 < len(run.title) <= 26
     assert run.note
+
+
+@each_preset
+def test_a_preset_is_in_the_current_format_and_nothing_random_in_it_looks_exact(name):
+    run = load(name)
+    assert read_heading(run.path)["format"] == FORMAT
+    for point, metric in itertools.product(range(run.spec.size), run.spec.metrics):
+        if np.any(run.estimate(metric, point).se == 0):
+            assert run.spec.model.is_exact(metric, run.spec.point(point)), (metric, point)
 
 
 @each_preset

@@ -62,8 +62,8 @@ def _print(judgement: "Judgement", runs: list[str], every_point: bool, out: Outp
         for statement in reading.statements:
             _print_statement(statement, every_point, out)
     out.paragraph(judgement.explanation, "  ")
-    others = f" (and {', '.join(name.removeprefix(runs[0]) for name in runs[1:])})"
-    out.paragraph(f"To explore: ecostab {runs[0]}{others if runs[1:] else ''}", "  ")
+    others = {1: "", 2: f", and {runs[-1]}"}.get(len(runs), f", and {runs[0]}-2 to -{len(runs)}")
+    out.paragraph(f"To explore: ecostab {runs[0]}{others}", "  ")
     out.line()
 
 
@@ -98,9 +98,10 @@ def _measured(finding: "Finding") -> str:
     tolerance = f" {room} {number(comparison.tolerance)}" if comparison.tolerance else ""
     factor = f"{number(comparison.factor)} × " if comparison.factor != 1 else ""
     failed = f", {finding.failed:,} failed" if finding.failed else ""
+    interval = f"95%: {low} to {high}, n={int(difference.n):,}{failed}"
     return (
         f"{comparison.left.metric} {left} {comparison.relation} {factor}{right}{tolerance}? "
-        f"Difference {value} (95%: {low} to {high}, n={int(difference.n):,}{failed})"
+        f"Difference {value} ({'exact' if difference.low == difference.high else interval})"
     )
 
 

@@ -1,9 +1,7 @@
-"""The crossings of a threshold's run as tables: for reading, for CSV and for JSON."""
+"""The crossings of a threshold's run as tables: for reading and for JSON."""
 
 import math
 from typing import Any
-
-import numpy as np
 
 from ecostab.base.errors import InputError
 from ecostab.base.text import number
@@ -18,14 +16,9 @@ def heading(run: Run) -> str:
     return f"Where {question.metric} crosses {question.level:g} along {question.along}"
 
 
-def columns(run: Run) -> dict[str, np.ndarray]:
-    """A row for each crossing: the other sweeps, `NAME`, `NAME_low`, `NAME_high` and `note`."""
-    return run.crossing_columns()
-
-
 def records(run: Run) -> list[dict[str, Any]]:
-    """The rows of `columns`, each with its direction and the replicates of its search."""
-    table = {name: column.tolist() for name, column in columns(run).items()}
+    """The rows of `crossing_columns`, each with its direction and the replicates of its search."""
+    table = {name: column.tolist() for name, column in run.crossing_columns().items()}
     table["direction"] = [row.direction for row in run.crossings]
     table["replicates"] = [row.replicates for row in run.crossings]
     return [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]

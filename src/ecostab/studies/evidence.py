@@ -13,10 +13,13 @@ from ecostab.compute.chunks import load_kernels, measure
 from ecostab.compute.resources import choose_workers
 from ecostab.contract.claim import Claim, Comparison, Quantity
 from ecostab.contract.community import Measurements
+from ecostab.models import get_model
 from ecostab.runs.chunk import Task
 from ecostab.runs.differences import Side, paired_sum
 from ecostab.runs.estimates import Estimate
 from ecostab.runs.spec import Spec, make_spec
+
+_Key = tuple[str, frozenset[tuple[str, object]]]
 
 _TASK_SECONDS = 0.2
 _BYTES_PER_VALUE = 24  # The value, a failure's flag, and copies made while comparing.
@@ -33,8 +36,8 @@ class Evidence:
         self, claims: list[Claim], effort: float, seed: int | str, workers: int | str | None
     ) -> None:
         self._claims, self._effort = claims, effort
-        self._measured: defaultdict[str, dict[int, Measurements]] = defaultdict(dict)
-        alike: dict[str, list[Quantity]] = {}
+        self._measured: defaultdict[_Key, dict[int, Measurements]] = defaultdict(dict)
+        alike: dict[_Key, list[Quantity]] = {}
         for quantity in (quantity for claim in claims for quantity in _quantities(claim)):
             alike.setdefault(_key(quantity), []).append(quantity)
         self._specs = {
@@ -47,7 +50,8 @@ class Evidence:
             )
             for key, group in alike.items()
         }
-        self._workers = min(choose_workers(spec, workers) for spec in self._specs.values())
+        largest = max(self._specs.values(), key=lambda spec: spec.model.memory(spec.point(0)))
+        self._workers = choose_workers(largest, workers)
         values = sum(spec.replicates * len(spec.metrics) for spec in self._specs.values())
         if (needed := _BYTES_PER_VALUE * values) > (free := available_memory()):
             raise InputError(
@@ -63,7 +67,7 @@ class Evidence:
             if pool.stopping:
                 raise _Abandoned
 
-        def compute(work: tuple[str, Task]) -> Measurements:
+        def compute(work: tuple[_Key, Task]) -> Measurements:
             return measure(self._specs[work[0]], work[1], pulse)
 
         for spec in self._specs.values():
@@ -131,9 +135,11 @@ def _quantities(claim: Claim) -> list[Quantity]:
     return [quantity for comparison in claim.comparisons for quantity in comparison.quantities]
 
 
-def _key(quantity: Quantity) -> str:
-    point = make_spec(quantity.model, parameters=quantity.parameters).point(0)
-    return repr((quantity.model, sorted(point.items())))
+def _key(quantity: Quantity) -> _Key:
+    """The same for one point, whether or not its defaults are written out."""
+    model = get_model(quantity.model)
+    given = [(model.parameter(name), value) for name, value in quantity.parameters.items()]
+    return model.name, frozenset((p.name, value) for p, value in given if value != p.default)
 
 
 def _tasks(spec: Spec) -> list[Task]:
