@@ -43,7 +43,8 @@ def draw(scene: Scene) -> Chart | HeatMap:
     log = "y" in view.log
     y = Axis(scene.words(metric.label.lower()), log, () if log else (0.0,))
     note = f"{len(kept):,} of {len(points):,}" if len(kept) < len(points) else ""
-    return Chart(title, Axis(scene.words(bins[0].label)), y, tuple(series), note=note)
+    x = Axis(scene.words(bins[0].label))
+    return Chart(title, x, y, tuple(series), note=note, glossary=scene.glossary(view.by))
 
 
 def _steps(run: Run, metric: str, point: int, label: str, colour: int) -> Series:

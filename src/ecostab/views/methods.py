@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from ecostab.analysis.registry import PARAMETERS, SHARED
 from ecostab.base.text import counted, printable
 from ecostab.contract.declaration import Metric, Parameter
-from ecostab.models.typed import OWN
+from ecostab.models.typed import OWN, TypedModel
 from ecostab.runs import report
 from ecostab.runs.run import Run
 from ecostab.runs.spec import Spec, short_value
@@ -52,11 +52,13 @@ def paragraph(run: Run) -> str:
 
 
 def _equations(spec: Spec) -> list[str]:
-    """With the start and the observed quantities of a user's own model."""
-    lines, table = spec.model.equations.splitlines(), spec.as_table()
-    for key, heading in (("start", "At the start:"), ("observe", "Observed:")):
-        if table.get(key):
-            lines += ["", heading, *(f"{name} = {text}" for name, text in table[key].items())]
+    """With the start and the observed quantities of a typed model."""
+    lines = spec.model.equations.splitlines()
+    if isinstance(spec.model, TypedModel):
+        source = spec.model.source_at(spec.point(0))
+        for heading, table in (("At the start:", source.start), ("Observed:", source.observe)):
+            if table:
+                lines += ["", heading, *(f"{name} = {text}" for name, text in table.items())]
     return lines
 
 
@@ -84,7 +86,7 @@ def _name(parameter: Parameter) -> str:
         return _code(parameter.name)
     phrase = words.uncapitalised(words.phrase(parameter)) or parameter.name
     symbol = parameter.symbol or parameter.name
-    return _text(phrase if symbol.replace("_", " ") == phrase else f"{phrase} ({symbol})")
+    return _text(phrase if symbol == re.sub("[ -]", "_", phrase) else f"{phrase} ({symbol})")
 
 
 def _value(spec: Spec, name: str) -> str:

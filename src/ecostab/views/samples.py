@@ -110,6 +110,8 @@ def _titled(
     first, *rest = charts
     note = "; ".join(filter(None, [note, first.note]))
     first = replace(first, title=scene.title(first.title, where), note=note)
+    if scene.view.by and not scene.others:
+        first = replace(first, glossary=scene.glossary(scene.view.by))
     return Panels("", (first, *rest), optional) if rest else first
 
 

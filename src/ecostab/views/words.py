@@ -59,7 +59,7 @@ def _is_plain(name: str) -> bool:
 def glossary(model: Model, names: Iterable[str]) -> str:
     """What the symbols of these parameters stand for: `$S$: number of species.`"""
     meanings = [
-        f"{symbol}: {uncapitalised(meaning)}."
+        f"{symbol}:\N{NO-BREAK SPACE}{uncapitalised(meaning)}."
         for name in names
         if (symbol := _short_symbol(model, name)) and (meaning := phrase(model.parameter(name)))
     ]
@@ -81,15 +81,20 @@ def _declared(model: Model, name: str) -> Parameter | None:
     return next((parameter for parameter in model.parameters if parameter.name == name), None)
 
 
-def phrase(parameter: Parameter, longest: int = _LONGEST_PHRASE) -> str:
+def phrase(parameter: Parameter) -> str:
     """The name where that is plain words, and otherwise the start of its help if that is short."""
+    if parameter.name == "burn_in":
+        return "burn-in"
     clauses = re.split("[;,]", parameter.help)[0].split(": ")
     meaning = clauses[-1] if len(clauses[0].split()) == 1 else clauses[0]
     parts = parameter.name.split("_")
-    if meaning.startswith("A parameter of"):  # A typed model's, for want of the user's own.
+    if meaning in (
+        "A parameter of the equations",
+        "A size",
+    ):  # A typed model's, for want of the user's own.
         meaning = ""
     if meaning.startswith("Number of") or not _is_plain(parameter.name):
-        if 0 < len(meaning) <= longest and meaning != parameter.name:
+        if 0 < len(meaning) <= _LONGEST_PHRASE and meaning != parameter.name:
             return meaning
         if len(parts[0]) == 1 or parts[0].lower() in _GREEK:
             return ""  # Its symbol says all that its name does.

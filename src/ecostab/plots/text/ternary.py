@@ -179,7 +179,7 @@ def _draw_side_ticks(canvas: Canvas, triangle: _Triangle, step: float) -> int:
     muted, end = canvas.look.muted, 0
     for share in _tick_shares(step, triangle.rise, 1.5):
         # Stand clear of the wider row below, where two rows of tiles share a row of text.
-        below = max(share - step * (not triangle.tile_height.is_integer()), 0)
+        below = max(share if triangle.tile_height.is_integer() else share - step, 0)
         row = triangle.tile(share, 0).top
         first, last = triangle.tile(below, below / 2), triangle.tile(below, 1 - below / 2)
         label = f"{1 - share:.2g}"
