@@ -199,7 +199,7 @@ def test_options_settle_what_the_file_does_not(layout, save):
             "--species code",
         ),
         ("year,aou,count\n1,4740,1\n1,4880,3\n", {"group": "none"}, "--species"),
-        ("year,species,weight\n1,vole,21\n2,vole,30\n", {}, "--abundance rows"),
+        ("year,species,weight\n1,vole,21\n1,vole,30\n", {}, "--abundance rows"),
         (
             "year,species,unit,value\n1,a,g,2\n1,b,g,2\n1,a,ind,3\n1,b,ind,3\n",
             {"group": "none"},
@@ -210,6 +210,9 @@ def test_options_settle_what_the_file_does_not(layout, save):
         (",S1,S2,S3\nbrome,1,2,3\ndock,4,5,6\n", {}, "--transpose"),
         (",1,2,3\n1,5,2,3\n2,4,5,6\n", {}, "--transpose"),
         ("2001,4,5\n2002,6,1\n2003,1,1\n", {}, "--time 1"),
+        ("0,4,5\n7,6,1\n14,1,1\n21,2,2\n", {}, "--time 1"),
+        (",s1,s2\n907,1,2\n58213,5,2\n", {}, "--transpose"),
+        ("year,pH,hours_searched,a\n1,7,1,2\n2,8,3,4\n", {}, "--exclude pH,hours_searched"),
         (LONG, {"where": "species=Pao"}, "choose from Poa, Bromus"),
         (LONG, {"where": "plot=1"}, "there is no column 'plot'"),
         (LONG, {"exclude": "Carex"}, "unknown column or species 'Carex'"),

@@ -21,6 +21,10 @@ LAYOUTS = {
     "names above only": (re.sub(r"(?m)^[a-z]*,", "", SQUARE), {}),
     "names beside only": (SQUARE.partition("\n")[2], {}),
     "names last": (re.sub(r"(?m)^(\w*),(.*)", r"\2,\1", SQUARE), {}),
+    "columns by the rows' numbers": (
+        "id,name,2,3,4\n1,grass,1,1,0\n2,vole,0,0,1\n3,shrew,0,0,1\n4,owl,0,0,0\n",
+        {},
+    ),
     "totals": (SQUARE + "Total,0,1,1,2\n", {}),
     "coded gaps": (SQUARE.replace("owl,0", "owl,-99"), {"na": "-99"}),
     "consumers down the side": (TURNED, {}),
@@ -67,6 +71,7 @@ def test_a_matrix_without_names(text, save):
         ("1 2\n1 3\n2 3\n2 4\n3 4\n", "--columns 1,2"),
         (SQUARE.replace("owl,0", "owl,-99"), "--na=-99"),
         (",a,b,PB\na,0,1,2.5\nb,0,0,0.3\n", "--exclude PB"),
+        (SQUARE + "PB,5,3,1,1\n", "--exclude PB"),
         (",bee,fly\nrose,1,0\nmint,1,1\n", "--match name"),
         ("prey,predator,seen\na,b,1\nb,a,0\n", "--columns prey,predator,seen"),
         ("0,1,1\n0,0,1\n", "each needs a name"),

@@ -163,7 +163,8 @@ def find_table(grid: Grid, known: Collection[str]) -> Table:
         raise grid.error("it needs a header, with rows of at least two columns under it")
     has_numbers = any(map(is_quantity, full[0].cells[:200]))
     if grid.commented and has_numbers and length - 1 <= grid.commented.width <= length:
-        full.insert(0 if _is_data(full) else len(full), grid.commented)
+        is_header = _is_data(full) or sum(map(is_quantity, grid.commented.cells[:200])) > 1
+        full.insert(0 if is_header else len(full), grid.commented)
 
     def likeness(row: Row) -> float:
         fits = row.width <= length or grid.lengths.max() <= row.width

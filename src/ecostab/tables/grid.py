@@ -257,7 +257,10 @@ class Grid:
         for start in range(0, len(used), 1000):
             some = used[start : start + 1000]
             numbers[some] = to_numbers([self.texts[code] for code in some.tolist()], self.mark)
-        numbers[np.isin(numbers, list(self._gap_values - {None})) | np.isinf(numbers)] = np.nan
+        numbers[
+            np.isin(numbers, [value for value in self._gap_values if value is not None])
+            | np.isinf(numbers)
+        ] = np.nan
         return numbers[codes]
 
     def is_gap(self, cell: str) -> bool:

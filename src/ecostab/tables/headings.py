@@ -11,7 +11,6 @@ SPECIES = (
     "taxa", "taxonname", "sp", "spp", "spcode", "otu", "otuid", "asv", "asvid", "featureid",
     "variable", "name",
 )  # fmt: skip
-GENUS = ("genus", "gen", "genusname", "gattung", "genre", "género")
 EPITHET = ("epithet", "specificepithet", "speciesepithet", "spec")
 ABUNDANCE = (
     "abundance", "biomass", "cover", "percentcover", "density", "count", "counts", "individuals",
@@ -45,26 +44,29 @@ SAMPLE = {
     "pen", "cage", "tank", "pond", "pot", "enclosure", "exclosure", "mesocosm", "flask", "bottle",
     "jar", *TIME, *GROUP,
 }  # fmt: skip
+GENUS = {"genus", "gen", "gattung", "genre", "género"}
 KIND = {"unit", "units", "measure", "measurement", "metric", "variable", "kind", "quantity"}
 ALWAYS_COVARIATE = {
     "rainfall", "precipitation", "precip", "temperature", "humidity", "salinity", "moisture",
-    "effort", "sampled", "surveyed", "trapnights", "latitude", "longitude", "elevation", "altitude",
-    "conductivity", "turbidity", "discharge", "duration", "easting", "northing", "mm", "degc",
+    "effort", "sampled", "surveyed", "searched", "trapnights", "latitude", "longitude", "elevation",
+    "altitude", "conductivity", "turbidity", "discharge", "duration", "easting", "northing", "mm",
+    "degc", "depth", "area", "volume", "distance", "length", "size", "hours", "minutes", "nights",
+    "days", "traps", "nets", "hauls", "tows", "visits", "samples", "plots", "quadrats", "transects",
+    "observers", "chl", "chlorophyll",
 }  # fmt: skip
 
 # A heading made of nothing but these, with at least one of the first set, is no species either.
 COVARIATE = {
     "rain", "ppt", "prcp", "temp", "tmax", "tmin", "tmean", "sst", "wind", "snow", "snowfall",
     "light", "sunshine", "radiation", "ph", "oxygen", "nitrogen", "nitrate", "phosphorus",
-    "phosphate", "secchi", "ndvi", "nao", "enso", "depth", "area", "volume", "distance", "length",
-    "height", "weight", "age", "tag", "lat", "lon", "long", "elev", "hours", "minutes", "nights",
-    "days", "traps", "nets", "hauls", "tows", "visits", "samples", "plots", "quadrats", "observers",
-    "observer", "sample", "trap", "visit", "survey", "session", "core", "tank", "cage", "pot",
-    "level", "flow", "shannon", "simpson", "diversity", "evenness",
+    "phosphate", "secchi", "ndvi", "nao", "enso", "height", "weight", "age", "tag", "lat", "lon",
+    "long", "elev", "observer", "sample", "trap", "visit", "survey", "session", "core", "tank",
+    "cage", "pot", "level", "flow", "shannon", "simpson", "diversity", "evenness", "soil", "cloud",
+    "total", "burned", "fire",
 }  # fmt: skip
 QUALIFIER = {
-    "mean", "avg", "max", "min", "total", "annual", "summer", "winter", "spring", "autumn", "air",
-    "water", "soil", "sea", "surface", "speed", "dissolved", "body", "plot", "net", "night", "day",
+    "mean", "avg", "max", "min", "cover", "annual", "summer", "winter", "spring", "autumn", "air",
+    "water", "p", "sea", "surface", "speed", "dissolved", "body", "plot", "net", "night", "day",
     "person", "search", "trapping", "sampling", "number", "num", "no", "id", "of", "per", "in", "n",
     "c", "f", "m", "cm", "km", "ha", "h", "l", "ml", "g", "kg", "mg", "s", "pct", "index",
 }  # fmt: skip

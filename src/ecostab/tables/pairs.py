@@ -93,7 +93,10 @@ def _side(heading: str) -> str:
     """Which species of a pair a heading such as `focal_sp` stands for, if it says."""
     own = {word.removeprefix("species").removesuffix("species") for word in words(heading)}
     own -= {"", *_SPECIES}
-    return "" if not own else "affected" if own <= _AFFECTED else "source" if own <= _SOURCE else ""
+    if len(own) > 1:  # Short words, such as `of`, say nothing beside others.
+        own = {word for word in own if len(word) > 3}
+    affected, source = own & _AFFECTED, own & _SOURCE
+    return "" if bool(affected) == bool(source) else "affected" if affected else "source"
 
 
 def _holds_labels(block: Block, column: int, is_headed: bool) -> bool:

@@ -138,7 +138,8 @@ def _assign(roles: Roles, options: Mapping[str, Any], samples: Collection[str]) 
 
 def _species(roles: Roles) -> list[int]:
     """The column of species, after that of genera if it does not tell the species apart."""
-    genus = [column for column in roles.free if roles.keys[column] in usual.GENUS][:1]
+    others = (column for column in roles.free if roles.keys[column] not in usual.SPECIES)
+    genus = [column for column in others if words(roles.table.headings[column]) & usual.GENUS][:1]
     species = roles.headed(usual.SPECIES + usual.EPITHET if genus else usual.SPECIES)
     if genus and species:
         genera, epithets = (roles.table.column(column) for column in genus + species)
@@ -153,10 +154,12 @@ def _find_time(roles: Roles, is_certain: bool) -> None:
     """With no column headed as time, it runs across the header or down the first column."""
     table, numeric = roles.table, roles.numeric()
     first = [row[0] for row in table.top]
+    numbers = [number for number in map(table.body.value, first) if number is not None]
     advice = "name it with --time, or add --time rows if each row is the next time"
     transpose = "add --transpose if each row is a species and each column a time"
     if not table.header.line:
-        counts = are_positions(first) or are_years(first) or not table.holds_numbers(0)
+        rises = len(first) > 3 and numbers == sorted(set(numbers))
+        counts = rises or are_positions(first) or are_years(first) or not table.holds_numbers(0)
         if not is_certain and (counts or len(numeric) < len(roles.free)):
             raise table.error(
                 f"there is no header; give columns by number, as in --time 1, or {transpose}, or "
@@ -173,15 +176,18 @@ def _find_time(roles: Roles, is_certain: bool) -> None:
             roles.transposed = True
             return
         if not (has_corner and are_years(first) and not are_years(across)):
-            raise table.error(f"the times may run either way; {transpose}, or else {advice}")
+            raise table.error(
+                f"the times may run either way; {transpose}, or else name their column with --time"
+            )
     if roles.species or not has_corner:
         many = len(numeric) > 1 and len(set(first)) == len(first) and not is_quantity(first[0])
         raise roles.lacking("times", f"{transpose}; or {advice}" if many else advice)
     if are_positions(first) and any(map(is_text, table.top[0].cells[1:])):
         raise roles.lacking("times", advice)
-    numbers = [number for number in map(table.body.value, first) if number is not None]
-    unordered = numbers != sorted(numbers) and not are_years(first)
-    if (unordered or not are_times(first)) and not is_certain:
+    are_codes = (numbers != sorted(numbers) or max(numbers, default=0) > 5000) and not are_years(
+        first
+    )
+    if (are_codes or not are_times(first)) and not is_certain:
         raise table.error(f"the first column may hold times (--time 1), or species: {transpose}")
     roles.time = roles.claim([0])
 
@@ -250,6 +256,6 @@ def _wide(roles: Roles, is_certain: bool) -> None:
 
 def _is_covariate(heading: str) -> bool:
     """Whether a heading names effort, weather or a place, as `water vole` does not."""
-    own = words(heading)
+    own = {"ph"} if heading_key(heading) == "ph" else words(heading)
     measured = own & usual.COVARIATE and own <= usual.COVARIATE | usual.QUALIFIER
     return bool(measured or own & usual.ALWAYS_COVARIATE or "°" in heading)

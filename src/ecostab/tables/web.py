@@ -241,7 +241,8 @@ def _matrix(
             raise grid.error(f"--exclude: there is no column or row {quoted(name)}")
 
     def is_node(name: str) -> bool:
-        is_trait = words(name) and words(name) <= _TRAIT and len(name) > 1
+        own = words(name.partition("(")[0])
+        is_trait = own and own <= _TRAIT and len(name) > 1
         return name_key(name) not in map(name_key, excluded) and (
             not is_trait or name_key(name) in known
         )
@@ -263,6 +264,10 @@ def _matrix(
     ):
         notes.append(f"Took {counted(gaps, 'gap')} for no link.")
     beside, above = [name for _, name in rows], list(columns.values())
+    for column in (column for column in roles if roles[column] == "not used"):
+        by_number = {row[column]: name for row, name in rows}
+        if label is not None and set(above) <= set(by_number):
+            above = [by_number[heading] for heading in above]
     match = one_of("match", options.get("match"), "name", "position")
     if not all(beside) or not all(above):
         match = "position"
@@ -296,14 +301,9 @@ def _matching(
     """Whether the columns go with the rows by name or by position, if the file leaves no doubt."""
     found = match_names(columns, rows)
     new = [index for index, row in enumerate(found) if row is None]
+    _refuse_traits(table, rows, columns, weights, transposed)
     if not new:
         return "name"
-    if len(columns) - len(new) == len(rows) and (not transposed or weights[:, new].all(0).any()):
-        option = pasted("exclude", *(columns[index] for index in new))
-        raise table.error(
-            f"{quoted(columns[new[0]])} has a column but no row; add {option} if such columns "
-            "are traits, or --match name if they are nodes"
-        )
     if len(rows) == len(columns) and all(row in (None, i) for i, row in enumerate(found)):
         renamed = sum(_resemble(rows[index], columns[index]) for index in new)
         if 2 * renamed > len(new) or are_positions(rows) or are_positions(columns):
@@ -317,6 +317,27 @@ def _matching(
             doubt = f"column {quoted(columns[index])} has a row with nearly its name"
             raise table.error(f"{doubt}; spell them alike, or add --match name if they differ")
     return "name"
+
+
+def _refuse_traits(
+    table: Table, rows: list[str], columns: list[str], weights: np.ndarray, transposed: bool
+) -> None:
+    """Raise `InputError` for a name on one side only that may be a trait, and not a node."""
+    new_columns = [i for i, found in enumerate(match_names(columns, rows)) if found is None]
+    new_rows = [i for i, found in enumerate(match_names(rows, columns)) if found is None]
+    if new_columns and not new_rows and not transposed:  # Even basal nodes have their columns.
+        doubtful = [columns[index] for index in new_columns]
+    elif new_rows and not new_columns and len(columns) > 2 and weights[new_rows].all():
+        doubtful = [rows[index] for index in new_rows]
+    else:
+        doubtful = [
+            columns[index] for index in new_columns if len(rows) > 3 and weights[:, index].all()
+        ]
+    if doubtful:
+        raise table.error(
+            f"{quoted(doubtful[0])} is on one side of the matrix only; add "
+            f"{pasted('exclude', *doubtful)} if it is a trait, or --match name if it is a node"
+        )
 
 
 def _resemble(first: str, second: str) -> bool:
