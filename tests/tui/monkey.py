@@ -12,6 +12,7 @@ import ecostab
 from ecostab.base import folders
 from ecostab.tui.app import Explorer
 from ecostab.tui.dialogs.prompt import Prompt
+from ecostab.tui.widgets.field import TextBox
 from tests.tui.user import User
 
 QUITTING = {"ctrl+c", "ctrl+q", "ctrl+z"}
@@ -23,6 +24,7 @@ ANY_KEY = [
     *("home", "end", "pageup", "pagedown", "delete", "ctrl+u", "ctrl+w", "ctrl+a", "f5"),
 ]
 VALUES = ["0", "1", "3", "0.5", "2:6", "0:1:0.25", "0.1:10:log3", "nan", "1e9", "[/b]", "a,b"]
+EQUATIONS = ["+x", "*q", "\nz = 2", "(", "[start]", "@", "'", "#"]
 SIZES = [(80, 24), (80, 24), (160, 48), (120, 40), (60, 16), (59, 30), (20, 5), (2, 1), (250, 70)]
 
 
@@ -43,6 +45,9 @@ async def press_random_keys(keys, seed):
             chosen = [dice.choice(available if dice.random() < 0.6 else ANY_KEY)]
             if isinstance(layer, Prompt) or user.main.form.editing:
                 chosen = [*dice.choice(VALUES), "enter"] if dice.random() < 0.3 else chosen
+            elif isinstance(app.focused, TextBox) and dice.random() < 0.3:
+                typed = ("enter" if key == "\n" else key for key in dice.choice(EQUATIONS))
+                chosen = [*typed, "ctrl+s"]
             for key in chosen:
                 leaves = key in QUITTING or (key == "q" and app.front_screen is user.main)
                 escapes_folder = key == "/" and isinstance(app.front_screen, Prompt)
@@ -63,6 +68,7 @@ def main(keys, seed):
         os.chdir(folder)
         os.environ |= {f"XDG_{n}_HOME": f"{folder}/{n}" for n in ("STATE", "CONFIG", "DATA")}
         os.environ |= {"ECOSTAB_RUNS": f"{folder}/saved", "PATH": ""}  # And so no Slurm.
+        os.environ["VISUAL"] = "true"
         try:
             print(dict(asyncio.run(press_random_keys(keys, seed))))
         finally:

@@ -88,6 +88,7 @@ def test_an_unexpected_error_leaves_a_crash_file_and_a_restored_terminal(tmp_pat
 
 async def test_random_keys_and_resizes_break_nothing(monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", "")
+    monkeypatch.setenv("VISUAL", "true")
     seen = await press_random_keys(300, seed=2)
     assert len(seen) > 4
     assert not list(tmp_path.glob("state/ecostab/crashes/*"))

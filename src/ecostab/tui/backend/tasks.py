@@ -81,7 +81,8 @@ def preview(
         stand_ins |= summaries
         yield results("running"), ()
     computation = Computation(ledger, workers, samples=True, niceness=_NICENESS)
-    due = time.monotonic() + _SECONDS_TO_FIRST_POINTS
+    pause = _SECONDS_TO_FIRST_POINTS
+    due = time.monotonic() + pause
     with contextlib.closing(computation.chunks()) as chunks:
         for _ in chunks:
             pulse(None)
@@ -89,7 +90,8 @@ def preview(
                 assembling = computation.progress().assembling
                 if ledger.cost_done or assembling:
                     yield results("running"), assembling
-                    due = time.monotonic() + _SECONDS_BETWEEN_RESULTS
+                    pause = min(2 * pause, _SECONDS_BETWEEN_RESULTS)
+                    due = time.monotonic() + pause
     yield results("done"), ()
 
 
