@@ -1,4 +1,4 @@
-"""Take the README's screenshot: the explorer as it opens, in a real terminal."""
+"""Take the README's screenshot: the explorer's Overview, in a real terminal."""
 
 import sys
 import tempfile
@@ -13,9 +13,10 @@ from scripts.ansi_to_png import ansi_to_png  # noqa: E402
 SIZE = (136, 44)
 TARGET = ROOT / "docs" / "screenshot.png"
 
-# The header would show this machine's own names.
+# The screen would show this machine's own names and load.
 ANONYMOUS = (
     "import socket; socket.gethostname = lambda: 'server'; "
+    "import os; os.getloadavg = lambda: (0, 0, 0); "
     "from ecostab.cli.main import main; main()"
 )
 
@@ -38,12 +39,12 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         env = {"XDG_STATE_HOME": folder, "XDG_CONFIG_HOME": folder, "LOGNAME": "you"}
         program = ("-c", ANONYMOUS)
-        with Terminal("fowler2009-fig2a", size=SIZE, folder=folder, program=program, **env) as app:
-            app.expect("saved result")
-            app.type("r")
+        with Terminal("disordered", size=SIZE, folder=folder, program=program, **env) as app:
+            app.expect("preview of")
+            app.type("Nr")
             app.expect("done: s saves it")
-            app.type("3kk2jj")
-            app.expect("r_max 3: ")
+            app.type("3]hh")
+            app.expect("sigma 0.6: ")
             app.listen(2)
             app.text()
             ansi_to_png(as_ansi(app.screen), TARGET)

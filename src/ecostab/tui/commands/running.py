@@ -39,7 +39,7 @@ class Running:
             raise InputError("this very run is under way; x cancels it")
         await self._start(launch, None)
 
-    @action("R", "Run the form on Slurm", takes_text=True)
+    @action("R", "Run the form on Slurm")
     async def run_on_slurm(self) -> None:
         run = await asyncio.to_thread(self._session.draft.run)  # This machine need not fit it.
         self._ask_slurm(self._launch(run))

@@ -35,9 +35,9 @@ def _load(item: Item) -> Run | Workspace:
     return load(Path(item) if isinstance(item, str) else item)
 
 
-def _is_deletable(browser: "RunBrowser") -> bool:
-    choice = browser.selected()
-    return not browser.focused and bool(choice and isinstance(choice.value, str | Unsaved))
+def _has_selection(browser: "RunBrowser") -> bool:
+    """Whether a row is selected, and no search is being typed."""
+    return bool(browser.selected()) and not browser.focused
 
 
 class RunBrowser(Chooser[Item]):
@@ -66,11 +66,6 @@ class RunBrowser(Chooser[Item]):
         await self._list(_FILES_READ_FIRST)
         self._reading = self.run_worker(self._list(None))
 
-    def is_file(self) -> bool:
-        """Whether a file is selected, and no search is being typed."""
-        choice = self.selected()
-        return not self.focused and bool(choice and isinstance(choice.value, str))
-
     @action("enter", "Take this run", "Choose", when=Chooser.selected)
     async def choose(self) -> None:
         if choice := self.selected():
@@ -85,7 +80,7 @@ class RunBrowser(Chooser[Item]):
     def stop_search(self) -> None:
         self.set_focus(None)
 
-    @action("r", "Rename this file", "Rename", when=is_file, takes_text=True)
+    @action("r", "Rename this file", "Rename", when=_has_selection, takes_text=True)
     def rename(self) -> None:
         path = self._idle_file()
 
@@ -103,7 +98,9 @@ class RunBrowser(Chooser[Item]):
         question = Question("name", path.stem, f"Its new name in {path.parent}")
         self.explorer.open(Prompt("Rename", [question], accept))
 
-    @action("a", "Give this run a title and a note", "Annotate", when=is_file, takes_text=True)
+    @action(
+        "a", "Give this run a title and a note", "Annotate", when=_has_selection, takes_text=True
+    )
     async def annotate(self) -> None:
         path = self._idle_file()
         run = await asyncio.to_thread(read_run, path)
@@ -123,7 +120,7 @@ class RunBrowser(Chooser[Item]):
         ]
         self.explorer.open(Prompt(f"Annotate {path.stem}", questions, accept))
 
-    @action("d delete", "Delete this file", "Delete", when=_is_deletable)
+    @action("d delete", "Delete this file", "Delete", when=_has_selection)
     def delete(self) -> None:
         choice = self.selected()
         assert choice
@@ -142,7 +139,9 @@ class RunBrowser(Chooser[Item]):
     def _idle_file(self) -> Path:
         choice = self.selected()
         assert choice
-        path = Path(str(choice.value))
+        if not isinstance(choice.value, str):
+            raise InputError("this run has no file: open it, and s saves it")
+        path = Path(choice.value)
         if library.is_preset(path):
             raise InputError("a preset cannot be changed: open it, and s saves a copy")
         if job := history.job_writing(path):

@@ -25,6 +25,7 @@ _FOLDS = {
     _MORE: "The other parameters, the seed and the metrics.",
 }
 _SIMULATION_PARAMETERS = ("env_sd", "env_rho", "env_kappa", "steps", "burn_in")
+_FILE = "file"
 _NOISE_ADDED = 0.05
 _LONG_DECIMALS = re.compile(r"(\.0*\d{4})\d{6,}")
 _SWEEP_HINT = "Sweep with 2,4,8 or 0:1:0.1 or 0.01:100:log9."
@@ -104,8 +105,8 @@ class ParametersPane(RowList):
             self._toggled ^= {name}
         elif name == "metrics":
             self.choose_metrics()
-        elif name not in SETTINGS and (parameter := draft.model.parameter(name)).load:
-            self.explorer.open(data_picker(parameter, lambda data: self.set_data(name, data)))
+        elif self._takes_file(name) and not isinstance(draft.values(name)[0], str):
+            self._pick_file(name)
         else:
             self._editor.display = True
             self._editor.prefill(draft.written(name))
@@ -155,6 +156,10 @@ class ParametersPane(RowList):
 
     def keep_edit(self) -> bool:
         """Whether the text was a valid value. If not, the editor stays open and says why."""
+        if self._takes_file(self.selected) and self._editor.value.strip() == _FILE:
+            self.stop_editing()
+            self._pick_file(self.selected)
+            return False
         try:
             draft = self._session.draft.with_value(self.selected, self._editor.value)
         except InputError as error:
@@ -168,6 +173,13 @@ class ParametersPane(RowList):
         self._refusal = ""
         self.screen.set_focus(self)
         self._editor.display = False
+
+    def _takes_file(self, name: str) -> bool:
+        return name not in SETTINGS and bool(self._session.draft.model.parameter(name).load)
+
+    def _pick_file(self, name: str) -> None:
+        parameter = self._session.draft.model.parameter(name)
+        self.explorer.open(data_picker(parameter, lambda data: self.set_data(name, data)))
 
     def _set_metrics(self, names: list[str]) -> None:
         self._change(self._session.draft.with_value("metrics", ",".join(names)))
@@ -251,6 +263,9 @@ class ParametersPane(RowList):
         if name in SETTINGS:
             return f"{SETTINGS[name]}."
         parameter = self._session.draft.model.parameter(name)
+        if parameter.load and isinstance(self._session.draft.values(name)[0], str):
+            words = ", ".join(parameter.choices)
+            return f"One or several of {words}. Type {_FILE} to choose a file."
         if parameter.load:
             return " ".join(self._session.draft.values(name)[0].describe().splitlines())
         allowed = describe_range(parameter)

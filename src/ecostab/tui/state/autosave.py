@@ -120,7 +120,9 @@ def _write(workspace: Workspace) -> None:
     table = _as_table(workspace)
     settings.remember("workspace", table)
     path = _folder() / f"{workspace.id}.json"
-    if workspace.is_saved and workspace.pending_text is None:
+    draft = workspace.draft
+    in_a_job = draft.base.job and not (draft.changes or workspace.applied_text)
+    if (workspace.is_saved or in_a_job) and workspace.pending_text is None:
         path.unlink(missing_ok=True)
     elif table["listed"]["changes"]:
         _folder().mkdir(parents=True, exist_ok=True)
@@ -163,7 +165,7 @@ def _as_table(workspace: Workspace) -> dict[str, Any]:
 
 
 def _stored(draft: Draft, name: str) -> Any:
-    if name not in SETTINGS and draft.model.parameter(name).load:
+    if name not in SETTINGS and draft.model.parameter(name).load and not draft.values(name)[1:]:
         return draft.values(name)[0].as_table()
     return draft.written(name)
 

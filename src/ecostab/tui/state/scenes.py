@@ -69,14 +69,10 @@ class Scenes:
     def request_sample(self, wanted: bool) -> str:
         """Compute the cursor's sample if the run lacks it, and say how that stands."""
         session, run, point = self._session, self._session.run, self._session.viewer.cursor
-        seconds = float(run.spec.costs[point]) if wanted and self._can_compute() else None
+        seconds = run.spec.model.seconds(run.spec.point(point), frozenset(run.spec.metrics))
         # An older sample has no ensemble. It is replaced, unless that is slow.
-        has_older = any(sample.point == point for sample in run.samples)
-        if (
-            seconds is None
-            or samples.is_complete(run, point)
-            or (has_older and seconds > SLOW_SECONDS)
-        ):
+        keeps_older = seconds > SLOW_SECONDS and any(each.point == point for each in run.samples)
+        if not (wanted and self._can_compute()) or keeps_older or samples.is_complete(run, point):
             session.on_demand.cancel("sample")
             return ""
         outcome = session.on_demand.get("sample", (run.spec, point), run.spec, point)
