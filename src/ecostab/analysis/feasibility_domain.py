@@ -72,35 +72,37 @@ def _shifted_lattices(dimensions: int, size: int, seed: int) -> np.ndarray:
     return np.clip(np.abs(2 * points - 1), 1e-16, 1).reshape(dimensions, -1)
 
 
-@np.errstate(all="ignore")
 def _tilt(coupling: np.ndarray) -> np.ndarray:
-    """The means of the draws that make the weights most even. Any others only add to the error."""
-    from scipy.special import log_ndtr
+    """The means of the draws that make the weights most even. Any others only add to the error.
 
-    identity = np.eye(len(coupling))
-
-    def residual(point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        x, tilt = np.split(point, 2)
-        margin = coupling @ x + tilt
-        hazard = np.exp(-(margin**2) / 2 - log_ndtr(margin)) / math.sqrt(2 * math.pi)
-        bend = -hazard * (margin + hazard)
-        return np.concatenate([coupling.T @ hazard - tilt, tilt - x + hazard]), bend
-
-    point = np.zeros(2 * len(coupling))
-    error, bend = residual(point)
+    They follow from the excess y > 0 of each draw over its bound at which a concave function of y
+    is greatest, and Newton's method finds that.
+    """
+    to_draws = np.linalg.inv(np.eye(len(coupling)) + coupling)
+    curvature = to_draws.T @ to_draws
+    excess = 1 / np.sqrt(np.diag(curvature))
+    excess *= math.sqrt(len(excess) / (excess @ curvature @ excess))
     for _ in range(_NEWTON_STEPS):
-        if np.abs(error).max() < 1e-6:
+        hazard, variance = _truncated_normal(excess)
+        hessian = curvature + np.diag(1 / variance - 1)
+        step = np.linalg.solve(hessian, hazard - curvature @ excess)
+        decrement = math.sqrt(max(step @ hessian @ step, 0.0))
+        if decrement < 1e-3:
             break
-        across = bend[:, None] * coupling - identity
-        slopes = np.block(
-            [[coupling.T @ (across + identity), across.T], [across, np.diag(1 + bend)]]
+        excess = excess + step / max(1.0, -2 * (step / excess).min())
+    return to_draws @ excess - _truncated_normal(excess)[0]
+
+
+def _truncated_normal(mean: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For normals of unit sd that have this mean once cut off at 0: its rise, and the variance."""
+    from scipy.special import erfcx
+
+    centre = mean - 1 / mean
+    for _ in range(6):
+        rise = math.sqrt(2 / math.pi) / erfcx(-centre / math.sqrt(2))
+        # Far in the tail the exact formula cancels, and the distribution is exponential.
+        variance = np.where(mean < 1e-2, mean**2, 1 - rise * (centre + rise))
+        centre = np.where(
+            mean < 1e-2, 2 * mean - 1 / mean, centre + (mean - centre - rise) / variance
         )
-        step = np.linalg.solve(slopes, -error)
-        for length in 0.5 ** np.arange(20):
-            tried, tried_bend = residual(point + length * step)
-            if np.linalg.norm(tried) < np.linalg.norm(error):
-                point, error, bend = point + length * step, tried, tried_bend
-                break
-        else:
-            break
-    return np.split(point, 2)[1]
+    return mean - centre, variance

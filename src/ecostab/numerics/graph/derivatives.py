@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ecostab.numerics.graph.nodes import Node, broadcast_to, constant, joined
+from ecostab.numerics.graph.nodes import Node, broadcast_to, constant, joined, take
 from ecostab.numerics.graph.traversal import in_order
 
 _DIFFERENCE_STEP = 1e-6
@@ -52,7 +52,7 @@ _PARTIALS: dict[str, tuple[Callable[..., Any], ...]] = {
     "cos": (lambda d, y, a: -np.sin(a) * d,),
     "tanh": (lambda d, y, a: (1 - y * y) * d,),
     "sum": (lambda d, y, a: d.sum(y.detail),),
-    "take": (lambda d, y, a: d.ravel()[y.detail],),
+    "take": (lambda d, y, a: take(d, y.detail),),
 }
 
 

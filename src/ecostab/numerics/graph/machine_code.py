@@ -173,7 +173,7 @@ def _separate_fixed(program: Program) -> tuple[dict[Node, Node], dict[str, Node]
 
     def literal_or_input(node: Node) -> Node:
         if node.operation == "take":  # Reading in another order costs nothing.
-            return Node("take", (stand_in(node.operands[0]),), node.shape, node.detail)
+            return node.with_operands((stand_in(node.operands[0]),))
         if not variables_of([node]):
             (value,) = evaluate([node], {}, 0)
             if (value == value.flat[0]).all():
@@ -186,8 +186,7 @@ def _separate_fixed(program: Program) -> tuple[dict[Node, Node], dict[str, Node]
         is_assigned = node.operation == "variable" and node.detail in program.variables
         if is_assigned or any(operand in changing for operand in node.operands):
             changing.add(node)
-            operands = tuple(map(stand_in, node.operands))
-            copies[node] = Node(node.operation, operands, node.shape, node.detail)
+            copies[node] = node.with_operands(tuple(map(stand_in, node.operands)))
     return dict(zip(originals, map(stand_in, roots), strict=True)), fixed
 
 

@@ -80,6 +80,14 @@ class Node(NDArrayOperatorsMixin):
     def __getitem__(self, key: Any) -> "Node":
         return self._rearranged(lambda indices: indices[key])
 
+    def with_operands(self, operands: tuple["Node", ...]) -> "Node":
+        """The same operation on other operands."""
+        if all(new is old for new, old in zip(operands, self.operands, strict=True)):
+            return self
+        if self.operation == "take":
+            return take(operands[0], self.detail)
+        return Node(self.operation, operands, self.shape, self.detail)
+
     def __repr__(self) -> str:
         return f"<{self.detail if self.operation == 'variable' else self.operation} {self.shape}>"
 
@@ -128,14 +136,7 @@ class Node(NDArrayOperatorsMixin):
         return result.reshape(*before, 1, *after) if keepdims else result
 
     def _rearranged(self, rearrange: Callable[[np.ndarray], Any]) -> "Node":
-        if self.operation == "take":
-            source, indices = self.operands[0], self.detail
-        else:
-            source, indices = self, np.arange(self.size).reshape(self.shape)
-        indices = np.asarray(rearrange(indices))
-        if indices.shape == source.shape and (indices.ravel() == np.arange(source.size)).all():
-            return source
-        return Node("take", (source,), indices.shape, indices)
+        return take(self, np.asarray(rearrange(np.arange(self.size).reshape(self.shape))))
 
 
 def variable(name: str, shape: Shape = ()) -> Node:
@@ -149,6 +150,15 @@ def constant(value: Any) -> Node:
         return value
     array = np.asarray(value, float)
     return Node("constant", (), array.shape, array)
+
+
+def take(source: Node, indices: np.ndarray) -> Node:
+    """The entries at these flat indices. Rearrangements in a row become one."""
+    if source.operation == "take":
+        source, indices = source.operands[0], np.asarray(source.detail.ravel()[indices])
+    if indices.shape == source.shape and (indices.ravel() == np.arange(source.size)).all():
+        return source
+    return Node("take", (source,), indices.shape, indices)
 
 
 def elementwise(operation: str, *values: Any) -> Node:

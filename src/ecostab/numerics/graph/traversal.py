@@ -33,10 +33,9 @@ def rewrite(roots: Sequence[Node], replacement: Callable[[Node], Node]) -> list[
     """A copy in which each node, with its operands already rewritten, gives way to another."""
     copies: dict[Node, Node] = {}
     for node in in_order(roots):
-        operands = tuple(copies[operand] for operand in node.operands)
-        same = all(new is old for new, old in zip(operands, node.operands, strict=True))
-        copy = node if same else Node(node.operation, operands, node.shape, node.detail)
-        copies[node] = replacement(copy)
+        copies[node] = replacement(
+            node.with_operands(tuple(map(copies.__getitem__, node.operands)))
+        )
     return [copies[root] for root in roots]
 
 
