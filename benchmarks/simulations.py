@@ -98,4 +98,5 @@ def edits():
         return timed(work, time.perf_counter)
 
     seconds(0)
-    yield f"From an edit to the first results of a small typed model: {in_units(np.median([seconds(k) for k in range(1, 8)]))}."
+    median = np.median([seconds(edit) for edit in range(1, 8)])
+    yield f"From an edit of a small typed model to its first results: {in_units(median)}."

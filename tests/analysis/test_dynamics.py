@@ -118,7 +118,7 @@ def test_the_phase_plane_has_the_nullclines_and_every_equilibrium():
     (r, c), consumers = (line[:, ~np.isnan(line[0])] for line in phase.nullclines)
     assert c == pytest.approx((1 - r / 2) * (1 + r), abs=1e-3)
     assert consumers[0] == pytest.approx(1, abs=1e-3)
-    assert phase.equilibria.T == pytest.approx(np.array([[0, 0], [1, 1], [2, 0]]))
+    np.testing.assert_allclose(phase.equilibria, [[0, 1, 2], [0, 1, 0]])
     assert phase.stable.tolist() == [False, True, False]
 
 

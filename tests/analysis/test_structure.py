@@ -31,7 +31,7 @@ def test_the_feasibility_domain(alpha, expected):
 
 
 def test_the_stated_error_is_right_for_fifty_species():
-    """With equal positive correlations, the orthant's probability is an integral in one variable."""
+    """With equal positive correlations, the probability is an integral in one variable."""
     alpha = 1.01 * np.eye(50) - 0.01
     covariance = np.linalg.inv(alpha.T @ alpha)
     rho = covariance[0, 1] / covariance[0, 0]

@@ -15,7 +15,7 @@ from ecostab.analysis.time_course import TimeCourse, history_course, time_course
 from ecostab.base.errors import ReplicateError
 from ecostab.contract.community import Community, Pulse, kernels_of, no_pulse
 from ecostab.ecology.communities import in_batches
-from ecostab.ecology.simulation.plan import Status
+from ecostab.ecology.simulation.plan import MOST_STIFF_STEPS, Status
 from ecostab.ecology.stability import Stability, classify
 from ecostab.runs.sample import Sample, plane_points, rounded, thinned
 from ecostab.runs.spec import Spec
@@ -41,21 +41,34 @@ class _Member(NamedTuple):
 def draw_sample(spec: Spec, point: int, pulse: Pulse = no_pulse) -> Sample:
     """The sample of as many of a point's first replicates as are quick to compute."""
     model, values = spec.model, spec.point(point)
+    conditions = conditions_at(model, values)
     simulated = frozenset({"richness", "leading"} & {metric.name for metric in model.metrics})
     seconds = max(model.seconds(values, simulated), 1e-6)
     count = int(np.clip(_SECONDS_FOR_COMMUNITIES / seconds, _FEWEST_COMMUNITIES, _MOST_COMMUNITIES))
-    if seconds > 1 or (model.exact(values) and conditions_at(model, values).env_sd == 0):
+    if seconds > 1 or (model.exact(values) and conditions.env_sd == 0):
         count = 1
-    kernels, drawn = kernels_of(model), {}
+    kernels, drawn, budget = kernels_of(model), {}, _SECONDS_FOR_COMMUNITIES
     for replicate in range(min(spec.replicates, count)):
         with contextlib.suppress(ReplicateError):  # The summary counts and explains failures.
             drawn[replicate] = community = kernels.community(values, spec.seed, replicate, pulse)
             # A model may measure a community in parts, far quicker than it is analysed whole.
             if _SECONDS_PER_CUBE * len(community.matrix) ** 3 > 1 + 10 * spec.costs[point]:
                 return Sample(point, replicate, "too large to sample: inspect it", communities=0)
+            budget -= _seconds_for_stiffness(community, conditions.steps)
+            if budget < 0 and (len(drawn) >= _FEWEST_COMMUNITIES or budget < -1):
+                break
     if not drawn:
         return Sample(point, 0, "failed: it could not be drawn or computed", communities=0)
     return _sample(spec, point, drawn, pulse)
+
+
+def _seconds_for_stiffness(community: Community, steps: int) -> float:
+    """Roughly what its fastest rate adds to the time of a flow's simulation."""
+    if community.jacobian is None or community.rule is None or community.time == "discrete":
+        return 0.0
+    substeps = min(np.abs(np.diag(community.jacobian)).max(initial=0) / 3, MOST_STIFF_STEPS)
+    size = len(community.jacobian)
+    return float(steps * substeps * (1e-7 * size + 5e-10 * size**2))
 
 
 def sample_of(spec: Spec, point: int, replicate: int, community: Community, pulse: Pulse) -> Sample:

@@ -148,6 +148,3 @@ def rounded(values: np.ndarray) -> list[float]:
     span = (np.ptp(finite) or abs(finite[0])) if finite.size else 0.0
     decimals = 3 - math.floor(math.log10(span)) if 0 < span < math.inf else 0
     return [round(float(value), decimals) for value in values]
-
-
-_rounded = rounded

@@ -8,6 +8,12 @@ import numpy as np
 
 from ecostab.ecology.noise import Noise
 
+TOLERANCE = 1e-7
+"""The error allowed in one step of a log density."""
+
+MOST_STIFF_STEPS = 300
+"""Per unit of time with noise. Beyond that LSODA is quicker, though it must start afresh."""
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:

@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ecostab.ecology.simulation.plan import Status
+from ecostab.ecology.simulation.plan import TOLERANCE, Status
 from ecostab.ecology.simulation.starts import survivors
 from ecostab.ecology.system import STATE, TIME, System
 from ecostab.numerics import butcher_tableau as tableau
@@ -19,9 +19,6 @@ from ecostab.numerics.graph.nodes import joined
 from ecostab.numerics.graph.program import Program
 from ecostab.numerics.graph.random import normal_pairs
 from ecostab.numerics.streams import pair
-
-TOLERANCE = 1e-7
-"""The error allowed in one step of a log density."""
 
 _STIFF_STEPS = 500
 _MOST_ATTEMPTS_PER_UNIT = 1e5

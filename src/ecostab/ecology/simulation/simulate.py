@@ -9,7 +9,14 @@ import numpy as np
 
 from ecostab.contract.community import Pulse, no_pulse
 from ecostab.ecology.noise import Noise, noise_weights
-from ecostab.ecology.simulation.plan import Plan, Simulations, Status, Trace
+from ecostab.ecology.simulation.plan import (
+    MOST_STIFF_STEPS,
+    TOLERANCE,
+    Plan,
+    Simulations,
+    Status,
+    Trace,
+)
 from ecostab.ecology.simulation.program import Variant, setting, simulation_program
 from ecostab.ecology.simulation.starts import Start
 from ecostab.ecology.simulation.stepping import TimedRule, stepper_for
@@ -116,15 +123,16 @@ def _simulate_compiled(equations: Equations, start: Start, plan: Plan, pulse: Pu
 
 def _settings(system: System, start: Start, plan: Plan) -> dict[str, Any]:
     """The fixed inputs of the program."""
-    stops = plan.noise is not None or system.as_released
+    shortest = plan.steps / 1e5 if plan.noise is None else plan.interval / MOST_STIFF_STEPS
+    if system.as_released:
+        shortest = 1 / 5000
     settings = {
         "steps": plan.steps,
         "burn in": plan.steps if plan.burn_in is None else plan.burn_in,
         "interval": plan.interval,
         "first time": plan.first_time,
         "trace": ("none", "whole times", "every step").index(plan.trace),
-        # From about here LSODA is the quicker, though it starts afresh wherever noise acts.
-        "shortest stiff step": plan.interval / 5000 if stops else plan.steps / 2e5,
+        "shortest stiff step": shortest,
         "usual": start.usual,
         "threshold": start.threshold,
         "ceiling": start.ceiling,
@@ -157,6 +165,8 @@ def simulate_plainly(equations: Equations, start: Start, plan: Plan, pulse: Puls
         series = (
             noise.series(len(system.species), plan.steps) if isinstance(noise, Noise) else noise
         )
+        # Most steps follow fast changes that leave no trace, so far less than the noise will do.
+        stepper.tolerance = float(np.clip(2e-4 * series.std(), TOLERANCE, 100 * TOLERANCE))
         for step, factors in enumerate(np.exp(series[0]), start=1):
             stepper.advance(step * plan.interval, samples=0)
             if stepper.status == Status.RUNNING:

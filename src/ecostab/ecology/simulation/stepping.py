@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ecostab.contract.community import Pulse
-from ecostab.ecology.simulation.plan import Status, Trace
+from ecostab.ecology.simulation.plan import TOLERANCE, Status, Trace
 from ecostab.ecology.simulation.starts import Start, survivors
 from ecostab.ecology.system import System
 
@@ -30,6 +30,8 @@ def stepper_for(
 
 class Stepper:
     """A simulation under way. It halts for good once its status is no longer `RUNNING`."""
+
+    tolerance = TOLERANCE
 
     def __init__(
         self, system: System, rule: TimedRule, start: Start, budget: int, pulse: Pulse
@@ -111,56 +113,46 @@ class FlowStepper(Stepper):
         if self.system.is_forced:
             longest = min(longest, 1.0)
         with _ONE_SOLVER, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "lsoda")
+            warnings.filterwarnings("ignore", module=r"scipy\.integrate|" + __name__)
+            if samples == 0 and self._can_go_on(until):
+                self._leap(until, longest)
             while self._can_go_on(until):
                 self._until_extinction(until, longest, samples > 0, whole_times)
+
+    def _leap(self, until: float, longest: float) -> None:
+        """Move on in one call, which is quicker, unless something happens on the way."""
+        from scipy.integrate import odeint  # Slow to import, and maps do without it.
+
+        problem = self._problem()
+        ends, report = odeint(
+            problem.slopes, problem.first, [0, until - self.time], (), self._jacobian_of(problem),
+            rtol=problem.rtol, atol=problem.atol, hmax=longest, mxstep=5000, full_output=True,
+            tfirst=True,
+        )  # fmt: skip
+        state = problem.state_at(ends[-1])
+        if report["tcur"][-1] >= until - self.time and (abs(state) <= self.start.ceiling).all():
+            self.time, self.state = until, self._culled(state)
 
     def _until_extinction(
         self, until: float, longest: float, recording: bool, whole_times: bool
     ) -> None:
-        from scipy.integrate import LSODA  # Slow to import, and maps do without it.
+        from scipy.integrate import LSODA
 
-        system, began = self.system, self.time
-        present = system.per_entry(system.per_species(self.state) > 0) | ~self._is_logged
-        entries = np.flatnonzero(present) if present.any() else np.zeros(1, int)
-        logged, usual = self._is_logged[entries], self.start.usual[entries]
-        floor, reached_nan = np.log(usual) - 280, False
-
-        def state_at(y: np.ndarray) -> np.ndarray:
-            state = np.zeros(len(present))
-            state[entries] = np.where(logged, np.exp(np.clip(y, floor, floor + 400)), y * usual)
-            return state * present
-
-        def slopes(time: float, y: np.ndarray) -> np.ndarray:
-            nonlocal reached_nan
-            state = state_at(y)
-            rates = self._apply_rule(began + time, state)[entries]
-            reached_nan |= bool(np.isnan(rates).any() and np.isfinite(y).all())
-            return np.where(present[entries], rates / np.where(logged, state[entries], usual), 0.0)
-
-        first = self.state[entries]
+        problem, began = self._problem(), self.time
         solver = LSODA(
-            slopes,
-            0.0,
-            np.where(logged, np.maximum(np.log(first), floor), first / usual),
-            until - began,
-            max_step=longest,
-            rtol=np.where(logged, 1e-9, 1e-7),
-            atol=np.where(logged, 1e-7, 1e-10),
-            jac=lambda time, y: self._jacobian(
-                lambda at: slopes(time, at), entries, y, state_at(y)
-            ),
-        )
+            problem.slopes, 0.0, problem.first, until - began, max_step=longest, rtol=problem.rtol,
+            atol=problem.atol, jac=self._jacobian_of(problem),
+        )  # fmt: skip
         while self._can_go_on(until):
             solver.step()
             if solver.status == "failed" or not np.isfinite(solver.y).all():
-                self.status = Status.NOT_A_NUMBER if reached_nan else Status.UNSOLVED
+                self.status = Status.UNSOLVED if solver.status == "failed" else Status.NOT_A_NUMBER
                 return
             before, reached = self.state, until if solver.status == "finished" else began + solver.t
             for time in range(math.floor(self.time) + 1, math.ceil(reached)) if whole_times else ():
-                self.time, self.state = time, state_at(solver.dense_output()(time - began))
+                self.time, self.state = time, problem.state_at(solver.dense_output()(time - began))
                 self.record()
-            self.time, moved = reached, state_at(solver.y)
+            self.time, moved = reached, problem.state_at(solver.y)
             if ((abs(moved) > self.start.ceiling) & (abs(moved) > abs(before))).any():
                 self.status = Status.UNBOUNDED
             self.state = self._culled(moved)
@@ -169,22 +161,72 @@ class FlowStepper(Stepper):
             if (self.state != moved).any():
                 return
 
-    def _jacobian(
-        self,
-        slopes: Callable[[np.ndarray], np.ndarray],
-        entries: np.ndarray,
-        y: np.ndarray,
-        state: np.ndarray,
-    ) -> np.ndarray:
+    def _problem(self) -> "_LogProblem":
+        system, began = self.system, self.time
+        present = system.per_entry(system.per_species(self.state) > 0) | ~self._is_logged
+        return _LogProblem(
+            lambda time, state: self._apply_rule(began + time, state),
+            self.state, self.start.usual, present, self._is_logged, self.tolerance,
+        )  # fmt: skip
+
+    def _jacobian_of(self, problem: "_LogProblem") -> TimedRule:
         """The Jacobian of the slopes. It only steers the solver, so one from nearby will do."""
-        if self._linearised is not None:
-            known, where, matrix = self._linearised
-            # Rare species may move far without changing anything.
-            scale = np.maximum(abs(state), 1e-3 * self.start.usual)
-            if (abs(state - where) <= 0.3 * scale).all() and np.isfinite(matrix).all():
-                kept = np.searchsorted(known, entries)
-                return matrix[np.ix_(kept, kept)]
-        here, nudge = slopes(y), 1e-6
-        columns = [slopes(y + nudge * unit) - here for unit in np.eye(len(y))]
-        self._linearised = entries, state, np.transpose(columns) / nudge
-        return self._linearised[2].copy()
+
+        def jacobian(time: float, y: np.ndarray) -> np.ndarray:
+            state = problem.state_at(y)
+            if self._linearised is not None:
+                known, where, matrix = self._linearised
+                # Rare species may move far without changing anything.
+                scale = np.maximum(abs(state), 1e-3 * self.start.usual)
+                if (abs(state - where) <= 0.3 * scale).all() and np.isfinite(matrix).all():
+                    kept = np.searchsorted(known, problem.entries)
+                    return matrix.copy() if len(kept) == len(known) else matrix[np.ix_(kept, kept)]
+            here, nudge = problem.slopes(time, y), 1e-6
+            columns = [problem.slopes(time, y + nudge * unit) - here for unit in np.eye(len(y))]
+            self._linearised = problem.entries, state, np.transpose(columns) / nudge
+            return self._linearised[2].copy()
+
+        return jacobian
+
+
+class _LogProblem:
+    """A flow as the solver sees it: the log of each population that is present, and the rest."""
+
+    def __init__(
+        self,
+        rule: TimedRule,
+        state: np.ndarray,
+        usual: np.ndarray,
+        present: np.ndarray,
+        is_logged: np.ndarray,
+        tolerance: float,
+    ) -> None:
+        self._rule, self._size, self._is_empty = rule, len(state), not present.any()
+        self.entries = np.zeros(1, int) if self._is_empty else np.flatnonzero(present)
+        self._logged, self._usual = is_logged[self.entries], usual[self.entries]
+        self._is_plain = bool((present & is_logged).all())
+        self._floor = np.log(self._usual) - 280
+        self._top = self._floor + 400
+        first = state[self.entries]
+        logs = np.maximum(np.log(first), self._floor)
+        self.first = np.where(self._logged, logs, first / self._usual)
+        self.rtol = np.where(self._logged, 1e-2, 1.0) * tolerance
+        self.atol = np.where(self._logged, 1.0, 1e-3) * tolerance
+
+    def state_at(self, y: np.ndarray) -> np.ndarray:
+        densities = np.exp(np.minimum(np.maximum(y, self._floor), self._top))
+        if self._is_plain:
+            return densities
+        state = np.zeros(self._size)
+        if not self._is_empty:
+            state[self.entries] = np.where(self._logged, densities, y * self._usual)
+        return state
+
+    def slopes(self, time: float, y: np.ndarray) -> np.ndarray:
+        state = self.state_at(y)
+        rates = self._rule(time, state)
+        if self._is_plain:
+            return rates / state
+        if self._is_empty:
+            return np.zeros(1)
+        return rates[self.entries] / np.where(self._logged, state[self.entries], self._usual)
