@@ -64,7 +64,11 @@ def load(source: Source) -> Run:
 def define(source: Source, parameters: Mapping[str, Any] | None = None, **settings: Any) -> Run:
     """A run to start: the source's definition with these changes, and no results."""
     if isinstance(source, Mapping) and isinstance(parameters, Mapping):
-        source = {**source, "parameters": {**source.get("parameters", {}), **parameters}}
+        own = source.get("parameters", {})  # Typed equations need a value for each name.
+        source = {
+            **source,
+            "parameters": {**own, **parameters} if isinstance(own, Mapping) else own,
+        }
     base = load(source)
     if isinstance(base.definition.model, MissingModel):
         raise InputError(not_installed(base.definition.model.name))

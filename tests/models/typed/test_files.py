@@ -98,6 +98,15 @@ def test_a_web_from_a_file_has_its_rows_eaten_by_its_columns(tmp_path, draw):
     assert_array_equal(draw(accept_text(editor_text(shipped), shipped)).web, [chain])
 
 
+def test_a_list_of_links_is_a_web_and_a_square_of_numbers_is_as_written(tmp_path, draw):
+    (tmp_path / "links.csv").write_text("resource,consumer\ngrass,hare\nhare,lynx\n")
+    (tmp_path / "square.csv").write_text("0,1,0\n0,0,1\n0,0,0\n")
+    for name, eaten in (("links", [0, 1, 1]), ("square", [1, 1, 0])):
+        data = {"W": str(tmp_path / f"{name}.csv")}
+        spec = make_spec(equations="dN/dt = -N", start={"N": "rowsum(W)"}, data=data)
+        assert_array_equal(draw(spec).start, [eaten])
+
+
 def test_models_lists_and_describes_the_users_own(model, command):
     ecostab.save(ecostab.load(model), "meadow.toml")
     assert "meadow" in command("models").out.partition("Your own equations")[2]

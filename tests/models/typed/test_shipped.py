@@ -112,6 +112,7 @@ def test_few_resources_support_few_consumers():
     assert not run.summary(0).failed and 1 <= run.estimate("richness").value <= 3.5
 
 
+@pytest.mark.filterwarnings("ignore:Recomputing")
 def test_trophic_biomass_starts_at_its_equilibrium_and_keeps_only_stable_communities(draw):
     drawn = draw(make_spec("trophic-biomass"), range(5))
     assert_allclose(rates(drawn, drawn.start), 1 / 6)

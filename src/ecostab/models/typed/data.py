@@ -108,6 +108,8 @@ def _read(path: str, is_web: bool, options: Mapping[str, Any]) -> Array:
         try:
             array = read_array(path, **options)
         except InputError as error:
+            if "found no numbers" in str(error):  # Pairs of names can only be a list of links.
+                return _read(path, True, options)
             hint = 'for a food web, write {file = "…", kind = "web"}'
             raise InputError(f"{error}; {hint}" if os.path.lexists(path) else str(error)) from None
         return Array(array.values, source, False, tuple(array.names), tuple(array.notes))

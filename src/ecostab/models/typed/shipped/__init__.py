@@ -103,7 +103,7 @@ _MODELS = {
         {
             "question": "How many consumers can a few resources support?",
             "citation": "MacArthur 1970",
-            "default_metrics": ("richness", "persistence", "biomass", "resource_level"),
+            "default_metrics": ("richness", "persistence", "resource_level", "p_unbounded"),
             "suggested": {"resources": "2:20:2"},
             "replicates": 100,
         }
