@@ -19,7 +19,6 @@ from typing import Any
 from ecostab.base import settings
 from ecostab.base.errors import InputError, unknown
 from ecostab.base.text import printable, quoted
-from ecostab.runs.values import parse_count
 
 DEFAULT_TASKS = 16
 MOST_TASKS = 1000
@@ -62,6 +61,8 @@ class Slurm:
 
     def completed(self) -> "Slurm":
         """With the configured values filled in and checked."""
+        from ecostab.runs.values import parse_count  # It loads NumPy, which `--help` does without.
+
         names = [entry.name for entry in fields(self)]
         configured = settings.section("slurm")
         for name in configured:
