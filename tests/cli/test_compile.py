@@ -29,7 +29,7 @@ def test_a_shared_cache_is_made_readable_for_all(command, monkeypatch):
 def test_each_model_is_compiled_and_no_job_is_left(command, toy):
     status, out, _ = command("compile toy two-species")
     assert status == 0
-    assert [line.split(":")[0] for line in out.splitlines()] == ["toy", "two-species"]
+    assert {line.split(":")[0] for line in out.splitlines()} == {"toy", "two-species"}
     assert "No jobs" in command("jobs").out
 
 

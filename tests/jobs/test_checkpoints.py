@@ -83,6 +83,11 @@ def test_the_whole_sweep_appears_before_any_point_is_refined(spec):
     assert replicates_in(tasks) == replicates_in(Ledger(spec).missing())
 
 
+def test_a_point_with_nothing_random_is_not_visited_pass_by_pass():
+    spec = make_spec("rosenzweig-macarthur", replicates=20, parameters={"K": "1:6:0.05"})
+    assert len(list(iter(Schedule(spec, Ledger(spec).missing()).next_task, None))) == spec.size
+
+
 @settings(derandomize=True, deadline=None, database=None, max_examples=60)
 @given(st.lists(st.integers(1, 40), min_size=1, max_size=12), st.integers(1, 20))
 def test_slurm_tasks_share_out_each_replicate_once(sizes, count):

@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     from ecostab.base import limits
-    from ecostab.base.threads import map_in_threads
+    from ecostab.base.threads import ThreadPool
     from ecostab.compute.resources import DEFAULT_WORKERS_CAP, allowed_cores
     from ecostab.models import get_model, model_names
     from ecostab.runs.values import parse_count
@@ -50,12 +50,14 @@ def main(arguments: argparse.Namespace) -> int:
         out.line(f"{names[0]}: ready in {duration(time.monotonic() - began)}")
         return 0
     failed = False
-    for name, child in zip(names, map_in_threads(_in_own_process, names, workers), strict=True):
-        if child.returncode:
-            failed = True
-            out.notice(f"{name}: {child.stderr.strip() or f'ended with status {child.returncode}'}")
-        else:
-            out.line(child.stdout.strip())
+    with ThreadPool(workers) as pool:
+        for index, child in filter(None, pool.map(_in_own_process, names)):
+            if child.returncode:
+                failed = True
+                cause = child.stderr.strip() or f"ended with status {child.returncode}"
+                out.notice(f"{names[index]}: {cause}")
+            else:
+                print(child.stdout.strip(), flush=True)
     out.notice(f"Kernels for this kind of processor are in {folders.cache()}.")
     return int(failed)
 

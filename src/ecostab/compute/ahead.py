@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from ecostab.runs.spec import Spec, make_spec
 _SIZES = (2, 12, 40, 150)
 """Models switch kernels with the number of species."""
 
-_SECONDS_AFFORDED = 0.3
+_SECONDS_AFFORDED = 0.05
 
 
 def compile_model(name: str) -> None:
@@ -31,14 +32,17 @@ def compile_model(name: str) -> None:
         affordable = np.flatnonzero(spec.costs < _SECONDS_AFFORDED).tolist()
         for point in affordable[:1] + affordable[1:][-1:]:
             compute_chunk(spec, Task(point, 0, 1))
-            compute_chunk(spec, Task(point))
 
 
 def _variants(default: Spec) -> Iterator[Spec]:
+    """Each metric alone, which may have a quicker kernel; other sizes; and the presets."""
     model = default.model
-    for parameters in ({}, *({"species": size} for size in _SIZES)):
-        for metrics in (default.metrics, *([metric.name] for metric in model.metrics)):
-            with contextlib.suppress(InputError):  # Not every model takes every size.
-                yield default.changed(parameters, metrics=metrics, replicates=1)
+    changes: list[dict[str, Any]] = [{"metrics": [metric.name]} for metric in model.metrics]
+    for size in _SIZES:
+        for metrics in (default.metrics, default.metrics[:1]):
+            changes.append({"parameters": {"species": size}, "metrics": metrics})
+    for change in changes:
+        with contextlib.suppress(InputError):  # Not every model takes every size.
+            yield default.changed(**change, replicates=1)
     for preset in library.list_presets(model.name):
         yield read_run(preset.path).spec.changed(replicates=1)

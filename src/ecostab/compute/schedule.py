@@ -58,7 +58,9 @@ class Schedule:
             for point, ranges in list(self._missing.items()):
                 while ranges and ranges[0].start < target:
                     _, start, stop = ranges.popleft()
-                    cut = min(stop, target, start + self._in_batches(self._chunk_size(point)))
+                    cut = min(stop, start + self._in_batches(self._chunk_size(point)))
+                    if cut > target and not self._is_exact(point):
+                        cut = target
                     if cut < stop:
                         ranges.appendleft(Task(point, cut, stop))
                     yield Task(point, start, cut)
@@ -66,6 +68,11 @@ class Schedule:
                     del self._missing[point]
             self._first_pass_handed_out = True
             target *= _PASS_GROWTH
+
+    def _is_exact(self, point: int) -> bool:
+        """Whether nothing is random, so that a short chunk would cost as much as a long one."""
+        values = self.spec.point(point)
+        return all(self.spec.model.is_exact(metric, values) for metric in self.spec.metrics)
 
     def _in_batches(self, count: int) -> int:
         return math.ceil(count / self.spec.model.batch) * self.spec.model.batch
