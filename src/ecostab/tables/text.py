@@ -8,6 +8,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, repeat
 from typing import NamedTuple
 
+import numpy as np
+
 from ecostab.base.errors import InputError
 from ecostab.tables.cells import is_number, tidy
 
@@ -97,11 +99,14 @@ def _plain_batch(piece: str, first: int, delimiter: str) -> Batch | None:
     marks = ("# ", "[", "\t", "'", "\\") if delimiter == SPACES else ("# ", "[")
     if any(mark in piece for mark in marks):
         return None
+    if '"' not in piece and delimiter in _DELIMITERS:
+        octets = np.frombuffer(f"{piece}\n".encode(), np.uint8)
+        ends = octets[(octets == ord(delimiter)) | (octets == ord("\n"))]
+        lengths = np.diff(np.flatnonzero(ends == ord("\n")), prepend=-1).tolist()
+        cells = piece.replace("\n", delimiter).split(delimiter)
+        return Batch(range(first, first + len(lengths)), lengths, cells)
     lines = piece.split("\n")
     numbers = range(first, first + len(lines))
-    if '"' not in piece and delimiter != SPACES:
-        lengths = [line.count(delimiter) + 1 for line in lines]
-        return Batch(numbers, lengths, piece.replace("\n", delimiter).split(delimiter))
     stripped = map(str.strip, lines, repeat(" "))
     try:
         batch = Batch.of(numbers, csv.reader(stripped, delimiter=delimiter, skipinitialspace=True))
