@@ -165,6 +165,7 @@ def test_slow_convergence_reaches_the_time_limit_but_is_no_oscillation():
 def test_strong_predators_that_saturate_early_oscillate():
     values = measured(p_competition=0.5, p_mutualism=0, half_saturation=10, window=150)
     assert 0.02 < values["p_oscillation"] <= values["p_time_limit"]
+    assert np.divide(*values["oscillation_rate"]) == values["p_oscillation"]
 
 
 def test_failed_replicates_are_counted_and_left_out():

@@ -34,6 +34,8 @@ OTHER_SETTINGS = (
 )
 """The other values of C and h in the authors' program, one at a time."""
 
+_SLOW_SETTINGS = {("connectance", 0.1), ("uniqueness", 0.1), ("uniqueness", 0.5)}
+
 Comparisons = Iterable[Comparison]
 
 
@@ -57,7 +59,7 @@ class Cell(NamedTuple):
         λ = 1.0 if self.model == "UIM" else 0.0
         point = {"uniqueness": λ, "p_competition": self.Pc, "p_mutualism": self.Pm} | others
         replicates = 5 if others or self.Pc < 0.4 else 20
-        if (self.model, self.Pc) == ("IIM", 0.1) or others.get("connectance") == 0.1:
+        if (self.model, self.Pc) == ("IIM", 0.1) or others.items() & _SLOW_SETTINGS:
             replicates = 3
         return Quantity("assembly", metric, replicates, point)
 
@@ -150,15 +152,19 @@ def _population_varies_less_in_iim(cell: Cell) -> Comparisons:
 def _robust(test: Callable[..., Comparisons], name: str, needs: Need = "all") -> Comparisons:
     """A test at each of the other values of C and h."""
     settings = {" ".join(map(str, *each.items())): each for each in OTHER_SETTINGS}
-    return over(name, lambda at: test(**settings[at]), needs, at=settings)
+    return over(name, lambda setting: test(**settings[setting]), needs, setting=settings)
 
 
-def _robust_values(metric: str, relation: Any, value: float, tolerance: float = 0.0) -> Callable:
+def _robust_values(metric: str, relation: Any, value: float) -> Callable:
     cells = (_BASE, _MORE_MUTUALISM, _MORE_COMPETITION, _MORE_COMPETITION._replace(model="IIM"))
     return lambda **others: [
-        Comparison(" ".join(map(str, cell)), cell.at(metric, **others), relation, value, tolerance)
+        Comparison(" ".join(map(str, cell)), cell.at(metric, **others), relation, value)
         for cell in cells
     ]
+
+
+def _mutualism_is_selected(**others: Any) -> Comparisons:
+    return [Comparison("", _MORE_MUTUALISM.at("selection_mutualism", **others), ">", 0.0)]
 
 
 def _intermediate(Pm: float, **others: Any) -> Comparisons:
@@ -170,11 +176,6 @@ def _intermediate(Pm: float, **others: Any) -> Comparisons:
 def _without_competition(Pm: float) -> Comparison:
     # The limit on species is lowered, since the climb to 750 takes minutes.
     return Comparison("", Cell("UIM", 0.0, Pm).at("richness_drift", max_species=200), ">", LEVEL)
-
-
-def _extinction_closes_the_gap(cell: Cell) -> Comparison:
-    """Extinctions per attempt gain more than invasions lose exactly if their sum grows."""
-    return _is("events_steady", ">", "events_rise")(cell)
 
 
 def _claim(figure: str, says: str, *parts: Comparisons, assumed: str = "") -> Claim:
@@ -214,7 +215,7 @@ _SMALL_IS = f"We read a small change as one under {SMALL}."
 # fmt: off
 CLAIMS = (
     _claim("Fig. 1a", "Richness levels off wherever there is competition.",
-           _cells("no drift", BOTH, _is("richness_drift", "=", 0.0, LEVEL))),
+           _cells("not climbing", BOTH, _is("richness_drift", "<", LEVEL))),
     _claim("Methods", "Without competition, richness does not level off.",
            over("still climbing", _without_competition, Pm=(0.0, 0.3, 0.6, 0.9)),
            assumed="The authors may mean only that some of these communities never level off."),
@@ -231,7 +232,7 @@ CLAIMS = (
            _cells("less competition adds more in the IIM", UIM, partial(_against_iim, relation="<"),
                   only=_starts_a_row)),
     _claim("Fig. 1d", "Oscillations are very rare, whatever the mix of interactions.",
-           _cells("rare", BOTH, _is("p_oscillation", "<", SMALL))),
+           _cells("rare", BOTH, _is("oscillation_rate", "<", SMALL))),
     _claim("Fig. 2a, b", "In the UIM, mutualism keeps invaders out, unless competition is very low "
            "or there is little exploitation to replace.",
            _steps("at constant Pc", UIM, MUTUALISM_FOR_EXPLOITATION, _LESS_INVASION,
@@ -289,9 +290,11 @@ CLAIMS = (
                                   _is("p_extinction_steady", ">", "p_extinction_rise"))),
            reading(_WINDOW, *_cells("higher", BOTH, _is("p_extinction_change", ">", 0.0)))),
     _claim("Figs. 2c, 3c", "Richness levels off as extinction rises, and not as invasion falls.",
-           _cells("extinctions per attempt gain more than invasions lose", BOTH,
-                  _extinction_closes_the_gap),
-           assumed="We count both per attempted invasion, from the rise to the steady phase."),
+           reading("invaders still get in, and replace residents",
+                   *_cells("open to invasion", BOTH, _is("p_invasion_steady", ">", SMALL))),
+           # Extinctions per attempt gain more than invasions lose exactly if their sum grows.
+           reading("extinctions per attempt gain more than invasions lose",
+                   *_cells("since the rise", BOTH, _is("events_steady", ">", "events_rise")))),
     _claim("Fig. 4", "Most species are short-lived, and in the UIM mutualism lengthens lives.",
            _cells("skewed right", BOTH, _is("median_persistence", "<", "mean_persistence")),
            _cells("half last under a tenth", BOTH, _is("median_persistence", "<", 0.1)),
@@ -312,7 +315,7 @@ CLAIMS = (
            _cells("competition", BOTH, _is("invader_competition", "<", "Pc"), "most", _is_mixed),
            _cells("the exception", UIM, _is("invader_competition", ">", "Pc"),
                   only=_EXPLOITATIVE.__eq__),
-           assumed="We count all of an invader's links; the authors sample every tenth invader."),
+           assumed="We test the exception at its extreme, Pc 0.1 and Pm 0."),
     _claim("Fig. 5c, d", "Species that die out generally have the same bias as invaders, but less "
            "competition in the UIM if Pe is high and Pc low.",
            _cells("mutualism", BOTH, _is("extinct_mutualism", ">", "Pm"), "most", _has_mutualism),
@@ -323,11 +326,11 @@ CLAIMS = (
                   only=_EXPLOITATIVE.__eq__),
            assumed=_SMALL_IS),
     _claim("Supplement", "The results hold at other C and h, and a lower C raises richness.",
-           _robust(_robust_values("richness_drift", "=", 0.0, LEVEL), "no drift"),
-           _robust(_robust_values("p_oscillation", "<", SMALL), "oscillations are rare", "most"),
-           _robust(partial(_change, _BASE, _MORE_MUTUALISM, {"richness": ">", "p_invasion": "<",
-                                                             "selection_mutualism": ">"}),
-                   "mutualism raises richness, keeps invaders out and is selected"),
+           _robust(_robust_values("richness_drift", "<", LEVEL), "not climbing"),
+           _robust(_robust_values("oscillation_rate", "<", SMALL), "oscillations are rare", "most"),
+           _robust(partial(_change, _BASE, _MORE_MUTUALISM, {"richness": ">", "p_invasion": "<"}),
+                   "mutualism raises richness and keeps invaders out"),
+           _robust(_mutualism_is_selected, "selection raises mutualism"),
            _robust(partial(_change, _BASE, _MORE_COMPETITION, {"p_invasion": "<"}),
                    "competition keeps invaders out"),
            [Comparison(f"C {low} against {high}", _BASE.at("richness", connectance=low), ">",

@@ -23,10 +23,11 @@ def measure(request: Request) -> Measurements:
     }
     failures: dict[str, np.ndarray] = {}
     first = None
+    count_oscillations = bool(request.metrics & {"p_oscillation", "oscillation_rate"})
     for row in range(request.count):
         assembly = Assembly(request.point, request.seed, request.start + row, request.pulse)
         try:
-            history = assembly.run(count_oscillations="p_oscillation" in request.metrics)
+            history = assembly.run(count_oscillations)
         except ReplicateError as error:
             failures.setdefault(str(error), np.zeros(request.count, bool))[row] = True
             continue

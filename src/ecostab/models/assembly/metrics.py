@@ -94,6 +94,8 @@ DEFAULT_METRICS = (
 
 METRICS = (
     *DEFAULT_METRICS,
+    Metric("oscillation_rate", "ratio", "oscillations/equilibrium",
+           "p_oscillation as a pooled count, which has a narrow interval near 0"),
     Metric("rise_equilibria", "mean", "equilibria in the rise",
            "Length of the rise: equilibria until richness first reaches its steady mean"),
     Metric("p_invasion_rise", "ratio", "P(invasion), rise", "p_invasion during the rise",

@@ -23,6 +23,7 @@ def summarise(history: History, point: Point) -> dict[str, Any]:
         **{name: history.ending == ending for ending, name in ENDINGS.items()},
         "p_time_limit": history.equilibria["time_limit"].mean(),
         "p_oscillation": math.nan if oscillations is None else oscillations / count,
+        "oscillation_rate": (math.nan if oscillations is None else oscillations, count),
         "steady_at": math.nan if history.steady_at is None else history.steady_at,
     }
 
