@@ -78,11 +78,12 @@ def to_number(cell: str, mark: DecimalMark) -> float | None:
 
 def to_numbers(cells: list[str], mark: DecimalMark) -> list[float]:
     """`to_number` for many cells at once, with NaN or an infinity where it has none."""
-    text = "\n".join(cells)
-    if mark != "either" and not text.translate(dict.fromkeys(map(ord, f"0123456789+-eE\n{mark}"))):
+    text = "".join(cells)
+    if mark != "either" and not text.translate(dict.fromkeys(map(ord, f"0123456789+-eE{mark}"))):
         with contextlib.suppress(ValueError):
-            if len(numbers := list(map(float, text.replace(",", ".").split("\n")))) == len(cells):
-                return numbers
+            return (
+                [float(c.replace(",", ".")) for c in cells] if mark == "," else [*map(float, cells)]
+            )
     return [math.nan if (value := to_number(cell, mark)) is None else value for cell in cells]
 
 
