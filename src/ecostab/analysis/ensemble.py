@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -55,6 +55,8 @@ class Ensemble:
     seed: int
     replicates: np.ndarray
     pulse: Pulse = no_pulse
+    moments: Literal["none", "totals", "details"] = "details"
+    """The time means and variances that will be asked for. Leaving some out changes no other."""
     failures: dict[str, np.ndarray] = field(default_factory=dict, init=False)
     """For each reason, the replicates whose simulations so far have failed for it."""
     _results: dict[Any, np.ndarray] = field(default_factory=dict, init=False)
@@ -65,10 +67,14 @@ class Ensemble:
         communities, (steps, burn_in, sd, rho, kappa) = self.communities, self.conditions
         if (own := communities.noise) is not None:
             interval = 1.0 if communities.system.discrete else communities.noise_interval
-            return Plan(own.shape[1], communities.burn_in, own, interval=interval)
+            return replace(
+                self._plan(own.shape[1], communities.burn_in), noise=own, interval=interval
+            )
         keys = stream(self.seed, self.replicates, NOISE)
         noisy = sd > 0 and communities.system.is_living.any()
-        return Plan(steps, burn_in, Noise(keys, sd, rho, kappa) if noisy else None)
+        return replace(
+            self._plan(steps, burn_in), noise=Noise(keys, sd, rho, kappa) if noisy else None
+        )
 
     @cached_property
     def simulations(self) -> tuple[Simulations, Start]:
@@ -77,7 +83,7 @@ class Ensemble:
 
     @cached_property
     def without_noise(self) -> tuple[Simulations, Start]:
-        return self.from_start(Plan(self.conditions.steps, self.conditions.burn_in))
+        return self.from_start(self._plan(self.conditions.steps, self.conditions.burn_in))
 
     def start(self, noisy: bool) -> Start:
         """Where the model says, or else at the equilibrium, displaced if there is no noise."""
@@ -232,6 +238,11 @@ class Ensemble:
         copy = replace(self)
         vars(copy)["simulations"] = found, start
         return copy
+
+    def _plan(self, steps: int, burn_in: int) -> Plan:
+        return Plan(
+            steps, None if self.moments == "none" else burn_in, details=self.moments == "details"
+        )
 
     def _judge(self, jacobians: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return local_stability(

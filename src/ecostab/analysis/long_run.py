@@ -9,7 +9,6 @@ from ecostab.analysis.lyapunov import lyapunov_exponents
 from ecostab.analysis.outcome import Outcome
 from ecostab.contract.community import MARGIN
 from ecostab.ecology.simulation.plan import Status
-from ecostab.ecology.simulation.simulate import operations
 from ecostab.ecology.simulation.starts import (
     DISTURBANCE,
     SMALL_DISTURBANCE,
@@ -77,7 +76,7 @@ def late_exponent(outcome: Outcome) -> float:
     _, verdicts = ensemble.among_survivors(last, outcome.start)
     if outcome.ending == "steady" or (verdicts.stable[0] and outcome.is_near(0.1)):
         return float(np.log(verdicts.leading[0]) if system.discrete else verdicts.leading[0])
-    units = min(_LYAPUNOV_TIME, max(_LYAPUNOV_OPERATIONS / operations(system), 200))
+    units = min(_LYAPUNOV_TIME, max(_LYAPUNOV_OPERATIONS / system.operations, 200))
     time = round(units) if system.discrete else units / _fastest_rate(ensemble, outcome.start.usual)
     onwards = ensemble.starting_from(last).under(
         steps=time, burn_in=round(time / 5) if system.discrete else time / 5

@@ -1,7 +1,7 @@
 """The shared metrics of a range of replicates, of any model."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -10,11 +10,12 @@ from ecostab.analysis.ensemble import Conditions, Ensemble
 from ecostab.base.errors import InputError, ReplicateError
 from ecostab.contract.community import Community, Measurements, Request
 from ecostab.ecology.communities import Communities, in_batches
-from ecostab.ecology.simulation.simulate import operations
 
 _FIRST_BATCH, _LARGEST_BATCH = 8, 1024
-_ENTRIES_PER_BATCH = 1e6
+_ENTRIES_PER_BATCH = 6e5
 _TRACED_PER_BATCH = 2e7
+_OF_THE_END = frozenset({"richness", "persistence", "p_unbounded"})
+_OF_TOTALS = frozenset({"biomass", "cv", "inv_cv"})
 _TRACING = frozenset({"p_settled", "p_cycle", "p_chaos", "p_undecided"})
 
 
@@ -47,16 +48,29 @@ class Drawing:
             for members, communities in self._draw(replicates):
                 length = min(length, self._fitting(communities, tracing))
                 ensemble = Ensemble(
-                    communities, self._conditions, request.seed, members, request.pulse
+                    communities,
+                    self._conditions,
+                    request.seed,
+                    members,
+                    request.pulse,
+                    self._moments(communities),
                 )
                 yield ensemble
                 for reason, mask in ensemble.failures.items():
                     self._fail(reason, members[mask])
             request.pulse(None)
 
+    def _moments(self, communities: Communities) -> Literal["none", "totals", "details"]:
+        observed = set(communities.system.observed)
+        if self._request.metrics <= _OF_THE_END - observed:
+            return "none"
+        return (
+            "totals" if self._request.metrics <= _OF_THE_END | _OF_TOTALS | observed else "details"
+        )
+
     def _fitting(self, communities: Communities, tracing: bool) -> int:
         size, steps = communities.system.state.size, self._conditions.steps
-        entries = operations(communities.system) + size**2
+        entries = communities.system.operations + size**2
         if communities.noise is not None:
             entries += communities.noise[0].size
         fitting = _ENTRIES_PER_BATCH / entries

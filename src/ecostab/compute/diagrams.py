@@ -17,7 +17,7 @@ from ecostab.contract.community import Pulse, kernels_of, no_pulse
 from ecostab.contract.declaration import Point
 from ecostab.ecology.communities import Communities, side_by_side
 from ecostab.ecology.simulation.plan import Plan
-from ecostab.ecology.simulation.simulate import operations, simulate
+from ecostab.ecology.simulation.simulate import simulate
 from ecostab.ecology.stability import species_names
 from ecostab.ecology.system import System
 from ecostab.numerics.graph import Node
@@ -107,7 +107,7 @@ def _late_extremes(ensemble: Ensemble, names: tuple[str, ...], shown: str) -> li
     system = communities.system
     transient = 4 * steps
     if system.discrete:  # Steps are cheap, and near a bifurcation it takes many.
-        transient = max(transient, min(20_000, 2_000_000 // operations(system)))
+        transient = max(transient, min(20_000, 2_000_000 // system.operations))
     before, start = ensemble.from_start(Plan(transient))
     length = _MOST_DOTS_PER_COLUMN if system.discrete else max(steps - burn_in, steps // 2)
     plan = Plan(length, trace="every step", first_time=transient)

@@ -98,6 +98,15 @@ class System:
         return bool(self.is_living.all()) and not self.is_forced and not nonlinear
 
     @cached_property
+    def operations(self) -> int:
+        """Roughly the arithmetic in one use of the rule, with that of a solver around it."""
+        nodes = in_order([self.rule])
+        reduced = (node for node in nodes if node.operation in ("matmul", "sum"))
+        return 30 * self.state.size + sum(
+            max(each.size for each in node.operands) for node in reduced
+        )
+
+    @cached_property
     def can_compile(self) -> bool:
         return all(node.operation != "call" for node in in_order(self.rules.values()))
 
@@ -109,11 +118,22 @@ class System:
         return self.time, graphs, names, self.species.tobytes(), self.as_released
 
     @cached_property
-    def summarised(self) -> Node:
-        """What has a time mean and variance: total biomass, the observed, species, the state."""
+    def totals(self) -> Node:
+        """Total biomass, and then the observed numbers."""
+        return joined(
+            [self.per_species(self.state).sum(), *map(self.of_state, self.observed.values())]
+        )
+
+    @cached_property
+    def details(self) -> Node:
+        """Each species' density, and then the state, unless that is the same."""
         species = self.per_species(self.state)
-        parts = [species.sum(), *map(self.of_state, self.observed.values()), species]
-        return joined(parts if species is self.state else [*parts, self.state])
+        return species if species is self.state else joined([species, self.state])
+
+    @cached_property
+    def summarised(self) -> Node:
+        """What a simulation can give the time mean and variance of."""
+        return joined([self.totals, self.details])
 
     def parts(self, state: Any) -> dict[str, Any]:
         """Each variable's entries, from a node of the state or arrays with it as the last axis."""

@@ -10,24 +10,32 @@ from numpy.typing import ArrayLike
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 MIXING = (30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)
 
+_WORDS_IN_CACHE = 8192
 
-def mix(word: np.ndarray) -> np.ndarray:
-    """Words scrambled one to one, as in SplitMix64 (Steele, Lea & Flood 2014)."""
-    for shift, factor in MIXING:
-        word = (word ^ (word >> np.uint64(shift))) * np.uint64(factor)
-    return word
+
+def _mixed(words: ArrayLike) -> np.ndarray:
+    """A new array of words, scrambled in place as in SplitMix64 (Steele, Lea & Flood 2014)."""
+    words = np.require(words, requirements="CW")
+    flat = words.reshape(-1)
+    for first in range(0, flat.size, _WORDS_IN_CACHE):
+        block = flat[first : first + _WORDS_IN_CACHE]
+        for shift, factor in MIXING:
+            block ^= block >> np.uint64(shift)
+            if factor != 1:
+                block *= np.uint64(factor)
+    return words
 
 
 @np.errstate(over="ignore")
 def bits(keys: ArrayLike, positions: ArrayLike) -> np.ndarray:
     """64 random bits for each key and position."""
-    return mix(_words(keys) + (_words(positions) + np.uint64(1)) * GOLDEN)
+    return _mixed(_words(keys) + (_words(positions) + np.uint64(1)) * GOLDEN)
 
 
 @np.errstate(over="ignore")
 def substream(keys: ArrayLike, index: ArrayLike) -> np.ndarray:
     """The keys of independent streams."""
-    return mix(bits(keys, index))
+    return _mixed(bits(keys, index))
 
 
 def stream(seed: int, replicates: ArrayLike, purpose: int) -> np.ndarray:
@@ -49,7 +57,12 @@ def positions(*shape: int) -> np.ndarray:
 
 def uniform(keys: ArrayLike, positions: ArrayLike) -> np.ndarray:
     """U(0, 1) draws, without either end."""
-    return ((bits(keys, positions) >> np.uint64(12)).astype(float) + 0.5) * 2.0**-52
+    words = bits(keys, positions)
+    words >>= np.uint64(12)
+    words |= np.float64(1).view(np.uint64)  # The bits of a float between 1 and 2.
+    draws = words.view(float)
+    draws -= 1 - 2.0**-53
+    return draws[()]
 
 
 def normal(keys: ArrayLike, positions: ArrayLike) -> np.ndarray:

@@ -29,6 +29,8 @@ class Plan:
     interval: float = 1.0
     """The time that a step of a flow with noise takes."""
     first_time: float = 0.0
+    details: bool = True
+    """Whether means and variances are needed for each species, and not only for the totals."""
 
     def subset(self, rows: Any) -> "Plan":
         return self if self.noise is None else replace(self, noise=self.noise[rows])

@@ -141,18 +141,21 @@ class _Simulation:
     def record(self, state: Any, step: Any, due: Any) -> None:
         """Add a state at a whole step to the running means and variances (Welford 1962)."""
         time = step * setting("interval")
-        values = self.at(self.system.summarised, state, time)
-        mean, squares = (self.declare(name, values.shape) for name in ("mean", "squares"))
         counts = due & (step > setting("burn in"))
-        with self.program.when(counts):
-            change = values - mean
-            updated = mean + change * (1 / (step - setting("burn in")))
-            self.program.assign(
-                {
-                    mean: np.where(counts, updated, mean),
-                    squares: np.where(counts, squares + change * (values - updated), squares),
-                }
+        for part, wanted in (("totals", counts), ("details", counts & setting("details"))):
+            values = self.at(getattr(self.system, part), state, time)
+            mean, squares = (
+                self.declare(f"{m} of {part}", values.shape) for m in ("mean", "squares")
             )
+            with self.program.when(wanted):
+                change = values - mean
+                updated = mean + change * (1 / (step - setting("burn in")))
+                self.program.assign(
+                    {
+                        mean: np.where(counts, updated, mean),
+                        squares: np.where(counts, squares + change * (values - updated), squares),
+                    }
+                )
         self.trace(state, time, due & setting("trace"))
 
     def trace(self, state: Any, time: Any, wanted: Any) -> None:
@@ -168,13 +171,14 @@ class _Map(_Simulation):
     def proceed(self) -> None:
         state, rule = self.state, self.at(self.system.rule, self.state, self.recorded)
         following = self.by_kind(lambda x, y: np.where(x > 0, y, 0.0), lambda _, y: y, state, rule)
-        now, then = (self.by_kind(lambda x: x, abs, each) for each in (state, following))
-        # One overshoot that crashes at the next step is not unbounded growth.
-        exploding = ((then > now) & (now > setting("ceiling", self.shape))) | (then == np.inf)
-        trouble = np.where(then == then, exploding, np.nan).sum()
-        verdict = np.where(trouble > 0, Status.UNBOUNDED, Status.NOT_A_NUMBER)
-        status = np.where(self.running & (trouble != 0), verdict, self.status)
-        self.program.assign({state: following, self.status: status})
+        before = self.declare("state before", self.shape)
+        self.program.assign({state: following, before: state})
+        now, then = (self.by_kind(lambda x: x, abs, each) for each in (before, state))
+        ceiling = setting("ceiling", self.shape)
+        with self.program.when(self.running & (np.where(then < ceiling, 0.0, 1.0).sum() > 0)):
+            self.halt((then != then).sum(), Status.NOT_A_NUMBER)
+            # One overshoot that crashes at the next step is not unbounded growth.
+            self.halt((((then > now) & (now > ceiling)) | (then == np.inf)).sum(), Status.UNBOUNDED)
         self.end_whole_step()
 
 

@@ -22,7 +22,6 @@ from ecostab.ecology.simulation.starts import Start
 from ecostab.ecology.simulation.stepping import TimedRule, stepper_for
 from ecostab.ecology.system import STATE, TIME, Equations, System
 from ecostab.numerics.graph.program import Program
-from ecostab.numerics.graph.traversal import in_order
 
 if TYPE_CHECKING:
     from ecostab.numerics.graph.machine_code import MachineCode
@@ -81,7 +80,7 @@ def _simulate_compiled(equations: Equations, start: Start, plan: Plan, pulse: Pu
     row_size, noise_size = system.state.size + 2, 0 if given is None else given[0].size
     tape_rows = max(_TAPE_ENTRIES // row_size, 16)
     settings = _settings(system, start, plan) | {
-        "work": max(_OPERATIONS_PER_CALL // (operations(system) * max(count, code.width)), 8),
+        "work": max(_OPERATIONS_PER_CALL // (system.operations * max(count, code.width)), 8),
         "tape rows": tape_rows,
         "trace position": noise_size,
     }
@@ -115,8 +114,8 @@ def _simulate_compiled(equations: Equations, start: Start, plan: Plan, pulse: Pu
     return Simulations(
         result("status").astype(int),
         result("state"),
-        result("mean"),
-        result("squares") / records,
+        np.hstack([result("mean of totals"), result("mean of details")]),
+        np.hstack([result("squares of totals"), result("squares of details")]) / records,
         [Trace(plan.first_time + table[:, 0], table[:, 1:]) for table in tables],
     )
 
@@ -129,6 +128,7 @@ def _settings(system: System, start: Start, plan: Plan) -> dict[str, Any]:
     settings = {
         "steps": plan.steps,
         "burn in": plan.steps if plan.burn_in is None else plan.burn_in,
+        "details": plan.details,
         "interval": plan.interval,
         "first time": plan.first_time,
         "trace": ("none", "whole times", "every step").index(plan.trace),
@@ -219,14 +219,6 @@ def timed_rule(equations: Equations) -> TimedRule:
     return rule
 
 
-def operations(system: System) -> int:
-    """Roughly the arithmetic in one use of the rule."""
-    products = (node for node in in_order([system.rule]) if node.operation == "matmul")
-    return 30 * system.state.size + sum(
-        node.operands[0].size + node.operands[1].size for node in products
-    )
-
-
 def _machine_code(
     system: System, purpose: Hashable, program: Callable[[], Program], width: int = 0
 ) -> "MachineCode":
@@ -237,7 +229,7 @@ def _machine_code(
     with _compiling:
         if key not in _compiled:
             # Small systems need many lanes to fill the processor; large ones must fit its cache.
-            width = width or (8 if operations(system) < 4000 else 4)
+            width = width or (8 if system.operations < 4000 else 4)
             rounding = system.as_released and system.discrete
             _compiled[key] = MachineCode(program(), "run", width, rounding)
             if len(_compiled) > _PROGRAMS_KEPT:

@@ -73,7 +73,11 @@ class Instructions:
         return self.value(f"load {self.floats}, ptr {address}, align 8")
 
     def store(self, value: Value, address: Value) -> None:
-        self.do(f"store {self.floats} {value}, ptr {address}, align 8")
+        # Being volatile keeps it from becoming a masked store, which is slow on AMD's processors.
+        self.do(f"store volatile {self.floats} {value}, ptr {address}, align 8")
+
+    def set_cell(self, value: Value, cell: Value) -> None:
+        self.do(f"store {self.floats} {value}, ptr {cell}")
 
     def address(self, offset: int, *terms: tuple[int, Value | int]) -> Value:
         """That of the entry at an offset plus some multiples of indices."""

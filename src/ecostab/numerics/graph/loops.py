@@ -162,7 +162,7 @@ class Loops:
         with code.loop(count) as k:
             known: dict[Hashable, Value] = {}
             for total, index in zip(totals, indices, strict=True):
-                code.store(code.apply(combine, code.load(total), term(index, k, known)), total)
+                code.set_cell(code.apply(combine, code.load(total), term(index, k, known)), total)
         for total, index in zip(totals, indices, strict=True):
             code.store(code.load(total), self._address(offset, node.shape, index))
 

@@ -11,7 +11,7 @@ from typing import Any
 import llvmlite.binding as llvm
 import numpy as np
 
-from ecostab.numerics.graph.evaluation import evaluate
+from ecostab.numerics.graph.evaluation import evaluate, evaluator
 from ecostab.numerics.graph.instructions import Instructions
 from ecostab.numerics.graph.loops import Loops
 from ecostab.numerics.graph.nodes import Node, broadcast_to, constant, variable
@@ -35,6 +35,7 @@ class MachineCode:
         self.width, self._plain_rounding = width, plain_rounding
         self._copies, self.fixed = _separate_fixed(program)
         """The parts that no assignment changes, which NumPy computes beforehand."""
+        self.fixed_values = evaluator(list(self.fixed.values()), batch_axes=1)
         self.shapes = program.variables | {name: node.shape for name, node in self.fixed.items()}
         ends = np.cumsum([0, *map(math.prod, self.shapes.values())]).tolist()
         self.offsets = dict(zip(self.shapes, ends, strict=False))
@@ -116,9 +117,7 @@ class Memory:
         self._vectors = raw[skipped : skipped + length].reshape(groups, -1, code.width)
         self._arguments = self._vectors.ctypes.data, code.size + tape, groups
         self._vectors[:, : code.offsets[next(iter(code.fixed))] if code.fixed else code.size] = 0.0
-        for name, values in zip(
-            code.fixed, evaluate(list(code.fixed.values()), inputs), strict=True
-        ):
+        for name, values in zip(code.fixed, code.fixed_values(inputs), strict=True):
             self[name] = values
 
     def run(self) -> None:
@@ -152,8 +151,10 @@ class Memory:
         if values.size in (1, length) and (values.ndim == 0 or len(values) == 1):
             lanes[:] = values.reshape(-1, 1)
         else:
-            rows = values if len(values) == len(self._rows) else values[self._rows]
-            lanes[:] = rows.reshape(len(lanes), -1, length).transpose(0, 2, 1)
+            rows, width = values.reshape(self.count, length), self._code.width
+            full = self.count // width
+            lanes[:full] = rows[: full * width].reshape(full, width, length).transpose(0, 2, 1)
+            lanes[full:] = rows[self._rows[full * width :]].T.reshape(-1, length, width)
 
 
 def _separate_fixed(program: Program) -> tuple[dict[Node, Node], dict[str, Node]]:
@@ -216,7 +217,6 @@ def _compile(text: str) -> Any:
         )
         passes = llvm.create_new_module_pass_manager()
         passes.add_sroa_pass()
-        passes.add_instruction_combine_pass()
         passes.add_simplify_cfg_pass()
         builder = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options())
         passes.run(module, builder)

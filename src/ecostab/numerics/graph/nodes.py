@@ -69,8 +69,7 @@ class Node(NDArrayOperatorsMixin):
     def __bool__(self) -> bool:
         raise TypeError("a node has no value")
 
-    def __hash__(self) -> int:
-        return id(self)
+    __hash__ = object.__hash__  # `==` builds a node, so nodes are told apart by identity.
 
     def __len__(self) -> int:
         if not self.shape:
