@@ -148,7 +148,7 @@ def test_an_exactly_singular_matrix_is_not_proved_positive_definite(size):
     assert not proofs(by_entry(factors @ factors.swapaxes(1, 2)))[3].any()
 
 
-@pytest.mark.parametrize("size", [*SIZES, 40, 100, 101])
+@pytest.mark.parametrize("size", [*SIZES, 40, 170, 171])
 @pytest.mark.parametrize("by_modulus", [False, True])
 def test_the_leading_eigenvalue_is_lapacks(size, by_modulus):
     matrices = normal(size, 500 if size < 40 else 19)

@@ -28,5 +28,5 @@ def equilibrium_seconds(species: int) -> float:
 
 
 def leading_seconds(species: int) -> float:
-    """The time to find the leading eigenvalue. LAPACK takes over from 100 species."""
-    return (1.5e-8 + 5e-10 * species if species <= 100 else 3.5e-7) * species**2
+    """The time to find the leading eigenvalue. LAPACK takes over from 170 species."""
+    return (1e-8 + 1e-9 * species if species <= 170 else 3.5e-7) * species**2

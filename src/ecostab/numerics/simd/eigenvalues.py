@@ -27,7 +27,7 @@ from ecostab.numerics.simd.lanes import (
 from ecostab.numerics.simd.stacks import load_matrices
 from ecostab.numerics.spectra import leading_of, spectra
 
-_LARGEST_IN_LANES = 100
+_LARGEST_IN_LANES = 170
 _ACCURACY = 1e-10
 _AGREEMENT = 1e-11
 _PATIENCE = 8.0
