@@ -125,7 +125,7 @@ def _split_into_blocks(h: LaneArray) -> Mask:
     for _ in range(6 * size + 20):
         # Each lane's last large block runs from low to high. Its last 2×2 gives the two shifts.
         previous_high = high
-        start = low = high = trace = determinant = coupling = every_lane(0.0)
+        start = low = high = trace = determinant = coupling = corner = every_lane(0.0)
         end, last = last, 0
         for i in range(1, end + 1):
             split = abs(h[i, i - 1]) <= negligible
@@ -138,13 +138,21 @@ def _split_into_blocks(h: LaneArray) -> Mask:
                 product = h[i - 1, i - 1] * h[i, i] - h[i - 1, i] * h[i, i - 1]
                 trace = where(large, h[i - 1, i - 1] + h[i, i], trace)
                 determinant = where(large, product, determinant)
+                corner = where(large, h[i, i], corner)
                 coupling = where(large, abs(h[i, i - 1]) + abs(h[i - 1, i - 2]), coupling)
         if last == 0:
             break
+        # Of two real shifts, the one nearer the corner is taken twice, which converges sooner.
+        centre = 0.5 * trace
+        discriminant = fma(centre, centre, -determinant)
+        spread = sqrt(larger(0.0, discriminant))
+        shift = where(corner < centre, centre - spread, centre + spread)
         # An odd shift breaks the symmetry on which a cycle of equal links would stall.
         stalled = where((high == previous_high) & (stalled < _PATIENCE), stalled + 1.0, 0.0)
-        odd, shift = stalled == _PATIENCE, 0.5 * trace + 0.75 * coupling
-        trace, determinant = where(odd, 2.0 * shift, trace), where(odd, shift * shift, determinant)
+        odd = stalled == _PATIENCE
+        real, shift = odd | (discriminant > 0.0), where(odd, centre + 0.75 * coupling, shift)
+        trace = where(real, 2.0 * shift, trace)
+        determinant = where(real, shift * shift, determinant)
         _sweep(h, low, high, last, trace, determinant)
     return high == 0.0
 
