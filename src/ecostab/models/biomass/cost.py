@@ -16,7 +16,7 @@ def search_seconds(point: Point) -> float:
 def seconds_per_draw(point: Point) -> float:
     """The time to draw and judge one candidate."""
     species = point["species"]
-    return 1.2e-8 + 1.6e-9 * species + point["asymmetric"] * 4e-10 * species**3
+    return 1.2e-8 + 1.6e-9 * species + (4e-10 * species**3 if point["asymmetric"] else 0.0)
 
 
 def _acceptance(point: Point) -> float:
@@ -37,5 +37,5 @@ def _acceptance(point: Point) -> float:
         no_overshoot *= ((fastest - slowest) / (high - slowest)) ** species
 
     # Fitted: unequal links destabilise once the spread of their eigenvalues passes 1 − α.
-    spread = point["asymmetric"] * alpha * math.sqrt(species / 3) / (1 - alpha)
+    spread = alpha * math.sqrt(species / 3) / (1 - alpha) if point["asymmetric"] else 0.0
     return none_slow * no_overshoot * math.exp(-0.5 * species * min(max(spread - 1, 0), 2))

@@ -60,7 +60,8 @@ def _seconds(point: Point, metrics: frozenset[str]) -> float:
     if "leading" in metrics:
         seconds += feasible * costs.leading_seconds(species)
     if (metrics & SIMULATED and point["sigma"] > 0) or "p_unstable_persist" in metrics:
-        per_step = 1.5e-9 + 1e-9 * species + (p > 0 or connectance < 1) * 6e-11 * species**2
+        crowding = 6e-11 * species**2 if p > 0 or connectance < 1 else 0.0
+        per_step = 1.5e-9 + 1e-9 * species + crowding
         seconds += feasible * point["steps"] * per_step
     return seconds
 
