@@ -7,7 +7,7 @@ import re
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import explorer, kernels, processes
+from benchmarks import explorer, kernels, processes, simulations
 from ecostab.compute.resources import allowed_cores
 
 PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
@@ -29,15 +29,15 @@ def machine():
 USUAL = (
     machine,
     kernels.ratios,
+    kernels.corners,
+    simulations.simulations,
+    simulations.accuracy,
+    simulations.edits,
     kernels.workers,
-    kernels.species,
-    kernels.richness,
     kernels.scaling,
-    processes.starts,
     processes.memory,
-    kernels.presets,
 )
-SLOW = (explorer.link, kernels.grid, kernels.claims, processes.verdicts)
+SLOW = (kernels.assembly, processes.starts, explorer.link, processes.verdicts)
 SECTIONS = {section.__name__: section for section in (*USUAL, *SLOW)}
 
 
@@ -52,7 +52,7 @@ def with_section(page, name, lines):
 
 def main():
     listing = [
-        f"  {name:<10}{section.__doc__}{' (slow: only on request)' * (section in SLOW)}"
+        f"  {name:<13}{section.__doc__}{' (slow: only on request)' * (section in SLOW)}"
         for name, section in SECTIONS.items()
     ]
     parser = argparse.ArgumentParser(

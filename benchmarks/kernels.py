@@ -1,15 +1,16 @@
 """The speed of the models within one process, through the public API."""
 
+import functools
 import importlib
 import math
+import statistics
 import time
 
 from threadpoolctl import threadpool_limits
 
 import ecostab
+from benchmarks.plain import assembly as plain_assembly
 from benchmarks.timing import (
-    digits,
-    every_metric,
     in_units,
     runner,
     seconds_each,
@@ -18,7 +19,6 @@ from benchmarks.timing import (
     times,
     written,
 )
-from ecostab.studies.judge import claims_of
 
 WORK = {
     "competition": ({"species": 12, "connectance": 0.5}, "p_stable"),
@@ -30,78 +30,88 @@ WORK = {
 }
 """For each model with a plain script, the point and the metric at which the two are compared."""
 
-WORK_WITHOUT_A_SCRIPT = {"community": ({"shuffle": "entries", "sigma": 0.1}, "cv")}
+WORK_WITHOUT_A_SCRIPT = {"disordered": ({"species": 20}, "persistence")}
+
+
+CORNERS = (
+    ("competition", {"species": 100, "strength": 0.02}),
+    ("competition", {"species": 150, "strength": 0.02}),
+    ("ricker", {"species": 2}),
+    ("ricker", {"species": 150, "alpha_mean": 0.005, "alpha_variance": 1e-5}),
+    ("metacommunity", {}),
+    ("random-matrix", {"species": 200}),
+)
+"""Where the gain is least."""
+
+ASSEMBLIES = 5
+
+
+def script_seconds(model, parameters, name):
+    script = getattr(importlib.import_module(f"benchmarks.plain.{model.replace('-', '_')}"), name)
+    point = ecostab.load(model).spec.changed(parameters).point(0)
+    with threadpool_limits(1):
+        return seconds_each(lambda replicates: script(point, replicates, 1), 1.5)
+
+
+def default_row(model, parameters):
+    plain = script_seconds(model, parameters, "default_script")
+    ours = seconds_each(runner(model, parameters), 1.5)
+    work = " ".join([model, written(parameters)]).strip()
+    return f"`{work}`", in_units(plain), in_units(ours), f"**{times(plain / ours)}**"
 
 
 def ratios():
-    """Each model against its plain script."""
+    """Each model against its plain scripts, with its default metrics and with one."""
 
     def row(model, parameters, metric):
-        script = importlib.import_module(f"benchmarks.plain.{model.replace('-', '_')}").script
-        point = ecostab.load(model).spec.changed(parameters).point(0)
-        with threadpool_limits(1):
-            plain = seconds_each(lambda replicates: script(point, replicates, 1), 1.5)
-        one, every = (
-            seconds_each(runner(model, parameters, metrics), 1.5)
-            for metrics in (metric, every_metric(model))
-        )
-        work = f"`{model} {written(parameters)}`, `{metric}`"
-        return work, *map(in_units, (plain, one)), f"**{times(plain / one)}**", times(plain / every)
+        one = seconds_each(runner(model, parameters, metric), 1.5)
+        best = f"{times(script_seconds(model, parameters, 'script') / one)} (`{metric}`)"
+        return *default_row(model, parameters), best
 
-    header = ("Work", "Plain script", "ecostab", "Ratio", "Ratio with every metric")
-    return table(header, (row(model, *work) for model, work in WORK.items()))
+    header = ("Default metrics of", "Script", "ecostab", "Ratio", "One metric")
+    return table(header, (row(model, *work) for model, work in WORK.items() if model != "assembly"))
+
+
+def corners():
+    """The default metrics where LAPACK does much of the work either way."""
+    header = ("Default metrics of", "Script", "ecostab", "Ratio")
+    return table(header, (default_row(*corner) for corner in CORNERS))
+
+
+def assembly():
+    """Single replicates of `assembly`, whose times vary widely."""
+    parameters, _ = WORK["assembly"]
+    point = ecostab.load("assembly").spec.changed(parameters).point(0)
+    runner("assembly", parameters)
+
+    def ours(seed):
+        ecostab.run("assembly", parameters, replicates=1, seed=seed, workers=1, samples=False)
+
+    def theirs(seed):
+        plain_assembly.script(point, 1, seed)
+
+    def spread(work, count):
+        seconds = [timed(functools.partial(work, seed)) for seed in range(1, count + 1)]
+        words = f"{in_units(min(seconds))} to {in_units(max(seconds))}, {count} replicates"
+        return statistics.mean(seconds), f"{in_units(statistics.mean(seconds))} ({words})"
+
+    with threadpool_limits(1):
+        (slow, script), (quick, own) = spread(theirs, ASSEMBLIES), spread(ours, 8 * ASSEMBLIES)
+    row = f"`assembly {written(parameters)}`", script, own, f"**{times(slow / quick)}**"
+    return table(("Default metrics of", "Script", "ecostab", "Ratio"), [row])
 
 
 def workers():
     """Two workers against one, by the clock on the wall."""
 
-    def row(model, parameters, metric):
+    def ratio(model, parameters, metric):
         alone, pair = (runner(model, parameters, metric, count) for count in (1, 2))
         replicates = 2 * math.ceil(1.5 / seconds_each(alone, 0.3))
         one = timed(lambda: alone(replicates), time.perf_counter)
-        two = timed(lambda: pair(replicates), time.perf_counter)
-        return f"`{model}`", f"{replicates:,}", in_units(one), in_units(two), times(one / two)
+        return times(one / timed(lambda: pair(replicates), time.perf_counter))
 
-    header = ("Model", "Replicates", "One worker", "Two workers", "Ratio")
     work = WORK | WORK_WITHOUT_A_SCRIPT
-    return table(header, (row(model, *work[model]) for model in work))
-
-
-def species():
-    """The time per replicate as communities grow."""
-    sizes = (3, 6, 12, 25, 50, 100)
-
-    def row(model, parameters, metric):
-        cells = (
-            seconds_each(runner(model, parameters | {"species": size}, metric), 0.3)
-            for size in sizes
-        )
-        return f"`{' '.join([model, written(parameters)]).strip()}`", *map(in_units, cells)
-
-    # Links are weak enough for the larger communities to be feasible, and so to be analysed.
-    work = (
-        ("competition", {"strength": 0.02}, "p_stable"),
-        ("ricker", {"r_max": 3, "alpha_mean": 0.01, "alpha_variance": 0.0001}, "p_stable"),
-        ("biomass", {"alpha": 0.1, "r_min": 1, "r_max": 1.8}, "inv_sd"),
-        ("metacommunity", {"habitats": 2}, "p_stable"),
-        ("metacommunity", {"habitats": 10, "self_regulation": 0.1}, "p_stable"),
-        ("random-matrix", {"sigma": 0.2}, "p_stable"),
-    )
-    return table(("Species", *map(str, sizes)), (row(*each) for each in work))
-
-
-def richness():
-    """The time per replicate of `assembly`, whose number of species is an outcome."""
-
-    def row(competition, mutualism):
-        parameters = {"p_competition": competition, "p_mutualism": mutualism}
-        run = ecostab.run("assembly", parameters, replicates=1, metrics="richness", samples=False)
-        found = digits(run.estimate("richness").value)
-        return f"`{written(parameters)}`", found, in_units(run.seconds)
-
-    runner("assembly", *WORK["assembly"])
-    cells = ((0.5, 0.2), (0.3, 0.6), (0.2, 0.7), (0.1, 0.8))
-    return table(("`assembly`", "Species", "Time"), (row(*cell) for cell in cells))
+    return table([f"`{model}`" for model in work], [[ratio(model, *work[model]) for model in work]])
 
 
 def scaling():
@@ -127,40 +137,3 @@ def scaling():
         ("steps", "biomass", "inv_sd", 1000, lambda n: ({"steps": n}, 5000)),
     )
     return table(("Work", "Time", "At ten times the size", "Ratio"), (row(*each) for each in work))
-
-
-def grid():
-    """The main grid of Qian & Akçay on two workers."""
-    runner("assembly", WORK["assembly"][0])
-    cells = {"p_competition": "0.1:1:0.1", "p_mutualism": "0:0.9:0.1"}
-    began = time.perf_counter()
-    run = ecostab.run("assembly", cells, replicates=5, workers=2)
-    work = f"`assembly {written(cells)}`: {run.spec.size} cells × 5"
-    row = work, in_units(time.perf_counter() - began), in_units(run.seconds)
-    return table(("Work", "Two workers", "CPU time"), [row])
-
-
-def claims():
-    """`ecostab reproduce`, a paper at a time, on all cores."""
-    for model in WORK:
-        runner(model, {}, every_metric(model))
-
-    def row(paper):
-        wall, cpu = time.perf_counter(), time.process_time()
-        count = len(ecostab.reproduce(paper))
-        spent = time.perf_counter() - wall, time.process_time() - cpu
-        return f"`{paper}`", count, *map(in_units, spent)
-
-    papers = dict.fromkeys(claim.paper for claim in claims_of(None))
-    return table(("Paper", "Claims", "All cores", "CPU time"), map(row, papers))
-
-
-def presets():
-    """The CPU time that each preset's file records. Nothing is computed."""
-
-    def row(entry):
-        run = ecostab.load(entry.path)
-        size = f"{run.spec.size:,} × {run.spec.replicates:,}"
-        return f"`{entry.name}`", size, in_units(run.seconds)
-
-    return table(("Preset", "Points × replicates", "CPU time"), map(row, ecostab.list_presets()))

@@ -4,10 +4,11 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 
 import ecostab
-from benchmarks.timing import in_units, table
-from ecostab.models import BUILT_IN
+from benchmarks.timing import in_units, table, timed
+from ecostab.models import BUILT_IN, TYPED
 
 # The process reads its own peak, since the one that its parent is told includes the parent's.
 MEMORY_PROBE = """
@@ -32,13 +33,9 @@ def python(*arguments, **environment):
         ).stdout
 
 
-def both_clocks(*arguments, **environment):
-    """The elapsed time and the CPU time of a new process."""
-    before = os.times()
-    python(*arguments, **environment)
-    after = os.times()
-    cpu = [times.children_user + times.children_system for times in (before, after)]
-    return after.elapsed - before.elapsed, cpu[1] - cpu[0]
+def elapsed(*arguments, **environment):
+    """The time that a new process takes."""
+    return timed(lambda: python(*arguments, **environment), time.perf_counter)
 
 
 def starts():
@@ -48,27 +45,29 @@ def starts():
         replicates = max(min(int(0.05 / ecostab.load(model).spec.costs[0]), 1000), 1)
         command = ("-m", "ecostab", "run", model, "-n", replicates, "-w", 1)
         with tempfile.TemporaryDirectory() as cache:
-            cold, *warm = (both_clocks(*command, XDG_CACHE_HOME=cache) for _ in range(3))
-        return f"`ecostab run {model} -n {replicates}`", *map(in_units, (*cold, *min(warm)))
+            cold, *warm = (elapsed(*command, XDG_CACHE_HOME=cache) for _ in range(3))
+        return f"`ecostab run {model} -n {replicates}`", in_units(cold), in_units(min(warm))
 
-    header = ("Command", "First run ever", "Its CPU time", "A later run", "Its CPU time")
-    return table(header, map(row, BUILT_IN))
+    header = ("Command", "Empty cache", "Later")
+    return table(header, map(row, [*(name for name in BUILT_IN if name not in TYPED), "food-web"]))
 
 
 def memory():
     """The peak of a process with one worker, at the slowest point of each model's presets."""
 
-    def row(model):
+    def megabytes(model):
         runs = [ecostab.load(entry.path) for entry in ecostab.list_presets(model)]
         run = max(runs, key=lambda run: run.spec.costs.max())
         point = int(run.spec.costs.argmax())
         replicates = min(max(int(MEMORY_SECONDS / run.spec.costs[point]), 1), run.spec.replicates)
-        ecostab.run(model, replicates=1, metrics=run.spec.metrics)  # Compiling takes more.
-        kilobytes = int(python("-c", MEMORY_PROBE, run.path, point, replicates))
-        return f"`{run.name}`", run.spec.label(point), f"{kilobytes * 1024 / 1e6:,.0f} MB"
+        return int(python("-c", MEMORY_PROBE, run.path, point, replicates)) * 1024 / 1e6
 
-    models = [model for model in BUILT_IN if ecostab.list_presets(model)]
-    return table(("Preset", "Point", "Peak memory"), map(row, models))
+    peaks = {model: megabytes(model) for model in BUILT_IN if ecostab.list_presets(model)}
+    largest = max(peaks, key=peaks.get)
+    yield (
+        f"At the slowest point of each model's presets, a process with one worker peaks at "
+        f"{min(peaks.values()):.0f} to {peaks[largest]:.0f} MB (`{largest}`)."
+    )
 
 
 def verdicts():

@@ -31,10 +31,6 @@ def runner(model, parameters, metrics=None, workers=1):
     return work
 
 
-def every_metric(model):
-    return [metric.name for metric in ecostab.get_model(model).metrics]
-
-
 def digits(value):
     """Three significant digits, and no exponent."""
     return f"{value:,.{max(2 - math.floor(math.log10(value)), 0)}f}" if value > 0 else "0"

@@ -53,11 +53,12 @@ def test_relative_links_resolve(page):
         assert not anchor or anchor in anchors(target), link
 
 
-@pytest.mark.parametrize("name", ["run", "show", "inspect", "export", "jobs", "resume"])
-def test_every_option_is_documented(command, name):
-    manual = "".join(prose(ROOT / "docs" / page) for page in ("commands.md", "servers.md"))
-    options = set(re.findall(r"--[a-z-]+", command(f"{name} --help").out))
-    assert not {option for option in options if option not in manual}
+def test_every_option_in_the_manual_exists(command):
+    helps = "".join(command(f"{name} --help").out for name in ("", *COMMANDS))
+    others = {"--all", "--write", "--with", "--nice", "--exclusive"}  # Of other programs.
+    for page in [ROOT / "README.md", *PAGES]:
+        options = set(re.findall(r"(?<![-!\w])--[a-z][a-z-]+", page.read_text()))
+        assert not options - others - set(re.findall(r"--[a-z-]+", helps)), page.name
 
 
 def test_every_command_is_documented():

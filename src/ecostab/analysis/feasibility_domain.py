@@ -42,7 +42,7 @@ def feasibility_domain(alpha: np.ndarray, seed: int = 0, draws: int = 2**14) -> 
         correlations = np.clip((inverse @ inverse.T)[np.triu_indices(species, 1)], -1, 1)
         share = (1 + 2 / math.pi * np.arcsin(correlations).sum()) / 2**species
         return Domain(math.log(share) if share > 0 else -math.inf)
-    factor = np.linalg.qr(inverse.T, mode="r").T
+    factor = np.linalg.qr(inverse.T).R.T
     factor *= np.sign(np.diag(factor))
     return _sampled(np.tril(factor / np.diag(factor)[:, None], -1), seed, draws)
 

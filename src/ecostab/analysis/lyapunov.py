@@ -12,7 +12,7 @@ import numpy as np
 
 from ecostab.analysis.ensemble import Ensemble
 from ecostab.ecology.communities import Communities
-from ecostab.ecology.simulation.plan import Plan, Simulations
+from ecostab.ecology.simulation.plan import NO_TRACE, Plan, Simulations
 from ecostab.ecology.simulation.simulate import simulate
 from ecostab.ecology.simulation.starts import Start, uneven_direction
 from ecostab.ecology.system import Equations, System
@@ -33,7 +33,7 @@ def lyapunov_exponents(ensemble: Ensemble) -> np.ndarray:
     return np.where(left | ~system.is_living.all(), exponents, np.nan)
 
 
-def follow_disturbance(ensemble: Ensemble, first: float, plan: Plan) -> tuple[Simulations, Start]:
+def follow_disturbance(ensemble: Ensemble, first: int, plan: Plan) -> tuple[Simulations, Start]:
     """Simulate up to the time `first`, and from there on by the plan, with a disturbance.
 
     A state of the result has the system's own entries first, and last the log growth since `first`.
@@ -58,7 +58,7 @@ def follow_disturbance(ensemble: Ensemble, first: float, plan: Plan) -> tuple[Si
     state[:, -1] = 0.0
     plan = replace(plan, first_time=first)
     after = simulate(equations, extended.continued(state), plan, ensemble.pulse)
-    found = replace(found, traces=[None] * len(found.status) if after.traces else [])
+    found = replace(found, traces=[NO_TRACE] * len(found.status) if after.traces else [])
     found.replace_rows(rows, after)
     ensemble.note_failures(found)
     return found, start._replace(state=start.state[:, :size])
@@ -106,7 +106,9 @@ def _with_disturbance(system: System) -> System:
 def _map_rules(system: System, disturbance: dict[str, Any]) -> tuple[dict[str, Any], Any]:
     """The next disturbance, in units of the usual densities, and the log of its growth."""
     usual, present = _usual_and_present(system)
-    moves = {name: np.where(present[name], usual[name] * v, 0.0) for name, v in disturbance.items()}
+    moves: dict[str, Any] = {
+        name: np.where(present[name], usual[name] * v, 0.0) for name, v in disturbance.items()
+    }
     moved = {
         name: np.where(present[name], tangent(rule, moves) / usual[name], 0.0)
         for name, rule in system.rules.items()

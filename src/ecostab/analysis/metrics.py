@@ -52,9 +52,8 @@ def metric(kind: Kind, label: str, work: Work, **options: Any) -> Callable[[Meas
 
     def register(measure: Measure) -> Measure:
         meaning = (measure.__doc__ or label).splitlines()[0].removesuffix(".")
-        declaration = Metric(
-            measure.__name__, kind, label, meaning, shared=True, **{"needs": _NEEDS[work]} | options
-        )
+        options.setdefault("needs", _NEEDS[work])
+        declaration = Metric(measure.__name__, kind, label, meaning, shared=True, **options)
         SHARED[declaration.name] = SharedMetric(declaration, measure, work)
         return measure
 

@@ -38,7 +38,7 @@ def nullclines(equations: Equations, points: np.ndarray) -> tuple[np.ndarray, ..
     found = []
     for rates in growth.T:
         contours = contourpy.contour_generator(x, y, np.ma.masked_invalid(rates.reshape(x.shape)))
-        pieces = [np.vstack([piece, [np.nan] * 2]) for piece in contours.lines(0.0)]
+        pieces = [np.vstack([np.asarray(piece), [np.nan] * 2]) for piece in contours.lines(0.0)]
         found.append(np.vstack([np.empty((0, 2)), *pieces]).T)
     return tuple(found)
 

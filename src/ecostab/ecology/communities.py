@@ -96,19 +96,18 @@ def living_entries(community: Community) -> np.ndarray:
 
 def in_batches(drawn: Sequence[Community]) -> list[tuple[list[int], Communities]]:
     """Communities with rules, gathered by the form of their equations, with their indices."""
-    traced: dict[Hashable, list[tuple[int, _TracedRule]]] = {}
-    graphs: dict[Hashable, list[tuple[int, Communities]]] = {}
+    traced: dict[Hashable, dict[int, _TracedRule]] = {}
+    graphs: dict[Hashable, dict[int, Communities]] = {}
     for index, community in enumerate(drawn):
         if isinstance(community.rule, Rule):
             single = community.rule.communities
-            graphs.setdefault(single.system.key, []).append((index, single))
+            graphs.setdefault(single.system.key, {})[index] = single
         else:
             rule = _TracedRule(community)
-            traced.setdefault(rule.key, []).append((index, rule))
-    return [
-        ([index for index, _ in members], stack([member for _, member in members]))
-        for groups, stack in ((traced, _stacked), (graphs, side_by_side))
-        for members in groups.values()
+            traced.setdefault(rule.key, {})[index] = rule
+    batches = [(list(group), _stacked(list(group.values()))) for group in traced.values()]
+    return batches + [
+        (list(group), side_by_side(list(group.values()))) for group in graphs.values()
     ]
 
 
@@ -148,7 +147,8 @@ class _TracedRule:
     def key(self) -> Hashable:
         """Equal for communities that can be stacked."""
         given = self.community
-        shapes = (np.shape(part) for part in (given.noise, given.scale, given.interactions))
+        optional = given.noise, given.scale, given.interactions
+        shapes = (None if part is None else np.shape(part) for part in optional)
         species = None if given.species_of is None else np.asarray(given.species_of).tobytes()
         settings = given.relative, given.extinction, given.noise_interval, given.burn_in
         return structure([self.graph]), given.time, species, settings, *shapes

@@ -74,7 +74,9 @@ def classify(community: Community) -> Stability:
     )
 
 
-def is_present(equilibrium: np.ndarray, scale: np.ndarray, living: np.ndarray) -> np.ndarray:
+def is_present(
+    equilibrium: np.ndarray, scale: np.ndarray | float, living: np.ndarray
+) -> np.ndarray:
     """Whether each entry is as feasibility asks. An abiotic one need only be a number."""
     return np.isfinite(equilibrium) & (~living | (equilibrium > MARGIN * scale))
 

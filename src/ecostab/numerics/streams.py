@@ -15,7 +15,7 @@ _WORDS_IN_CACHE = 8192
 
 def _mixed(words: ArrayLike) -> np.ndarray:
     """A new array of words, scrambled in place as in SplitMix64 (Steele, Lea & Flood 2014)."""
-    words = np.require(words, requirements="CW")
+    words = np.require(words, requirements=["C", "W"])
     flat = words.reshape(-1)
     for first in range(0, flat.size, _WORDS_IN_CACHE):
         block = flat[first : first + _WORDS_IN_CACHE]
@@ -38,7 +38,7 @@ def substream(keys: ArrayLike, index: ArrayLike) -> np.ndarray:
     return _mixed(bits(keys, index))
 
 
-def stream(seed: int, replicates: ArrayLike, purpose: int) -> np.ndarray:
+def stream(seed: int, replicates: ArrayLike, purpose: ArrayLike) -> np.ndarray:
     """The key of the stream that each replicate uses for one purpose."""
     return substream(substream(substream(seed, 0), purpose), replicates)
 

@@ -58,6 +58,9 @@ class Trace(NamedTuple):
     states: np.ndarray
 
 
+NO_TRACE = Trace(np.empty(0), np.empty((0, 0)))
+
+
 @dataclass(frozen=True, eq=False)
 class Simulations:
     """The results for a batch, with a row per replicate. They are NaN unless it finished."""

@@ -11,6 +11,7 @@ from ecostab.contract.community import Pulse, no_pulse
 from ecostab.ecology.noise import Noise, noise_weights
 from ecostab.ecology.simulation.plan import (
     MOST_STIFF_STEPS,
+    NO_TRACE,
     TOLERANCE,
     Plan,
     Simulations,
@@ -43,8 +44,10 @@ def simulate(
     size = system.summarised.size
     found = Simulations(
         np.full(count, int(Status.STIFF)),
-        *(np.empty((count, columns)) for columns in (system.state.size, size, size)),
-        [Trace(np.empty(0), np.empty(0))] * (0 if plan.trace == "none" else count),
+        np.empty(start.state.shape),
+        np.empty((count, size)),
+        np.empty((count, size)),
+        [NO_TRACE] * (0 if plan.trace == "none" else count),
     )
 
     def fill(simulator: Callable[..., Simulations], rows: Any) -> None:
@@ -188,7 +191,9 @@ def simulate_plainly(equations: Equations, start: Start, plan: Plan, pulse: Puls
     shown = whole | (plan.trace == "every step") | (times == times[-1])
     return Simulations(
         np.array([Status.FINISHED if stepper.status == Status.RUNNING else stepper.status]),
-        *(values[None] for values in (states[-1], mean, variance)),
+        states[-1:],
+        mean[None],
+        variance[None],
         [] if plan.trace == "none" else [Trace(plan.first_time + times[shown], states[shown])],
     )
 

@@ -10,9 +10,9 @@ from ecostab.numerics import streams
 from ecostab.numerics.graph.nodes import ELEMENTWISE, REDUCTIONS, UFUNCS, Node
 from ecostab.numerics.graph.traversal import in_order
 
-_ELEMENTWISE: dict[str, Callable[..., np.ndarray]] = {
+_ELEMENTWISE: dict[str, Callable[..., Any]] = {
     **{name: getattr(np, name) for name in UFUNCS},
-    "where": lambda test, chosen, otherwise: np.where(test != 0, chosen, otherwise),
+    "where": lambda test, chosen, otherwise: np.where(np.not_equal(test, 0), chosen, otherwise),
     # A key or a random word travels as the bits of a float.
     "random_word": lambda key, position: streams.bits(key.view(np.uint64), position).view(float),
     "high_half": lambda word: (word.view(np.int64) >> 32).astype(np.int32),

@@ -227,6 +227,6 @@ def _strides(places: np.ndarray) -> list[int] | None:
         int(places.take(min(1, length - 1), axis).flat[0] - first)
         for axis, length in enumerate(places.shape)
     ]
-    grid = np.indices(places.shape, sparse=True)
+    grid: Sequence[np.ndarray] = np.indices(places.shape, sparse=True)
     even = first + sum(stride * axis for stride, axis in zip(strides, grid, strict=True))
     return strides if (places == even).all() else None

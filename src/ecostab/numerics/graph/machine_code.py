@@ -3,6 +3,7 @@
 import ctypes
 import functools
 import math
+import os
 import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -202,6 +203,8 @@ def _processor() -> dict[str, str]:
         features = llvm.get_host_cpu_features().flatten()
     except RuntimeError:  # LLVM cannot tell on every system.
         features = ""
+    if chosen := os.environ.get("NUMBA_CPU_NAME"):  # One setting serves both compilers.
+        return {"cpu": chosen, "features": os.environ.get("NUMBA_CPU_FEATURES", "")}
     return {"cpu": llvm.get_host_cpu_name(), "features": features}
 
 

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import operator
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -214,7 +215,7 @@ def _power(base: Any, exponent: Any) -> Node:
     """Small whole powers are products, which are quicker and have a derivative at 0."""
     power = constant(exponent)
     if power.operation == "constant" and not power.shape and float(power.detail) in (1, 2, 3, 4):
-        return functools.reduce(np.multiply, [constant(base)] * int(power.detail))
+        return functools.reduce(operator.mul, [constant(base)] * int(power.detail))
     return elementwise("power", base, power)
 
 
