@@ -128,7 +128,7 @@ def community(point: Point, seed: int, replicate: int, pulse: Pulse = no_pulse) 
     """One replicate in full."""
     webs, h, N = draw_webs(point, seed, replicate), point["handling_time"], point["species"]
     matrix = _by_habitat(coefficients(webs, h) - webs.s[:, :, None] * np.eye(N))
-    sizes = ", ".join(map(str, _group_sizes(webs.Mm.any(axis=2))))
+    sizes = ", ".join(map(str, _group_sizes(np.count_nonzero(webs.Mm, axis=2) > 0)))
     return Community(
         matrix=matrix,
         matrix_meaning="coefficients a and −s within each habitat (positive helps)",
