@@ -1,17 +1,18 @@
 """The plots of one community."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal
 
 import numpy as np
 
 from ecostab.analysis.trajectory import Trajectory
-from ecostab.base.text import number
+from ecostab.base.text import counted, number
 from ecostab.plots.description import Axis, Chart, HeatMap, Scale, Series
 
 _MOST_LINES = 16
 _MOST_LABELS = 8
 _NOISY_STEPS = 50
+_MOST_BARS = 10
 
 
 def spectrum_chart(
@@ -100,6 +101,46 @@ def biomass_chart(trajectory: Trajectory) -> Chart:
     line = Series(trajectory.times, trajectory.biomass, style="line")
     axis = _density_axis("total biomass", trajectory)
     return Chart(f"Total biomass, CV {cv}", Axis("time"), axis, (line,))
+
+
+def attractor_chart(trajectory: Trajectory, names: Sequence[str], lyapunov: float | None) -> Chart:
+    """The late path of the two most variable populations. A cycle closes, and chaos does not."""
+    late = trajectory.populations[trajectory.times >= trajectory.times[-1] / 2]
+    varying = np.sort(np.argsort(-late.std(axis=0), kind="stable")[:2])
+    if np.count_nonzero(late.std(axis=0)) > 1:
+        x, y = late[:, varying].T
+        x_label, y_label = (f"density of {_species(names[index])}" for index in varying)
+    else:
+        total = late.sum(axis=1)
+        x, y, x_label, y_label = total[:-1], total[1:], "density", "next density"
+    # The states of a map lie far apart, and nothing lies between them.
+    is_smooth = np.abs(np.diff(x)).mean() < np.ptp(x) / 6
+    exponent = "" if lyapunov is None else f", Lyapunov exponent {number(lyapunov, 3)}"
+    path = Series(x, y, style="line" if is_smooth else "dots")
+    return Chart(f"Attractor{exponent}", Axis(x_label), Axis(y_label), (path,))
+
+
+def removals_chart(removals: Mapping[str, list[str] | None]) -> Chart:
+    """A bar for each of the removals that cost most other species. None stands for an explosion."""
+    counts = {name: len(lost) for name, lost in removals.items() if lost is not None}
+    ranked = sorted(counts, key=lambda name: -counts[name])
+    shown = [name for name in ranked[:_MOST_BARS] if counts[name]]
+    notes = []
+    if shown and (rest := ranked[len(shown) :]):
+        most = f"at most {counts[rest[0]]}" if counts[rest[0]] else "none"
+        notes.append(f"{counted(len(rest), 'other removal')}: {most} lost")
+    if unbounded := len(removals) - len(counts):
+        notes.append(f"{counted(unbounded, 'removal')}: the rest grows without bound")
+    title, x, y = "Secondary extinctions", "species removed", "other species lost"
+    if not shown:
+        remark = "; ".join(["No removal costs another species", *notes]) + "."
+        return Chart(title, Axis(x), Axis(y), (), remark=remark)
+    bars = Series(np.arange(len(shown)), np.array([counts[name] for name in shown]), style="steps")
+    return Chart(title, Axis(x, categories=tuple(shown)), Axis(y), (bars,), note="; ".join(notes))
+
+
+def _species(name: str) -> str:
+    return f"species {name}" if name.isdecimal() else name
 
 
 def _density_axis(label: str, trajectory: Trajectory) -> Axis:

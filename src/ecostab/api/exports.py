@@ -18,7 +18,13 @@ from ecostab.runs.diagrams import Diagram
 from ecostab.runs.run import Run
 from ecostab.runs.view import DIAGRAM_KINDS, SAMPLE_KINDS, View, inches
 from ecostab.views import choice, methods
-from ecostab.views.figure import chosen_views, for_print, warn_of_stored, without_cursor
+from ecostab.views.figure import (
+    chosen_views,
+    for_print,
+    warn_of_stored,
+    with_capitalised_axes,
+    without_cursor,
+)
 from ecostab.views.scene import Medium
 
 if TYPE_CHECKING:
@@ -132,13 +138,20 @@ def export_views(
     _write_plots(plots, path, _page(chosen, title), notify)
 
 
-def export_plots(plots: Sequence[Plot], path: Path, options: View | None = None) -> None:
+def export_plots(
+    plots: Sequence[Plot], path: Path, options: View | None = None, notify: Notify = _ignore
+) -> None:
     """Plots that are no run's, such as the inspector's, with the figure options of a view."""
+    if path.suffix.lower() not in PLOT_SUFFIXES:
+        raise unknown("kind of figure", path.suffix or path.name, PLOT_SUFFIXES)
+    check_writable(path)
     options = options or View()
+    if path.suffix.lower() != ".txt":
+        plots = [with_capitalised_axes(plot) for plot in plots]
     plots = [views.with_axis_options(without_cursor(plot), options) for plot in plots]
     if options.title and len(plots) == 1:
         plots, options = [replace(plots[0], title=options.own_title)], replace(options, title="")
-    _write_plots(plots, path, _page([options], options.own_title), _ignore)
+    _write_plots(plots, path, _page([options], options.own_title), notify)
 
 
 def draw_views(

@@ -4,6 +4,7 @@ import argparse
 
 from ecostab.cli import arguments as shared
 from ecostab.cli.output import Output
+from ecostab.cli.plot_options import add_figure_options, chosen_plots, wants_removals
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,6 +16,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--remove", metavar="a,b", default="", help="species to simulate without")
     parser.add_argument("--removals", action="store_true", help="what is lost without each species")
     shared.add_format(parser, "json")
+    add_figure_options(
+        parser,
+        "matrix, eigenvalues, populations, richness, biomass, attractor, assembly, web, "
+        "net_effects and removals",
+    )
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -29,9 +35,12 @@ def main(arguments: argparse.Namespace) -> int:
     removed = [name.strip() for name in arguments.remove.split(",") if name.strip()]
     replicate = parse_count("replicate", arguments.replicate, 0, limits.REPLICATES)
     inspection = api.inspect(
-        run, given, replicate=replicate, remove=removed, removals=arguments.removals
+        run, given, replicate=replicate, remove=removed, removals=wants_removals(arguments)
     )
     spec = single_point(run.spec, given)
+    every = inspection.plots()
+    usual = ["removals"] if "removals" in every else [*every]
+    plots = chosen_plots(every, usual, arguments, out)
     if arguments.format == "json":
         about = {"model": spec.model.name, "seed": spec.seed, "replicate": replicate}
         out.json(about | {"parameters": spec.as_table()["parameters"]} | inspection.as_dict())
@@ -46,7 +55,7 @@ def main(arguments: argparse.Namespace) -> int:
     if arguments.removals:
         out.line()
         out.table(*inspection.removals_table())
-    for plot in inspection.plots().values():
+    for plot in plots:
         out.line()
         out.plot(plot)
     return 0

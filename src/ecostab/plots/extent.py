@@ -134,12 +134,17 @@ def is_joined(series: Series, theories: frozenset[int]) -> bool:
 
 
 def apart_on_categories(chart: Chart) -> Chart:
-    """Nothing lies between categories: a lone curve is not joined, and a theory is dashes."""
+    """The chart with gaps between its categories, in bars, theories and a lone curve."""
     if not chart.x.categories:
         return chart
     lone = sum(series.style == "curve" for series in chart.series) == 1
 
     def apart(series: Series) -> Series:
+        if series.style == "steps":
+            x, y = points_of(series)
+            gaps = np.append(x - 0.5, x[-1:] + 0.5)
+            order = np.argsort(places := np.append(x, gaps))
+            return replace(series, x=places[order], y=np.append(y, 0 * gaps)[order])
         if series.style != "theory" and not (series.style == "curve" and lone):
             return series
         offsets = np.array([-0.25, 0.25, np.nan] if series.style == "theory" else [0, np.nan])

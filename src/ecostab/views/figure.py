@@ -7,12 +7,12 @@ from typing import Any
 from ecostab import views
 from ecostab.base.errors import InputError, unknown
 from ecostab.base.text import counted, quoted
-from ecostab.plots.description import Panels, Plot
+from ecostab.plots.description import Chart, HeatMap, Panels, Plot
 from ecostab.runs.run import Run
 from ecostab.runs.spec import Spec
 from ecostab.runs.values import parse_values
 from ecostab.runs.view import DIAGRAM_KINDS, KINDS, SAMPLE_KINDS, SWEEP_KINDS, View
-from ecostab.views import choice, comparison, slices
+from ecostab.views import choice, comparison, slices, words
 
 _NEEDS = {
     "curve": "a swept parameter",
@@ -64,6 +64,14 @@ def without_cursor(plot: Plot) -> Plot:
     return replace(plot, cursor=None)
 
 
+def with_capitalised_axes(plot: Plot) -> Plot:
+    """For print, a plot that was described for a terminal."""
+    if not isinstance(plot, Chart | HeatMap):
+        return plot
+    x, y = (replace(axis, label=words.capitalised(axis.label)) for axis in (plot.x, plot.y))
+    return replace(plot, x=x, y=y)
+
+
 def chosen_views(
     run: Run,
     plots: str | int | Iterable[str | int] | None,
@@ -77,7 +85,7 @@ def chosen_views(
     Unlike a stored plot, one that is asked for must suit the run, or `InputError` is raised.
     """
     given = {key: value for key, value in options.items() if value is not None}
-    names = _listed([plots] if isinstance(plots, int) else plots)
+    names = listed([plots] if isinstance(plots, int) else plots)
     reshaped = bool({"x", "y", "by", "metrics"} & set(given))
     if not names and any(other.crossings for other in others) and not run.crossings:
         names = ["heat"] if len(run.spec.axes) > 1 else []
@@ -94,7 +102,8 @@ def chosen_views(
     ]
 
 
-def _listed(names: Any) -> list[str]:
+def listed(names: Any) -> list[str]:
+    """The names in a text with commas, or in a list of such texts."""
     if not isinstance(names, str | Iterable | None):
         raise InputError(f"{quoted(names)} is not a list of names")
     items = [names] if isinstance(names, str) else names or ()
@@ -128,14 +137,14 @@ def _named(run: Run, name: str) -> list[View]:
 def _with_options(spec: Spec, view: View, given: Mapping[str, Any]) -> View:
     options = dict(given)
     for key in {"metrics", "log"} & set(options):
-        options[key] = _listed(options[key])
+        options[key] = listed(options[key])
     for axis in set(options.get("log", ())) - {"x", "y", "colour"}:
         raise unknown("axis for a log scale", axis, ("x", "y", "colour"), "log")
     if "at" in options:
         options["at"] = {**view.at, **_checked_at(spec, options["at"])}
     if view.kind in SWEEP_KINDS and "y" in options:
         key, y = ("by" if view.kind in ("heat", "ternary") else "metrics"), options.pop("y")
-        options[key] = y if key == "by" else _listed(y)
+        options[key] = y if key == "by" else listed(y)
     if view.kind in SWEEP_KINDS and "metrics" in options:
         for name in set(options["metrics"]) - set(spec.metrics):
             raise unknown("metric of this run", name, spec.metrics, "metrics")

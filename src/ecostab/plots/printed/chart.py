@@ -49,7 +49,7 @@ def draw_chart(axes: Axes, chart: Chart) -> str:
     x, y = (Units(extent) for extent in chart_extents(within_limits(chart)))
     axes.set(xscale="log" if x.log else "linear", yscale="log" if y.log else "linear")
     axes.set(xlim=_ends(chart.x, x, _MARGIN), ylim=_ends(chart.y, y, _MARGIN))
-    if chart.x.categories and not x.log:
+    if chart.x.categories and not (x.log or chart.x.limits):
         axes.set_xlim(x.limits(0.4 / x.extent.span))
     _name_axis(axes.xaxis, chart.x, x)
     _name_axis(axes.yaxis, chart.y, y)
