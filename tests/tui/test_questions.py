@@ -49,6 +49,8 @@ async def test_a_scatters_cursor_opens_that_replicate(explore, toy):
     async with explore(ecostab.run("toy", replicates=30)) as user:
         await user.press("3", "b", *"scatter", "enter")
         await user.sees(r"replicate \d+: mean", "#caption")
+        await user.press("X", "tab", *"ratio", "enter")
+        await user.sees(r"mean [\d.]+, ratio", "#caption")
         await user.press("end", "i")
         with pytest.warns(UserWarning, match="Recomputing"):
             highest = ecostab.replicate_values(user.session.run)["mean"].argmax()

@@ -5,8 +5,9 @@ import contextlib
 import functools
 from dataclasses import replace
 
-from ecostab.base.errors import InputError
+from ecostab.base.errors import InputError, unknown
 from ecostab.contract.claim import Claim
+from ecostab.runs.view import View
 from ecostab.studies.claims import claim_runs, named_claims
 from ecostab.studies.thresholds import default_level, from_curve
 from ecostab.tui.actions import action
@@ -31,6 +32,10 @@ def _shows_sweep(questions: "Questions") -> bool:
 
 def _shows_curve(questions: "Questions") -> bool:
     return questions.session.viewer.kind == "curve"
+
+
+def _shows_scatter(questions: "Questions") -> bool:
+    return questions.session.viewer.kind == "scatter"
 
 
 def _has_variables(questions: "Questions") -> bool:
@@ -123,6 +128,26 @@ class Questions:
 
         questions = [Question("y", viewer.view.y, species), Question("x", viewer.view.x, along)]
         self._screen.explorer.open(Prompt("Variables", questions, accept))
+
+    @action("X", "Choose the two metrics of this scatter", "Metrics", 8, when=_shows_scatter)
+    def choose_metrics(self) -> None:
+        viewer = self.session.viewer
+        model = viewer.run.spec.model
+        names = [m.name for m in model.metrics if m.kind not in ("histogram", "theory")]
+
+        async def accept(answers: dict[str, str]) -> None:
+            for axis, name in answers.items():
+                if name not in names:
+                    raise unknown("metric of a replicate", name, names, axis)
+            if answers["x"] == answers["y"]:
+                raise InputError("choose two different metrics", "y")
+            viewer.adjust(View("scatter", (answers["x"], answers["y"])))
+
+        questions = [
+            Question(axis, metric, ", ".join(names))
+            for axis, metric in zip("xy", viewer.view.metrics, strict=True)
+        ]
+        self._screen.explorer.open(Prompt("Metrics", questions, accept))
 
     @action("P", "Open the runs behind a paper's claim")
     async def choose_claim(self) -> None:

@@ -70,7 +70,8 @@ class PlotsPane(PlotTabs):
     def front(self) -> Picture:
         viewer = self.session.viewer
         if viewer.page == TABLE and viewer.run.summaries:
-            return Picture((viewer.run, viewer.cursor, self._columns_skipped), self._table)
+            position = (viewer.cursor, self._row.index, self._columns_skipped)
+            return Picture((viewer.run, position), self._table)
         diagram = self.scenes.diagram()
         if viewer.kind in DIAGRAM_KINDS and diagram.value is None:
             computing = self._diagrams.get(
@@ -126,7 +127,8 @@ class PlotsPane(PlotTabs):
             self._move(step, 0)
         else:
             run = self.session.run
-            last = len(report.table(run, range(0))[0]) - len(run.spec.swept) - 1
+            header = (crossings.table(run) if run.crossings else report.table(run, range(0)))[0]
+            last = len(header) - len(run.spec.swept) - 1
             self._columns_skipped = max(min(self._columns_skipped + step, last), 0)
 
     @action({"up k": 1, "down j": -1}, "Move the cursor a line or row {up|down}", focused=True)
@@ -141,6 +143,9 @@ class PlotsPane(PlotTabs):
         viewer = self.session.viewer
         if viewer.kind == "scatter":
             self._move(step, 0)
+        elif viewer.page == TABLE and viewer.run.crossings:  # Its rows are not points.
+            self._row.move(step, len(viewer.run.crossings))
+            viewer.cursor = viewer.run.crossings[self._row.index].point
         else:
             viewer.cursor = max(min(viewer.cursor + step, viewer.run.spec.size - 1), 0)
 
@@ -204,14 +209,15 @@ class PlotsPane(PlotTabs):
         return Picture(*self.scenes.drawing(page), is_slow=sum(sizes) > _MOST_POINTS_DRAWN_AT_ONCE)
 
     def _table(self, width: int, height: int) -> list[Text]:
-        run, self._row.index = self.session.run, self.session.viewer.cursor
-        window = self._row.window(run.spec.size, height - 1)
-        header, rows = report.table(run, window)
+        run = self.session.run
         if run.crossings:
             header, rows = crossings.table(run)
-            self._row.index = min(self._row.index, len(rows) - 1)
             window = self._row.window(len(rows), height - 1)
             rows = rows[window.start : window.stop]
+        else:
+            self._row.index = self.session.viewer.cursor
+            window = self._row.window(run.spec.size, height - 1)
+            header, rows = report.table(run, window)
         fixed = len(run.spec.swept)
         first = min(fixed + self._columns_skipped, len(header) - 1)
         cells = [row[:fixed] + row[first:] for row in (header, *rows)]
