@@ -131,10 +131,10 @@ async def test_many_files_are_listed_by_name_at_once_and_read_meanwhile(explore,
         await user.sees("›run0 +ricker +not run")
 
 
-async def test_a_change_keeps_the_users_own_title_note_and_name(explore, saved):
-    run = replace(ecostab.load("rozdilsky2001-fig1a"), title="Mine", note="On voles")
+async def test_a_change_keeps_the_users_own_title_note_and_name(explore, saved, toy):
+    run = replace(ecostab.run("toy", replicates=10), title="Mine", note="On voles")
     async with explore(ecostab.save(run, saved / "voles.toml").path) as user:
-        await user.select("strength")
+        await user.select("centre")
         await user.press("+", "s", "enter")
         await user.sees("Saved to", "Footer")
     changed = ecostab.load(saved / "voles-2.toml")

@@ -100,7 +100,9 @@ async def test_the_models_pane_opens_presets_and_tells_of_models(explore):
         await user.sees("Rozdilsky & Stone 2001")
         await user.sees(ecostab.get_model("competition").equations.split()[0])
         await user.press("escape", "right", "down", "enter")
-        await user.sees("ecostab · competition .* Fig. 1A")
+        await user.sees(
+            f"ecostab · competition .* {ecostab.list_presets('competition')[0].title[:9]}"
+        )
         assert user.session.status() == "saved result"
 
 

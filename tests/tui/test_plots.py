@@ -5,6 +5,7 @@ import pytest
 import ecostab
 from ecostab import views
 from ecostab.runs import report
+from ecostab.runs.view import DIAGRAM_KINDS
 from ecostab.tui.state.viewer import Viewer
 from ecostab.views.figure import figure_plots
 
@@ -97,9 +98,10 @@ async def test_every_page_of_every_preset_draws(explore, size):
         for preset in ecostab.list_presets():
             user.session.workspace.viewer = viewer = Viewer(ecostab.load(preset.path))
             for _ in viewer.pages:
-                user.main.plots.redraw()
-                assert len(user.words_in("#front")) > 30, (preset.name, viewer.page)
-                assert "Press r" not in user.words_in("#front"), (preset.name, viewer.page)
+                if viewer.kind not in DIAGRAM_KINDS:  # Those are not stored.
+                    user.main.plots.redraw()
+                    assert len(user.words_in("#front")) > 30, (preset.name, viewer.page)
+                    assert "Press r" not in user.words_in("#front"), (preset.name, viewer.page)
                 viewer.turn_page(1)
 
 

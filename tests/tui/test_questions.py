@@ -68,5 +68,7 @@ async def test_a_formula_becomes_the_x_axis(explore):
 async def test_a_claims_run_opens(explore):
     async with explore("fowler2009-fig2a") as user:
         await user.press("P", *"may1972-claim1", "enter")
+        if user.app.screen is not user.main:  # A claim with several runs lists them.
+            await user.press("enter")
         assert user.session.draft.model.name == "random-matrix"
         assert user.session.draft.base.title.startswith("may1972")

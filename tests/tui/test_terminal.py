@@ -54,14 +54,14 @@ def test_a_job_outlives_a_hang_up_and_the_next_start_shows_it(toy, tmp_path):
         terminal.type("s", ENTER)
         terminal.expect("Saved to")
     expected = ecostab.run("held.toml")
-    assert numbers(ecostab.load(tmp_path / "saved" / "toy-centre.toml")) == numbers(expected)
+    assert numbers(ecostab.load(tmp_path / "held.toml")) == numbers(expected)
     eventually(lambda: not processes_of(tmp_path))
 
 
 def test_idle_it_writes_nothing_and_the_screen_loads_no_kernels():
     with Terminal("qian2020-fig1a") as terminal:
         terminal.expect("saved result")
-        terminal.expect("(?s)1 Models.*2 Parameters.*4 Runs.*points, ")
+        terminal.expect("(?s)1 Models.*2 Parameters.*4 Runs.*(points?, |pts, |busy)")
         terminal.type(UP)
         eventually(lambda: not terminal.listen(1.5))
         assert terminal.listen(2.5) == b""

@@ -226,12 +226,13 @@ class PlotsPane(PlotTabs):
     def _against(self, other: Run) -> str:
         viewer = self.session.viewer
         text = f"vs {comparison.differences(viewer.run, other)}"
-        if viewer.page != TABLE and (
-            obstacle := comparison.obstacle(viewer.run, viewer.view, other)
-        ):
-            return f"{text}: {obstacle}"
-        value = comparison.readout(viewer.run, viewer.view, viewer.cursor, other)
-        return f"{text}: {value}" if value and viewer.page != TABLE else text
+        if viewer.kind in DIAGRAM_KINDS:
+            return f"{text}: not drawn in this kind of plot"
+        if viewer.page == TABLE:
+            return text
+        value = comparison.obstacle(viewer.run, viewer.view, other)
+        value = value or comparison.readout(viewer.run, viewer.view, viewer.cursor, other)
+        return f"{text}: {value}" if value else text
 
     def _why_empty(self) -> str:
         session, progress = self.session, self.session.progress
