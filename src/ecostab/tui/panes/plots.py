@@ -228,7 +228,7 @@ class PlotsPane(PlotTabs):
         text = f"vs {comparison.differences(viewer.run, other)}"
         if viewer.kind in DIAGRAM_KINDS:
             return f"{text}: not drawn in this kind of plot"
-        if viewer.page == TABLE:
+        if viewer.kind not in ("curve", "heat", "ternary"):
             return text
         value = comparison.obstacle(viewer.run, viewer.view, other)
         value = value or comparison.readout(viewer.run, viewer.view, viewer.cursor, other)
