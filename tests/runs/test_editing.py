@@ -84,3 +84,28 @@ def test_a_run_file_can_be_pasted():
         accept_text(text.replace("*N", "*M"), blank_model())
     with pytest.raises(InputError, match="line 14"):
         accept_text(TEXT + "[parameters]\nr = \n", blank_model())
+
+
+def test_every_comment_is_saved():
+    text = """\
+dR/dt = K - R*N
+dN/dt = N*(R - 1)
+abiotic = ["R"]  # nitrate
+[start]  # day 0
+# from the pilot
+R = 1  # mg/l
+N = 1
+[parameters]
+# as measured
+K = 3  # supply
+[about.K]
+help = "flask #2"  # ask
+"""
+    spec = accept_text(text, blank_model())
+    saved = editor_text(pickle.loads(pickle.dumps(spec)))
+    comments = [line.partition("# ")[2] for line in saved.splitlines() if "#" in line]
+    assert comments == [
+        "nitrate", "[start]: day 0", "from the pilot", "as measured", "K: supply", "help: ask",
+        "mg/l",
+    ]  # fmt: skip
+    assert editor_text(accept_text(saved, spec)) == saved

@@ -1,6 +1,7 @@
 """A typed model as one text for an editor: the equations, and then `[start]` and other sections.
 
-In `[start]` and `[observe]` an expression needs no quotes. The other sections are TOML.
+In `[start]` and `[observe]` an expression needs no quotes. The other sections are TOML. A comment
+that belongs to no expression is moved below the equations, where a saved run keeps it.
 """
 
 import contextlib
@@ -34,9 +35,10 @@ dominance = max(N)/sum(N)
 _HEADING = re.compile(
     r"(?m)^[ \t]*\[(start|observe|data|parameters|about(?:\.\w+)?)\][ \t]*(#.*)?$"
 )
-_ABIOTIC = re.compile(r"""(?m)^[ \t]*abiotic[ \t]*=[ \t]*(\[[^\]]*\]|["'].*["'])[ \t]*$""")
+_ABIOTIC = re.compile(r"""(?m)^[ \t]*abiotic[ \t]*=[ \t]*(\[[^\]]*\]|["'].*["'])[ \t]*(?=#|$)""")
 _ENTRY = re.compile(r"(?m)^[ \t]*(\w+)[ \t]*=(?!=)[ \t]*")
 _QUOTED = re.compile(r"""(["'])([^"'\n]*)\1""")
+_STRING_OR_COMMENT = re.compile(r'''"""[\s\S]*?"""|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*''')
 _SIZE, _CONNECTANCE, _CHANCE = 10, 0.15, 0.5
 
 
@@ -92,18 +94,20 @@ def _table(text: str, offsets: dict[tuple[str, str], int]) -> dict[str, Any]:
     text = _ABIOTIC.sub(lambda match: re.sub(".", " ", match[0]), text)
     headings = list(_HEADING.finditer(text))
     ends = [*(heading.start() for heading in headings), len(text)]
-    table: dict[str, Any] = {"equations": text[: ends[0]].rstrip() + "\n", "abiotic": abiotic}
+    table: dict[str, Any] = {"abiotic": abiotic}
     offsets["equations", ""] = 0
-    in_toml = ""
+    in_toml, comments = "", []
     for heading, end in zip(headings, ends[1:], strict=True):
         if (part := heading[1]) not in ("start", "observe"):
             blank_lines = text.count("\n", 0, heading.start()) - in_toml.count("\n")
             in_toml += "\n" * blank_lines + text[heading.start() : end]
+            comments += _comments(text[heading.start() : end])
             continue
         entries = list(_ENTRY.finditer(text, heading.end(), end))
         stops = [*(entry.start() for entry in entries), end]
         if stray := re.compile(r"(?m)^[ \t]*[^#\s]").search(text, heading.end(), stops[0]):
             raise TextError(f"a line of [{part}] is name = …", whole, stray.end() - 1)
+        comments += _comments(text[heading.start() : stops[0]])
         for entry, stop in zip(entries, stops[1:], strict=True):
             if (part, entry[1]) in offsets:
                 raise TextError(f"{entry[1]} is in [{part}] twice", whole, entry.start(1))
@@ -112,7 +116,18 @@ def _table(text: str, offsets: dict[tuple[str, str], int]) -> dict[str, Any]:
             offsets[part, entry[1]] = entry.end() + (1 if in_quotes else 0)
             written = in_quotes[2] + written[in_quotes.end() :] if in_quotes else written
             table.setdefault(part, {})[entry[1]] = _number_or_text(written)
+    table["equations"] = "\n".join([text[: ends[0]].rstrip(), *comments]) + "\n"
     return toml.parse(in_toml) | table
+
+
+def _comments(section: str) -> list[str]:
+    """The comments in some TOML. One that follows a key or a heading begins with that name."""
+    found = []
+    for match in _STRING_OR_COMMENT.finditer(section):
+        if match[0].startswith("#"):
+            before = section[: match.start()].rpartition("\n")[2].partition("=")[0].strip()
+            found.append(f"# {before}: {match[0][1:].strip()}" if before else match[0].rstrip())
+    return found
 
 
 def _number_or_text(written: str) -> float | str:

@@ -117,7 +117,7 @@ class Build:
         return conditions
 
     @property
-    def work(self) -> int:
+    def operations(self) -> int:
         """The arithmetic operations in one evaluation of the rules."""
         changing: set[Node] = set()
         for node in in_order(self.system.rules.values()):

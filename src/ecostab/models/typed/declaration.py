@@ -4,7 +4,7 @@ import difflib
 import functools
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -17,8 +17,8 @@ from ecostab.models.typed.functions import MOST_SIZE
 from ecostab.models.typed.kernels import TypedKernels, build_at
 from ecostab.models.typed.program import SIMULATION, Program
 from ecostab.models.typed.source import Source
-from ecostab.models.typed.syntax import TextError
-from ecostab.numerics.graph import evaluate, variables_of
+from ecostab.numerics.graph import variables_of
+from ecostab.numerics.graph.evaluation import evaluator
 
 OWN = "typed"
 """The name of every model whose equations are the user's."""
@@ -32,6 +32,7 @@ _SETTINGS = ("replicates", "seed", "metrics", "together", "model", "parameters")
 class TypedModel(Model):
     """A model that is defined by equations as text."""
 
+    time: Literal["continuous", "discrete"]
     source_at: Callable[[Point], Source]
     """Its text. That of a shipped model may depend on a parameter, such as the kind of web."""
 
@@ -112,10 +113,11 @@ def declare(
         "kernels": functools.partial(TypedKernels, at),
         "seconds": lambda point, metrics: _outline(at(point), point).seconds(point["steps"]),
         "memory": lambda point: 5e7 + 32.0 * _outline(at(point), point).entries,
-        "check": lambda point: _check(at(point), point),
+        "check": lambda point: _outline(at(point), point).check(point),
         "exact": lambda point: not at(point).is_random,
         "populations": lambda point: _outline(at(point), point).populations,
         "replicates": 1000 if program.is_random else 100,
+        "time": program.time,
         "source_at": lambda point: program.source,
     }
     return TypedModel(**fields | declared)
@@ -125,7 +127,10 @@ def with_simulation(model: TypedModel, defaults: Mapping[str, Any]) -> TypedMode
     """The model with the shared parameters and metrics, and these defaults for the former."""
     whole = with_shared_science(model, env_sd=0.0)
     parameters = (replace(p, default=defaults.get(p.name, p.default)) for p in whole.parameters)
-    return replace(whole, parameters=tuple(parameters))
+    # A flow is stable below 0, so its plots mark 0. For a map the boundary is a modulus of 1.
+    signed = ("leading", "leading_survivors") if model.time == "continuous" else ()
+    metrics = (replace(m, signed=True) if m.name in signed else m for m in whole.metrics)
+    return replace(whole, parameters=tuple(parameters), metrics=tuple(metrics))
 
 
 def _observed_metric(program: Program, name: str) -> Metric:
@@ -134,66 +139,67 @@ def _observed_metric(program: Program, name: str) -> Metric:
     meaning = (
         f"{written}, over time" if name in program.summaries else f"The time mean of {written}"
     )
-    return Metric(name, "mean", name, meaning, shared=True)
+    needs = "bounded dynamics and a finite value at every time, which log(0) and 0/0 are not"
+    return Metric(name, "mean", name, meaning, shared=True, needs=needs)
+
+
+class _Check:
+    """A condition that the parameters alone decide. It remembers the values that have met it."""
+
+    def __init__(self, condition: Condition) -> None:
+        self._condition = condition
+        self._names = list(variables_of(condition.values))
+        self._evaluate = evaluator(condition.values, batch_axes=0)
+        self._met: set[tuple[float, ...]] = set()
+
+    def __call__(self, point: Point) -> None:
+        values = tuple([point[name] for name in self._names])
+        if values in self._met:
+            return
+        if not np.asarray(self._condition.holds(*self._evaluate(point))).all():
+            found = " and ".join(f"{name} is {number(point[name], 6)}" for name in self._names)
+            cause = self._condition.requirement + (f", but {found}" if found else "")
+            error = self._condition.term.error(cause)
+            error.field = self._names[-1] if self._names else error.field
+            raise error
+        self._met.add(values)
 
 
 class _Outline(NamedTuple):
     """What checking and costing a point need of its build, which may be too large to keep."""
 
-    conditions: list[Condition]
-    """Those that the parameters alone decide."""
-    involved: list[str]
-    drawn: int
+    checks: list[_Check]
+    drawn_entries: int
     entries: int
     populations: int
-    work: int
+    operations: int
+
+    def check(self, point: Point) -> None:
+        for check in self.checks:
+            check(point)
 
     def seconds(self, steps: int) -> float:
         """A rough time for the draws, and for a rule that is more work than Lotka–Volterra's."""
-        return 1e-6 + 3e-8 * self.drawn + 1e-9 * steps * max(self.work - self.populations**2, 0)
+        extra_operations = max(self.operations - self.populations**2, 0)
+        return 1e-6 + 3e-8 * self.drawn_entries + 1e-9 * steps * extra_operations
 
 
 def _outline(program: Program, point: Point) -> _Outline:
-    return _outline_of(program, tuple(point[name] for name in program.sizing))
+    return _outline_of(program, tuple([point[name] for name in program.sizing]))
 
 
 @functools.lru_cache(maxsize=4096)
 def _outline_of(program: Program, sizes: tuple[float, ...]) -> _Outline:
     build = build_at(program, dict(zip(program.sizing, sizes, strict=True)))
-    conditions = [
-        condition
+    checks = [
+        _Check(condition)
         for condition in [*(each.condition for each in build.inputs), *build.start_conditions]
         if set(variables_of(condition.values)) <= set(program.parameters)
     ]
-    involved = variables_of([node for condition in conditions for node in condition.values])
-    drawn = sum(each.node.size for each in build.inputs)
     return _Outline(
-        conditions,
-        list(involved),
-        drawn,
-        build.entries,
-        int(build.system.is_living.sum()),
-        build.work,
+        checks,
+        drawn_entries=sum(each.node.size for each in build.inputs),
+        entries=build.entries,
+        populations=int(build.system.is_living.sum()),
+        operations=build.operations,
     )
-
-
-def _check(program: Program, point: Point) -> None:
-    names = (*program.sizing, *_outline(program, point).involved)
-    _check_values(program, tuple((name, point[name]) for name in names))
-
-
-@functools.lru_cache(maxsize=4096)
-def _check_values(program: Program, values: tuple[tuple[str, float], ...]) -> None:
-    inputs = {name: np.array(value, float) for name, value in values}
-    for condition in _outline(program, dict(values)).conditions:
-        given = evaluate(condition.values, inputs, batch_axes=0)
-        if not np.all(condition.holds(*given)):
-            raise _unmet(condition, dict(values))
-
-
-def _unmet(condition: Condition, point: Point) -> TextError:
-    names = list(variables_of(condition.values))
-    found = " and ".join(f"{name} is {number(point[name], 6)}" for name in names)
-    error = condition.term.error(condition.requirement + (f", but {found}" if found else ""))
-    error.field = names[-1] if names else error.field
-    return error
