@@ -39,12 +39,10 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         env = {"XDG_STATE_HOME": folder, "XDG_CONFIG_HOME": folder, "LOGNAME": "you"}
         program = ("-c", ANONYMOUS)
-        with Terminal("disordered", size=SIZE, folder=folder, program=program, **env) as app:
+        with Terminal("competition", size=SIZE, folder=folder, program=program, **env) as app:
             app.expect("preview of")
-            app.type("Nr")
-            app.expect("done: s saves it")
-            app.type("3]hh")
-            app.expect("sigma 0.6: ")
+            app.type("3]")
+            app.expect("connectance 0.5: ")
             app.listen(2)
             app.text()
             ansi_to_png(as_ansi(app.screen), TARGET)

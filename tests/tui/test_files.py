@@ -179,3 +179,21 @@ async def test_exports(explore, tmp_path):
     assert "<svg" in (tmp_path / "b.svg").read_text()
     assert "connectance" in (tmp_path / "c.txt").read_text()
     assert len(list(csv.DictReader((tmp_path / "d.csv").open()))) == size
+
+
+async def test_figure_options_reach_the_figure_and_the_saved_run(explore, saved, tmp_path):
+    async with explore("may1972-transition") as user:
+        await user.press("e", *"svg", "enter", "a", "tab", *"Voles", *["tab"] * 5, *"85", "enter")
+        await user.sees("not a length such as 85mm", "Panel")
+        await user.press("end", *"mm", "enter")
+        await user.sees("Exported to .*a.svg", "Footer")
+        await user.press("e", *"several", "enter", *"b.svg", "tab", *"sweep,eigenvalues", "enter")
+        await user.sees("Exported to .*b.svg", "Footer")
+        await user.press("e", *"methods", "enter", "c", "enter")
+        await user.sees("Exported to .*c.md", "Footer")
+        await user.press("s", *"voles", "enter")
+        await user.sees("Saved to", "Footer")
+    assert "Voles" in (tmp_path / "a.svg").read_text()
+    assert "maginary" in (tmp_path / "b.svg").read_text()
+    view = ecostab.load(saved / "voles.toml").views[0]
+    assert (view.title, view.width) == ("Voles", "85mm")
