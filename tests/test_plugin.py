@@ -1,6 +1,7 @@
 """The model that docs/architecture.md adds from a package of the user's own."""
 
 import json
+import math
 import sys
 import tomllib
 
@@ -76,3 +77,23 @@ def test_a_broken_plugin_is_named_and_harms_no_other_model(
     assert status == 0 and "ricker (Fowler 2009)" in out
     assert err.count("\n") == 1 and "'faulty'" in err and said in err
     assert command("run faulty").status == 2
+
+
+def test_the_example_has_the_shared_metrics_without_seeing_their_parameters(example, monkeypatch):
+    import mutualists.kernels
+
+    seen, draw = set(), mutualists.kernels.community
+
+    def watched(point, *rest):
+        seen.update(point)
+        return draw(point, *rest)
+
+    monkeypatch.setattr(mutualists.kernels, "community", watched)
+    point = {"benefit": 0, "env_sd": 0.01}
+    run = ecostab.run("mutualists", point, replicates=50, metrics="p_stable,richness,cv", workers=1)
+    assert seen == {"species", "benefit"}
+    assert run.estimate("richness").value == 10
+    # Each of 10 separate logistic species keeps e⁻¹ of a disturbance over a unit of time.
+    assert run.estimate("cv").value == pytest.approx(
+        0.01 / (10 * (1 - math.e**-2)) ** 0.5, rel=0.05
+    )

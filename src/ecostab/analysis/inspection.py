@@ -107,6 +107,8 @@ class Inspection:
             plots["populations"] = charts.populations_chart(self.trajectory, self.names)
             plots["richness"] = charts.richness_chart("Richness", "time", times, richness)
             plots["biomass"] = charts.biomass_chart(self.trajectory)
+            if (last := self.long_run or self.trajectory).ending == "oscillating":
+                plots["attractor"] = charts.attractor_chart(last, self.names, self.lyapunov)
         if self.history is not None:
             steps = np.arange(len(self.history), dtype=float)
             plots["assembly"] = charts.richness_chart(
@@ -119,6 +121,8 @@ class Inspection:
                 plots["web"] = web_chart(self.web, species)
         if self.net_effects is not None and self.stability.feasible:
             plots["net effects"] = charts.net_effects_map(self.net_effects, labels)
+        if self.removals is not None:
+            plots["removals"] = charts.removals_chart(self.removals)
         return plots
 
     def removals_table(self) -> tuple[list[str], list[list[str]]]:

@@ -26,6 +26,7 @@ PARAMETERS = (
     Parameter("burn_in", "", 50, "First steps, left out of the metrics", 0, 9_999_998, step=50),
 )  # fmt: skip
 
+_SECONDS_TO_DRAW = 3e-5
 _USUAL_POPULATIONS = 20
 """For the cost of a model that does not say."""
 
@@ -61,11 +62,7 @@ def with_shared_science(model: AnyModel, env_sd: float = 0.05) -> AnyModel:
         if not needed:
             return own
         conditions, size = conditions_at(extended, point), _size(model, point)
-        return (
-            own
-            + 1e-4 * isinstance(model.kernels, str)
-            + sum(_seconds(w, size, conditions) for w in needed)
-        )
+        return own + _SECONDS_TO_DRAW + sum(_seconds(each, size, conditions) for each in needed)
 
     def check(point: Point) -> None:
         model.check(point)

@@ -8,6 +8,7 @@ from ecostab.base.errors import InputError
 from ecostab.base.text import counted, number
 from ecostab.cli import arguments as shared
 from ecostab.cli.files import add_file_options, file_options
+from ecostab.cli.plot_options import add_figure_options, chosen_plots, wants_removals
 from ecostab.models.community import DYNAMICS
 from ecostab.models.community.examples import EXAMPLES
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from ecostab.models.community.subsets import Subsets
 
 _MOST_LISTED, _MOST_OF_ONE_SIZE = 60, 500
-_PLOTS = ("eigenvalues", "populations", "biomass")
+_PLOTS = ("eigenvalues", "populations", "biomass", "attractor", "removals")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,6 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--duration", metavar="TIME", type=float, help="the simulated time")
     add_file_options(parser)
     shared.add_format(parser, "json")
+    add_figure_options(parser, f"{', '.join(_PLOTS)}, richness, matrix and net_effects")
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -67,7 +69,7 @@ def main(arguments: argparse.Namespace) -> int:
         transpose=arguments.transpose,
         species=arguments.species,
         remove=arguments.remove,
-        removals=arguments.removals,
+        removals=wants_removals(arguments),
         subsets=arguments.subsets or arguments.size is not None,
         missing=arguments.missing,
         columns=arguments.columns,
@@ -79,15 +81,15 @@ def main(arguments: argparse.Namespace) -> int:
     if arguments.size is not None and not 1 <= arguments.size <= len(analysis.species):
         raise InputError(f"--size must lie between 1 and {len(analysis.species)}")
     output = Output(arguments.ascii)
+    plots = chosen_plots(analysis.plots(), _PLOTS, arguments, output)
     if arguments.format == "json":
         output.json(analysis.as_dict(arguments.size))
         return 0
 
     # The verdict comes last, where a terminal leaves it in sight.
-    for name, plot in analysis.plots().items():
-        if name in _PLOTS:
-            output.plot(plot)
-            output.line("")
+    for plot in plots:
+        output.plot(plot)
+        output.line("")
     if analysis.subsets is not None:
         _print_subsets(output, analysis.subsets, arguments.size)
     header, rows = analysis.inspection.species_table()

@@ -13,7 +13,6 @@ import pickle
 import shutil
 import sys
 import time
-import uuid
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -24,13 +23,13 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 
 from ecostab.base import folders
+from ecostab.base.cache import read_cached, write_cached
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 DAYS_KEPT = 30
 """Other versions of a module are cleared once they have been unused for so long."""
 
-_CHECKSUM_BYTES = 32
 _NEVER_COMPILED = ("ecostab.base", "ecostab.contract.declaration")
 
 # No fastmath: it drops NaN checks and lets the order of sums vary. Division by zero gives inf.
@@ -52,37 +51,21 @@ def inline(function: Function) -> Function:
 
 
 class _KernelCache(NullCache):
-    """One file for each signature and processor, so that hosts sharing a home never mix them.
-
-    A file that is damaged, or cannot be written, costs only a compilation.
-    """
+    """One file for each signature and processor, so that hosts sharing a home never mix them."""
 
     def __init__(self, folder: Path, name: str) -> None:
         self._folder, self._name = folder, name
 
     def load_overload(self, signature: Any, context: Any) -> CompileResult | None:
         context.refresh()
-        own = self._file(signature, context.codegen())
-        for file in (own, folders.shared_cache().joinpath(*own.parts[-4:])):
-            with contextlib.suppress(OSError):
-                contents = file.read_bytes()
-                checksum, code = contents[:_CHECKSUM_BYTES], contents[_CHECKSUM_BYTES:]
-                if hashlib.sha256(code).digest() == checksum:
-                    return CompileResult._rebuild(context, *pickle.loads(code))
-        return None
+        code = read_cached(self._file(signature, context.codegen()))
+        return CompileResult._rebuild(context, *pickle.loads(code)) if code else None
 
     def save_overload(self, signature: Any, compiled: CompileResult) -> None:
-        if compiled.library.has_dynamic_globals:  # It holds addresses of this process.
-            return
-        code = serialize.dumps(compiled._reduce())
-        file = self._file(signature, compiled.codegen)
-        unfinished = file.with_name(f"{file.name}.{uuid.uuid4().hex}")
-        try:
-            unfinished.write_bytes(hashlib.sha256(code).digest() + code)
-            unfinished.replace(file)
-        except OSError:
-            with contextlib.suppress(OSError):
-                unfinished.unlink()
+        if not compiled.library.has_dynamic_globals:  # Those are addresses in this process.
+            write_cached(
+                self._file(signature, compiled.codegen), serialize.dumps(compiled._reduce())
+            )
 
     def _file(self, signature: Any, codegen: Any) -> Path:
         key = hashlib.sha256(f"{signature} {codegen.magic_tuple()}".encode())
@@ -91,7 +74,7 @@ class _KernelCache(NullCache):
 
 @functools.cache
 def _cache_folder(module: str) -> Path | None:
-    """The module's cache folder, or None if there can be none and it must compile each time."""
+    """The module's folder within the cache, or None if there can be none and it must compile each time."""
     digest = hashlib.sha256(f"{numba.__version__} {sys.version}".encode())
     folder = folders.cache() / "kernels" / module
     try:
@@ -106,7 +89,7 @@ def _cache_folder(module: str) -> Path | None:
         for version in folder.iterdir():
             if time.time() - version.stat().st_mtime > DAYS_KEPT * 86_400:
                 shutil.rmtree(version, ignore_errors=True)
-    return current
+    return Path("kernels", module, current.name)
 
 
 def _sources(module: str, found: set[Path]) -> set[Path]:

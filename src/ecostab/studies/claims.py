@@ -69,7 +69,7 @@ def _declared() -> list[Claim]:
     modules = []
     for name in model_names():
         kernels = get_model(name).kernels
-        package = kernels.rpartition(".")[0] if isinstance(kernels, str) else ""
+        package = (kernels if isinstance(kernels, str) else kernels.__module__).rpartition(".")[0]
         if package and importlib.util.find_spec(f"{package}.claims"):
             modules.append(importlib.import_module(f"{package}.claims"))
     return [claim for module in dict.fromkeys(modules) for claim in module.CLAIMS]

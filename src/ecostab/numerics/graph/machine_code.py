@@ -2,16 +2,19 @@
 
 import ctypes
 import functools
+import hashlib
 import math
 import os
 import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import llvmlite.binding as llvm
 import numpy as np
 
+from ecostab.base.cache import read_cached, write_cached
 from ecostab.numerics.graph.evaluation import evaluate, evaluator
 from ecostab.numerics.graph.instructions import Instructions
 from ecostab.numerics.graph.loops import Loops
@@ -20,6 +23,7 @@ from ecostab.numerics.graph.program import Program, Statement
 from ecostab.numerics.graph.traversal import in_order, variables_of, without_repeats
 
 _ENTRY = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64)
+_MOST_CACHED = 2000
 _CACHE_LINE = 8
 """In floats."""
 
@@ -209,20 +213,32 @@ def _processor() -> dict[str, str]:
 
 
 def _compile(text: str) -> Any:
-    """An engine that holds the machine code of an LLVM module."""
+    """An engine that holds the machine code of an LLVM module, from the cache if it is there."""
     with _COMPILING:
-        processor = _processor()
-        machine = llvm.Target.from_default_triple().create_target_machine(
-            **processor, opt=2, jit=True
+        processor, target = _processor(), llvm.Target.from_default_triple()
+        machine = target.create_target_machine(**processor, opt=2, jit=True)
+        key = hashlib.sha256(
+            f"{llvm.llvm_version_info} {target.triple} {processor} {text}".encode()
         )
-        module = llvm.parse_assembly(
-            f"{text}\nattributes #0 = {{ nounwind }}", llvm.create_context()
-        )
-        passes = llvm.create_new_module_pass_manager()
-        passes.add_sroa_pass()
-        passes.add_simplify_cfg_pass()
-        builder = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options())
-        passes.run(module, builder)
-        engine = llvm.create_mcjit_compiler(module, machine)
+        # Programs share a limited number of files, so the cache cannot grow without end.
+        name = Path("simulations", str(int.from_bytes(key.digest()) % _MOST_CACHED))
+        stored = read_cached(name) or b""
+        if stored.startswith(key.digest()):
+            code = stored[key.digest_size :]
+        else:
+            code = _object_code(text, machine)
+            write_cached(name, key.digest() + code)
+        engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+        engine.add_object_file(llvm.ObjectFileRef.from_data(code))
         engine.finalize_object()
         return engine
+
+
+def _object_code(text: str, machine: Any) -> bytes:
+    module = llvm.parse_assembly(f"{text}\nattributes #0 = {{ nounwind }}", llvm.create_context())
+    module.triple, module.data_layout = machine.triple, str(machine.target_data)
+    passes = llvm.create_new_module_pass_manager()
+    passes.add_sroa_pass()
+    passes.add_simplify_cfg_pass()
+    passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
+    return bytes(machine.emit_object(module))

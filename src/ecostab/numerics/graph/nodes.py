@@ -219,6 +219,11 @@ def _power(base: Any, exponent: Any) -> Node:
     return elementwise("power", base, power)
 
 
+def _clip(node: Any, low: Any, high: Any) -> Any:
+    node = node if low is None else np.maximum(node, low)
+    return node if high is None else np.minimum(node, high)
+
+
 def _diag(node: Node) -> Node:
     if node.ndim == 1:
         return elementwise("where", np.eye(len(node)), node, 0.0)
@@ -234,7 +239,7 @@ def _mismatch(operands: Sequence[Node]) -> ShapeError:
 
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "broadcast_to": broadcast_to,
-    "clip": lambda node, low, high: np.minimum(np.maximum(node, low), high),
+    "clip": _clip,
     "concatenate": functools.partial(_combined, np.concatenate),
     "diag": _diag,
     "matmul": matmul,
@@ -250,5 +255,5 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "stack": functools.partial(_combined, np.stack),
     "sum": Node.sum,
     "transpose": Node.transpose,
-    "where": functools.partial(elementwise, "where"),
+    "where": lambda test, chosen, otherwise: elementwise("where", test, chosen, otherwise),
 }

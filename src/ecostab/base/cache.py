@@ -1,0 +1,34 @@
+"""Compiled code on disk. A file that is damaged, or cannot be written, costs only a compilation."""
+
+import contextlib
+import hashlib
+import uuid
+from pathlib import Path
+
+from ecostab.base import folders
+
+_CHECKSUM_BYTES = 32
+
+
+def read_cached(name: Path) -> bytes | None:
+    """The contents of this file of the user's cache, or else of the one that all users share."""
+    for folder in (folders.cache(), folders.shared_cache()):
+        with contextlib.suppress(OSError):
+            stored = (folder / name).read_bytes()
+            checksum, contents = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+            if hashlib.sha256(contents).digest() == checksum:
+                return contents
+    return None
+
+
+def write_cached(name: Path, contents: bytes) -> None:
+    """Keep a file in the user's cache, in one step, if that can be done."""
+    file = folders.cache() / name
+    unfinished = file.with_name(f"{file.name}.{uuid.uuid4().hex}")
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        unfinished.write_bytes(hashlib.sha256(contents).digest() + contents)
+        unfinished.replace(file)
+    except OSError:
+        with contextlib.suppress(OSError):
+            unfinished.unlink()
