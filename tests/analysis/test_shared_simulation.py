@@ -19,7 +19,7 @@ from ecostab.compute.replicate import inspect_without, rebuild
 from ecostab.compute.trajectories import trajectory_tables
 from ecostab.contract.community import no_pulse
 from ecostab.ecology.noise import environmental_noise
-from ecostab.ecology.simulation.simulate import simulate_plainly
+from ecostab.ecology.simulation.plain import simulate_plainly
 from ecostab.runs.chunk import Task
 from ecostab.runs.spec import make_spec
 from tests.analysis.typed import ENRICHMENT, RICKER, measured, typed_spec, values

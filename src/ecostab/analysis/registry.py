@@ -22,9 +22,12 @@ PARAMETERS = (
         step=0.1,
     ),
     Parameter("env_kappa", "κₑ", 0.0, "Autocorrelation of the noise in time", -1, 1, step=0.1),
-    Parameter("steps", "T", 200, "Units of time in a simulation", 2, 10_000_000, step=50),
-    Parameter("burn_in", "", 50, "First steps, left out of the metrics", 0, 9_999_998, step=50),
+    Parameter("steps", "T", 200, "Units of time in a simulation", 2, 1_000_000, step=50),
+    Parameter("burn_in", "", 50, "First steps, left out of the metrics", 0, 999_998, step=50),
 )  # fmt: skip
+
+_MOST_RECORDS = 100_000_000
+"""Steps × populations, so that the trace of one replicate fits in memory."""
 
 _SECONDS_TO_DRAW = 3e-5
 _USUAL_POPULATIONS = 20
@@ -104,6 +107,10 @@ def _check_conditions(model: Model, point: Point, has_own_steps: bool) -> None:
             f"burn_in ({point[burn_in.name]}) must leave 2 of the {conditions.steps} steps",
             burn_in.name,
         )
+    if not has_own_steps and conditions.steps > (
+        most := _MOST_RECORDS // max(_size(model, point), 1)
+    ):
+        raise InputError(f"steps must be at most {most:,} with so many populations", "steps")
     if conditions.env_rho < 0 and model.populations:
         rho = model.parameter("env_rho").name
         check_correlation(model.populations(point), conditions.env_rho, rho)

@@ -16,6 +16,9 @@ from ecostab.numerics.graph.traversal import in_order, structure, variables_of
 STATE, DIRECTION = "the state", "a direction"
 TIME = variable("t")
 
+TimedRule = Callable[[float, np.ndarray], np.ndarray]
+"""A rule as a function of the time and the state."""
+
 _JACOBIAN_ENTRIES = 4e6
 
 
@@ -189,8 +192,8 @@ class Equations:
         inputs = {**self.constants, STATE: states, TIME.detail: np.atleast_1d(times)}
         return np.broadcast_to(evaluate([node], inputs)[0], (len(states), *node.shape))
 
-    def plain_rule(self) -> Callable[[float, np.ndarray], np.ndarray]:
-        """The first replicate's rule in NumPy, as a function of the time and the state."""
+    def plain_rule(self) -> TimedRule:
+        """The first replicate's rule in NumPy."""
         rule, constants = (
             evaluator([self.system.rule], 0),
             {name: value[0] for name, value in self.constants.items()},

@@ -74,7 +74,7 @@ class _KernelCache(NullCache):
 
 @functools.cache
 def _cache_folder(module: str) -> Path | None:
-    """The module's folder within the cache, or None if there can be none and it must compile each time."""
+    """The module's folder within the cache, or None if its source cannot be read."""
     digest = hashlib.sha256(f"{numba.__version__} {sys.version}".encode())
     folder = folders.cache() / "kernels" / module
     try:

@@ -3,6 +3,6 @@
 Time runs from 0 to `steps`. At each whole time every population is multiplied by exp(ε), and the
 state is then recorded. The records after the burn-in give the means and variances.
 
-`simulate.py` is the way in. It runs the compiled program of `program.py`, and hands what that
-cannot do to the plain steppers of `stepping.py`.
+`simulate.py` is the way in. `compiled.py` runs the program of `program.py`, and what that cannot do
+goes to `plain.py`, which uses the steppers of `stepping.py`.
 """

@@ -6,7 +6,7 @@ and deep troughs stay accurate. Abiotic variables, and populations that start at
 
 import itertools
 from collections.abc import Callable
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,7 +27,9 @@ _MOST_ATTEMPTS_PER_UNIT = 1e5
 class Variant(NamedTuple):
     """What makes programs for one system differ."""
 
-    noise: Literal["none", "drawn", "given"]
+    noisy: bool
+    noise_on_tape: bool
+    """The noise is given, and not drawn as it is needed."""
     arrivals: bool
     """Some population starts at 0."""
 
@@ -37,16 +39,21 @@ def setting(name: str, shape: tuple[int, ...] = ()) -> Any:
     return variable(f"setting {name}", shape)
 
 
+def own_name(name: str) -> str:
+    """The name of one of the program's variables, which no model can have."""
+    return f"the simulation's {name}"
+
+
 def simulation_program(system: System, variant: Variant) -> Program:
     """The program, whose procedure `run` goes on until its work or its tape is used up."""
     if system.discrete:
         simulation: _Simulation = _Map(system, variant)
-    elif variant.noise != "none" or system.as_released:
+    elif variant.noisy or system.as_released:
         simulation = _FlowInWholeSteps(system, variant)
     else:
         simulation = _InterpolatedFlow(system, variant)
     program = simulation.program
-    work = program.variable("work")
+    work = simulation.declare("work")
     with program.procedure("run"):
         program.assign({work: setting("work"), simulation.traced: 0})
         simulation.resume()
@@ -80,7 +87,7 @@ class _Simulation:
         raise NotImplementedError
 
     def declare(self, name: str, shape: tuple[int, ...] = ()) -> Any:
-        return self.program.variable(f"the simulation's {name}", shape)
+        return self.program.variable(own_name(name), shape)
 
     def at(self, node: Node, state: Any, time: Any) -> Any:
         """A function of the state, at this state and this time since the start."""
@@ -113,7 +120,7 @@ class _Simulation:
     def end_whole_step(self) -> None:
         """Apply the noise, and record the state. All lanes are at the same whole time."""
         state = self.state
-        if self.variant.noise != "none":
+        if self.variant.noisy:
             factors, living = np.exp(self._next_noise()), self.system.is_living
             if not living.all():
                 factors = np.where(living, factors[np.maximum(np.cumsum(living) - 1, 0)], 1.0)
@@ -126,7 +133,7 @@ class _Simulation:
         """ε for this step, as in `noise.correlated_noise`."""
         size = len(self.system.species)
         noise = self.declare("noise", (size,))
-        if self.variant.noise == "given":
+        if self.variant.noise_on_tape:
             self.program.read(noise, self.recorded * size)
             return noise
         positions = self.recorded * int(pair(1, 0)) + np.arange(size // 2 + 1)
@@ -284,7 +291,9 @@ class _Flow(_Simulation):
                 self.status: np.where(accepted & exploding.sum(), Status.UNBOUNDED, self.status),
             }
         )
-        wanted = (setting("trace") > 1) | (setting("trace") & (self.status == Status.UNBOUNDED))
+        wanted = setting("trace every step") | (
+            setting("trace") & (self.status == Status.UNBOUNDED)
+        )
         self.trace(self.state, self.target - self.left, accepted & wanted & (self.left > 0))
 
 

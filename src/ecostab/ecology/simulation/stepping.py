@@ -6,16 +6,13 @@ They serve stiff flows, rules that cannot be compiled, and simulations of no fix
 import math
 import threading
 import warnings
-from collections.abc import Callable
 
 import numpy as np
 
 from ecostab.contract.community import Pulse
 from ecostab.ecology.simulation.plan import TOLERANCE, Status, Trace
 from ecostab.ecology.simulation.starts import Start, survivors
-from ecostab.ecology.system import System
-
-TimedRule = Callable[[float, np.ndarray], np.ndarray]
+from ecostab.ecology.system import System, TimedRule
 
 # SciPy before 1.17 keeps LSODA's state in globals.
 _ONE_SOLVER = threading.Lock()

@@ -58,6 +58,10 @@ class MachineCode:
         self.run = _ENTRY(self._engine.get_function_address("run"))
         del self._copies
 
+    def memory(self, count: int, inputs: Mapping[str, np.ndarray], tape: int = 0) -> "Memory":
+        """Memory for so many replicates with these fixed inputs, and a tape of this length."""
+        return Memory(self, count, inputs, tape)
+
     def _instructions(self) -> Instructions:
         return Instructions(self.width, self._plain_rounding, self._declarations)
 
