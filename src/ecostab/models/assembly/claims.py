@@ -58,9 +58,11 @@ class Cell(NamedTuple):
         """A metric here. Rich communities are slow and vary little, so they get few replicates."""
         λ = 1.0 if self.model == "UIM" else 0.0
         point = {"uniqueness": λ, "p_competition": self.Pc, "p_mutualism": self.Pm} | others
-        replicates = 5 if others or self.Pc < 0.4 else 20
+        replicates = 10 if others else 20
         if (self.model, self.Pc) == ("IIM", 0.1) or others.items() & _SLOW_SETTINGS:
             replicates = 3
+        elif self.Pm >= 0.6 and 0 < self.Pc < 0.4:
+            replicates = 5
         return Quantity("assembly", metric, replicates, point)
 
 
