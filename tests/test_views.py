@@ -12,7 +12,7 @@ from ecostab.plots.description import Panels
 from ecostab.runs import report
 from ecostab.runs.diagrams import Scatter
 from ecostab.runs.run import Run
-from ecostab.runs.sample import Sample, pooled
+from ecostab.runs.sample import Sample, pooled, readable_start
 from ecostab.runs.spec import Spec, make_spec
 from ecostab.runs.threshold import Crossing
 from ecostab.runs.view import View
@@ -190,7 +190,8 @@ def sampled(model="competition", **fields):
 
 def test_a_squashed_spectrum_shows_its_edge_first():
     real = np.concatenate([-np.linspace(0.01, 0.1, 20), -np.linspace(5, 100, 60)])
-    run = sampled(eigenvalues=np.array([real, 0 * real]), communities=2, ensemble=4, stable=3)
+    counts = {"communities": 2, "ensemble": 4, "feasible": 4, "stable": 3}
+    run = sampled(eigenvalues=np.array([real, 0 * real]), **counts)
     edge, whole = views.draw(run, View("eigenvalues"), 0).plots
     assert edge.title.startswith("Eigenvalues: 3 of 4 stable")
     assert -0.1 <= edge.series[0].x.min() < edge.vertical == 0
@@ -209,6 +210,21 @@ def test_a_plot_in_which_nothing_varies_says_why():
     assert "CV" not in biomass.title + samples.verdict(run, 0)
     assert "no dynamics" in views.draw(sampled("random-matrix"), View("biomass"), 0).remark
     assert "nearest: species 3" in views.draw(run, View("richness"), 1).title
+
+
+def test_a_replicate_that_settles_among_others_that_cycle_is_not_magnified():
+    rounding = np.array([[0, 100, 200], [27, 27 + 1e-9, 27]])
+    run = sampled(biomass=rounding, cv=1e-11, cvs=np.array([1e-11, 0, 0.3]), ensemble=3)
+    chart = views.draw(replace(run, spec=run.spec.changed({"env_sd": 0})), View("biomass"), 0)
+    assert (chart.y.include, chart.remark) == ((0,), "2 of 3 settle. N adds noise.")
+
+
+def test_a_long_series_keeps_its_last_cycles_unless_they_hide_its_range():
+    time = np.arange(5000.0)
+    cycle = np.sin(2 * np.pi * time / 40)
+    assert 11 * 40 <= time.size - readable_start(cycle) <= 12 * 40
+    assert readable_start(cycle + time / 100) < 0.3 * time.size
+    assert readable_start(np.exp(-time / 1000)) == 0
 
 
 def test_single_assemblies_pool_into_a_mean_and_a_band():

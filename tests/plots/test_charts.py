@@ -36,7 +36,7 @@ def test_ticks_agree_with_markers_and_lines(seed, look):
     axes = {"x": Axis("x", log), "y": Axis("y", log)}
     size = SIZES[seed % len(SIZES)]
 
-    screen = Screen(chart(series(x, y), **axes), *size, look)
+    screen = Screen(chart(series(x, y, "", "points"), **axes), *size, look)
     rows, columns = np.array(sorted(screen.find("●"), key=lambda cell: cell[1])).T
     # Ticks between the decades cannot be in the very middle of their cells.
     slack = 1.6 if log else 0.511

@@ -26,7 +26,7 @@ def binned():
 
 def test_curves_that_coincide_take_turns_with_their_markers(look):
     x = np.arange(6.0)
-    screen = Screen(chart(*(Series(x, x, str(k), colour=k) for k in range(3))), 50, 13, look)
+    screen = Screen(chart(*(Series(x, 0 * x, str(k), colour=k) for k in range(3))), 50, 13, look)
     assert [len(screen.find(marker)) for marker in "●▲■"] == [2, 2, 2]
 
 
@@ -137,6 +137,19 @@ def test_markers_put_no_steps_into_a_gentle_curve(look):
     assert 2 < rows.size < 15
     inside = across < across.max()
     assert abs(rows - place_by(screen.y_ticks(), across.round() / 19))[inside].max() < 0.21
+
+
+@pytest.mark.parametrize("count", [3, 5, 6, 9])
+def test_each_point_of_a_short_curve_is_marked_where_it_is(count, look):
+    x = np.arange(float(count))
+    screen = Screen(chart(Series(x, np.sqrt(x))), 100, 14, look)
+    rows, columns = screen.dots()
+    places = place_by(screen.y_ticks(), np.sqrt(x)), place_by(screen.x_ticks(), x)
+    for row, column in zip(*places, strict=True):
+        if (round(row), round(column)) in screen.find("●"):
+            assert abs(row - round(row)) < 0.21
+        else:
+            assert np.count_nonzero((abs(rows - row) < 0.26) & (abs(columns - column) < 0.51)) > 3
 
 
 @pytest.mark.parametrize(

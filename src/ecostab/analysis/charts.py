@@ -33,10 +33,11 @@ def spectrum_chart(
         # A corner exactly at 1 would stand out as a dot of its own, like an eigenvalue.
         angles = np.radians(np.arange(2, 363, 4))
         series.insert(0, Series(np.cos(angles), np.sin(angles), style="boundary"))
+    is_real = not any(np.any(each.y) for each in series)
     return Chart(
         title,
         Axis("real part"),
-        Axis("imaginary part", include=(0.0,)),
+        Axis("imaginary part", include=(-1.0, 1.0) if is_real else (0.0,)),
         tuple(series),
         round=discrete or outline is not None,
         vertical=None if discrete else 0.0,

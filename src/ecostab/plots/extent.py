@@ -144,7 +144,7 @@ def apart_on_categories(chart: Chart) -> Chart:
             x, y = points_of(series)
             gaps = np.append(x - 0.5, x[-1:] + 0.5)
             order = np.argsort(places := np.append(x, gaps))
-            return replace(series, x=places[order], y=np.append(y, 0 * gaps)[order])
+            return replace(series, x=places[order], y=np.append(y, np.zeros(gaps.size))[order])
         if series.style != "theory" and not (series.style == "curve" and lone):
             return series
         offsets = np.array([-0.25, 0.25, np.nan] if series.style == "theory" else [0, np.nan])

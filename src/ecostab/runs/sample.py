@@ -12,6 +12,7 @@ SAMPLED_REPLICATES = 5
 """Of a model so slow that it hands over each community as it goes."""
 
 _SERIES_LENGTH = 200
+_MOST_PEAKS = 12
 _POOLED_LINES = 3
 
 
@@ -46,6 +47,8 @@ class Sample:
     stable: int = 0
     unbounded: int = 0
     """How many of them are feasible, are also stable, and explode."""
+    of_survivors: bool = False
+    """None is feasible, so the eigenvalues are those of the species that persist."""
     richness_band: np.ndarray = field(default_factory=_no_pairs)
     """Four rows: time, the mean, and the 10th and 90th percentiles."""
     richness_lines: np.ndarray = field(default_factory=_no_pairs)
@@ -130,6 +133,20 @@ def thinned(x: np.ndarray, y: np.ndarray) -> np.ndarray:
     changes = np.ones(len(y), bool)
     changes[1:-1] = (y[1:-1] != y[:-2]) | (y[1:-1] != y[2:])
     return np.array([rounded(x[changes]), rounded(y[changes])])
+
+
+def readable_start(values: np.ndarray) -> int:
+    """Where a long series must begin for its last cycles or fluctuations to be told apart.
+
+    The stretch from there is still long enough to show how widely the whole series varies.
+    """
+    peaks = 1 + np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] > values[2:]))
+    if len(values) <= _SERIES_LENGTH or len(peaks) <= _MOST_PEAKS:
+        return 0
+    length = max(len(values) - peaks[-_MOST_PEAKS], _SERIES_LENGTH * 3 // 4)
+    while length < len(values) and values[-length:].std() < 0.7 * values.std():
+        length *= 2
+    return int(max(len(values) - length, 0))
 
 
 def thinned_history(richness: np.ndarray) -> np.ndarray:

@@ -21,25 +21,36 @@ _WIDEST_BACKGROUND = 4
 
 
 def verdict(sample: Sample, has_dynamics: bool) -> str:
-    """`18 of 24 stable; 11.2 of 12 species last; CV 0.031`"""
+    """`18 of 24 stable; 11.2 of 12 species left; CV 0.031`"""
     if not sample.ensemble:
         parts = [f"replicate {sample.replicate} is {sample.verdict}".replace("is failed", "failed")]
     else:
-        parts = [f"{sample.stable:,} of {sample.ensemble:,} stable"]
-        if has_dynamics and (infeasible := sample.ensemble - sample.feasible):
-            parts[0] += f", {infeasible:,} infeasible"
+        parts = [share_stable(sample)]
+        if has_dynamics and 0 < sample.feasible < sample.ensemble:
+            parts[0] += f", {sample.ensemble - sample.feasible:,} infeasible"
         if sample.unbounded:
-            parts[0] += f", {sample.unbounded:,} unbounded"
+            parts[0] += (
+                f", {sample.unbounded:,} unbounded" if sample.ensemble > 1 else ", unbounded"
+            )
     if not has_dynamics:
         return f"{parts[0]}; no dynamics, so no richness or biomass"
     richness = _mean_richness(sample)[1]
     if richness.size and sample.assembled:
         parts.append(f"{number(richness[-1], 3)} species assemble")
     elif richness.size:
-        parts.append(f"{number(richness[-1], 3)} of {number(richness[0], 3)} species last")
+        parts.append(f"{number(richness[-1], 3)} of {number(richness[0], 3)} species left")
     if not np.isnan(cv := _typical_cv(sample)):
         parts.append("biomass settles" if _is_still(sample) else f"CV {number(cv, 2)}")
     return "; ".join(parts)
+
+
+def share_stable(sample: Sample) -> str:
+    """`18 of 24 stable`, or a word for a lone community."""
+    if sample.ensemble == 1:
+        return "stable" if sample.stable else "unstable" if sample.feasible else "infeasible"
+    if not sample.feasible:
+        return f"all {sample.ensemble:,} infeasible"
+    return f"{sample.stable:,} of {sample.ensemble:,} stable"
 
 
 def richness_chart(scene: Scene, shown: Labelled) -> Chart:
@@ -100,7 +111,12 @@ def biomass_charts(scene: Scene, shown: Labelled) -> list[Chart]:
             chart = replace(chart, series=(*behind, own), caption="Grey: other replicates.")
         elif first.ensemble:
             chart = replace(chart, series=(own,), caption="One replicate.")
-        chart = replace(chart, title=f"Biomass, {_cv_words(first)}")
+        noise = "" if first.noise or not first.ensemble else ", no noise"
+        chart = replace(chart, title=f"Biomass, {_cv_words(first)}{noise}")
+        if not first.noise and first.cv < _STILL:
+            settled = f"{np.count_nonzero(_cvs(first) < _STILL):,} of {_cvs(first).size:,} settle."
+            y, remark = replace(chart.y, include=(0.0,)), settled + _noise_hint(scene, first)
+            chart = replace(chart, y=y, remark=remark)
     return [chart, *_cv_histogram(scene, shown)]
 
 
@@ -192,11 +208,11 @@ def _noise_hint(scene: Scene, sample: Sample) -> str:
         return " N adds noise." if scene.medium == "explorer" else f" {name}=0.05 adds noise."
     if not sample.ensemble:
         return " A new run's samples have noise."
-    return f" Raise {name} for more."
+    return f" Raise {name} for more noise."
 
 
 def _why_all_last(scene: Scene, sample: Sample) -> str:
-    noise = f"under noise of {number(sample.noise)}" if sample.noise else "without noise"
+    noise = f"at noise {number(sample.noise)}" if sample.noise else "without noise"
     reason = f"No species is lost {noise}." if sample.ensemble else "No species is lost."
     return reason + _noise_hint(scene, sample)
 

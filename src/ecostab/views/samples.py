@@ -88,7 +88,9 @@ def draw_biomass(scene: Scene) -> Chart | Panels:
 def draw_overview(scene: Scene) -> Panels:
     """The three plots under the verdict. Their second panels are left out where room is short."""
     shown, _, _ = _choose(replace(scene, view=replace(scene.view, by="")))
-    groups = [spectra.charts(scene, shown)]
+    spectrum = spectra.charts(scene, shown)
+    # In a terminal the whole spectrum would take its room from the edge, whose note says enough.
+    groups = [spectrum if scene.printed else spectrum[:1]]
     if scene.spec.model.has_dynamics:
         groups += [[ensembles.richness_chart(scene, shown)], ensembles.biomass_charts(scene, shown)]
     plots: list[Panel] = []

@@ -9,7 +9,7 @@ from ecostab.analysis.charts import spectrum_chart
 from ecostab.base.text import number
 from ecostab.plots.description import Chart
 from ecostab.runs.sample import Sample
-from ecostab.views.ensembles import Labelled
+from ecostab.views.ensembles import Labelled, share_stable
 from ecostab.views.scene import Scene
 
 _EDGE_PER_COMMUNITY = 4
@@ -21,7 +21,10 @@ _SQUASHED = 8
 def charts(scene: Scene, shown: Labelled) -> list[Chart]:
     """The whole spectrum. Where that squashes its right edge, the edge comes first."""
     samples = [sample for _, sample in shown]
-    clouds = [(label, _eigenvalues(sample)) for label, sample in shown]
+    clouds = [
+        (f"{label}, survivors" if label and sample.of_survivors else label, _eigenvalues(sample))
+        for label, sample in shown
+    ]
     if shown and not any(label for label, _ in shown):
         clouds = [("", np.concatenate([cloud for _, cloud in clouds]))]
     whole = _chart(scene, _title(samples, len(clouds) == 1), clouds, samples)
@@ -29,7 +32,7 @@ def charts(scene: Scene, shown: Labelled) -> list[Chart]:
     if not everything.size:
         return [replace(whole, series=(), remark=_why_none(samples))]
     communities = sum(sample.communities for sample in samples)
-    whole = replace(whole, caption=_caption(communities, samples[0].discrete))
+    whole = replace(whole, caption=_caption(communities, samples))
     if whole.round or (left := _left_of_edge(everything.real, communities)) is None:
         return [whole]
     edges = [(label, cloud[cloud.real >= left]) for label, cloud in clouds]
@@ -67,21 +70,28 @@ def _chart(
         np.concatenate(outlines) if outlines else None,
     )
     x, y = (replace(axis, label=scene.words(axis.label)) for axis in (chart.x, chart.y))
+    real = np.concatenate([[], *(cloud.real for _, cloud in clouds)])
+    if not discrete and real.size and real.min() > 0:  # The boundary stays clear of the frame.
+        x = replace(x, include=(-real.max() / 2,))
     return replace(chart, x=x, y=y)
 
 
 def _title(samples: list[Sample], alone: bool) -> str:
     if not alone:
         return "Eigenvalues"
+    if samples[0].of_survivors:
+        return "Eigenvalues of the survivors"
     if samples[0].ensemble:
-        return f"Eigenvalues: {samples[0].stable:,} of {samples[0].ensemble:,} stable"
+        return f"Eigenvalues: {share_stable(samples[0])}"
     communities = sum(sample.communities for sample in samples)
     return f"Eigenvalues of {communities} communities" if communities > 1 else "Eigenvalues"
 
 
-def _caption(communities: int, discrete: bool) -> str:
-    boundary = "inside the circle" if discrete else "left of the line"
+def _caption(communities: int, samples: list[Sample]) -> str:
+    boundary = "inside the circle" if samples[0].discrete else "left of the line"
     pooled = f"{communities:,} communities pooled. " if communities > 1 else ""
+    if any(sample.of_survivors for sample in samples):
+        pooled += "Survivors: the equilibrium of the species that persist, where not all can. "
     return f"{pooled}Stable: all eigenvalues {boundary}."
 
 
@@ -90,7 +100,7 @@ def _why_none(samples: list[Sample]) -> str:
         return "There are no sample communities yet."
     if samples[0].verdict.startswith(("too large", "failed")):
         return f"The community is {samples[0].verdict}.".replace("is failed", "failed")
-    return "No sample community is feasible, so none has an equilibrium to be stable."
+    return "No sample community has an equilibrium with all its species, or was seen to reach one."
 
 
 def _left_of_edge(real_parts: np.ndarray, communities: int) -> float | None:

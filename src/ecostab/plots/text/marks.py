@@ -17,7 +17,6 @@ _DOT_BITS = np.array(dots.DOT_BITS)
 _MOST_TRACED = 5000
 """In dots. Lines that are longer in all would take plotext too long, and are drawn dot by dot."""
 _LONE_THEORY = "+"
-_FEW_POINTS = 6
 
 Points = tuple[np.ndarray, np.ndarray]
 
@@ -28,6 +27,7 @@ class Marks:
     def __init__(self, canvas: Canvas, area: Area, x: Ruler, y: Ruler, pens: Pens) -> None:
         self._canvas, self._area, self._x, self._y, self._pens = canvas, area, x, y, pens
         self._look = canvas.look
+        self._dots = np.zeros((area.rows, area.columns), int)
         self.cycles_widened = False
 
     def draw(self, chart: Chart) -> None:
@@ -56,15 +56,14 @@ class Marks:
         solid = [series for series in joined if series not in dashed]
         self._lines([s for s in solid if s.style == "curve"], "light")
         self._lines([s for s in solid if s.style != "curve"], "line")
-        marked, dotted = [], []
+        marked, unmarked = [], []
         for turn, series in enumerate(data):
             chosen = self._marked(series, turn, len(data))
             barred = self._intervals(series, chosen)
             marked.append(barred | self._without_false_steps(series, chosen, turn, chart.cursor))
-            if series not in joined:  # Its other points keep their true places, as dots.
-                dotted.append((self._chosen(series, chosen & ~marked[-1]), self._pens.ink(series)))
+            unmarked.append((self._chosen(series, chosen & ~marked[-1]), self._pens.ink(series)))
         self._theories(styled("theory"))
-        self._specks(dotted, "cloud")
+        self._specks([(self._knots(*at), ink) for at, ink in unmarked], "cloud", keep_lines=True)
         self._share([(self._chosen(s, chosen), s) for s, chosen in zip(data, marked, strict=True)])
         for series in styled("boundary", "theory"):
             lone = self._chosen(series, alone(*self._place(*points_of(series))))
@@ -185,7 +184,15 @@ class Marks:
         lines = [(thin(*self._outline(series)), self._pens.ink(series)) for series in theories]
         self._specks([(dashes(line.x, line.y, on, off), ink) for line, ink in lines], "theory")
 
-    def _specks(self, clouds: list[tuple[Points, Ink]], stroke: Stroke) -> None:
+    def _knots(self, x: np.ndarray, y: np.ndarray) -> Points:
+        """The four dots around each position: a marker that keeps its true place in a cell."""
+        across = np.clip(x[:, None] + [-0.25, -0.25, 0.25, 0.25], 0, self._area.columns - 0.1)
+        up = np.clip(y[:, None] + [-0.125, 0.125, -0.125, 0.125], 0, self._area.rows - 0.1)
+        return across.ravel(), up.ravel()
+
+    def _specks(
+        self, clouds: list[tuple[Points, Ink]], stroke: Stroke, keep_lines: bool = False
+    ) -> None:
         """Single dots. Where clouds overlap, a cell takes the colour of the one most at home."""
         if not clouds:
             return
@@ -200,10 +207,13 @@ class Marks:
             claim = hits.sum(axis=(2, 3)) / max(across.size, 1)
             inks[claim > claims] = self._canvas.ink_number(ink)
             claims = np.maximum(claim, claims)
+        if keep_lines:
+            patterns |= np.where(patterns, self._dots, 0)
         self._paint_dots(patterns, inks, stroke)
 
     def _paint_dots(self, patterns: np.ndarray, inks: np.ndarray, stroke: Stroke) -> None:
         rows, columns = np.nonzero(patterns)
+        self._dots[rows, columns] = patterns[rows, columns]
         glyphs = np.array(list(self._look.dot_glyphs(stroke)))[patterns[rows, columns]]
         area = self._area
         self._canvas.paint(rows + area.top, columns + area.left, glyphs, inks[rows, columns])
@@ -241,20 +251,20 @@ class Marks:
         """The markers of a braille curve that lie on it, with at least two to tell it by.
 
         A marker stands in the middle of its cell, which on a gentle slope is visibly off the line.
+        The other points are drawn as knots of dots.
         """
         if self._look.glyphs != "braille" or self._pens.lettered or series.style == "points":
             return chosen
         across, up = points_of(series)
-        if up.size <= _FEW_POINTS or not chosen.any():
+        if up.size < 3 or not chosen.any():
             return chosen
         x, y = self._place(across, up)
         offset = np.abs(y % 1 - 0.5)
         steep = np.abs(np.gradient(y)) > np.maximum(0.5 * np.abs(np.gradient(x)), 1)
         kept = chosen & ((offset < 0.2) | steep | alone(x, y))
         if kept.sum() < 2 and self._pens.several:
-            candidates = np.roll(np.flatnonzero(chosen), -turn)
-            on_left = x[candidates] < np.median(x[candidates])
-            for half in (candidates[on_left], candidates[~on_left]):
+            for places in np.array_split(np.flatnonzero(chosen), 2):
+                half = np.roll(places, -turn)  # Curves that coincide choose different points.
                 kept[half[np.argsort(offset[half].round(1), kind="stable")[:1]]] = True
         if cursor is not None:
             kept |= (across == cursor[0]) & (up == cursor[1]) & ~np.isnan(x + y)

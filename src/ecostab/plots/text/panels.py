@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterator
 
-from ecostab.plots.description import Panel, Panels
+from ecostab.plots.description import Chart, Panel, Panels
 from ecostab.plots.text.frame import Area
 
 NARROWEST, LOWEST = 24, 7
@@ -14,33 +14,41 @@ _ROOMY_COLUMNS, _ROOMY_ROWS = 34, 11
 """Optional plots are drawn only where every plot still gets this much."""
 _COLUMNS_PER_ROW = 3.4
 """The best shape for a plot."""
+_ROUND_SHARE = 0.6
 _GAP = 2
 
 
 def arrange(panels: Panels, area: Area) -> list[tuple[Panel, Area]]:
     """The plots that there is room for, each with its cells."""
     everything = list(panels.plots)
-    if cells := _best(len(everything), area, _ROOMY_COLUMNS, _ROOMY_ROWS):
+    if cells := _best(everything, area, _ROOMY_COLUMNS, _ROOMY_ROWS):
         return list(zip(everything, cells, strict=True))
     needed = [plot for index, plot in enumerate(everything) if index not in panels.optional]
     for count in range(len(needed), 1, -1):
-        if cells := _best(count, area, _NARROWEST_PART, LOWEST):
+        if cells := _best(needed[:count], area, _NARROWEST_PART, LOWEST):
             return list(zip(needed, cells, strict=False))
     return [(plot, area) for plot in needed[:1]]
 
 
-def _best(count: int, area: Area, columns: int, rows: int) -> list[Area]:
+def _best(plots: list[Panel], area: Area, columns: int, rows: int) -> list[Area]:
     """The arrangement whose smallest plots are largest, or none if any would be under this size."""
 
     def sizes(cells: list[Area]) -> list[float]:
-        return sorted(min(cell.columns / _COLUMNS_PER_ROW, cell.rows) for cell in cells)
+        return sorted(map(_size, plots, cells))
 
     fitting = [
         cells
-        for cells in _arrangements(count, area)
+        for cells in _arrangements(len(plots), area)
         if all(cell.columns >= columns and cell.rows >= rows for cell in cells)
     ]
     return max(fitting, key=sizes, default=[])
+
+
+def _size(plot: Panel, cell: Area) -> float:
+    """In rows. A circle is as wide as it is high, so it needs more of them than a curve does."""
+    if isinstance(plot, Chart) and plot.round:
+        return _ROUND_SHARE * min(cell.columns / 2, cell.rows)
+    return min(cell.columns / _COLUMNS_PER_ROW, cell.rows)
 
 
 def _arrangements(count: int, area: Area) -> Iterator[list[Area]]:
