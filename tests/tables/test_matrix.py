@@ -198,7 +198,7 @@ def test_headings_that_show_the_direction(headings, save):
 @pytest.mark.parametrize(
     ("text", "advice"),
     [
-        (PAIRS.replace("focal,competitor", "resident,invader"), "--columns invader,resident,value"),
+        (PAIRS.replace("focal,competitor", "host,guest"), "--columns guest,host,value"),
         (CLEAN.replace("2.44", "-99"), "--na=-99"),
         (CLEAN.replace("2.44", "9999"), "--na 9999"),
         ("yr,sp,a,b\n2001,a,1,0\n2001,b,0,1\n2002,a,2,0\n2002,b,0,2\n", "--where yr=2001"),

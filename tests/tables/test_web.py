@@ -67,7 +67,7 @@ def test_a_matrix_without_names(text, save):
     ("text", "advice"),
     [
         (LIST.replace("prey,predator", "from,to"), "--columns from,to if 'from' is eaten"),
-        (LIST.partition("\n")[2], "--columns grass,vole"),
+        (LIST.partition("\n")[2], "--columns 1,2 if 'grass' is eaten"),
         ("1 2\n1 3\n2 3\n2 4\n3 4\n", "--columns 1,2"),
         (SQUARE.replace("owl,0", "owl,-99"), "--na=-99"),
         (",a,b,PB\na,0,1,2.5\nb,0,0,0.3\n", "--exclude PB"),

@@ -56,7 +56,7 @@ def read_abundances(path: str | Path, **options: Any) -> AbundanceTable:
     table.check_lengths()
     notes = [*table.body.notes, *table.notes, _describe(roles)]
     entries = find_entries(roles, kept, options.get("exclude"), notes)
-    check_values(entries, roles, gaps_allowed=missing is not None)
+    check_values(entries, roles, missing is not None, notes)
     moments, is_ordered = _moments(entries, roles, notes)
     # Two spellings of one time are one time.
     times, first, codes = np.unique(moments, return_index=True, return_inverse=True)

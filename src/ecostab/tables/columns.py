@@ -22,7 +22,7 @@ from ecostab.tables.cells import (
     match_names,
     split_names,
 )
-from ecostab.tables.grid import TOP_ROWS, Grid, Row
+from ecostab.tables.grid import TOP_ROWS, Grid, Row, used_codes
 from ecostab.tables.times import are_years
 
 _DATE = re.compile(r"[0-9]{1,4}[-./ ]\w{1,9}[-./ ][0-9]{1,4}\b.*|[0-9]{4}-[0-9]{2}")
@@ -40,9 +40,9 @@ class Column:
     """Indices of labels, with shape (rows, 1) or (1, columns), so that they broadcast."""
 
     @classmethod
-    def of(cls, heading: str, texts: Sequence[str], codes: np.ndarray) -> "Column":
+    def of(cls, heading: str, texts: Sequence[str] | np.ndarray, codes: np.ndarray) -> "Column":
         """The column whose cells are these indices of texts."""
-        used = np.flatnonzero(np.bincount(codes.ravel(), minlength=len(texts)))
+        used = used_codes(codes, len(texts))
         index: dict[str, int] = {}
         places = np.zeros(len(texts), np.int32)
         name = cache(as_name)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ecostab.base.errors import unknown
 from ecostab.base.text import counted, quoted
-from ecostab.tables.cells import match_names
+from ecostab.tables.cells import match_names, pasted
 from ecostab.tables.columns import Column, join_labels
 from ecostab.tables.headings import SUMMARIES
 from ecostab.tables.roles import Roles
@@ -96,10 +96,24 @@ def _data_rows(roles: Roles, notes: list[str]) -> np.ndarray:
         gaps = {label for label in column.labels if index in roles.time and grid.is_gap(label)}
         lacking = np.flatnonzero(column.among({"", *gaps}) & keep)
         if lacking.size and index not in roles.species[1:]:  # An epithet may be unknown.
-            advice = "fill it in, or leave such rows out with --where"
+            advice = f"fill it in, or leave such rows out with {_where(roles, lacking)}"
             problem = f"{quoted(column.heading)} has no value here; {advice}"
             raise grid.error(problem, grid.row(lacking[0]), index)
     return keep
+
+
+def _where(roles: Roles, rows: np.ndarray) -> str:
+    """The `--where` that leaves out just these rows, if a column of few labels marks them."""
+    table = roles.table
+    for column in map(table.column, [c for c in roles.free if c < table.own][:30]):
+        others = np.unique(np.delete(column.codes, rows))
+        if 0 < len(others) < 5 and not np.isin(column.codes[rows], others).any():
+            return pasted(
+                "where",
+                f"{column.heading}={column.labels[others[0]]}",
+                *(column.labels[code] for code in others[1:]),
+            )
+    return "--where"
 
 
 def _excluded(roles: Roles, species: Column, exclude: object) -> set[str]:
@@ -114,7 +128,7 @@ def _excluded(roles: Roles, species: Column, exclude: object) -> set[str]:
     return {species.labels[index] for index in found if index is not None}
 
 
-def check_values(entries: Entries, roles: Roles, gaps_allowed: bool) -> None:
+def check_values(entries: Entries, roles: Roles, gaps_allowed: bool, notes: list[str]) -> None:
     """Raise `InputError` for the first entry that is no abundance."""
     grid = roles.table.body
     odd = np.flatnonzero(~(entries.value >= 0))
@@ -131,6 +145,6 @@ def check_values(entries: Entries, roles: Roles, gaps_allowed: bool) -> None:
         if not (gaps_allowed and grid.is_gap(row[column])):
             name = entries.species.labels[entries.species.codes[entry]]
             grid.number(row, column, f"the abundance of {quoted(name)}", _ADVICE)
-    grid.refuse_gap_codes(entries.value)
+    notes += grid.check_gap_codes(entries.value)
     if np.nanmax(entries.value, initial=0) > 1e150:
         raise grid.error("an abundance is above 1e150")

@@ -37,7 +37,7 @@ from ecostab.tables.text import COMMENT, MOST_COLUMNS, SPACES, Batch, read_text
 MOST_BYTES = 100_000_000
 TOP_ROWS = 1200
 
-_NINES = re.compile(r"(-99+|999+)(\.9+)?")
+_NINES = re.compile(r"(-9+|999+)(\.9+)?")
 
 
 @dataclass(frozen=True)
@@ -100,8 +100,8 @@ class Grid:
     """
 
     name: str
-    texts: list[str]
-    """The first is that of every empty cell."""
+    texts: np.ndarray
+    """Of strings. The first is that of every empty cell."""
     codes: np.ndarray
     """The index in `texts` of every cell in the file, row after row."""
     starts: np.ndarray
@@ -124,8 +124,8 @@ class Grid:
         return len(self.lines)
 
     def row(self, index: int) -> Row:
-        codes = self.codes[self.starts[index] :][: self.lengths[index]].tolist()
-        return Row(int(self.lines[index]), [self.texts[code] for code in codes])
+        codes = self.codes[self.starts[index] :][: self.lengths[index]]
+        return Row(int(self.lines[index]), self.texts[codes].tolist())
 
     def top(self, count: int) -> list[Row]:
         return [self.row(index) for index in range(min(count, len(self)))]
@@ -147,8 +147,10 @@ class Grid:
     def rows_where(self, column: int, test: Callable[[str], object]) -> np.ndarray:
         """A mask of the rows whose cell in this column passes a test."""
         codes = self.cells([column])[:, 0]
-        used = np.flatnonzero(np.bincount(codes)).tolist()
-        return np.isin(codes, [code for code in used if test(self.texts[code])])
+        used = used_codes(codes, len(self.texts))
+        passes = np.zeros(len(self.texts), bool)
+        passes[used] = np.fromiter(map(test, self.texts[used].tolist()), bool)
+        return passes[codes]
 
     def only(self, rows: np.ndarray | slice) -> "Grid":
         """The grid with just these rows."""
@@ -170,7 +172,7 @@ class Grid:
 
     def without(self, written: object) -> "Grid":
         """The grid with these columns emptied, and those in which `where` left one value."""
-        codes, excluded = self.codes.copy(), split_names(written, self.texts[:5000])
+        codes, excluded = self.codes.copy(), split_names(written, self.texts[:5000].tolist())
         for name in [*excluded, *self.filtered]:
             found = self._locate(name)
             if (
@@ -252,15 +254,13 @@ class Grid:
 
     def values(self, codes: np.ndarray) -> np.ndarray:
         """The numbers in many cells, with NaN where `value` has none."""
-        used = np.flatnonzero(np.bincount(codes.ravel(), minlength=len(self.texts)))
+        used = used_codes(codes, len(self.texts))
         numbers = np.full(len(self.texts), np.nan)
         for start in range(0, len(used), 1000):
             some = used[start : start + 1000]
-            numbers[some] = to_numbers([self.texts[code] for code in some.tolist()], self.mark)
-        numbers[
-            np.isin(numbers, [value for value in self._gap_values if value is not None])
-            | np.isinf(numbers)
-        ] = np.nan
+            numbers[some] = to_numbers(self.texts[some].tolist(), self.mark)
+        gaps = [value for value in self._gap_values if value is not None]
+        numbers[np.isin(numbers, [*gaps, np.inf, -np.inf])] = np.nan
         return numbers[codes]
 
     def is_gap(self, cell: str) -> bool:
@@ -289,18 +289,34 @@ class Grid:
         """The `--na` that would also take these cells for gaps."""
         return pasted("na", *self.gap_codes, *cells)
 
-    def refuse_gap_codes(self, values: np.ndarray) -> None:
-        """Raise `InputError` if a run of nines, such as −99, dwarfs all the other values."""
-        distinct = np.unique(values[np.abs(values) >= 99])
-        ends = np.unique([*distinct[:3], *distinct[-3:]])
-        nines = [value for value in ends if _NINES.fullmatch(f"{value:.15g}")]
-        others = np.nanmax(np.abs(values[~np.isin(values, nines)]), initial=0) if nines else 0
-        codes = [f"{v:.15g}" for v in nines if abs(v) / (3 if v < 0 else 10) > others > 0]
-        if codes and "none" not in self.gap_codes:
+    def check_gap_codes(self, values: np.ndarray) -> list[str]:
+        """Refuse a run of nines, such as −99, that dwarfs all other values, or else warn of it."""
+        ends = (np.fmin.reduce(values, None, initial=0), np.fmax.reduce(values, None, initial=0))
+        if "none" in self.gap_codes or not any(_NINES.fullmatch(f"{end:.15g}") for end in ends):
+            return []
+        distinct, counts = np.unique(values[~np.isnan(values)], return_counts=True)
+        nines = np.array([bool(_NINES.fullmatch(f"{value:.15g}")) for value in distinct.tolist()])
+        others = np.abs(distinct[~nines]).max(initial=0)
+        far = nines & (np.abs(distinct) > 3 * others) & (others > 0)
+        # One count of 999 may be an outbreak, and −9 a strong interaction.
+        least = np.where((distinct == 999) & (counts == 1), 100, 10) * others
+        certain = far & ((distinct < -10) | (distinct > least))
+        codes = [f"{value:.15g}" for value in distinct[certain if certain.any() else far]]
+        if certain.any():
             raise self.error(
                 f"{codes[0]} is far from every other value, and looks like a code for a gap; add "
                 f"{self.na_option(*codes)}, or {self.na_option('none')} if it is a true value"
             )
+        return [
+            f"Took {c} for a true value; if it marks a gap, add {self.na_option(c)}." for c in codes
+        ]
+
+
+def used_codes(codes: np.ndarray, count: int) -> np.ndarray:
+    """The distinct codes, which are all under `count`, in order."""
+    used = np.zeros(count, bool)
+    used[codes] = True
+    return np.flatnonzero(used)
 
 
 def check_conditions(options: FileOptions, used: Iterable[str], file: str) -> None:
@@ -331,9 +347,10 @@ def read_grid(path: str | Path, options: FileOptions, most_rows: int | None = No
         raise grid.error("the file holds no data")
     codes = split_names(options.na)
     if words := {code.casefold() for code in codes if not is_number(code)} - {"none"}:
-        grid = replace(grid, texts=["NA" if t.casefold() in words else t for t in grid.texts])
-    commas = [text for text in grid.texts if "," in text][:20_000]
-    points = itertools.islice((text for text in grid.texts if "." in text), 20_000)
+        grid.texts[[text.casefold() in words for text in grid.texts.tolist()]] = "NA"
+    texts = grid.texts.tolist()
+    commas = [text for text in texts if "," in text][:20_000] if "," in "".join(texts) else []
+    points = itertools.islice((text for text in texts if "." in text), 20_000)
     mark = decimal_mark([*commas, *points], semicolons=delimiter == ";") if commas else "."
     return replace(grid, mark=mark, gap_codes=tuple(codes))
 
@@ -354,25 +371,27 @@ def _contents(path: str | Path) -> bytes:
 
 
 def _collect(name: str, batches: Iterator[Batch], most_rows: int | None) -> Grid:
-    texts, whole = [""], True
+    texts, count, whole = [np.array([""], object)], 1, True
     codes, lengths, lines = ([np.zeros(0, np.int32)] for _ in range(3))
     for batch in batches:
         rows, size = sum(map(len, lines)), sum(map(len, codes))
         if most_rows and (rows > most_rows or size > 600_000 + 20 * most_rows):
             whole = False
             break
-        if (widest := max(batch.lengths, default=0)) > MOST_COLUMNS:
+        if (widest := batch.lengths.max(initial=0)) > MOST_COLUMNS:
             raise InputError(f"a row has {widest:,} cells, and the limit is {MOST_COLUMNS:,}")
         index: dict[str, int] = defaultdict(itertools.count().__next__)
-        own = np.fromiter(map(index.__getitem__, batch.cells), np.int32, sum(batch.lengths))
-        distinct = tidy_all(index)
-        places = np.arange(len(texts), len(texts) + len(distinct), dtype=np.int32)
-        codes.append(np.where(np.fromiter(map(len, distinct), bool), places, 0)[own])
-        lengths.append(np.array(batch.lengths, np.int32))
-        lines.append(np.fromiter(batch.lines, np.int32))
-        texts += distinct
+        own = np.fromiter(map(index.__getitem__, batch.cells), np.int32, len(batch.cells))
+        distinct = np.fromiter(tidy_all(list(index)), object, len(index))
+        places = np.arange(count, count := count + len(distinct), dtype=np.int32)
+        codes.append(np.where(distinct.astype(bool), places, 0)[own])
+        lengths.append(batch.lengths.astype(np.int32))
+        lines.append(batch.lines.astype(np.int32))
+        texts.append(distinct)
     cells, sizes = np.concatenate(codes), np.concatenate(lengths)
-    grid = Grid(name, texts, cells, np.cumsum(sizes) - sizes, sizes, np.concatenate(lines))
+    grid = Grid(
+        name, np.concatenate(texts), cells, np.cumsum(sizes) - sizes, sizes, np.concatenate(lines)
+    )
     grid = grid.only(sizes > 0)
     filled = np.maximum.reduceat(cells, grid.starts) > 0
     return replace(grid.only(filled), whole=whole)

@@ -9,7 +9,8 @@ TIME = (
 SPECIES = (
     "species", "speciesname", "speciescode", "speciesid", "genusspecies", "scientificname", "taxon",
     "taxa", "taxonname", "sp", "spp", "spcode", "otu", "otuid", "asv", "asvid", "featureid",
-    "variable", "name",
+    "variable", "name", "variablename", "taxonid", "taxoncode", "latinname", "sciname", "binomial",
+    "commonname",
 )  # fmt: skip
 EPITHET = ("epithet", "specificepithet", "speciesepithet", "spec")
 ABUNDANCE = (
@@ -26,47 +27,51 @@ SUMMARIES = {
     "totalcover", "richness",
 }  # fmt: skip
 NOT_SPECIES = {
-    "",
-    "#",
-    "id",
-    "index",
-    "unnamed0",
-    "note",
-    "notes",
-    "comment",
-    "comments",
-    "remarks",
-}
+    "", "#", "id", "index", "unnamed0", "note", "notes", "comment", "comments", "remarks",
+}  # fmt: skip
 
 # Words, any one of which tells what a column holds.
 SAMPLE = {
     "sample", "visit", "survey", "session", "round", "period", "trap", "core", "tow", "haul",
     "pen", "cage", "tank", "pond", "pot", "enclosure", "exclosure", "mesocosm", "flask", "bottle",
-    "jar", *TIME, *GROUP,
+    "jar", "occasion", "grid", "subsample", *TIME, *GROUP,
 }  # fmt: skip
+NUMBER = {"id", "no", "nr", "num", "number", "code", "sampling"}
+PLACE = {
+    "north", "south", "east", "west", "upper", "middle", "lower", "top", "bottom", "left", "right",
+    "inner", "outer", "low", "high", "wet", "dry", "control", "early", "late", "i", "ii", "iii",
+}  # fmt: skip
+MEASURE = {*ABUNDANCE, "height", "weight", "frequency", "pct", "percent", "number", "sd", "se"}
 GENUS = {"genus", "gen", "gattung", "genre", "género"}
 KIND = {"unit", "units", "measure", "measurement", "metric", "variable", "kind", "quantity"}
+RECORD = {"type", "record", "category", *KIND}
 ALWAYS_COVARIATE = {
     "rainfall", "precipitation", "precip", "temperature", "humidity", "salinity", "moisture",
     "effort", "sampled", "surveyed", "searched", "trapnights", "latitude", "longitude", "elevation",
     "altitude", "conductivity", "turbidity", "discharge", "duration", "easting", "northing", "mm",
     "degc", "depth", "area", "volume", "distance", "length", "size", "hours", "minutes", "nights",
     "days", "traps", "nets", "hauls", "tows", "visits", "samples", "plots", "quadrats", "transects",
-    "observers", "chl", "chlorophyll",
+    "observers", "chl", "chlorophyll", "stations", "sites", "surveys", "replicates", "cores", "km",
+    "walked", "hrs", "mins", "temp", "ppt", "prcp", "tmax", "tmin", "tmean", "tavg", "sst", "ndvi",
+    "pdsi", "spei", "gdd", "secchi", "nitrate", "phosphate", "ammonium", "oxygen", "snowfall",
+    "sunshine", "radiation", "irradiance", "drought", "windspeed", "celsius", "hectares", "psu",
+    "niederschlag", "temperatur", "temperatura", "température", "precipitación", "precipitacion",
+    "précipitations", "lluvia", "pluie", "esfuerzo", "aufwand",
 }  # fmt: skip
 
 # A heading made of nothing but these, with at least one of the first set, is no species either.
 COVARIATE = {
-    "rain", "ppt", "prcp", "temp", "tmax", "tmin", "tmean", "sst", "wind", "snow", "snowfall",
-    "light", "sunshine", "radiation", "ph", "oxygen", "nitrogen", "nitrate", "phosphorus",
-    "phosphate", "secchi", "ndvi", "nao", "enso", "height", "weight", "age", "tag", "lat", "lon",
-    "long", "elev", "observer", "sample", "trap", "visit", "survey", "session", "core", "tank",
-    "cage", "pot", "level", "flow", "shannon", "simpson", "diversity", "evenness", "soil", "cloud",
-    "total", "burned", "fire",
+    "rain", "wind", "snow", "light", "ph", "nitrogen", "phosphorus", "nao", "enso", "height",
+    "weight", "age", "tag", "lat", "lon", "long", "elev", "observer", "sample", "trap", "visit",
+    "survey", "session", "core", "tank", "cage", "pot", "level", "flow", "shannon", "simpson",
+    "diversity", "evenness", "soil", "cloud", "total", "burned", "fire", "map", "bare", "litter",
+    "tide", "moon", "frost", "ice", "canopy", "slope", "aspect", "pressure", "search", "time",
 }  # fmt: skip
 QUALIFIER = {
     "mean", "avg", "max", "min", "cover", "annual", "summer", "winter", "spring", "autumn", "air",
     "water", "p", "sea", "surface", "speed", "dissolved", "body", "plot", "net", "night", "day",
     "person", "search", "trapping", "sampling", "number", "num", "no", "id", "of", "per", "in", "n",
     "c", "f", "m", "cm", "km", "ha", "h", "l", "ml", "g", "kg", "mg", "s", "pct", "index",
+    "ground", "phase", "count", "percent", "sum", "lux", "kmh", "ms", "cms", "hpa", "deg", "dd",
+    "grazing", "season", "growing", "yearly", "monthly", "daily", "average", "checks", "set",
 }  # fmt: skip

@@ -121,7 +121,7 @@ def read_entries(
                 if cell is None:
                     raise grid.error(f"no line gives {what}; add it, or use --missing")
                 grid.number(*cell, what, _ADVICE)
-    grid.refuse_gap_codes(values)
+    notes += grid.check_gap_codes(values)
     if gaps := int(np.isnan(values).sum()):
         notes.append(f"Took {counted(gaps, 'gap')} for {filler:g}.")
     return np.nan_to_num(values, nan=filler or 0.0)
@@ -186,7 +186,8 @@ def _square(block: Block, known: set[str]) -> _Layout:
             others = [
                 headings[index] for index in spare if heading_key(headings[index]) not in known
             ]
-            advice = f", so leave it out with {pasted('exclude', *others)}" if heading else ""
+            uses = f"{pasted('exclude', *others)}, or use it, as in {pasted('growth', heading)}"
+            advice = f", so leave it out with {uses}" if heading else ""
             raise grid.error(f"{problem}; the matrix must be square{advice}", where, columns[index])
     extras = {headings[index]: [(row, columns[index]) for row in rows] for index in spare}
     extras |= {name: [(row, columns[i]) for i in order] for name, row in rows_aside.items()}

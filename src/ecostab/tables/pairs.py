@@ -16,10 +16,14 @@ from ecostab.tables.cells import (
 )
 from ecostab.tables.grid import Cell, Row
 
-_AFFECTED = {"focal", "affected", "target", "recipient", "receiver", "to", "on", "row", "i"}
+_AFFECTED = {
+    "focal", "affected", "target", "recipient", "receiver", "receiving", "to", "on", "row", "i",
+    "phytometer", "invader", "response", "responder", "responding", "victim", "impacted",
+}  # fmt: skip
 _SOURCE = {
     "competitor", "neighbour", "neighbor", "source", "actor", "acting", "donor", "from", "of",
-    "col", "column", "j",
+    "col", "column", "j", "by", "comp", "neigh", "background", "resident", "effector", "affecting",
+    "sender", "aggressor", "other", "partner", "with", "against",
 }  # fmt: skip
 _SPECIES = {"species", "sp", "spp", "taxon", "strain", "name", "id", "code", "var", "v", "effect"}
 _VALUE = {
@@ -93,6 +97,8 @@ def _side(heading: str) -> str:
     """Which species of a pair a heading such as `focal_sp` stands for, if it says."""
     own = {word.removeprefix("species").removesuffix("species") for word in words(heading)}
     own -= {"", *_SPECIES}
+    if own & {"by", "on"} and len(own) > 1:  # As in `affected_by` and `acting_on`.
+        return "source" if "by" in own else "affected"
     if len(own) > 1:  # Short words, such as `of`, say nothing beside others.
         own = {word for word in own if len(word) > 3}
     affected, source = own & _AFFECTED, own & _SOURCE
@@ -162,13 +168,17 @@ def _own_values(
 ) -> tuple[list[Row], dict[str, dict[str, Row]]]:
     """The lines of pairs, and by kind those that give one species' own value, such as its growth.
 
-    Such a line lacks one of the two names, and says in another column what it holds.
+    Such a line names one species, once or twice, and says in another column what it holds.
     """
     sides = columns.affected, columns.source
-    single = [row for row in block.body if sum(is_missing(row[side]) for side in sides) == 1]
+    single = [
+        row for row in block.body if len({row[s] for s in sides if not is_missing(row[s])}) == 1
+    ]
     kinds = (c for c in block.columns if any(heading_key(row[c]) in known for row in single))
+    kinds = (c for c in kinds if len({row[c] for row in block.body}) in range(2, 10))
     if (column := next((c for c in kinds if c not in sides), None)) is None:
         return block.body, {}
+    single = [r for r in single if r[sides[0]] != r[sides[1]] or (heading_key(r[column]) in known)]
     found: dict[str, dict[str, Row]] = {}
     for row in single:
         name = next(as_name(row[side]) for side in sides if not is_missing(row[side]))
@@ -181,12 +191,18 @@ def _own_values(
 
 
 def _check_direction(block: Block, columns: PairColumns, value: int) -> None:
-    """Numbered headings, such as `sp1` and `sp2`, mean row and column. Other words must say."""
+    """Numbered headings, such as `sp1` and `sp2`, mean row and column. Other words must say.
+
+    A symmetric matrix is the same either way.
+    """
     header, affected, source, _, is_named = columns
     sides = [_side(header[affected]), _side(header[source])]
     is_numbered = words(f"{header[affected]} {header[source]}") <= _SPECIES | {"a", "b", "x", "y"}
     is_numbered |= header[affected][:-1] == header[source][:-1] and header[affected][-1:] in "aA1"
-    if not is_named and not is_numbered and sides[0] == sides[1]:
+    if is_named or is_numbered or sides[0] != sides[1]:
+        return
+    entries = {(row[affected], row[source], row[value]) for row in block.body}
+    if any((second, first, entry) not in entries for first, second, entry in entries):
         raise block.grid.error(
             f"the headings do not show which species is affected; add "
             f"{columns.option(affected, source, value)} if it is {quoted(header[affected])}, or "

@@ -5,6 +5,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from ecostab.base.errors import InputError
 from ecostab.base.text import quoted
 from ecostab.tables import headings as usual
@@ -12,7 +14,9 @@ from ecostab.tables.cells import (
     are_positions,
     heading_key,
     is_text,
+    is_whole,
     pasted,
+    split_names,
     words,
 )
 from ecostab.tables.columns import Table, combinations, is_quantity
@@ -36,6 +40,8 @@ class Roles:
     plots: list[int] = field(default_factory=list)
     """Plots within a group."""
     excluded: list[int] = field(default_factory=list)
+    numbered: list[int] = field(default_factory=list)
+    """Free columns of whole numbers that tell apart the rows of one time."""
     transposed: bool = False
     """Each row is a species, and each column of values a time or a sample."""
     doubt: InputError | None = None
@@ -48,9 +54,8 @@ class Roles:
         """Every column's role, in a word."""
         wide = not self.species and not self.transposed
         named = {"species" if wide else "abundance": self.values, "time": self.time}
-        named |= {"group": self.group, "plot": self.plots} | (
-            {} if wide else {"species": self.species}
-        )
+        named |= {"group": self.group, "plot": self.plots}
+        named.setdefault("species", self.species)
         found = {column: role for role, columns in named.items() for column in columns}
         return {column: found.get(column, "not used") for column in range(len(self.keys))}
 
@@ -123,8 +128,10 @@ def _assign(roles: Roles, options: Mapping[str, Any], samples: Collection[str]) 
         roles.species = chosen or _species(roles)
 
     roles.transposed = switch("transpose", options.get("transpose", False)) or bool(samples)
+    is_certain = is_listed or keyword("species", "all")
+    _refuse_mixed_records(roles)
     if not roles.transposed and not roles.time and not keyword("time", "rows"):
-        _find_time(roles, is_certain=is_listed or keyword("species", "all"))
+        _find_time(roles, is_certain)
     if roles.transposed:
         _transposed(roles, samples)
     elif keyword("abundance", "rows"):
@@ -133,7 +140,40 @@ def _assign(roles: Roles, options: Mapping[str, Any], samples: Collection[str]) 
     elif roles.species:
         roles.values = roles.values or _abundance(roles)
     else:
-        _wide(roles, is_certain=is_listed or keyword("species", "all"))
+        _wide(roles, is_certain)
+    if len(roles.species) == 1 and not chosen:
+        _refuse_covariate_rows(roles, split_names(options.get("exclude")))
+
+
+def _refuse_mixed_records(roles: Roles) -> None:
+    """Raise `InputError` if a column says that only some of the rows are abundances."""
+    table = roles.table
+    for column in set(roles.free) - set(table.body.filtered.values()):
+        if words(table.headings[column]) & usual.RECORD and not table.holds_numbers(column):
+            kinds = table.column(column).labels
+            counts = [kind for kind in kinds if words(kind) & {*usual.ABUNDANCE} - {"n"}]
+            if 0 < len(counts) < len(kinds) < 20:
+                where = pasted("where", f"{table.name(column)}={counts[0]}")
+                other = quoted(next(kind for kind in kinds if kind not in counts))
+                raise table.error(f"the rows of {other} may not be abundances; add {where}")
+
+
+def _refuse_covariate_rows(roles: Roles, excluded: list[str]) -> None:
+    """Raise `InputError` for weather or effort among the names of species."""
+    (column,) = roles.species
+    known = usual.ALWAYS_COVARIATE | usual.COVARIATE | usual.QUALIFIER
+    telling = {word for word in usual.ALWAYS_COVARIATE if len(word) > 4}  # The short may be codes.
+    others = [
+        name
+        for name in roles.table.column(column).labels[:5000]
+        if words(name) & telling and words(name) <= known and name not in excluded
+    ]
+    if others:
+        exclude = pasted("exclude", *excluded, *others)
+        keep = pasted("species", roles.table.name(column))
+        raise roles.table.error(
+            f"{quoted(others[0])} would count as a species; add {exclude}, or {keep}"
+        )
 
 
 def _species(roles: Roles) -> list[int]:
@@ -175,7 +215,9 @@ def _find_time(roles: Roles, is_certain: bool) -> None:
         if named and not (has_corner and are_times(first) and is_text(first[0])):
             roles.transposed = True
             return
-        if not (has_corner and are_years(first) and not are_years(across)):
+        # R calls unnamed columns X1, X2 and so on.
+        is_from_r = across[0] == "X1" and are_positions(across) and len(set(np.diff(numbers))) < 2
+        if not (has_corner and (is_from_r or (are_years(first) and not are_years(across)))):
             raise table.error(
                 f"the times may run either way; {transpose}, or else name their column with --time"
             )
@@ -229,11 +271,14 @@ def _wide(roles: Roles, is_certain: bool) -> None:
     table, was_named = roles.table, bool(roles.values)
     filtered = table.body.filtered.values()
     numeric = [c for c in roles.numeric() if c < table.own and c not in filtered]
+    if not is_certain and not was_named:
+        samples = _sample_numbers(roles, numeric)
+        numeric = [column for column in numeric if column not in samples]
     roles.values = roles.values or roles.claim(numeric)
-    labels = [
-        c for c in roles.free if c < table.own and c not in filtered and is_text(table.top[0][c])
-    ]
+    labels = [c for c in roles.free if c < table.own and c not in filtered]
     labels = [c for c in labels if roles.keys[c] not in usual.NOT_SPECIES]
+    labels = [c for c in labels if is_text(table.top[0][c]) or c in roles.numbered]
+    labels.sort(key=lambda column: -len({row[column] for row in table.top}))
     option = pasted("species", table.name(labels[0])) if labels else "--species"
     if not roles.values:
         rows = "for a row per individual, add --abundance rows"
@@ -254,8 +299,34 @@ def _wide(roles: Roles, is_certain: bool) -> None:
         )
 
 
+def _sample_numbers(roles: Roles, numeric: list[int]) -> list[int]:
+    """The columns that number samples: by their headings, or as the same few recur at each time."""
+    table = roles.table
+    headed = [column for column in numeric if _is_sample_heading(table.headings[column])]
+    keys = [column for column in (*roles.time, *roles.group, *roles.plots) if column < table.own]
+    if not roles.time or len(keys) < len(roles.time + roles.group + roles.plots):
+        return headed
+    moment = combinations(*(table.column(column).codes for column in keys + headed))[0]
+    sizes = np.bincount(moment.ravel())
+    if np.count_nonzero(sizes > 1) > 2:
+        for column in [column for column in numeric if column not in headed][:2]:
+            own = table.column(column)
+            are_codes = all(is_whole(label) and label != "0" for label in own.labels)
+            recur = len(own.labels) <= min(1.5 * sizes.max(), len(moment) / 2.5)
+            if are_codes and recur and len(combinations(moment, own.codes)[1]) == len(moment):
+                roles.numbered = [column]
+                break
+    return headed + roles.numbered
+
+
+def _is_sample_heading(heading: str) -> bool:
+    own = words(heading) - usual.NUMBER
+    return bool(own) and own <= usual.SAMPLE - {"t"} and not re.search("[0-9]", heading)
+
+
 def _is_covariate(heading: str) -> bool:
     """Whether a heading names effort, weather or a place, as `water vole` does not."""
     own = {"ph"} if heading_key(heading) == "ph" else words(heading)
+    own |= {word[1:] for word in own if word[0] == "n"} & usual.ALWAYS_COVARIATE  # As in ntraps.
     measured = own & usual.COVARIATE and own <= usual.COVARIATE | usual.QUALIFIER
     return bool(measured or own & usual.ALWAYS_COVARIATE or "°" in heading)

@@ -12,6 +12,7 @@ from ecostab.tables.columns import combinations
 from ecostab.tables.entries import Entries
 from ecostab.tables.roles import Roles
 
+_SPECIES_NAME = re.compile(r"[A-Z][a-z]+[ ._][a-z]{2,}\.?|(?i:sp|species|otu|asv)[ ._]?[0-9A-Z]+")
 _CHOICE = "--combine sum or --combine mean"
 
 
@@ -37,7 +38,7 @@ def sample_weights(
     if combine is None and kinds:
         where = pasted("where", f"{table.name(kinds[0])}={table.column(kinds[0]).labels[0]}")
         raise table.error(f"{listed} may part different measures; add {where}, or {_CHOICE}")
-    if combine is None and unknown and not roles.species:
+    if combine is None and unknown and not roles.species and not _are_species(roles, unknown):
         option = pasted("species", table.name(unknown[0]))
         raise table.error(
             f"several rows share a time, and differ in {table.listed(unknown)}; add {option} if it "
@@ -99,7 +100,22 @@ def _is_sample(roles: Roles, column: int) -> bool:
     table = roles.table
     if column >= table.own or words(table.headings[column]) & usual.SAMPLE:
         return True
-    return all(re.fullmatch(r"[A-Za-z]?[0-9]+", row[column]) for row in table.top[:200])
+    return column not in roles.numbered and all(
+        re.fullmatch(r"[A-Za-z]?[0-9]+", cell) or words(cell) & (usual.SAMPLE | usual.PLACE)
+        for cell in {row[column] for row in table.top[:200]}
+    )
+
+
+def _are_species(roles: Roles, unknown: list[int]) -> bool:
+    """Whether the columns of values must be species, and not measures of those in `unknown`."""
+    headings = [roles.table.headings[column] for column in roles.values]
+    if roles.numbered or any(words(heading) & usual.MEASURE for heading in headings):
+        return False
+    named = sum(bool(_SPECIES_NAME.fullmatch(heading)) for heading in headings)
+    labels = [label for column in unknown for label in roles.table.column(column).labels]
+    if any(map(_SPECIES_NAME.fullmatch, labels)):
+        return False
+    return len(headings) > 3 or named == len(headings) or max(map(len, labels)) == 1
 
 
 def _repeated(entries: Entries, roles: Roles, key: np.ndarray, difference: str) -> InputError:
@@ -107,7 +123,8 @@ def _repeated(entries: Entries, roles: Roles, key: np.ndarray, difference: str) 
     cell, first = combinations(key, entries.species.codes)
     entry = np.argmax(first[cell] != np.arange(len(cell)))
     name, time = (quoted(c.labels[c.codes[entry]]) for c in (entries.species, entries.time))
-    rows = ", or --abundance rows if each is one individual" if roles.species else ""
+    is_long = roles.species and not roles.transposed
+    rows = ", or --abundance rows if each is one individual" if is_long else ""
     return grid.error(
         f"{name} at {time} is at line {grid.lines[entries.row[first[cell[entry]]]]} already"
         f"{difference}; name other plots or times with --group or --time, or add {_CHOICE}{rows}",

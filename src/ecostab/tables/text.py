@@ -5,6 +5,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from itertools import islice, repeat
 from typing import NamedTuple
 
@@ -30,18 +31,18 @@ _BRACKETS = re.compile(r"^(?:(?:np\.)?array\()?[\s\[]*\[(?=\s*[-+0-9.][^\]]*\][\
 class Batch(NamedTuple):
     """Some rows of a file."""
 
-    lines: Sequence[int]
-    lengths: list[int]
+    lines: np.ndarray
+    lengths: np.ndarray
     cells: list[str]
     """Those of all the rows, one after another."""
 
     @classmethod
     def of(cls, lines: Sequence[int], rows: Iterable[list[str]]) -> "Batch":
-        batch = cls(lines, [], [])
+        lengths, cells = [], []
         for row in rows:
-            batch.lengths.append(len(row))
-            batch.cells.extend(row)
-        return batch
+            lengths.append(len(row))
+            cells.extend(row)
+        return cls(np.array(lines, int), np.array(lengths, int), cells)
 
 
 def read_text(contents: bytes) -> tuple[str, Iterator[Batch]]:
@@ -51,7 +52,11 @@ def read_text(contents: bytes) -> tuple[str, Iterator[Batch]]:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if declared := _DECLARED.match(text):
         return declared[1], _batches(text.replace(declared[0].strip("\n"), "", 1), declared[1])
-    lines = (line for _, line in _lines(text[: 10 * _BATCH], 1) if not _is_comment(line))
+    lines = (
+        line
+        for _, line in _lines(text[: text.find("\n", 500_000) % 2_000_000], 1)
+        if not _is_comment(line)
+    )
     top = list(islice(lines, 2000))
     delimiter = _delimiter([_bare(line[:8000]) for line in top[:60] + top[60:][-20:]])
     return delimiter, _batches(text, delimiter)
@@ -99,12 +104,8 @@ def _plain_batch(piece: str, first: int, delimiter: str) -> Batch | None:
     marks = ("# ", "[", "\t", "'", "\\") if delimiter == SPACES else ("# ", "[")
     if any(mark in piece for mark in marks):
         return None
-    if '"' not in piece and delimiter in _DELIMITERS:
-        octets = np.frombuffer(f"{piece}\n".encode(), np.uint8)
-        ends = octets[(octets == ord(delimiter)) | (octets == ord("\n"))]
-        lengths = np.diff(np.flatnonzero(ends == ord("\n")), prepend=-1).tolist()
-        cells = piece.replace("\n", delimiter).split(delimiter)
-        return Batch(range(first, first + len(lengths)), lengths, cells)
+    if delimiter in _DELIMITERS and (batch := _cut(piece, first, delimiter)):
+        return batch
     lines = piece.split("\n")
     numbers = range(first, first + len(lines))
     stripped = map(str.strip, lines, repeat(" "))
@@ -113,6 +114,25 @@ def _plain_batch(piece: str, first: int, delimiter: str) -> Batch | None:
     except csv.Error:
         return None
     return batch if len(batch.lengths) == len(lines) else None
+
+
+def _cut(piece: str, first: int, delimiter: str) -> Batch | None:
+    """Lines cut at every delimiter outside quotes, or None unless quotes enclose whole cells."""
+    octets = np.frombuffer(f"\n{piece}\n".encode(), np.uint8).copy()
+    is_end = (octets == ord(delimiter)) | (octets == ord("\n"))
+    ends = np.flatnonzero(is_end)
+    if '"' in piece:
+        quotes = np.flatnonzero(octets == ord('"'))
+        if len(quotes) % 2 or not (is_end[quotes[::2] - 1] & is_end[quotes[1::2] + 1]).all():
+            return None
+        inside = np.logical_xor.accumulate(octets == ord('"'))[ends]
+        if (octets[ends[inside]] == ord("\n")).any():
+            return None
+        ends = ends[~inside]
+    lengths = np.diff(np.flatnonzero(octets[ends] == ord("\n")))
+    octets[ends] = 0
+    cells = octets[1:-1].tobytes().replace(b'"', b"").decode().split("\0")
+    return Batch(np.arange(first, first + len(lengths)), lengths, cells)
 
 
 def _careful_batch(piece: str, first: int, delimiter: str) -> Batch:
@@ -165,6 +185,7 @@ def _split(line: str, delimiter: str) -> list[str]:
 def _delimiter(lines: list[str]) -> str:
     """The one that cuts most lines into rows of one length, with no numbers stuck together."""
 
+    @cache
     def merit(delimiter: str) -> tuple[int, int]:
         rows = [_split(line, delimiter)[:200] for line in lines]
         clean = [row for row in rows if not any(map(_is_unsplit, row[:60]))]

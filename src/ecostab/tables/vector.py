@@ -82,7 +82,7 @@ def read_cells(grid: Grid, cells: list[Cell], quantity: str, species: Sequence[s
     """The number in each species' cell."""
     whats = (f"the {quantity} of {quoted(name)}" for name in species)
     values = np.array([grid.number(*cell, what) for cell, what in zip(cells, whats, strict=True)])
-    grid.refuse_gap_codes(values)
+    grid.check_gap_codes(values)
     return values
 
 
@@ -121,7 +121,7 @@ def _rejoin_decimal_commas(grid: Grid) -> Grid:
     if all(row[1] for row in rows) and are_positions([row[0] for row in rows]):
         doubt = f"{quoted(','.join(rows[0].cells[:2]))} may be one number, or an index and a value"
         raise grid.error(f"{doubt}; write decimals with a point", rows[0])
-    texts = ["", *(",".join(row.cells[: row.width]) for row in grid.rows)]
+    texts = np.array(["", *(",".join(row.cells[: row.width]) for row in grid.rows)], object)
     places, ones = np.arange(len(grid)), np.ones(len(grid), int)
     return replace(grid, texts=texts, codes=places + 1, starts=places, lengths=ones, mark=",")
 

@@ -1,5 +1,6 @@
 """Read a food web, written as a matrix or as a list of links."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
@@ -38,6 +39,8 @@ _TRAIT = {
     "level", "tl", "total", "sum", "mean", "production", "respiration", "export", "exports", "g",
     "kg", "mg", "mm", "cm", "m",
 }  # fmt: skip
+_EATS = {"eats", "eat", "preyson", "preysupon", "feedson", "consumes", "grazes", "grazeson"}
+_EATEN = {"eatenby", "iseatenby", "preyeduponby", "preyedonby", "consumedby", "isconsumedby"}
 _MARKS = {"x": 1.0, "true": 1.0, "yes": 1.0, "+": 1.0, "false": 0.0, "no": 0.0, "": 0.0, "-": 0.0}
 
 
@@ -60,16 +63,16 @@ def read_web(path: str | Path, **options: Any) -> FoodWeb:
     if "resource" in roles.values():
         names, links, layout = _list(table, roles, options.get("columns") is not None, notes)
     elif "link" in roles.values():
-        corner = words(" ".join(table.headings[c] for c in columns if roles[c] == "names"))
-        transposed |= bool(corner & _CONSUMER) and corner <= _CONSUMER | _NAME
+        transposed = transposed or _rows_eat(table, [c for c in columns if roles[c] == "names"])
         names, links = _matrix(table, roles, options, transposed, notes)
         layout = "A row eats a column" if transposed else "A row is eaten by a column"
     else:
         texts = [table.name(c) for c in columns if not table.holds_numbers(c)] or ["1", "2"]
         first, last = texts[0], texts[-1] if len(texts) > 1 else "2"
+        example = first if table.header.line else table.top[0][int(first) - 1]
         raise table.error(
             f"the headings do not show who eats whom; add {pasted('columns', first, last)} if "
-            f"{quoted(first)} is eaten, or {pasted('columns', last, first)} if it eats"
+            f"{quoted(example)} is eaten, or {pasted('columns', last, first)} if it eats"
         )
     if len(names) > MOST_NODES:
         raise grid.error(f"it has {len(names):,} nodes, and the limit is {MOST_NODES:,}")
@@ -88,6 +91,19 @@ def read_web(path: str | Path, **options: Any) -> FoodWeb:
     return FoodWeb(grid.name, names, matrix, [f"{layout}: {example}.", *notes])
 
 
+def _rows_eat(table: Table, label: list[int]) -> bool:
+    """Whether the corner of a matrix calls its rows consumers."""
+    corner = table.headings[label[0]] if label else ""
+    first, *second = map(words, re.split(r"[/\\|]| vs?\.? ", corner))
+    rows_eat = bool(first & _CONSUMER) and first <= _CONSUMER | _NAME
+    if rows_eat and second and "\\" not in corner:
+        raise table.error(
+            f"the corner {quoted(corner)} may call the rows consumers; add --transpose if each row "
+            "eats the columns, or else empty that cell"
+        )
+    return rows_eat
+
+
 def web_roles(path: str | Path, **options: Any) -> tuple[Table, dict[int, str]]:
     """The table, and each column's role: resource, consumer and weight, or names and link."""
     check_options(options, WEB_OPTIONS)
@@ -97,17 +113,22 @@ def web_roles(path: str | Path, **options: Any) -> tuple[Table, dict[int, str]]:
     if not grid.whole or len(grid) > 200_000 or grid.lengths.max() > 2 * MOST_NODES:
         raise grid.error(f"it is too large for a web of up to {MOST_NODES:,} nodes")
     table = find_table(grid, _list_headings(grid))
+    if _is_first_link(table):
+        table = Table(Row(0, [""] * table.own), grid.only(grid.lines >= table.header.line))
     roles = dict.fromkeys(range(len(table.headings)), "not used")
     excluded = table.excluded(options.get("exclude"))[0]
     free = [c for c in roles if c not in excluded and c not in grid.filtered.values()]
     names = [c for c in free if _holds_names(table, c)]
     sides = [_side(table, free, _RESOURCE), _side(table, free, _CONSUMER)]
+    by_verb = _ends_by_verb(table, names)
     if options.get("columns") is not None:
         ends = grid.find_columns("columns", options["columns"], table.headings)
         if len(ends) not in (2, 3):
             raise grid.error("--columns takes RESOURCE,CONSUMER, and optionally a weight")
     elif all(sides) and sides[0] != sides[1] and not _are_rows(table, sides[0] + sides[1]):
         ends = sides[0] + sides[1]
+    elif by_verb:
+        ends = by_verb
     elif _is_list(table, free, names):
         rest = [c for c in names if [c] not in sides]
         ends = [(side or rest)[0] for side in sides] if any(sides) and len(rest) == 1 else []
@@ -129,6 +150,35 @@ def _list_headings(grid: Grid) -> list[str]:
         ends = [cell for side in (_RESOURCE, _CONSUMER) for cell in row if words(cell) & side]
         if len(ends) > 1 and not any(ends[0] in other for other in top if other is not row):
             return list(map(heading_key, ends))
+    return []
+
+
+def _is_first_link(table: Table) -> bool:
+    """Whether the supposed header of a list is its first link, as it names a node of the others."""
+    names = [column for column in range(min(table.own, 8)) if _holds_names(table, column)]
+    headings = [table.headings[column] for column in names]
+    if len(names) < 2 or all(
+        any(words(h) & side for h in headings) for side in (_RESOURCE, _CONSUMER)
+    ):
+        return False
+    return any({*headings} - {""} & {as_name(row[c]) for row in table.top} for c in names)
+
+
+def _ends_by_verb(table: Table, names: list[int]) -> list[int]:
+    """The resource and the consumer, if a column between two of names has a verb such as `eats`."""
+    for column in range(min(table.own, 40)):
+        if not any(name_key(row[column]) in _EATS | _EATEN for row in table.top[:500]):
+            continue
+        verbs = table.column(column).labels
+        feeding = _EATS if _EATS & set(map(name_key, verbs)) else _EATEN
+        alike = [verb for verb in verbs if name_key(verb) in feeding]
+        if len(alike) < len(verbs) and column not in table.body.filtered.values():
+            other = quoted(next(verb for verb in verbs if verb not in alike))
+            where = pasted("where", f"{table.name(column)}={alike[0]}", *alike[1:])
+            raise table.error(f"{other} and {quoted(alike[0])} are different links; add {where}")
+        ends = [c for c in names if c != column]
+        if len(ends) == 2 and ends[0] < column < ends[1] and alike == verbs:
+            return ends[::-1] if feeding is _EATS else ends
     return []
 
 
@@ -177,11 +227,6 @@ def _list(
     grid, column = table.body, {role: column for column, role in roles.items()}
     ends, rows = (column["resource"], column["consumer"]), list(table.body.rows)
     table.check_lengths()
-    named = {as_name(row[end]) for row in rows for end in ends}
-    if not (words(" ".join(table.headings)) & (_RESOURCE | _CONSUMER)) and named & {
-        table.headings[end] for end in ends if table.headings[end]
-    }:
-        rows.insert(0, table.header)  # The file has no header.
     while len(rows) > 1 and len(rows[-1].cells) == 1:
         notes.append(f"Took line {rows.pop().line} for a footnote.")
     numeric = [c for c in roles if roles[c] == "not used" and table.holds_numbers(c)]
@@ -258,7 +303,7 @@ def _matrix(
 
     shape = len(rows), len(columns)
     weights = np.array([_weight(grid, row, c) for row, _ in rows for c in columns]).reshape(shape)
-    grid.refuse_gap_codes(weights)
+    notes += grid.check_gap_codes(weights)
     if gaps := sum(
         row[c] not in _MARKS and grid.is_gap(row[c]) for row, _ in rows for c in columns
     ):
@@ -268,6 +313,9 @@ def _matrix(
         by_number = {row[column]: name for row, name in rows}
         if label is not None and set(above) <= set(by_number):
             above = [by_number[heading] for heading in above]
+    stems = [name if name in beside else name.partition("(")[0].strip() for name in above]
+    if options.get("match") is None and sorted(stems) == sorted(beside):
+        above = stems  # The columns only add remarks, such as the number of guts.
     match = one_of("match", options.get("match"), "name", "position")
     if not all(beside) or not all(above):
         match = "position"
