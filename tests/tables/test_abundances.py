@@ -187,6 +187,36 @@ def test_options_settle_what_the_file_does_not(layout, save):
     assert (group.species, group.values.tolist()) == (("Bromus", "Poa"), VALUES)
 
 
+def numbered(header, more=""):
+    """Rows for three years, each with the codes 4 and 5 in the second column."""
+    rows = [f"{y},{code},{y * code}{',7' if more else ''}" for y in (1, 2, 3) for code in (4, 5)]
+    return "\n".join([header + more, *rows])
+
+
+@pytest.mark.parametrize("heading", ["exclosure_id", "survey round", "visit", "mes"])
+def test_the_numbers_of_samples_are_no_species(heading, save):
+    (group,) = read_abundances(save(numbered(f"year,{heading},a", ",b")), combine="mean").groups
+    assert group.values.tolist() == [[4.5, 7], [9, 7], [13.5, 7]]
+
+
+@pytest.mark.parametrize(
+    ("text", "totals"),
+    [
+        ('"","X1","X2"\n"1",5,2\n"2",4,6\n"3",1,1\n', [7, 10, 2]),
+        ("year,a,b\n1,999,2\n2,30,40\n", [1001, 70]),
+        ("year,stake,Poa annua,Poa nana\n1,oak,1,2\n1,elm,3,4\n2,oak,1,1\n2,elm,0,1\n", [10, 3]),
+        ("year,side,a,b\n1,east,1,2\n1,west,3,4\n2,east,1,1\n2,west,0,1\n", [10, 3]),
+    ],
+)
+def test_little_doubt_needs_no_further_option(text, totals, save):
+    (group,) = read_abundances(save(text), group="none").groups
+    assert group.values.sum(axis=1).tolist() == totals
+
+
+def test_a_lone_999_is_believed_with_a_warning(save):
+    assert "--na 999" in " ".join(read_abundances(save("year,a,b\n1,999,2\n2,30,40\n")).reading)
+
+
 @pytest.mark.parametrize(
     ("text", "options", "advice"),
     [
@@ -213,6 +243,13 @@ def test_options_settle_what_the_file_does_not(layout, save):
         ("0,4,5\n7,6,1\n14,1,1\n21,2,2\n", {}, "--time 1"),
         (",s1,s2\n907,1,2\n58213,5,2\n", {}, "--transpose"),
         ("year,pH,hours_searched,a\n1,7,1,2\n2,8,3,4\n", {}, "--exclude pH,hours_searched"),
+        (numbered("year,aou,n"), {"group": "none"}, "--species aou"),
+        (numbered("year,aou,a", ",b"), {"group": "none"}, "--species aou"),
+        ("year,nsites,a,b\n1,9,1,2\n2,8,3,4\n", {}, "--exclude nsites"),
+        ("year,variable,value\n1,a,1\n1,rainfall,9\n", {}, "--exclude rainfall"),
+        ("kind,year,species,n\ncount,1,a,1\nplace,1,east,9\n", {}, "--where kind=count"),
+        ("set,year,species,n\nA,1,a,1\nA,2,a,2\nB,NA,east,9\n", {}, "--where set=A"),
+        ("year,a,b\n1,999,2\n2,999,40\n", {}, "--na 999"),
         (LONG, {"where": "species=Pao"}, "choose from Poa, Bromus"),
         (LONG, {"where": "plot=1"}, "there is no column 'plot'"),
         (LONG, {"exclude": "Carex"}, "unknown column or species 'Carex'"),

@@ -188,7 +188,16 @@ def test_a_folder_or_an_absent_file_is_named(tmp_path):
 
 @pytest.mark.parametrize(
     "headings",
-    ["Target.taxon,Source.taxon", "focalSp,neighbour_id", "sp1,sp2", "effect_on,effect_of", "i,j"],
+    [
+        "Target.taxon,Source.taxon",
+        "focalSp,neighbour_id",
+        "sp1,sp2",
+        "effect_on,effect_of",
+        "i,j",
+        "invader,resident",
+        "species,affected_by",
+        "species,other",
+    ],
 )
 def test_headings_that_show_the_direction(headings, save):
     table = read_matrix(save(PAIRS.replace("focal,competitor", headings)))
@@ -212,6 +221,18 @@ def test_headings_that_show_the_direction(headings, save):
 def test_doubt_stops_with_the_option_that_settles_it(text, advice, save):
     with pytest.raises(InputError, match=re.escape(advice)):
         read_matrix(save(text))
+
+
+def test_a_symmetric_list_needs_no_direction(save):
+    table = read_matrix(save("host,guest,value\na,a,1\na,b,3\nb,a,3\nb,b,2\n"))
+    assert table.values.tolist() == [[1, 3], [3, 2]]
+
+
+def test_a_growth_rate_may_name_its_species_twice(save):
+    pairs = "beta,a,a,-1\nbeta,a,b,3\nbeta,b,a,4\nbeta,b,b,-2\n"
+    table = read_matrix(save(f"term,target,source,value\nmu,a,a,7\nmu,b,b,8\n{pairs}"))
+    assert table.values.tolist() == [[-1, 3], [4, -2]]
+    assert [row[column] for row, column in table.extras["mu"]] == ["7", "8"]
 
 
 def test_options_choose_the_rows_and_columns(save):

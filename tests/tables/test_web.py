@@ -34,6 +34,16 @@ LAYOUTS = {
     "a list under a title": (f"Links, as seen in 2019\n{LIST}", {}),
     "a list with long headings": (LIST.replace("prey,predator", "res.taxonomy,con.taxonomy"), {}),
     "a list with no header": (LIST.partition("\n")[2], {"columns": "1,2"}),
+    "with a verb": (re.sub(r"(\w+),(\w+)", r"\2,eats,\1", LIST.partition("\n")[2]), {}),
+    "with a passive verb": (
+        "from,how,to\n" + LIST.partition("\n")[2].replace(",", ",eaten by,"),
+        {},
+    ),
+    "a corner that names both": (TURNED.replace("predator", "predator \\ prey"), {}),
+    "shuffled columns with remarks": (
+        ",owl (3),grass,vole (9),shrew\ngrass,0,0,1,1\nvole,1,0,0,0\nshrew,1,0,0,0\nowl,0,0,0,0",
+        {},
+    ),
     "a melted matrix": (MELTED, {"columns": "Var1,Var2"}),
     "one of several webs": (
         "site," + LIST.replace("\n", "\nN,") + "grass,vole\nS,a,b\n",
@@ -68,6 +78,9 @@ def test_a_matrix_without_names(text, save):
     [
         (LIST.replace("prey,predator", "from,to"), "--columns from,to if 'from' is eaten"),
         (LIST.partition("\n")[2], "--columns 1,2 if 'grass' is eaten"),
+        ("algae,grazer\ngrazer,pike\nalgae,snail\nsnail,pike\n", "--columns 1,2"),
+        ("from,how,to\nowl,eats,vole\nbee,visits,mint\nvole,eats,mint\n", "--where how=eats"),
+        (TURNED.replace("predator", "Predator/Prey"), "--transpose"),
         ("1 2\n1 3\n2 3\n2 4\n3 4\n", "--columns 1,2"),
         (SQUARE.replace("owl,0", "owl,-99"), "--na=-99"),
         (",a,b,PB\na,0,1,2.5\nb,0,0,0.3\n", "--exclude PB"),

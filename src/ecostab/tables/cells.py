@@ -8,6 +8,8 @@ import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 from typing import Literal
 
+import numpy as np
+
 from ecostab.base.text import printable, quoted
 
 DecimalMark = Literal[".", ",", "either"]
@@ -38,11 +40,6 @@ _EDGES = " \t\u00a0\u200b\ufeff"
 def tidy(cell: str) -> str:
     """A cell without the spaces and invisible marks around it."""
     return cell.strip().strip(_EDGES)
-
-
-def tidy_all(cells: Collection[str]) -> list[str]:
-    text = "".join(cells)
-    return list(map(tidy if "\u200b" in text or "\ufeff" in text else str.strip, cells))
 
 
 def is_missing(cell: str) -> bool:
@@ -76,15 +73,13 @@ def to_number(cell: str, mark: DecimalMark) -> float | None:
     return value if value is not None and math.isfinite(value) else None
 
 
-def to_numbers(cells: list[str], mark: DecimalMark) -> list[float]:
-    """`to_number` for many cells at once, with NaN or an infinity where it has none."""
-    text = "".join(cells)
-    if mark != "either" and not text.translate(dict.fromkeys(map(ord, f"0123456789+-eE{mark}"))):
-        with contextlib.suppress(ValueError):
-            return (
-                [float(c.replace(",", ".")) for c in cells] if mark == "," else [*map(float, cells)]
-            )
-    return [math.nan if (value := to_number(cell, mark)) is None else value for cell in cells]
+def to_numbers(cells: np.ndarray, mark: DecimalMark) -> np.ndarray:
+    """`to_number` for an array of strings, with NaN or an infinity where it has none."""
+    unusual = {".": "_", ",": "_.", "either": None}[mark]
+    if unusual and not any((np.strings.find(cells, sign) >= 0).any() for sign in unusual):
+        with contextlib.suppress(ValueError), np.errstate(over="ignore"):
+            return (cells if mark == "." else np.strings.replace(cells, ",", ".")).astype(float)
+    return np.array([to_number(cell, mark) for cell in cells.tolist()], float)
 
 
 def _spelled(cell: str, mark: DecimalMark) -> float | None:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -45,8 +45,9 @@ class Column:
         used = used_codes(codes, len(texts))
         index: dict[str, int] = {}
         places = np.zeros(len(texts), np.int32)
-        name = cache(as_name)
-        places[used] = [index.setdefault(name(texts[c]), len(index)) for c in used.tolist()]
+        found = texts[used].tolist() if isinstance(texts, np.ndarray) else [texts[c] for c in used]
+        place = {text: index.setdefault(as_name(text), len(index)) for text in dict.fromkeys(found)}
+        places[used] = list(map(place.__getitem__, found))
         return cls(heading, list(index), places[codes])
 
     def among(self, labels: Collection[str]) -> np.ndarray:
@@ -193,7 +194,7 @@ def find_table(grid: Grid, known: Collection[str]) -> Table:
 def _without_repeats(body: Grid, header: Row) -> Grid:
     """Files that were joined repeat the header."""
     column = next(column for column, cell in enumerate(header) if cell)
-    alike = np.flatnonzero(body.rows_where(column, lambda cell: cell == header[column]))[:5000]
+    alike = np.flatnonzero(body.rows_where(column, lambda texts: texts == header[column]))[:5000]
     repeats = [index for index in alike if body.row(index).cells == header.cells]
     return body.only(np.delete(np.arange(len(body)), repeats)) if repeats else body
 

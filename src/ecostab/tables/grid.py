@@ -1,8 +1,7 @@
 """Any file of rows and columns as text cells, each of which knows where it stands."""
 
-import itertools
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -27,12 +26,11 @@ from ecostab.tables.cells import (
     pasted,
     split_names,
     tidy,
-    tidy_all,
     to_number,
     to_numbers,
 )
 from ecostab.tables.options import FILE_OPTIONS
-from ecostab.tables.text import COMMENT, MOST_COLUMNS, SPACES, Batch, read_text
+from ecostab.tables.text import COMMENT, MOST_COLUMNS, SPACES, TEXT, Batch, read_text
 
 MOST_BYTES = 100_000_000
 TOP_ROWS = 1200
@@ -101,7 +99,7 @@ class Grid:
 
     name: str
     texts: np.ndarray
-    """Of strings. The first is that of every empty cell."""
+    """Of dtype `TEXT`. The first is that of every empty cell."""
     codes: np.ndarray
     """The index in `texts` of every cell in the file, row after row."""
     starts: np.ndarray
@@ -144,12 +142,12 @@ class Grid:
         found[columns >= self.lengths[rows]] = 0
         return found
 
-    def rows_where(self, column: int, test: Callable[[str], object]) -> np.ndarray:
-        """A mask of the rows whose cell in this column passes a test."""
+    def rows_where(self, column: int, test: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        """A mask of the rows whose cell in this column passes a test, which takes many texts."""
         codes = self.cells([column])[:, 0]
         used = used_codes(codes, len(self.texts))
         passes = np.zeros(len(self.texts), bool)
-        passes[used] = np.fromiter(map(test, self.texts[used].tolist()), bool)
+        passes[used] = test(self.texts[used])
         return passes[codes]
 
     def only(self, rows: np.ndarray | slice) -> "Grid":
@@ -258,7 +256,7 @@ class Grid:
         numbers = np.full(len(self.texts), np.nan)
         for start in range(0, len(used), 1000):
             some = used[start : start + 1000]
-            numbers[some] = to_numbers(self.texts[some].tolist(), self.mark)
+            numbers[some] = to_numbers(self.texts[some], self.mark)
         gaps = [value for value in self._gap_values if value is not None]
         numbers[np.isin(numbers, [*gaps, np.inf, -np.inf])] = np.nan
         return numbers[codes]
@@ -348,11 +346,14 @@ def read_grid(path: str | Path, options: FileOptions, most_rows: int | None = No
     codes = split_names(options.na)
     if words := {code.casefold() for code in codes if not is_number(code)} - {"none"}:
         grid.texts[[text.casefold() in words for text in grid.texts.tolist()]] = "NA"
-    texts = grid.texts.tolist()
-    commas = [text for text in texts if "," in text][:20_000] if "," in "".join(texts) else []
-    points = itertools.islice((text for text in texts if "." in text), 20_000)
+    commas = _containing(grid.texts, ",")
+    points = _containing(grid.texts, ".") if commas else []
     mark = decimal_mark([*commas, *points], semicolons=delimiter == ";") if commas else "."
     return replace(grid, mark=mark, gap_codes=tuple(codes))
+
+
+def _containing(texts: np.ndarray, mark: str) -> list[str]:
+    return texts[np.flatnonzero(np.strings.find(texts, mark) >= 0)[:20_000]].tolist()
 
 
 def _contents(path: str | Path) -> bytes:
@@ -371,7 +372,7 @@ def _contents(path: str | Path) -> bytes:
 
 
 def _collect(name: str, batches: Iterator[Batch], most_rows: int | None) -> Grid:
-    texts, count, whole = [np.array([""], object)], 1, True
+    texts, count, whole = [np.array([""], TEXT)], 1, True
     codes, lengths, lines = ([np.zeros(0, np.int32)] for _ in range(3))
     for batch in batches:
         rows, size = sum(map(len, lines)), sum(map(len, codes))
@@ -380,14 +381,11 @@ def _collect(name: str, batches: Iterator[Batch], most_rows: int | None) -> Grid
             break
         if (widest := batch.lengths.max(initial=0)) > MOST_COLUMNS:
             raise InputError(f"a row has {widest:,} cells, and the limit is {MOST_COLUMNS:,}")
-        index: dict[str, int] = defaultdict(itertools.count().__next__)
-        own = np.fromiter(map(index.__getitem__, batch.cells), np.int32, len(batch.cells))
-        distinct = np.fromiter(tidy_all(list(index)), object, len(index))
-        places = np.arange(count, count := count + len(distinct), dtype=np.int32)
-        codes.append(np.where(distinct.astype(bool), places, 0)[own])
+        places = np.arange(count, count := count + len(batch.texts), dtype=np.int32)
+        codes.append(np.where(batch.texts != "", places, 0)[batch.codes])
         lengths.append(batch.lengths.astype(np.int32))
         lines.append(batch.lines.astype(np.int32))
-        texts.append(distinct)
+        texts.append(batch.texts)
     cells, sizes = np.concatenate(codes), np.concatenate(lengths)
     grid = Grid(
         name, np.concatenate(texts), cells, np.cumsum(sizes) - sizes, sizes, np.concatenate(lines)
@@ -397,10 +395,16 @@ def _collect(name: str, batches: Iterator[Batch], most_rows: int | None) -> Grid
     return replace(grid.only(filled), whole=whole)
 
 
+def _are_comments(texts: np.ndarray) -> np.ndarray:
+    marked = np.isin(texts.astype("U1"), ["#", "%", "/"])
+    marked[marked] = [bool(COMMENT.match(f"{text} ")) for text in texts[marked].tolist()]
+    return marked
+
+
 def _without_comments(grid: Grid) -> Grid:
-    comments = grid.rows_where(0, lambda cell: cell[:1] in "#%/" and COMMENT.match(cell + " "))
+    comments = grid.rows_where(0, _are_comments)
     if comments.any() and grid.delimiter != SPACES:  # A lone # may head a column of row numbers.
-        comments &= ~(grid.rows_where(0, lambda cell: cell == "#") & grid.rows_where(1, bool))
+        comments &= ~(grid.rows_where(0, lambda texts: texts == "#") & (grid.cells([1])[:, 0] > 0))
     if comments.all() or not comments[0]:
         return grid.only(~comments)
     last = grid.row(int(np.argmin(comments)) - 1)

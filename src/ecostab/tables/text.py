@@ -3,10 +3,11 @@
 import codecs
 import csv
 import re
-from collections import Counter
+from array import array
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from itertools import islice, repeat
+from itertools import count, islice, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -17,9 +18,13 @@ from ecostab.tables.cells import is_number, tidy
 SPACES = " "
 COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|[0-9,;\t])|%\s|%%|//)")
 MOST_COLUMNS = 200_000
+TEXT = np.dtypes.StringDType()
 
 _BATCH = 200_000
-"""Characters. Only one batch of cells at a time exists as Python strings."""
+"""Characters, few enough for the processor's cache."""
+_WIDEST = 128
+"""Bytes in a cell that `_cut` can take."""
+_MIXERS = np.cumprod(np.full(_WIDEST // 8, 0x9E3779B97F4A7C15, np.uint64))
 _DELIMITERS = ("\t", ";", ",", "|")
 _DECLARED = re.compile(r'\s*"?sep=(.)"?\n')
 _WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?=\s|$)|\'([^\']*)\'(?=\s|$)|([^ \t]+)')
@@ -33,16 +38,20 @@ class Batch(NamedTuple):
 
     lines: np.ndarray
     lengths: np.ndarray
-    cells: list[str]
-    """Those of all the rows, one after another."""
+    texts: np.ndarray
+    """Of dtype `TEXT`. Cells that are alike mostly share one."""
+    codes: np.ndarray
+    """The index in `texts` of each cell, row after row."""
 
     @classmethod
     def of(cls, lines: Sequence[int], rows: Iterable[list[str]]) -> "Batch":
-        lengths, cells = [], []
+        index: dict[str, int] = defaultdict(count().__next__)
+        lengths, codes = [], array("i")
         for row in rows:
             lengths.append(len(row))
-            cells.extend(row)
-        return cls(np.array(lines, int), np.array(lengths, int), cells)
+            codes.extend(map(index.__getitem__, row))
+        texts = np.array(list(map(tidy, index)), TEXT)
+        return cls(np.array(lines, int), np.array(lengths, int), texts, np.array(codes, np.int32))
 
 
 def read_text(contents: bytes) -> tuple[str, Iterator[Batch]]:
@@ -87,8 +96,9 @@ def _batches(text: str, delimiter: str) -> Iterator[Batch]:
     while start < len(text):
         end = text.find("\n", start + _BATCH) % (len(text) + 1)
         for _ in range(5):  # A quoted cell may run over a few lines.
-            if text.count('"', start, end) % 2:
-                end = text.find("\n", end + 1) % (len(text) + 1)
+            if text.find('"', start, end) < 0 or text.count('"', start, end) % 2 == 0:
+                break
+            end = text.find("\n", end + 1) % (len(text) + 1)
         if end - start > 50 * MOST_COLUMNS:
             raise InputError(
                 f"a line has over {49 * MOST_COLUMNS:,} characters, too many for a row"
@@ -101,8 +111,8 @@ def _batches(text: str, delimiter: str) -> Iterator[Batch]:
 
 def _plain_batch(piece: str, first: int, delimiter: str) -> Batch | None:
     """Lines cut all at once, or None if some need `_careful_batch`."""
-    marks = ("# ", "[", "\t", "'", "\\") if delimiter == SPACES else ("# ", "[")
-    if any(mark in piece for mark in marks):
+    marks = ["# ", "[", "\u200b", "\ufeff", *("\t'\\" if delimiter == SPACES else "")]
+    if any(mark[0] in piece and mark in piece for mark in marks):
         return None
     if delimiter in _DELIMITERS and (batch := _cut(piece, first, delimiter)):
         return batch
@@ -118,21 +128,49 @@ def _plain_batch(piece: str, first: int, delimiter: str) -> Batch | None:
 
 def _cut(piece: str, first: int, delimiter: str) -> Batch | None:
     """Lines cut at every delimiter outside quotes, or None unless quotes enclose whole cells."""
-    octets = np.frombuffer(f"\n{piece}\n".encode(), np.uint8).copy()
-    is_end = (octets == ord(delimiter)) | (octets == ord("\n"))
-    ends = np.flatnonzero(is_end)
-    if '"' in piece:
-        quotes = np.flatnonzero(octets == ord('"'))
-        if len(quotes) % 2 or not (is_end[quotes[::2] - 1] & is_end[quotes[1::2] + 1]).all():
-            return None
-        inside = np.logical_xor.accumulate(octets == ord('"'))[ends]
-        if (octets[ends[inside]] == ord("\n")).any():
-            return None
-        ends = ends[~inside]
+    octets = np.frombuffer(f"\n{piece}\n".encode() + bytes(_WIDEST), np.uint8)
+    ends = np.flatnonzero((octets == ord(delimiter)) | (octets == ord("\n")))
+    quotes = np.count_nonzero(octets == ord('"'))
+    quoted = _are_quoted(octets, ends) if quotes else np.zeros(1, bool)
+    if quotes != 2 * quoted.sum():  # Some delimiters may be in quotes.
+        is_inside = np.logical_xor.accumulate(octets == ord('"'))[ends]
+        ends = ends[~is_inside | (octets[ends] == ord("\n"))]
+        quoted = _are_quoted(octets, ends)
+    starts, sizes = ends[:-1] + 1 + quoted, np.diff(ends) - 1 - 2 * quoted
+    if quotes != 2 * quoted.sum() or sizes.max() > _WIDEST:
+        return None
     lengths = np.diff(np.flatnonzero(octets[ends] == ord("\n")))
-    octets[ends] = 0
-    cells = octets[1:-1].tobytes().replace(b'"', b"").decode().split("\0")
-    return Batch(np.arange(first, first + len(lengths)), lengths, cells)
+    return Batch(np.arange(first, first + len(lengths)), lengths, *_share(octets, starts, sizes))
+
+
+def _are_quoted(octets: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """Whether each cell between two ends starts with one quote and stops with another."""
+    first, last = ends[:-1] + 1, ends[1:] - 1
+    return (octets[first] == ord('"')) & (octets[last] == ord('"')) & (last > first)
+
+
+def _share(
+    octets: np.ndarray, starts: np.ndarray, sizes: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The texts of cells, and each cell's index among them, with no Python string for any.
+
+    A cell shares the text of the first with its hash, if their bytes are the same.
+    """
+    width = 8 * (max(sizes.max() - 1, 0) // 8 + 1)
+    windows = np.ndarray(len(octets) - width + 1, f"S{width}", octets, strides=(1,))
+    cells = windows[starts]
+    words = cells.view(np.uint64).reshape(len(cells), -1)
+    words &= (255 * np.tri(width + 1, width, -1, np.uint8)).view(np.uint64).take(sizes, axis=0)
+    hashes = ((words @ _MIXERS[: width // 8]) >> 48).astype(np.intp)
+    own = np.arange(len(cells))
+    first = np.empty(2**16, np.intp)
+    first[hashes[::-1]] = own[::-1]
+    source = first[hashes]
+    unlike = np.flatnonzero(words.take(source, axis=0) != words) // (width // 8)
+    source[unlike] = unlike
+    kept = np.flatnonzero(source == own)
+    own[kept] = np.arange(len(kept))
+    return np.strings.strip(cells[kept].astype(TEXT)), own[source]
 
 
 def _careful_batch(piece: str, first: int, delimiter: str) -> Batch:
@@ -190,13 +228,13 @@ def _delimiter(lines: list[str]) -> str:
         rows = [_split(line, delimiter)[:200] for line in lines]
         clean = [row for row in rows if not any(map(_is_unsplit, row[:60]))]
         lengths = Counter(len(row) for row in clean if any(map(is_number, row[:60])))
-        count, length = max(((count, length) for length, count in lengths.items()), default=(0, 1))
+        most, length = max(((n, length) for length, n in lengths.items()), default=(0, 1))
         divided = sum(len(row) > 1 and any(map(is_number, row[:60])) for row in rows)
-        return count * (length > 1), len(clean) + divided
+        return (most if length > 1 else 0), len(clean) + divided
 
     def evenness(delimiter: str) -> int:
         lengths = Counter(len(_split(line, delimiter)) for line in lines)
-        return max((count for length, count in lengths.items() if length > 1), default=0)
+        return max((n for length, n in lengths.items() if length > 1), default=0)
 
     # Spaces also part the words of a name or a title, so they must do better than the others.
     best = max(_DELIMITERS, key=merit)

@@ -23,6 +23,7 @@ from ecostab.tables.cells import (
     match_names,
 )
 from ecostab.tables.grid import TOP_ROWS, Cell, FileOptions, Grid, Row, read_grid
+from ecostab.tables.text import TEXT
 
 _SLIP = re.compile(r"(?i)^#|^-?inf$|[0-9][.,][0-9]")
 _OBJECT_FILES = (".mat", ".npz", ".rdata", ".rda")
@@ -121,7 +122,7 @@ def _rejoin_decimal_commas(grid: Grid) -> Grid:
     if all(row[1] for row in rows) and are_positions([row[0] for row in rows]):
         doubt = f"{quoted(','.join(rows[0].cells[:2]))} may be one number, or an index and a value"
         raise grid.error(f"{doubt}; write decimals with a point", rows[0])
-    texts = np.array(["", *(",".join(row.cells[: row.width]) for row in grid.rows)], object)
+    texts = np.array(["", *(",".join(row.cells[: row.width]) for row in grid.rows)], TEXT)
     places, ones = np.arange(len(grid)), np.ones(len(grid), int)
     return replace(grid, texts=texts, codes=places + 1, starts=places, lengths=ones, mark=",")
 
