@@ -87,6 +87,8 @@ def _extend(communities: Communities, start: Start) -> tuple[Equations, Start]:
         start.threshold,
         then(start.ceiling, np.inf),
         then(start.may_arrive, False),
+        then(start.removed, False),
+        then(start.floor, -np.inf),
     )
     return Equations(_with_disturbance(system), {**communities.constants, **usual}), extended
 
@@ -110,7 +112,7 @@ def _map_rules(system: System, disturbance: dict[str, Any]) -> tuple[dict[str, A
         name: np.where(present[name], usual[name] * v, 0.0) for name, v in disturbance.items()
     }
     moved = {
-        name: np.where(present[name], tangent(rule, moves) / usual[name], 0.0)
+        name: np.where(name in system.abiotic or rule > 0, tangent(rule, moves) / usual[name], 0.0)
         for name, rule in system.rules.items()
     }
     length = np.sqrt(sum((v**2).sum() for v in moved.values()))

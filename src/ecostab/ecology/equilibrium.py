@@ -7,7 +7,7 @@ from ecostab.ecology.system import Equations
 _WORST_CONDITION = 1e13
 """Beyond this, rounding in the last digits of the entries decides the solution."""
 
-_ITERATIONS = 60
+_ITERATIONS, _HALVINGS = 60, 10
 _CONVERGED, _VANISHED = 1e-10, 1e-13
 _GREATEST_FACTOR = 10.0
 """By which one of Newton's steps may change a population."""
@@ -68,7 +68,14 @@ def find_equilibria(equations: Equations, guesses: np.ndarray, usual: np.ndarray
         excess = np.maximum(
             relative / (_GREATEST_FACTOR - 1), relative / (1 / _GREATEST_FACTOR - 1)
         )
-        state = state + step / np.maximum(excess.max(axis=1, keepdims=True), 1.0)
+        step /= np.maximum(excess.max(axis=1, keepdims=True), 1.0)
+        for _ in range(_HALVINGS if system.discrete else 0):
+            # Where a map gives a negative density, its per-capita rate has no value.
+            too_far = (np.isnan(some.value(system.growth, state + step)) & ~absent).any(axis=1)
+            if not too_far.any():
+                break
+            step[too_far] /= 2
+        state = state + step
         vanished = system.is_living & ~absent & (state < _VANISHED * usual[rows])
         going = ~done & np.isfinite(state).all(axis=1) & ~vanished.any(axis=1)
         rows, state = rows[going], state[going]

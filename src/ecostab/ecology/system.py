@@ -91,6 +91,15 @@ class System:
         return TIME.detail in variables_of([self.rule])
 
     @cached_property
+    def longest_step(self) -> float:
+        """The longest step that does not leap over forcing, or over a short pulse of it."""
+        if not self.is_forced:
+            return np.inf
+        switching = ("less", "greater", "maximum", "minimum")
+        switches = [node for node in in_order([self.rule]) if node.operation.startswith(switching)]
+        return 0.04 if TIME.detail in variables_of(switches) else 1.0
+
+    @cached_property
     def is_lotka_volterra(self) -> bool:
         """Whether there are only species, and their per-capita growth is linear in the state."""
         nodes = in_order([self.growth])

@@ -89,6 +89,8 @@ def _settings(system: System, start: Start, plan: Plan) -> dict[str, Any]:
         "threshold": start.threshold,
         "ceiling": start.ceiling,
         "may arrive": start.may_arrive,
+        "removed": start.removed,
+        "floor": start.floor,
     }
     if isinstance(noise := plan.noise, Noise):
         own, shared = noise_weights(len(system.species), noise.rho)

@@ -10,7 +10,7 @@ from ecostab.ecology.simulation.starts import Start
 from ecostab.ecology.simulation.stepping import Stepper, stepper_for
 from ecostab.ecology.system import Equations
 
-_LEAST_BUDGET, _BUDGET_PER_STEP, _BUDGET_PER_NOISY_STEP = 300_000, 10, 500
+_LEAST_BUDGET, _BUDGET_PER_STEP, _BUDGET_PER_DISTURBED_STEP = 300_000, 10, 500
 """Uses of the rule, after which the solver counts as defeated."""
 
 
@@ -19,7 +19,8 @@ def simulate_plainly(equations: Equations, start: Start, plan: Plan, pulse: Puls
     """The simulation of a batch of one replicate."""
     system = equations.system
     rule = compiled_rule(equations) if system.can_compile else equations.plain_rule()
-    per_step = _BUDGET_PER_STEP if plan.noise is None else _BUDGET_PER_NOISY_STEP
+    is_disturbed = plan.noise is not None or system.is_forced
+    per_step = _BUDGET_PER_DISTURBED_STEP if is_disturbed else _BUDGET_PER_STEP
     stepper = stepper_for(
         system,
         lambda time, state: rule(plan.first_time + time, state),

@@ -177,7 +177,14 @@ class _Simulation:
 class _Map(_Simulation):
     def proceed(self) -> None:
         state, rule = self.state, self.at(self.system.rule, self.state, self.recorded)
-        following = self.by_kind(lambda x, y: np.where(x > 0, y, 0.0), lambda _, y: y, state, rule)
+        # An extinct species times an overflowing growth factor is still extinct.
+        refilled = (rule > 0) & (rule < np.inf) & ~setting("removed", self.shape)
+        following = self.by_kind(
+            lambda y, present: np.where(present, y, 0.0),
+            lambda y, _: y,
+            rule,
+            (state > 0) | refilled,
+        )
         before = self.declare("state before", self.shape)
         self.program.assign({state: following, before: state})
         now, then = (self.by_kind(lambda x: x, abs, each) for each in (before, state))
@@ -221,7 +228,13 @@ class _Flow(_Simulation):
             self.program.assign({self.slopes[-1]: slope})
 
     def moved_by(self, change: Any) -> Any:
-        return self.by_kind(lambda x, dx: x * np.exp(dx), np.add, self.state, change)
+        return self.by_kind(
+            lambda x, dx, _: x * np.exp(dx),
+            lambda x, dx, floor: np.where(x + dx < floor, floor, x + dx),
+            self.state,
+            change,
+            setting("floor", self.shape),
+        )
 
     def aim_at(self, target: Any, left: Any) -> None:
         """Set a new target, and take the slope at the state."""
@@ -233,7 +246,9 @@ class _Flow(_Simulation):
     def attempt(self) -> None:
         """Try a step in each lane, and choose the size of the next from its error."""
         program, size, slopes = self.program, self.size, self.slopes
-        longest = np.minimum(self.left, 1.0) if self.system.is_forced else self.left
+        longest = self.left
+        if self.system.is_forced:
+            longest = np.minimum(longest, self.system.longest_step)
         program.assign({size: np.minimum(self.step, longest)})
         for stage in range(1, tableau.STAGES):
             # The slope that was just taken is still in the last place.

@@ -7,6 +7,7 @@ import numpy as np
 
 from ecostab.contract.community import MARGIN
 from ecostab.ecology.communities import Communities
+from ecostab.ecology.signs import floors
 from ecostab.ecology.system import System
 
 CEILING = 1e9
@@ -25,7 +26,11 @@ class Start(NamedTuple):
     """For each species, the total under which it is extinct."""
     ceiling: np.ndarray
     may_arrive: np.ndarray
-    """The populations that start at 0 but may still grow, as juveniles or immigrants do."""
+    """The populations of a flow that start at 0 but may grow, as juveniles or immigrants do."""
+    removed: np.ndarray
+    """The populations that stay at 0. In a map any other may be refilled, as an age class is."""
+    floor: np.ndarray
+    """0 for the entries that only the solver's error could make negative, and otherwise −∞."""
 
     def subset(self, rows: Any) -> "Start":
         return Start(*(values[rows] for values in self))
@@ -37,7 +42,9 @@ class Start(NamedTuple):
     def without(self, populations: np.ndarray) -> "Start":
         """The start with these entries removed for good."""
         return self._replace(
-            state=np.where(populations, 0.0, self.state), may_arrive=self.may_arrive & ~populations
+            state=np.where(populations, 0.0, self.state),
+            may_arrive=self.may_arrive & ~populations,
+            removed=self.removed | populations,
         )
 
 
@@ -47,7 +54,8 @@ def given_start(
     """A start at this state, which also gives the usual densities unless they are known."""
     if usual is None:
         usual = usual_size(state)
-    may_arrive = (state == 0) & communities.system.is_living
+    system = communities.system
+    may_arrive = (state == 0) & system.is_living & (not system.discrete)
     return _with_limits(communities, state, usual)._replace(may_arrive=may_arrive)
 
 
@@ -94,7 +102,8 @@ def _with_limits(communities: Communities, state: np.ndarray, usual: np.ndarray)
     # A species so rare that a disturbance would kill it gets a lower threshold.
     threshold = system.per_species(np.minimum(threshold, usual / 2))
     ceiling = CEILING * np.maximum(usual, np.abs(state))
-    return Start(state, usual, threshold, ceiling, np.zeros(state.shape, bool))
+    nobody = np.zeros(state.shape, bool)
+    return Start(state, usual, threshold, ceiling, nobody, nobody, floors(communities, state))
 
 
 @np.errstate(all="ignore")

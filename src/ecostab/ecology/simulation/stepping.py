@@ -86,7 +86,8 @@ class MapStepper(Stepper):
         while self._can_go_on(until):
             following = self._apply_rule(self.time, self.state)
             # An extinct species times an overflowing growth factor is still extinct.
-            following = np.where(self._is_logged & (self.state == 0), 0.0, following)
+            refilled = (following > 0) & (following < np.inf) & ~self.start.removed
+            following = np.where(self._is_logged & (self.state == 0) & ~refilled, 0.0, following)
             now, then = (np.where(self._is_logged, x, abs(x)) for x in (self.state, following))
             # One overshoot that crashes at the next step is not unbounded growth.
             if np.isnan(then).any():
@@ -106,9 +107,7 @@ class FlowStepper(Stepper):
     """The entries, the state and the Jacobian where it was last computed."""
 
     def advance(self, until: float, samples: int, whole_times: bool = False) -> None:
-        longest = (until - self.time) / max(samples, 1)
-        if self.system.is_forced:
-            longest = min(longest, 1.0)
+        longest = min((until - self.time) / max(samples, 1), self.system.longest_step / 2)
         with _ONE_SOLVER, warnings.catch_warnings():
             warnings.filterwarnings("ignore", module=r"scipy\.integrate|" + __name__)
             if samples == 0 and self._can_go_on(until):
@@ -163,7 +162,7 @@ class FlowStepper(Stepper):
         present = system.per_entry(system.per_species(self.state) > 0) | ~self._is_logged
         return _LogProblem(
             lambda time, state: self._apply_rule(began + time, state),
-            self.state, self.start.usual, present, self._is_logged, self.tolerance,
+            self.start._replace(state=self.state), present, self._is_logged, self.tolerance,
         )  # fmt: skip
 
     def _jacobian_of(self, problem: "_LogProblem") -> TimedRule:
@@ -173,14 +172,17 @@ class FlowStepper(Stepper):
             state = problem.state_at(y)
             if self._linearised is not None:
                 known, where, matrix = self._linearised
-                # Rare species may move far without changing anything.
-                scale = np.maximum(abs(state), 1e-3 * self.start.usual)
+                # Rare species may move far without changing anything, but not a scarce resource.
+                scale = np.maximum(
+                    abs(state), np.where(self._is_logged, 1e-3, 0) * self.start.usual
+                )
                 if (abs(state - where) <= 0.3 * scale).all() and np.isfinite(matrix).all():
                     kept = np.searchsorted(known, problem.entries)
                     return matrix.copy() if len(kept) == len(known) else matrix[np.ix_(kept, kept)]
-            here, nudge = problem.slopes(time, y), 1e-6
-            columns = [problem.slopes(time, y + nudge * unit) - here for unit in np.eye(len(y))]
-            self._linearised = problem.entries, state, np.transpose(columns) / nudge
+            here = problem.slopes(time, y)
+            nudges = 1e-6 * np.where(self._is_logged[problem.entries], 1.0, abs(y) + 1e-6)
+            columns = [problem.slopes(time, y + nudge) - here for nudge in np.diag(nudges)]
+            self._linearised = problem.entries, state, np.transpose(columns) / nudges
             return self._linearised[2].copy()
 
         return jacobian
@@ -192,12 +194,12 @@ class _LogProblem:
     def __init__(
         self,
         rule: TimedRule,
-        state: np.ndarray,
-        usual: np.ndarray,
+        start: Start,
         present: np.ndarray,
         is_logged: np.ndarray,
         tolerance: float,
     ) -> None:
+        state, usual, self._least = start.state, start.usual, start.floor
         self._rule, self._size, self._is_empty = rule, len(state), not present.any()
         self.entries = np.zeros(1, int) if self._is_empty else np.flatnonzero(present)
         self._logged, self._usual = is_logged[self.entries], usual[self.entries]
@@ -217,7 +219,7 @@ class _LogProblem:
         state = np.zeros(self._size)
         if not self._is_empty:
             state[self.entries] = np.where(self._logged, densities, y * self._usual)
-        return state
+        return np.maximum(state, self._least)
 
     def slopes(self, time: float, y: np.ndarray) -> np.ndarray:
         state = self.state_at(y)
