@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal, Protocol
 
 from ecostab.base.errors import unknown
@@ -157,10 +158,13 @@ class Model:
 
     def parameter(self, name: str) -> Parameter:
         """The parameter of this name."""
-        for parameter in self.parameters:
-            if name == parameter.name or name in parameter.aliases:
-                return parameter
-        raise unknown(f"{self.name} parameter", name, (p.name for p in self.parameters))
+        if name not in self._parameters:
+            raise unknown(f"{self.name} parameter", name, (p.name for p in self.parameters))
+        return self._parameters[name]
+
+    @cached_property
+    def _parameters(self) -> dict[str, Parameter]:
+        return {name: each for each in self.parameters for name in (each.name, *each.aliases)}
 
     def metric(self, name: str) -> Metric:
         """The metric of this name."""

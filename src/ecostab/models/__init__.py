@@ -8,6 +8,7 @@ from ecostab.analysis.registry import with_shared_science
 from ecostab.base.errors import InputError, unknown
 from ecostab.base.text import printable
 from ecostab.contract.declaration import Model
+from ecostab.models.plugins import with_own_points
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
@@ -59,7 +60,7 @@ def get_model(name: str) -> Model:
         raise InputError(printable(f"the model '{name}' does not load: {error!r}")) from error
     if not isinstance(model, Model) or model.name != name:
         raise InputError(f"the entry point '{name}' must be an ecostab.Model of that name")
-    return with_shared_science(model)
+    return with_shared_science(with_own_points(model))
 
 
 @functools.cache
