@@ -160,7 +160,7 @@ def test_values_do_not_depend_on_chunks_or_slices(monkeypatch):
     point = point_of(shuffle="pairs", sigma=0.1, steps=60)
     whole = measure(point, 9)
     monkeypatch.setattr(kernels, "_ENTRIES_PER_STACK", 80)
-    monkeypatch.setattr(kernels, "_WORK_PER_SLICE", 1e4)
+    monkeypatch.setattr("ecostab.ecology.simulation.compiled._OPERATIONS_PER_CALL", 1e4)
     for name, values in measure(point, 5, start=4).items():
         assert np.array_equal(values, whole[name][4:], equal_nan=True)
 
