@@ -11,13 +11,14 @@ from ecostab.analysis.ensemble import Ensemble
 from ecostab.analysis.inspecting import with_equilibrium
 from ecostab.analysis.measuring import measure_one
 from ecostab.analysis.registry import conditions_at
+from ecostab.analysis.survivors import survivor_spectra
 from ecostab.analysis.time_course import TimeCourse, history_course, time_courses
 from ecostab.base.errors import ReplicateError
 from ecostab.contract.community import Community, Pulse, kernels_of, no_pulse
 from ecostab.ecology.communities import in_batches
 from ecostab.ecology.simulation.plan import MOST_STIFF_STEPS, Status
 from ecostab.ecology.stability import Stability, classify
-from ecostab.runs.sample import Sample, plane_points, rounded, thinned
+from ecostab.runs.sample import Sample, plane_points, readable_start, rounded, thinned
 from ecostab.runs.spec import Spec
 
 _CLOUD_SIZE, _FEWEST_POOLED = 240, 8
@@ -25,6 +26,8 @@ _FEWEST_COMMUNITIES, _MOST_COMMUNITIES = 3, 32
 _SECONDS_FOR_COMMUNITIES = 0.15
 _SECONDS_PER_CUBE = 3e-10  # Of the order of a matrix, for its eigenvalues.
 _BAND_TIMES, _LINE_TIMES, _LINES = 41, 61, 3
+_CALM = 0.01
+"""Without noise, biomass with a lower CV is shown from the start: its approach is what there is."""
 
 
 class _Member(NamedTuple):
@@ -81,8 +84,10 @@ def _sample(spec: Spec, point: int, drawn: dict[int, Community], pulse: Pulse) -
     moving = [k for k, each in drawn.items() if each.rule is not None and each.matrix.size]
     members = [_Member(k, each, classify(each)) for k, each in drawn.items() if k not in moving]
     noise, burn_in = 0.0, conditions.burn_in
+    ensembles = []
     for rows, batch in in_batches([drawn[replicate] for replicate in moving]):
         ensemble = Ensemble(batch, conditions, spec.seed, np.array(moving)[rows], pulse)
+        ensembles.append(ensemble)
         members += _simulated(ensemble, drawn)
         if ensemble.plan.noise is not None:
             own = 0.0 if batch.noise is None else float(batch.noise.std())
@@ -91,10 +96,11 @@ def _sample(spec: Spec, point: int, drawn: dict[int, Community], pulse: Pulse) -
 
     # The spectrum of an infeasible equilibrium says nothing about stability.
     feasible = [member for member in members if member.stability.feasible is not False]
-    pooled = feasible[
-        : max(_CLOUD_SIZE // max(len(members[0].community.matrix), 1), _FEWEST_POOLED)
-    ]
-    eigenvalues = np.concatenate([[], *(member.stability.eigenvalues for member in pooled)]) + 0j
+    most = max(_CLOUD_SIZE // max(len(members[0].community.matrix), 1), _FEWEST_POOLED)
+    pooled = [member.stability.eigenvalues for member in feasible[:most]]
+    if not feasible:
+        pooled = [found for each in ensembles for found in survivor_spectra(each, most)][:most]
+    eigenvalues = np.concatenate([[], *pooled]) + 0j
     first = (feasible or members)[0]
     sample = Sample(
         point,
@@ -106,13 +112,17 @@ def _sample(spec: Spec, point: int, drawn: dict[int, Community], pulse: Pulse) -
         eigenvalues=plane_points(eigenvalues[eigenvalues.imag >= 0]),
         ensemble=len(members),
         feasible=len(feasible),
+        of_survivors=bool(pooled and not feasible),
         stable=sum(bool(member.stability.stable) for member in members),
     )
-    if first.community.outline is not None:
+    if first.community.outline is not None and not sample.of_survivors:
         sample = replace(sample, outline=plane_points(first.community.outline))
     if not moving and not sample.assembled:
         return replace(sample, note="This model is a Jacobian, and has no dynamics to simulate.")
     members.sort(key=lambda member: member is not first)
+    shown = next((member for member in members if member.status == Status.FINISHED), first)
+    if not noise and shown.cv < _CALM:
+        burn_in = 0
     return replace(sample, noise=noise, burn_in=burn_in, **_series(members, burn_in))
 
 
@@ -138,6 +148,8 @@ def _series(members: list[_Member], burn_in: int) -> dict[str, Any]:
     shown = [member.course for member in finished or members[:1] if member.course]
     if shown:
         late = shown[0].times >= (burn_in if finished else 0)
+        if finished and burn_in:
+            late &= shown[0].times >= shown[0].times[late][readable_start(shown[0].biomass[late])]
         series["cv"] = float((finished or members)[0].cv)
         series["biomass"] = thinned(shown[0].times[late], shown[0].biomass[late])
         times = _some_times(shown[0].times[late], _LINE_TIMES)
