@@ -38,7 +38,7 @@ def test_the_report_says_how_the_file_was_read_and_ends_with_the_verdict(command
     assert printed.isascii()
     assert all(title in printed for title in ("Eigenvalues", "Populations", "Total biomass"))
     assert "(invaded by c)" in printed
-    assert printed.splitlines()[-11:] == [
+    assert printed.splitlines()[-13:] == [
         "a.csv: 2 species, read as competition form, where a positive entry harms.",
         "row = affected species: c harms a by 0.1.",
         "Growth: from 'r' in the same file.",
@@ -49,6 +49,8 @@ def test_the_report_says_how_the_file_was_read_and_ends_with_the_verdict(command
         "Feasible, stable.",
         "Leading real part -0.7, return time 1.429, reactivity -0.6995.",
         "Simulation: returns to the equilibrium; no species dies out.",
+        "Lyapunov exponent without noise -0.7.",
+        "Feasibility domain 0.2027.",
         "Of 3 subsets: 3 feasible, 3 also stable, 1 also uninvadable.",
     ]
 

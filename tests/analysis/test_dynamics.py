@@ -83,6 +83,12 @@ def test_a_slow_transient_is_no_cycle(start):
     assert ending(ENRICHMENT, start, K=3.2) == ending(ENRICHMENT, start, K=10) == "p_cycle"
 
 
+def test_a_species_that_is_still_dying_out_is_no_survivor():
+    equations = "dA/dt = A*(1 - A - 0.1*B)\ndB/dt = B*(0.99 - A - B)"
+    found = values(equations, {"A": 1, "B": 1}, "richness,leading_survivors")
+    assert found == pytest.approx({"richness": 2, "leading_survivors": -1})
+
+
 def test_neutral_cycles_are_no_chaos():
     assert ending("dR/dt = R*(1 - C)\ndC/dt = C*(R - 1)", {"R": 3, "C": 1}) == "p_cycle"
 

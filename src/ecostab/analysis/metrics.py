@@ -12,9 +12,10 @@ from ecostab.analysis import attractors, structure
 from ecostab.analysis.ensemble import Ensemble
 from ecostab.analysis.feasibility_domain import feasibility_domain as domain_of
 from ecostab.analysis.lyapunov import lyapunov_exponents
+from ecostab.analysis.survivors import survivor_jacobians
 from ecostab.contract.declaration import Kind, Metric
 from ecostab.ecology.simulation.plan import Status
-from ecostab.ecology.stability import reactivities
+from ecostab.ecology.stability import local_stability, reactivities
 from ecostab.numerics.streams import stream
 
 Measure = Callable[[Ensemble], np.ndarray]
@@ -168,8 +169,12 @@ def reactivity(ensemble: Ensemble) -> np.ndarray:
 @metric("mean", "Leading eigenvalue of survivors", "survivors")
 def leading_survivors(ensemble: Ensemble) -> np.ndarray:
     """The same as leading, among the species that a simulation without noise leaves."""
-    found, start = ensemble.without_noise
-    return ensemble.among_survivors(found.final, start)[1].leading
+    values = np.full(len(ensemble.replicates), np.nan)
+    for row, jacobian in survivor_jacobians(ensemble).items():
+        _, (values[row],) = local_stability(
+            jacobian[None], ensemble.communities.system.discrete, True
+        )
+    return values
 
 
 def _unless_forced(ensemble: Ensemble, values: np.ndarray) -> np.ndarray:

@@ -1,17 +1,24 @@
-"""The spectra of the species that persist, for communities that are not feasible as a whole."""
+"""The local stability of the species that a simulation without noise leaves."""
 
 import numpy as np
 
 from ecostab.analysis.ensemble import Ensemble
 from ecostab.ecology.equilibrium import find_equilibria
 from ecostab.ecology.stability import is_present
+from ecostab.numerics.spectra import spectra
 
-_ROUNDS = 6
+_ROUNDS = 12
+
+
+def survivor_spectra(ensemble: Ensemble, most: int) -> list[np.ndarray]:
+    """The eigenvalues at the survivors' equilibrium, for the first replicates that have one."""
+    found = survivor_jacobians(ensemble, most)
+    return [spectra(found[row][None])[0] for row in sorted(found)]
 
 
 @np.errstate(all="ignore")
-def survivor_spectra(ensemble: Ensemble, most: int) -> list[np.ndarray]:
-    """The eigenvalues at the equilibrium of the survivors, for the first replicates with one.
+def survivor_jacobians(ensemble: Ensemble, most: int | None = None) -> dict[int, np.ndarray]:
+    """By row, the Jacobian at the equilibrium of the survivors, where they have one.
 
     A simulation without noise often ends while some species are still dying out. Where the
     equilibrium has no room for them, these declining species are left out.
@@ -22,7 +29,7 @@ def survivor_spectra(ensemble: Ensemble, most: int) -> list[np.ndarray]:
     alive = system.per_entry(ensemble.alive(found.final, start))
     states = np.where(alive | ~system.is_living, found.final, 0.0)[rows]
     declining = system.is_living & _is_declining(ensemble, rows, states)
-    spectra = {}
+    jacobians = {}
     for _ in range(_ROUNDS):
         if not rows.size:
             break
@@ -34,7 +41,7 @@ def survivor_spectra(ensemble: Ensemble, most: int) -> list[np.ndarray]:
         for index in np.flatnonzero(done):
             jacobian = some.subset([index]).jacobians(system.rule, equilibria[[index]])[0]
             if np.isfinite(own := jacobian[np.ix_(kept[index], kept[index])]).all():
-                spectra[rows[index]] = np.linalg.eigvals(own)
+                jacobians[int(rows[index])] = own
 
         # Without any equilibrium to tell which must go, it is the rarest.
         candidates = lacking & declining
@@ -44,7 +51,7 @@ def survivor_spectra(ensemble: Ensemble, most: int) -> list[np.ndarray]:
         again = leaving.any(axis=1)
         rows, declining = rows[again], declining[again]
         states = np.where(leaving, 0.0, states)[again]
-    return [spectra[row] for row in sorted(spectra)]
+    return jacobians
 
 
 def _is_declining(ensemble: Ensemble, rows: np.ndarray, states: np.ndarray) -> np.ndarray:
