@@ -14,15 +14,8 @@ from ecostab.base.text import printable, quoted
 from ecostab.contract.declaration import Bins, Model, Point
 from ecostab.models import get_model
 from ecostab.models.typed import OWN, TextError, TypedModel
-from ecostab.models.typed.declaration import (
-    check_columns,
-    check_names,
-    declare,
-    typed_parameter,
-    with_simulation,
-)
-from ecostab.models.typed.program import SIMULATION, Program
 from ecostab.models.typed.source import PARTS, Source
+from ecostab.runs.own_model import check_columns, own_model
 from ecostab.runs.threshold import Threshold
 from ecostab.runs.values import format_value, format_values, parse_count, parse_values
 
@@ -268,9 +261,7 @@ def make_spec(
 
     In place of a model, `typed` may give `equations` and their tables, as a run file does.
     """
-    if not isinstance(parameters, Mapping | None):
-        raise InputError(f"parameters must be a table of names and values: {quoted(parameters)}")
-    declaration = _declaration(model, typed, parameters or {})
+    declaration = _declaration(model, typed, _as_table(parameters))
     given = _by_declared_name(declaration, parameters)
     defaults = {p.name: p.default for p in declaration.parameters if p.name not in given}
     chosen = [declaration.metric(name).name for name in _names("metrics", metrics)]
@@ -314,21 +305,18 @@ def _declaration(model: Any, typed: Mapping[str, Any], parameters: Mapping[str, 
             raise InputError(f"{key} is for typed equations: give either model or equations")
     if not typed:
         return model if isinstance(model, Model) else get_model(str(model))
-    program = Program(Source.from_table(typed))
-    check_names(program, [str(name) for name in parameters])
-    firsts = {
-        name: parse_values(typed_parameter(program, name), written)[0]
-        for name, written in parameters.items()
-        if name not in SIMULATION
-    }
-    return with_simulation(declare(program, firsts), {})
+    return own_model(typed, parameters)
+
+
+def _as_table(parameters: Any) -> Mapping[str, Any]:
+    if not isinstance(parameters, Mapping | None):
+        raise InputError(f"parameters must be a table of names and values: {quoted(parameters)}")
+    return parameters or {}
 
 
 def _by_declared_name(model: Model, parameters: Any) -> dict[str, Any]:
-    if not isinstance(parameters, Mapping | None):
-        raise InputError(f"parameters must be a table of names and values: {quoted(parameters)}")
     given: dict[str, Any] = {}
-    for written, values in (parameters or {}).items():
+    for written, values in _as_table(parameters).items():
         if (name := model.parameter(str(written)).name) in given:
             names = " and ".join((name, *model.parameter(name).aliases))
             raise InputError(f"{names} are one parameter: give it once", name)

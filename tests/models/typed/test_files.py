@@ -121,3 +121,19 @@ def test_a_kept_file_of_format_2_opens_whole():
     again = ecostab.run(kept).columns()
     for name in ("top", "biomass", "richness"):
         assert kept.columns()[name] == pytest.approx(again[name], rel=1e-5)
+
+
+def test_rows_and_columns_are_each_matched_by_name(draw):
+    uptake = {"species": ["a", "b"], "columns": ["x", "y", "z"], "values": [[1, 2, 3], [4, 5, 6]]}
+    spec = make_spec(
+        equations="dN/dt = -N\ndR/dt = -R",
+        start={"N": "m + C @ k", "R": "k"},
+        data={
+            "k": {"species": ["z", "y", "x"], "values": [100, 10, 1]},
+            "m": {"species": ["b", "a"], "values": [0.5, 0]},
+            "C": uptake,
+        },
+    )
+    drawn = draw(make_spec(**spec.as_table()))
+    assert_array_equal(drawn.start, [[321, 654.5, 1, 10, 100]])
+    assert drawn.names == ["N a", "N b", "R x", "R y", "R z"]

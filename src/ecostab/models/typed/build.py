@@ -86,16 +86,15 @@ class Build:
         """A name for each entry of the state: its variable's, one from the data, or a number."""
         program = self.program
         arrays = [name for name in program.rules if self.starts[name].shape]
-        listed = {
-            len(array.names): array.names for array in reversed([*program.source.data.values()])
-        }
+        in_data = {names for array in program.source.data.values() for names in array.axes}
         names: list[str] = []
         for name in program.rules:
             shape = self.starts[name].shape
+            fitting = [listed for listed in in_data if shape == (len(listed),)]
             if not shape:
                 names.append(name)
-            elif len(shape) == 1 and shape[0] in listed:
-                names += [f"{name} {own}" if len(arrays) > 1 else own for own in listed[shape[0]]]
+            elif len(fitting) == 1:
+                names += [f"{name} {own}" if len(arrays) > 1 else own for own in fitting[0]]
             else:
                 prefix = name if len(program.rules) > 1 else ""
                 names += [

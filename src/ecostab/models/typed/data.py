@@ -13,7 +13,9 @@ from ecostab.base.errors import InputError, unknown
 from ecostab.base.text import printable, quoted
 from ecostab.models.typed.functions import MOST_SIZE, described
 
-_EMBEDDED = ("source", "kind", "species", "values", "notes")
+Names = tuple[str, ...]
+
+_EMBEDDED = ("source", "kind", "species", "columns", "values", "notes")
 _KINDS = ("array", "web")
 
 
@@ -24,8 +26,10 @@ class Array:
     values: np.ndarray
     source: str = "typed values"
     is_web: bool = False
-    names: tuple[str, ...] = ()
+    names: Names = ()
     notes: tuple[str, ...] = ()
+    columns: Names = ()
+    """The names of a matrix's columns, where they are not those of its rows."""
 
     def __post_init__(self) -> None:
         shape = self.values.shape
@@ -37,6 +41,16 @@ class Array:
             raise InputError(f"a food web must be a square matrix, not {described(shape)}")
         if self.names and not len(self.names) == len(set(self.names)) == shape[0]:
             raise InputError(f"species must list {shape[0]} different names")
+        if self.columns and not (len(self.columns),) == (len(set(self.columns)),) == shape[1:]:
+            raise InputError("columns must list a different name for each column of a matrix")
+
+    @property
+    def axes(self) -> tuple[Names, ...]:
+        """The names along each axis, which may be none."""
+        if self.values.ndim == 1:
+            return (self.names,)
+        is_square = self.values.shape[0] == self.values.shape[1]
+        return self.names, self.columns or (self.names if is_square else ())
 
     def __str__(self) -> str:
         return self.source
@@ -47,6 +61,7 @@ class Array:
             "source": self.source,
             "kind": "web" if self.is_web else "array",
             "species": list(self.names),
+            **({"columns": list(self.columns)} if self.columns else {}),
             "values": self.values.tolist(),
             "notes": list(self.notes),
         }
@@ -71,11 +86,7 @@ def load_arrays(written: Mapping[str, Any], text: str) -> dict[str, Array]:
             arrays[name] = load_array(entry, "web" if name in webs else "array")
         except InputError as error:
             raise InputError(f"[data] {name}: {error}", "data") from None
-    named = [array for array in arrays.values() if array.names]
-    first = max(named, key=lambda array: array.values.ndim, default=None)
-    return (
-        {name: _ordered_like(array, first) for name, array in arrays.items()} if first else arrays
-    )
+    return _in_one_order(arrays)
 
 
 def load_array(written: Any, kind: str) -> Array:
@@ -90,29 +101,36 @@ def load_array(written: Any, kind: str) -> Array:
     if (kind := options.pop("kind", kind)) not in _KINDS:
         raise unknown("kind", str(kind), _KINDS)
     if "file" in options:
-        return _read(str(options.pop("file")), kind == "web", options)
+        read = _read_web if kind == "web" else _read_array
+        return read(str(options.pop("file")), options)
     for key in options:
         if key not in _EMBEDDED:
             raise unknown("key", str(key), ("file", *_EMBEDDED))
     source = printable(str(options.get("source", Array.source)))
-    names, notes = (_texts(key, options.get(key, [])) for key in ("species", "notes"))
-    return Array(_numbers(options.get("values")), source, kind == "web", names, notes)
+    texts = (_texts(key, options.get(key, [])) for key in ("species", "notes", "columns"))
+    return Array(_numbers(options.get("values")), source, kind == "web", *texts)
 
 
-def _read(path: str, is_web: bool, options: Mapping[str, Any]) -> Array:
+def _read_array(path: str, options: Mapping[str, Any]) -> Array:
     from ecostab.tables.array import read_array  # The readers are slow to import.
+
+    try:
+        array = read_array(path, **options)
+    except InputError as error:
+        if "found no numbers" in str(error):  # Pairs of names can only be a list of links.
+            return _read_web(path, options)
+        # The readers word their advice for the command line.
+        message = re.sub(r"(?<=\s)--(\w+)", r'{file = "…", \1 = …}', str(error))
+        if os.path.lexists(path) and message == str(error) and not message.endswith("?"):
+            message += '; for a food web, write {file = "…", kind = "web"}'
+        raise InputError(message) from None
+    source = printable(Path(path).name)
+    return Array(array.values, source, False, tuple(array.names), tuple(array.notes))
+
+
+def _read_web(path: str, options: Mapping[str, Any]) -> Array:
     from ecostab.tables.web import read_web
 
-    source = printable(Path(path).name)
-    if not is_web:
-        try:
-            array = read_array(path, **options)
-        except InputError as error:
-            if "found no numbers" in str(error):  # Pairs of names can only be a list of links.
-                return _read(path, True, options)
-            hint = 'for a food web, write {file = "…", kind = "web"}'
-            raise InputError(f"{error}; {hint}" if os.path.lexists(path) else str(error)) from None
-        return Array(array.values, source, False, tuple(array.names), tuple(array.notes))
     web = read_web(path, **options)
     # A species that eats only itself has no other food, so it must be basal.
     only_itself = (web.matrix.sum(axis=1) == 1) & (np.diag(web.matrix) == 1)
@@ -120,7 +138,7 @@ def _read(path: str, is_web: bool, options: Mapping[str, Any]) -> Array:
         f"{web.names[i]} eats only itself, so it is basal." for i in np.flatnonzero(only_itself)
     ]
     eats = web.matrix - np.diag(only_itself)
-    return Array(eats, source, True, tuple(web.names), (*web.notes, *notes))
+    return Array(eats, printable(Path(path).name), True, tuple(web.names), (*web.notes, *notes))
 
 
 def _numbers(values: Any) -> np.ndarray:
@@ -139,17 +157,30 @@ def _texts(key: str, values: Any) -> tuple[str, ...]:
     return tuple(printable(str(value)) for value in values)
 
 
-def _ordered_like(array: Array, first: Array) -> Array:
-    """The array with its species in the order of the first. Other species stay as they are."""
-    if array.names == first.names or len(array.names) != len(first.names):
-        return array
-    missing = [name for name in first.names if name not in array.names]
-    if len(missing) == len(first.names):
-        return array
-    if missing:
-        raise InputError(f"[data] {array} lacks {quoted(missing[0])}, which {first} has", "data")
-    order = [array.names.index(name) for name in first.names]
-    is_square = array.values.shape == (len(order), len(order))
-    values = array.values[np.ix_(order, order)] if is_square else array.values[order]
-    notes = (*array.notes, f"The species were put in the order of {first}.")
-    return replace(array, values=values, names=first.names, notes=notes)
+def _in_one_order(arrays: dict[str, Array]) -> dict[str, Array]:
+    """The arrays with each set of names in the order of the first matrix, or vector, to have it."""
+    matrices_first = sorted(arrays.values(), key=lambda array: -array.values.ndim)
+    orders = [(names, array) for array in matrices_first for names in array.axes if names]
+    return {name: _reordered(array, orders) for name, array in arrays.items()}
+
+
+def _reordered(array: Array, orders: list[tuple[Names, Array]]) -> Array:
+    values, axes, notes = array.values, list(array.axes), list(array.notes)
+    for axis, own in enumerate(array.axes):
+        if not own:
+            continue
+        wanted, first = next(
+            (names, other)
+            for names, other in orders
+            if len(names) == len(own) and {*names} & {*own}
+        )
+        if missing := [name for name in wanted if name not in own]:
+            raise InputError(
+                f"[data] {array} lacks {quoted(missing[0])}, which {first} has", "data"
+            )
+        if wanted != own:
+            values, axes[axis] = values.take([own.index(name) for name in wanted], axis), wanted
+            notes.append(f"The species were put in the order of {first}.")
+    columns = axes[-1] if array.columns else ()
+    notes = list(dict.fromkeys(notes))
+    return replace(array, values=values, names=axes[0], columns=columns, notes=tuple(notes))

@@ -1,21 +1,20 @@
 """The declaration of a typed model: its parameters, metrics, checks and cost, from its text."""
 
-import difflib
 import functools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from ecostab.analysis.registry import with_shared_science
-from ecostab.base.errors import InputError, unknown
-from ecostab.base.text import number, printable, quoted
+from ecostab.base.errors import InputError
+from ecostab.base.text import number, printable
 from ecostab.contract.declaration import Metric, Model, Parameter, Point
 from ecostab.models.typed.build import Condition
 from ecostab.models.typed.functions import MOST_SIZE
 from ecostab.models.typed.kernels import TypedKernels, build_at
-from ecostab.models.typed.program import SIMULATION, Program
+from ecostab.models.typed.program import Program
 from ecostab.models.typed.source import Source
 from ecostab.numerics.graph import variables_of
 from ecostab.numerics.graph.evaluation import evaluator
@@ -44,7 +43,7 @@ def typed_parameter(program: Program, name: str, default: float = 1) -> Paramete
         used = program.parameters.get(name)
         raise used.error(cause) if used else InputError(f"{name} is a setting: move it to the top")
     about = program.source.about.get(name, {})
-    if name in program.whole:
+    if name in program.size_parameters:
         meaning, default = "A size", int(default)
         low, high = max(about.get("min", 1), 1), min(about.get("max", MOST_SIZE), MOST_SIZE)
     else:
@@ -54,37 +53,6 @@ def typed_parameter(program: Program, name: str, default: float = 1) -> Paramete
         meaning = UNUSED
     meaning = printable(" ".join(about.get("help", meaning).split()))
     return Parameter(name, "", default, meaning, low, high, step=about.get("step"), basic=True)
-
-
-def check_names(program: Program, given: list[str]) -> None:
-    """Refuse names that lack a value, and values or `[about]` for what can be no parameter."""
-    for name in given:
-        if name in ("equations", "abiotic") and name not in program.parameters:
-            raise InputError(f"{name} is a setting: move it above the first [heading]")
-    program.check_parameters(given)
-    for name in given:
-        if not name.isidentifier():
-            raise InputError(f"the parameter {quoted(name)} is not a name")
-        unused = name not in program.parameters and name not in SIMULATION
-        if unused and difflib.get_close_matches(name.lower(), SIMULATION, cutoff=0.75):
-            raise unknown("parameter", name, SIMULATION)
-    for name in program.source.about:
-        if name not in given:
-            raise unknown("parameter in [about]", name, given)
-
-
-def check_columns(metrics: Sequence[str], swept: Sequence[str]) -> None:
-    """Refuse the user's names where two would head one column of the results."""
-    suffixes = ("", "_se", "_n", "_low", "_high", "_diff", "_diff_se")
-    seen = {"replicates", "replicate", "failed", "failure"}
-    for name in [*(metric + suffix for metric in metrics for suffix in suffixes), *swept]:
-        if name in seen:
-            raise InputError(
-                f"two columns of the results would be named {quoted(name)}: "
-                "rename the parameter or the metric",
-                name if name in swept else "metrics",
-            )
-        seen.add(name)
 
 
 def declare(

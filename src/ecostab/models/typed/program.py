@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Literal
 
 from ecostab.base.errors import InputError
-from ecostab.base.text import quoted
+from ecostab.base.text import counted, quoted
 from ecostab.models.typed.draws import DRAWS
 from ecostab.models.typed.functions import FUNCTIONS
 from ecostab.models.typed.source import Source
@@ -23,9 +23,22 @@ from ecostab.models.typed.syntax import (
 MOST_OPERATIONS = 2000
 
 KNOWN = {"t": "time", "pi": "π"}
-_SUMMARIES = ("sd", "cv")
 SIMULATION = ("steps", "burn_in", "env_sd", "env_rho", "env_kappa")
 """The parameters that every model has, which equations may use too."""
+
+_SUMMARIES = ("sd", "cv")
+_WRITTEN_OTHERWISE = {
+    "ln": "log(x)",
+    "log10": "log(x)/log(10)",
+    "log2": "log(x)/log(2)",
+    "pow": "x^y",
+    "dot": "a @ b",
+    "zeros": "0*ones(S)",
+    "ifelse": "where(test, a, b)",
+    "runif": "uniform(low, high, S)",
+    "rnorm": "normal(mean, sd, S)",
+}
+"""Functions of R, MATLAB and NumPy."""
 
 
 class Program:
@@ -85,7 +98,7 @@ class Program:
         return any(draw and draw.result != "levels" for draw in draws)
 
     @cached_property
-    def whole(self) -> frozenset[str]:
+    def size_parameters(self) -> frozenset[str]:
         """The parameters that are given as a size."""
         named = {term.word for term in self.arguments_named("S") if term.kind == "name"}
         return frozenset(named & set(self.parameters))
@@ -95,7 +108,7 @@ class Program:
         """The parameters on which a size depends."""
         pending, seen = list(self.arguments_named("S")), set()
         while pending:
-            for term in _names_in(pending.pop(), as_values=True):
+            for term in _names_in(pending.pop(), inside_size=False):
                 if term.word not in seen and term.word in self.definitions:
                     pending.append(self.definitions[term.word])
                 seen.add(term.word)
@@ -198,15 +211,21 @@ def check_call(call: Term, known: Collection[str]) -> None:
     if call.word in _SUMMARIES:
         raise call.error(f"{call.word}(x) is over time, so it must enclose a whole [observe] entry")
     if call.word not in known:
-        raise call.error(
-            f"unknown function {quoted(call.word)} (a product needs its *); "
-            f"did you mean {quoted(nearest(call.word, known))}?"
-        )
+        raise call.error(f"unknown function {quoted(call.word)}; {_advice(call.word, known)}")
     most = len(arguments_of(call))
     least = most - _signature(call.word).count("?")
     if not least <= len(call.operands) <= most:
         usage = _signature(call.word).replace("?", " (optional)")
-        raise call.error(f"{call.word} takes {usage}, but is given {len(call.operands)}")
+        given = counted(len(call.operands), "argument")
+        raise call.error(f"{call.word} takes {usage}, but is given {given}")
+
+
+def _advice(unknown: str, known: Collection[str]) -> str:
+    if unknown in _WRITTEN_OTHERWISE:
+        return f"write {_WRITTEN_OTHERWISE[unknown]}"
+    if close := difflib.get_close_matches(unknown.lower(), known, n=1, cutoff=0.65):
+        return f"did you mean {quoted(close[0])}?"
+    return f"a product needs its *, and the functions are {', '.join(known)}"
 
 
 def nearest(name: str, known: Iterable[str]) -> str:
@@ -222,7 +241,7 @@ def _signature(function: str) -> str:
     return (DRAWS[function] if function in DRAWS else FUNCTIONS[function]).arguments
 
 
-def _names_in(root: Term, as_values: bool = False) -> list[Term]:
-    """The names in an expression. `as_values` leaves out those of which only the size is taken."""
-    terms = root.walk(lambda term: not (as_values and term.word == "size"))
+def _names_in(root: Term, inside_size: bool = True) -> list[Term]:
+    """The names in an expression, with or without those that are only passed to `size`."""
+    terms = root.walk(lambda term: inside_size or term.word != "size")
     return [term for term in terms if term.kind == "name"]

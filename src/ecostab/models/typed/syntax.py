@@ -35,6 +35,12 @@ _TOKEN = re.compile(
 _STATEMENT = re.compile(r"[ \t]*\w+[ \t]*(/[ \t]*dt[ \t]*|'[ \t]*)?=(?!=)")
 _CLOSING = {"(": ")", "[": "]"}
 _FORMS = "a statement is name = …, dX/dt = … or X' = …"
+_RUNS_ON = "an expression runs over several lines only inside brackets"
+_INSTEAD = {
+    ";": "write one statement on each line",
+    "%": "a matrix product is A @ N, and a comment starts with #",
+    "\\": _RUNS_ON,
+}
 
 
 class TextError(InputError):
@@ -167,8 +173,8 @@ def _fault(token: _Token) -> str | None:
         return None
     if word == ".":
         return "only .T may follow a value: equations are not Python, so np.exp(x) is exp(x)"
-    if word == ";":
-        return "';' is not allowed: write one statement on each line"
+    if word in _INSTEAD:
+        return f"{quoted(word)} is not allowed: {_INSTEAD[word]}"
     name = "" if word.isascii() else unicodedata.name(word, "").lower()
     return f"{quoted(word)}{f' ({name})' if name else ''} is not allowed in equations"
 
@@ -209,6 +215,8 @@ class _Parser:
         return term
 
     def _statement(self) -> Statement:
+        if self.next.word in ("+", "-", "*", "/"):
+            raise self.error(_RUNS_ON)
         if self.next.kind != "name":
             raise self.error(_FORMS)
         name = self._advance()
@@ -270,7 +278,7 @@ class _Parser:
                 raise self._unexpected()
             return term
         if self.next.word in ("\n", ""):
-            raise self.error("a value is missing; an expression runs on only inside brackets")
+            raise self.error(f"a value is missing; {_RUNS_ON}")
         raise self.error(f"a value is missing before {quoted(self.next.word)}")
 
     def _listed(self, closing: str) -> list[Term]:
@@ -285,7 +293,9 @@ class _Parser:
         """The error for what follows a whole value."""
         kind, word, _ = self.next
         if word == "[":
-            return self.error("entries cannot be picked by index: multiply by a 0 or 1 mask")
+            return self.error("there is no indexing: the second of three entries is N @ [0, 1, 0]")
+        if word == "'":
+            return self.error("a transpose is A.T, and a map's next value X' cannot be used")
         if word in ("if", "for", "and", "or", "in", "is"):
             return self.error(f"equations are not Python, and have no '{word}': see where(…)")
         if kind in ("name", "number") or word == "(":
