@@ -50,7 +50,7 @@ def test_the_report_says_how_the_file_was_read_and_ends_with_the_verdict(command
         "Leading real part -0.7, return time 1.429, reactivity -0.6995.",
         "Simulation: returns to the equilibrium; no species dies out.",
         "Lyapunov exponent without noise -0.7.",
-        "Feasibility domain 0.2027.",
+        "Feasibility domain 0.2341.",  # 1/4 − arctan(0.1)/2π
         "Of 3 subsets: 3 feasible, 3 also stable, 1 also uninvadable.",
     ]
 

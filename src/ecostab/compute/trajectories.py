@@ -36,8 +36,10 @@ def trajectory_tables(run: Run, workers: int = 1) -> Iterator[dict[str, np.ndarr
             for course in courses:
                 moments.add(course)
         table = moments.table()
+        rows = len(table["time"])
         yield {
-            name: np.full(len(table["time"]), column[point]) for name, column in swept.items()
+            f"{name}_parameter" if name in table else name: np.full(rows, column[point])
+            for name, column in swept.items()
         } | table
 
 
