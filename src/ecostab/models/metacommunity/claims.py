@@ -118,15 +118,17 @@ def _other_webs_peak(at: Setup) -> Comparisons:
         yield from over(name, partial(peak, handling_time=h), "some", species=(10, 25, 50))
 
 
-def _loose_coupling(at: Setup) -> Comparisons:
-    def rises(name: str, values: tuple[float, ...], **others: Any) -> Comparisons:
-        line = partial(at, **others)
-        return [*_steps(line, name, values, ">=", NO_EFFECT), *_steps(line, name, values[::2], ">")]
+def _rises(at: Setup, name: str, values: tuple[float, float, float], **others: Any) -> Comparisons:
+    """P(stable) rises from the first of three values to the last, with no dip on the way."""
+    line = partial(at, **others)
+    return [*_steps(line, name, values, ">=", NO_EFFECT), *_steps(line, name, values[::2], ">")]
 
+
+def _loose_coupling(at: Setup) -> Comparisons:
     habitats, links, weak = (4, 7, 10), (0.4, 0.7, 1.0), (0.1, 0.3)
-    more_habitats = partial(rises, "habitats", habitats)
+    more_habitats = partial(_rises, at, "habitats", habitats)
     yield from over("more habitats", more_habitats, migration=weak, habitat_connectance=links)
-    more_links = partial(rises, "habitat_connectance", links)
+    more_links = partial(_rises, at, "habitat_connectance", links)
     yield from over("more corridors", more_links, migration=weak, habitats=habitats)
 
 
@@ -163,13 +165,12 @@ def _neighbours_decide(at: Setup) -> Comparisons:
 
 
 def _reversal(at: Setup) -> Comparisons:
-    def trend(relation: str, sizes: tuple[int, ...], **others: Any) -> Comparisons:
-        return _steps(partial(at, **others), "species", sizes, relation)
+    def few(**others: Any) -> Comparisons:
+        return _steps(partial(at, habitats=2, **others), "species", (5, 15, 30), "<")
 
     links = (0.6, 1.0)
-    few = partial(trend, "<", (5, 15, 30), habitats=2)
     yield from over("2 habitats: more species destabilise", few, habitat_connectance=links)
-    many = partial(trend, ">", (5, 15, 50))
+    many = partial(_rises, at, "species", (5, 15, 50))
     yield from over("10 habitats: more species stabilise", many, habitat_connectance=links)
 
 
