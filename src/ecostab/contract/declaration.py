@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, Protocol
 
-from ecostab.base.errors import unknown
+from ecostab.base.errors import InputError, unknown
 
 Point = Mapping[str, Any]
 """One value for every parameter."""
@@ -171,5 +171,9 @@ class Model:
         for metric in self.metrics:
             if metric.name == name:
                 return metric
-        owner = self.name if self.has_dynamics else f"{self.name} (which has no dynamics)"
-        raise unknown(f"{owner} metric", name, (m.name for m in self.metrics), "metrics")
+        error = unknown(f"{self.name} metric", name, (m.name for m in self.metrics), "metrics")
+        if self.has_dynamics:
+            raise error
+        raise InputError(
+            f"{error}. It has no dynamics, and so none of the shared metrics", "metrics"
+        )

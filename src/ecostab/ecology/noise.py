@@ -81,7 +81,7 @@ def check_correlation(size: int, rho: float, name: str = "env_rho") -> None:
     """Refuse a correlation so negative that no noise of so many populations can have it."""
     if (size - 1) * rho < -1 - 1e-9:
         raise InputError(
-            f"{name} must be at least −1/{size - 1} = {-1 / (size - 1):.4g} "
+            f"{name} must be at least −1/{size - 1} = −{1 / (size - 1):.4g} "
             f"with {size} populations, not {rho:g}",
             name,
         )
