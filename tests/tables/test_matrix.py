@@ -255,18 +255,25 @@ def test_the_objects_of_matlab_and_numpy(tmp_path):
     ("text", "values"),
     [
         ("1,2,3\n4,5,6\n", [[1, 2, 3], [4, 5, 6]]),
-        (",u,v,w\nb,1,2,3\na,4,5,6\n", [[4, 5, 6], [1, 2, 3]]),
+        (",u,v,w\nb,1,2,3\na,4,5,6\n", [[1, 2, 3], [4, 5, 6]]),
         (",0,1,2\n0,1,2,3\n1,4,5,6\n", [[1, 2, 3], [4, 5, 6]]),
-        (",b,a\nb,1,2\na,3,4\n", [[4, 3], [2, 1]]),
-        ("name,x\nb,1\na,2\n", [2, 1]),
-        ("b,a\n1,2\n", [2, 1]),
+        (",b,a\nb,1,2\na,3,4\n", [[1, 2], [3, 4]]),
+        ("name,x\nb,1\na,2\n", [1, 2]),
+        ("b,a\n1,2\n", [1, 2]),
         ("0.5\n2\n3\n", [0.5, 2, 3]),
         ("0,5\n2,25\n3\n", [0.5, 2.25, 3]),
         ("0.5 2 3\n", [0.5, 2, 3]),
     ],
 )
-def test_an_array_of_any_shape_takes_the_order_of_the_species(text, values, save):
-    assert read_array(save(text), ["a", "b"]).values.tolist() == values
+def test_an_array_of_any_shape(text, values, save):
+    assert read_array(save(text)).values.tolist() == values
+
+
+def test_columns_that_are_not_the_rows_keep_their_names(save):
+    path = save(",x,y\na,1,2\nb,3,4\n")
+    assert (read_array(path).names, read_array(path).columns) == (["a", "b"], ["x", "y"])
+    assert read_array(path, transpose=True).names == ["x", "y"]
+    assert read_array(save(",b,a\na,1,2\nb,3,4\n")).columns == []
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from ecostab.tables import headings as usual
 from ecostab.tables.cells import heading_key, is_text, spelling_notes, split_names
 from ecostab.tables.columns import Column, Table, combinations, find_table
 from ecostab.tables.entries import Entries, check_values, find_entries
-from ecostab.tables.grid import FileOptions, Row, check_conditions, read_grid
+from ecostab.tables.grid import FileOptions, Row, check_conditions, read_grid, used_codes
 from ecostab.tables.metadata import join_metadata
 from ecostab.tables.options import SERIES_OPTIONS, check_options, one_of
 from ecostab.tables.roles import Roles, find_roles
@@ -63,7 +63,8 @@ def read_abundances(path: str | Path, **options: Any) -> AbundanceTable:
     labels = [entries.time.labels[index] for index in first]
     entries = entries._replace(time=Column(entries.time.heading, labels, codes[entries.time.codes]))
 
-    gaps, values = np.isnan(entries.value), np.nan_to_num(entries.value)
+    gaps, values = np.isnan(entries.value), entries.value
+    values[gaps] = 0
     values *= sample_weights(entries, roles, combine, bool(options.get("group")), notes)
     chosen = np.ones(len(values), bool)
     if gaps.any() and missing == "skip":
@@ -76,7 +77,7 @@ def read_abundances(path: str | Path, **options: Any) -> AbundanceTable:
         notes.append(f"Not used: {table.listed(unused)}.")
     notes += spelling_notes(entries.species.labels, "species")
     notes += spelling_notes(entries.group.labels, "groups")
-    groups = _tabulate(entries._replace(value=values), chosen, times, table, notes)
+    groups = _tabulate(entries, chosen, times, table, notes)
     return AbundanceTable(groups, entries.time.heading, notes, is_ordered)
 
 
@@ -154,24 +155,34 @@ def _moments(entries: Entries, roles: Roles, notes: list[str]) -> tuple[np.ndarr
 def _tabulate(
     entries: Entries, chosen: np.ndarray, times: np.ndarray, table: Table, notes: list[str]
 ) -> list[Abundances]:
-    names = sorted(entries.species.labels)
-    rank = np.argsort(sorted(range(len(names)), key=entries.species.labels.__getitem__))
+    """Each group's table. All are filled at once, as parts of one flat array."""
+    names = np.array(entries.species.labels, object)
+    rank = np.argsort(np.argsort(names))
+    group, count = entries.group.codes, len(entries.group.labels)
+    column, of_columns = combinations(group, rank[entries.species.codes])
+    row, of_rows = combinations(group[chosen], entries.time.codes[chosen])
+    widths = np.bincount(group[of_columns], minlength=count)
+    heights = np.bincount(group[chosen][of_rows], minlength=count)
+    if (cells := int(widths @ heights)) > _MOST_CELLS:
+        raise table.error(f"the groups' times and species make over {_MOST_CELLS:,} cells")
+    row_widths = np.repeat(widths, heights)
+    origins = np.cumsum(row_widths) - row_widths - np.repeat(np.cumsum(widths) - widths, heights)
+    place = origins[row] + column[chosen]
+    listed = len(used_codes(place, cells))
+    species = entries.species.codes[of_columns]
     is_species = np.array([name not in entries.excluded for name in names])
-    order = np.argsort(entries.group.codes, kind="stable")
-    ends = np.cumsum(np.bincount(entries.group.codes))[:-1]
-    groups, cells, listed = [], 0, 0
-    for label, own in zip(entries.group.labels, np.split(order, ends), strict=True):
-        species, column = np.unique(rank[entries.species.codes[own]], return_inverse=True)
-        own, column = own[chosen[own]], column[chosen[own]]
-        moments, row = np.unique(entries.time.codes[own], return_inverse=True)
-        cells += len(moments) * len(species)
-        if cells > _MOST_CELLS:
-            raise table.error(f"the groups' times and species make over {_MOST_CELLS:,} cells")
-        place, size = row * len(species) + column, len(moments) * len(species)
-        values = np.bincount(place, entries.value[own], size).reshape(len(moments), len(species))
-        listed += int(np.count_nonzero(np.bincount(place)))
-        present = tuple(names[index] for index in species[is_species[species]].tolist())
-        groups.append(Abundances(label, times[moments], present, values[:, is_species[species]]))
+    groups = []
+    for label, moments, own, values in zip(
+        entries.group.labels,
+        np.split(times[entries.time.codes[chosen][of_rows]], np.cumsum(heights)[:-1]),
+        np.split(species, np.cumsum(widths)[:-1]),
+        np.split(
+            np.bincount(place, entries.value[chosen], cells), np.cumsum(widths * heights)[:-1]
+        ),
+        strict=True,
+    ):
+        kept, values = is_species[own], values.reshape(len(moments), len(own))
+        groups.append(Abundances(label, moments, tuple(names[own[kept]]), values[:, kept]))
     if 2 * listed < cells:
         notes.append(
             f"{1 - listed / cells:.0%} of the cells (a species at a time in a group) are absent "

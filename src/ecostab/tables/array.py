@@ -1,7 +1,6 @@
 """Read a vector or a matrix of any shape, for the `[data]` of a typed model."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ecostab.tables.block import Block, find_block
-from ecostab.tables.cells import are_positions, match_names
+from ecostab.tables.cells import are_positions, as_name, match_names
 from ecostab.tables.grid import FileOptions, Grid, check_conditions
 from ecostab.tables.matrix import matrix_block, read_entries, read_matrix, without_numbered_header
 from ecostab.tables.options import ARRAY_OPTIONS, check_options, switch
@@ -23,23 +22,20 @@ class NamedArray:
     names: list[str]
     """Those of the rows, or none."""
     notes: list[str]
+    columns: list[str] = field(default_factory=list)
+    """The names of a matrix's columns, unless they are those of its rows."""
 
 
-def read_array(path: str | Path, species: Sequence[str] = (), **options: Any) -> NamedArray:
-    """Read `FILE` or `FILE:COLUMN` with the options of `ARRAY_OPTIONS`.
-
-    If the file names the same `species`, its values are put in their order.
-    """
+def read_array(path: str | Path, **options: Any) -> NamedArray:
+    """Read `FILE` or `FILE:COLUMN` with the options of `ARRAY_OPTIONS`."""
     check_options(options, ARRAY_OPTIONS)
     grid, array, is_square = _read(path, options)
     check_conditions(FileOptions.among(options), grid.filtered, grid.name)
-    values, names = array.values, [] if are_positions(array.names) else array.names
-    if switch("transpose", options.get("transpose", False)):
-        values, names = values.T, names if is_square or values.ndim == 1 else []
-    order = [index for index in match_names(species, names) if index is not None]
-    if names and len(order) == len(names) == len(species):
-        values, names = values[np.ix_(order, order) if is_square else order], list(species)
-    return NamedArray(values, names, array.notes)
+    names, columns = ([] if are_positions(own) else own for own in (array.names, array.columns))
+    is_turned = switch("transpose", options.get("transpose", False)) and array.values.ndim > 1
+    if is_turned and not is_square:
+        names, columns = columns, names
+    return NamedArray(array.values.T if is_turned else array.values, names, array.notes, columns)
 
 
 def _read(path: str | Path, options: dict[str, Any]) -> tuple[Grid, NamedArray, bool]:
@@ -56,17 +52,23 @@ def _read(path: str | Path, options: dict[str, Any]) -> tuple[Grid, NamedArray, 
     block, notes = without_numbered_header(find_block(grid)), list(grid.notes)
     label, numeric = _columns(block)
     if column or min(len(block.body), len(numeric)) == 1:
-        names, found = vector_cells(grid, column, "values", ())
+        (names, found), above = vector_cells(grid, column, "values", ()), []
         cells = [[cell] for cell in found]
     else:
         block = block.widened(partial(is_entry, block=block, species=()))
         names = [] if label is None else block.names(label)
         cells = [[(row, column) for column in numeric] for row in block.body]
+        above = [as_name(header[c]) for header in block.headers()[:1] for c in numeric]
+        above = above if len(set(above) - {""}) == len(numeric) else []
         notes.append(f"Read {len(cells)} rows of {len(numeric)} numbers.")
     rows = names or [f"line {row[0][0].line}" for row in cells]
     columns = [f"column {column + 1}" for _, column in cells[0]]
     values = read_entries(grid, cells, (rows, columns), missing, notes)
-    return grid, NamedArray(values if len(columns) > 1 else values[:, 0], names, notes), False
+    return (
+        grid,
+        NamedArray(values if len(columns) > 1 else values[:, 0], names, notes, above),
+        False,
+    )
 
 
 def _columns(block: Block) -> tuple[int | None, list[int]]:
@@ -85,4 +87,8 @@ def _is_square(block: Block) -> bool:
         return len(numeric) == len(block.body) > 1
     names = [row[label] for row in block.body]
     named = len(names) - match_names(names, block.above[0].cells).count(None)
-    return 1 < len(numeric) == len(names) or (block.holds_text(label) and 2 * named > len(names))
+    headings = [block.headers()[0][column] for column in numeric]
+    are_others = not named and all(headings) and not any(map(are_positions, (names, headings)))
+    if 1 < len(numeric) == len(names):
+        return not are_others
+    return block.holds_text(label) and 2 * named > len(names)

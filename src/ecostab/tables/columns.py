@@ -61,7 +61,8 @@ def combinations(*codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     for each in codes:
         if int(key.max(initial=0)) * (size := int(each.max(initial=0)) + 1) > 2**60:
             key = np.unique(key, return_inverse=True)[1].reshape(key.shape)
-        key = key * size + each
+        key *= size
+        key += each
     if (size := int(key.max(initial=0)) + 1) > 4 * key.size:
         _, first, numbers = np.unique(key, return_index=True, return_inverse=True)
         return numbers.reshape(key.shape).astype(np.int32), first

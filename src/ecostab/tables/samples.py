@@ -27,7 +27,7 @@ def sample_weights(
     table = roles.table
     moment, first = combinations(entries.group.codes, entries.time.codes)
     sample, columns, repeats = _samples(entries, roles, moment)
-    counts = np.bincount(moment[combinations(sample)[1]])
+    counts = np.bincount(moment[combinations(sample)[1] if columns else first])
     groups = entries.group.codes[first]
     most = np.zeros(len(entries.group.labels), int)
     np.maximum.at(most, groups, counts)
@@ -67,7 +67,8 @@ def _samples(
 ) -> tuple[np.ndarray, list[int], np.ndarray]:
     """Each entry's sample, the columns that part samples, and how often each entry is repeated."""
     table, species, columns = roles.table, entries.species.codes, list(roles.plots)
-    sample = combinations(moment, *(entries.codes_of(table.column(c)) for c in columns))[0]
+    plots = [entries.codes_of(table.column(column)) for column in columns]
+    sample = combinations(moment, *plots)[0] if plots else moment
     cell, distinct = combinations(sample, species)
     candidates = [
         c for c in roles.free if table.headings[c] and roles.keys[c] not in usual.NOT_SPECIES
@@ -87,7 +88,8 @@ def _samples(
         if len(finer_distinct) > len(distinct) and is_shared:
             sample, cell, distinct = finer, finer_cell, finer_distinct
             columns.append(column)
-    return sample, columns, np.bincount(cell)[cell] if roles.values else np.ones(1)
+    is_repeated = roles.values and len(distinct) < len(cell)
+    return sample, columns, np.bincount(cell)[cell] if is_repeated else np.ones(1)
 
 
 def _holds_labels(roles: Roles, column: int) -> bool:
