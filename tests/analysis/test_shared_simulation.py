@@ -14,6 +14,7 @@ from ecostab.analysis.ensemble import Conditions
 from ecostab.analysis.inspecting import Replicate
 from ecostab.analysis.measuring import measure_one
 from ecostab.analysis.metrics import SHARED
+from ecostab.compute import chunks
 from ecostab.compute.chunks import measure
 from ecostab.compute.replicate import inspect_without, rebuild
 from ecostab.compute.trajectories import trajectory_tables
@@ -159,6 +160,19 @@ def test_no_shared_metric_depends_on_the_batch_or_on_the_others():
 def test_noise_makes_a_fixed_community_inexact():
     run = ecostab.run("two-species", replicates=20, metrics="cv,p_stable", samples=False)
     assert run.estimate("cv").se > 0 == run.estimate("p_stable").se
+
+
+def test_a_slow_community_with_nothing_random_is_simulated_once(monkeypatch):
+    calls, measure_shared = [], chunks.measure_shared
+
+    def counted(kernels, request, *rest):
+        calls.append(request.count)
+        return measure_shared(kernels, request, *rest)
+
+    monkeypatch.setattr(chunks, "measure_shared", counted)
+    point = {"data": "vano2006", "steps": 20_000}
+    run = ecostab.run("community", point, metrics="p_chaos", workers=1, samples=False)
+    assert (calls, run.estimate("p_chaos")[:3]) == ([1], (1, 0, 1000))
 
 
 def test_competitors_are_never_unbounded_however_strong_the_noise():

@@ -39,6 +39,7 @@ def compute_chunk(spec: Spec, task: Task, pulse: Pulse = no_pulse, samples: bool
     wanted = samples and task.start < SAMPLED_REPLICATES
     if wanted and measured.first and task.point in sampled_points(spec.size):
         sample = sampling.sample_of(spec, task.point, task.start, measured.first, pulse)
+    is_slow = spec.costs[task.point] > SLOW_SECONDS
     tallies = {
         name: tally(spec.model.metric(name), values) for name, values in measured.values.items()
     }
@@ -47,7 +48,7 @@ def compute_chunk(spec: Spec, task: Task, pulse: Pulse = no_pulse, samples: bool
         time.thread_time() - began,
         {reason: int(mask.sum()) for reason, mask in measured.failures.items()},
         tallies,
-        dict(measured.values) if spec.costs[task.point] > SLOW_SECONDS else {},
+        dict(measured.values) if is_slow and task.stop - task.start == 1 else {},
         sample,
     )
 
@@ -75,25 +76,30 @@ def measure(spec: Spec, task: Task, pulse: Pulse = no_pulse) -> Measurements:
 
 def _measure_all(model: Model, request: Request) -> Measurements:
     """The model's own metrics from its kernels, and the shared ones from its communities."""
-    names = frozenset(name for name in request.metrics if model.metric(name).shared)
-    if not names:
-        return own_measure(model)(request)
-    own = Measurements({})
-    if request.metrics - names:
-        own = own_measure(model)(replace(request, metrics=request.metrics - names))
-    values, failures = dict(own.values), dict(own.failures)
-    known = {request.start: own.first} if own.first else {}
-    conditions = conditions_at(model, request.point)
-    exact = frozenset(name for name in names if model.is_exact(name, request.point))
-    # Where nothing is random, one replicate stands for all.
-    for wanted, stop in ((exact, request.start + 1), (names - exact, request.stop)):
-        if wanted:
-            part = replace(request, metrics=wanted, stop=stop)
+    groups: dict[tuple[bool, bool], set[str]] = {}
+    for name in request.metrics:
+        kind = model.metric(name).shared, model.is_exact(name, request.point)
+        groups.setdefault(kind, set()).add(name)
+    values, failures, first = {}, dict[str, np.ndarray](), None
+    for (shared, exact), names in sorted(groups.items()):
+        # Where nothing is random, one replicate stands for all.
+        stop, copies = (request.start + 1, request.count) if exact else (request.stop, 1)
+        part = replace(request, metrics=frozenset(names), stop=stop)
+        if shared:
+            conditions = conditions_at(model, request.point)
+            known = {request.start: first} if first else {}
             found = measure_shared(kernels_of(model), part, conditions, known)
-            values |= {name: np.resize(found.values[name], request.count) for name in wanted}
-            for reason, mask in found.failures.items():
-                failures[reason] = np.resize(mask, request.count) | failures.get(reason, False)
-    return Measurements(values, failures, own.first)
+        else:
+            found = own_measure(model)(part)
+            first = found.first
+        values |= {name: _repeated(found.values[name], copies) for name in names}
+        for reason, mask in found.failures.items():
+            failures[reason] = np.logical_or(_repeated(mask, copies), failures.get(reason, False))
+    return Measurements(values, failures, first)
+
+
+def _repeated(values: np.ndarray, copies: int) -> np.ndarray:
+    return values if copies == 1 else np.repeat(values, copies, axis=0)
 
 
 def own_measure(model: Model) -> Callable[[Request], Measurements]:

@@ -78,13 +78,15 @@ class Schedule:
         return math.ceil(count / self.spec.model.batch) * self.spec.model.batch
 
     def _chunk_size(self, point: int) -> int:
-        if self.spec.costs[point] > SLOW_SECONDS:
-            return 1
         values_each = sum(
             8 * math.prod(axis.count for axis in self.spec.bins(metric, point))
             for metric in self.spec.metrics
         )
         fitting = _CHUNK_VALUES / values_each
+        if self._is_exact(point):
+            return _aligned(fitting)
+        if self.spec.costs[point] > SLOW_SECONDS:
+            return 1
         return _aligned(min(_CHUNK_SECONDS / self._seconds_each[point], fitting))
 
 

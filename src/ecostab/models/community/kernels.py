@@ -10,7 +10,7 @@ from ecostab.analysis.measuring import measure_shared
 from ecostab.contract.community import Community, Measurements, Pulse, Request, no_pulse
 from ecostab.contract.declaration import Point
 from ecostab.ecology.communities import Communities, Rule
-from ecostab.models.community import MODEL, SIMULATED
+from ecostab.models.community import SIMULATED
 from ecostab.models.community.draws import draw_matrices, draw_noise
 from ecostab.models.community.equations import Equations, equations_of
 
@@ -25,15 +25,10 @@ def measure(request: Request) -> Measurements:
         values |= _verdicts(equations, request)
     if not request.metrics & SIMULATED:
         return Measurements(values)
-    stop = request.start + 1 if MODEL.exact(point) else request.stop
-    found = measure_shared(
-        sys.modules[__name__],
-        replace(request, stop=stop, metrics=request.metrics & SIMULATED),
-        Conditions(point["steps"], point["burn_in"]),
-    )
-    values |= {name: np.resize(each, request.count) for name, each in found.values.items()}
-    failures = {reason: np.resize(mask, request.count) for reason, mask in found.failures.items()}
-    return Measurements(values, failures)
+    simulated = replace(request, metrics=request.metrics & SIMULATED)
+    conditions = Conditions(point["steps"], point["burn_in"])
+    found = measure_shared(sys.modules[__name__], simulated, conditions)
+    return Measurements({**values, **found.values}, found.failures)
 
 
 def communities(point: Point, seed: int, replicates: np.ndarray) -> Communities | None:
