@@ -63,13 +63,7 @@ def load(source: Source) -> Run:
 
 def define(source: Source, parameters: Mapping[str, Any] | None = None, **settings: Any) -> Run:
     """A run to start: the source's definition with these changes, and no results."""
-    if isinstance(source, Mapping) and isinstance(parameters, Mapping):
-        own = source.get("parameters", {})  # Typed equations need a value for each name.
-        source = {
-            **source,
-            "parameters": {**own, **parameters} if isinstance(own, Mapping) else own,
-        }
-    base = load(source)
+    base = _load_with(source, parameters) if isinstance(parameters, Mapping) else load(source)
     if isinstance(base.definition.model, MissingModel):
         raise InputError(not_installed(base.definition.model.name))
     if source == base.spec.model.name and base.path is None:
@@ -82,6 +76,15 @@ def define(source: Source, parameters: Mapping[str, Any] | None = None, **settin
     if same_figure or not library.speaks_of_a_paper(base.title, base.note):
         return Run(spec, title=base.title, note=base.note, views=views)
     return Run(spec, views=tuple(replace(view, title="") for view in views))
+
+
+def _load_with(source: Source, parameters: Mapping[str, Any]) -> Run:
+    """Load a source whose typed equations may need these parameters to be complete."""
+    if isinstance(source, Mapping) and isinstance(own := source.get("parameters", {}), Mapping):
+        return load({**source, "parameters": {**own, **parameters}})
+    if isinstance(source, str | os.PathLike) and source not in BUILT_IN and os.path.isfile(source):  # noqa: PTH113
+        return _with_live_results(read_run(Path(source), parameters))
+    return load(source)
 
 
 def _with_live_results(run: Run) -> Run:

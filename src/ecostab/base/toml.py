@@ -17,6 +17,8 @@ from ecostab.base.text import printable, quoted
 _DEPTH = 12
 _TOO_DEEP = f"a key or a list is nested too deeply: the limit is {_DEPTH} levels"
 _TOO_LONG = "a number has too many digits: the limit is 300"
+_UNQUOTED = re.compile(r"""\s*\w+\s*=[^"'\[{=]*[*/:(^][^"'=]*""")
+_NEEDS_QUOTES = "an expression or a sweep goes in quotes"
 
 
 def read_text(path: Path) -> str:
@@ -89,7 +91,9 @@ def _culprit(error: tomli.TOMLDecodeError) -> str:
     letter = error.doc[error.pos : error.pos + 1]
     name = "" if letter.isascii() else unicodedata.name(letter, "").lower()
     where = f" in {quoted(line)}" if line.strip() else ""
-    return f"{where}, at a {name}" if name else where
+    if name:
+        return f"{where}, at a {name}"
+    return f"{where}; {_NEEDS_QUOTES}" if _UNQUOTED.fullmatch(line.partition("#")[0]) else where
 
 
 def lines(table: Mapping[str, Any]) -> list[str]:

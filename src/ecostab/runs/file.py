@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import itertools
 import os
 import re
 from collections.abc import Iterator, Mapping
@@ -49,11 +50,14 @@ def write_run(run: Run, path: Path) -> None:
     write_atomically(path, run_text(run))
 
 
-def read_run(path: Path) -> Run:
-    """The run as its file has it. Any fault raises an `InputError` that names the file."""
+def read_run(path: Path, given: Mapping[str, Any] | None = None) -> Run:
+    """The run as its file has it. Any fault raises an `InputError` that names the file.
+
+    `given` may have values for parameters of typed equations that the file leaves without one.
+    """
     try:
         text = toml.read_text(path)
-        run = run_from(_parse(text), path.parent)
+        run = run_from(_with_missing_values(_parse(text), given or {}), path.parent)
         return replace(run, path=path, headings_seen={path.resolve(): heading_digest(text)})
     except TextError as error:
         offset = offset_in_file(error, text)
@@ -118,6 +122,20 @@ def _parse(text: str) -> dict[str, Any]:
     return toml.parse(text)
 
 
+def _with_missing_values(table: dict[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    if not given or "equations" not in table:
+        return table
+    own, words = _typed(table, "parameters", {}), _words_in_expressions(table)
+    missing = {name: given[name] for name in given if name in words and name not in own}
+    return table | {"parameters": own | missing}
+
+
+def _words_in_expressions(table: Mapping[str, Any]) -> set[str]:
+    tables = (_typed(table, part, {}).values() for part in ("start", "observe"))
+    text = "\n".join(map(str, itertools.chain([table["equations"]], *tables)))
+    return set(re.findall(r"\w+", re.sub("#.*", "", text)))
+
+
 def run_from(table: Mapping[str, Any], folder: Path) -> Run:
     """The run of a file's table. Data files are looked for in `folder`."""
     version = parse_count("format", table.get("format", FORMAT), 1, 10**6)
@@ -130,7 +148,8 @@ def run_from(table: Mapping[str, Any], folder: Path) -> Run:
         )
     for key in table:
         if key not in _KEYS:
-            raise unknown("setting", str(key), _KEYS)
+            error = unknown("setting", str(key), _KEYS)
+            raise InputError(f"{error} (a parameter goes under [parameters])")
     status = _typed(table, "status", "queued")
     if status not in get_args(Status):
         raise unknown("status", status, get_args(Status))
@@ -145,10 +164,21 @@ def run_from(table: Mapping[str, Any], folder: Path) -> Run:
             if table.get("model") == definition["model"]:
                 table = {**table, **stand_in}
             definition |= stand_in
+        table = _with_observed_metrics(table, definition.get("observe", {}))
     run = Run(spec_from(table, folder), status, version=written_by, revision=revision)
     run = with_annotations(run, table)
     with _damage_explained():
         return with_results(run, spec_from(definition, folder), results)
+
+
+def _with_observed_metrics(table: Mapping[str, Any], before: Any) -> Mapping[str, Any]:
+    """The table, with `metrics` following what was added to `[observe]` or taken from it."""
+    observed, metrics = table.get("observe", {}), table.get("metrics")
+    if not (isinstance(observed, Mapping) and isinstance(metrics, list)):
+        return table
+    added = [name for name in observed if name not in before]
+    gone = [name for name in before if name not in observed]
+    return {**table, "metrics": [name for name in (*metrics, *added) if name not in gone]}
 
 
 def spec_from(table: Mapping[str, Any], folder: Path) -> Spec:

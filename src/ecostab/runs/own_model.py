@@ -10,7 +10,7 @@ from ecostab.base.errors import InputError, unknown
 from ecostab.base.text import quoted
 from ecostab.models.typed.declaration import TypedModel, declare, typed_parameter, with_simulation
 from ecostab.models.typed.program import SIMULATION, Program
-from ecostab.models.typed.source import Source
+from ecostab.models.typed.source import MOST_NAMES, Source
 from ecostab.runs.values import parse_values
 
 
@@ -42,8 +42,10 @@ def _is_array(written: Any) -> bool:
 
 def _check_names(program: Program, given: list[str]) -> None:
     """Refuse names that lack a value, and values or `[about]` for what can be no parameter."""
+    if len(given) > MOST_NAMES:
+        raise InputError(f"[parameters] has {len(given):,} entries; the limit is {MOST_NAMES:,}")
     for name in given:
-        if name in ("equations", "abiotic") and name not in program.parameters:
+        if name in ("equations", "abiotic", "title", "note") and name not in program.parameters:
             raise InputError(f"{name} is a setting: move it above the first [heading]")
     program.check_parameters(given)
     for name in given:

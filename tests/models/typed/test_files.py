@@ -137,3 +137,38 @@ def test_rows_and_columns_are_each_matched_by_name(draw):
     drawn = draw(make_spec(**spec.as_table()))
     assert_array_equal(drawn.start, [[321, 654.5, 1, 10, 100]])
     assert drawn.names == ["N a", "N b", "R x", "R y", "R z"]
+
+
+def test_metrics_follow_an_edit_of_observe_in_a_finished_file(model):
+    text = run_text(ecostab.run(model, replicates=2))
+    model.write_text(text.replace('top = "max(N)"', 'least = "min(N)"', 1))
+    edited = ecostab.load(model)
+    assert edited.stale and "top" in edited.columns()
+    again = ecostab.run(edited).columns()
+    assert "least" in again and "top" not in again
+
+
+def test_a_value_that_the_file_lacks_may_come_with_the_command(model):
+    model.write_text(MODEL.replace("s = [1, 2]\n", ""))
+    assert ecostab.run(model, {"s": "1,3"}, replicates=2).columns()["s"].tolist() == [1, 3]
+    with pytest.raises(ecostab.InputError, match="unknown typed parameter 'measured'"):
+        ecostab.run(model, {"s": 1, "measured": 2})
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "said"),
+    [
+        ('"max(N)"', "max(N)", "goes in quotes"),
+        ("[1, 2]", "1:2", "goes in quotes"),
+        ('title = "Meadow"', "steps = 100", "goes under [parameters]"),
+        ("s = [1, 2]", 's = 1\nnote = "wet"', "note is a setting"),
+        pytest.param(
+            "[observe]", "[observe]" + "".join(f"\nm{i} = 1" for i in range(5000)), "is 1,000",
+            id="many metrics",
+        ),
+    ],
+)  # fmt: skip
+def test_a_slip_in_the_toml_is_named(model, command, old, new, said):
+    model.write_text(MODEL.replace(old, new))
+    status, _, err = command(f"run {model}")
+    assert status == 2 and said in " ".join(err.split())

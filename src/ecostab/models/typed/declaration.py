@@ -102,7 +102,7 @@ def with_simulation(model: TypedModel, defaults: Mapping[str, Any]) -> TypedMode
 
 
 def _observed_metric(program: Program, name: str) -> Metric:
-    lines = program.source.texts("observe")[name].content.splitlines()
+    lines = program.source.text("observe", name).content.splitlines()
     written = printable(" ".join(line.partition("#")[0].strip() for line in lines).strip())
     meaning = (
         f"{written}, over time" if name in program.summaries else f"The time mean of {written}"

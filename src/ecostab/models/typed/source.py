@@ -17,6 +17,9 @@ from ecostab.models.typed.syntax import Text
 PARTS = ("equations", "abiotic", "start", "observe", "data", "about")
 """The keys of a run file that make a typed model."""
 
+MOST_NAMES = 1000
+"""In one table."""
+
 _ABOUT = ("help", "min", "max", "step")
 
 
@@ -91,16 +94,20 @@ class Source:
 
     def texts(self, part: str) -> dict[str, Text]:
         """The expressions of `start` or `observe`."""
-        return {
-            name: Text(part, name, value if isinstance(value, str) else toml.inline(value))
-            for name, value in getattr(self, part).items()
-        }
+        return {name: self.text(part, name) for name in getattr(self, part)}
+
+    def text(self, part: str, name: str) -> Text:
+        """One expression of `start` or `observe`."""
+        value = getattr(self, part)[name]
+        return Text(part, name, value if isinstance(value, str) else toml.inline(value))
 
 
 def _named(table: Mapping[str, Any], part: str) -> Mapping[str, Any]:
     entries = table.get(part, {})
     if not isinstance(entries, Mapping):
         raise InputError(f"{part} must be a table, under the heading [{part}]")
+    if len(entries) > MOST_NAMES:
+        raise InputError(f"[{part}] has {len(entries):,} entries; the limit is {MOST_NAMES:,}")
     for name, value in entries.items():
         if not isinstance(name, str) or not name.isidentifier():
             raise InputError(f"[{part}] {quoted(name)} is not a name: use letters, digits and _")
