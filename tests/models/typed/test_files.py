@@ -123,8 +123,9 @@ def test_a_kept_file_of_format_2_opens_whole():
         assert kept.columns()[name] == pytest.approx(again[name], rel=1e-5)
 
 
-def test_rows_and_columns_are_each_matched_by_name(draw):
-    uptake = {"species": ["a", "b"], "columns": ["x", "y", "z"], "values": [[1, 2, 3], [4, 5, 6]]}
+def test_rows_and_columns_are_each_matched_by_name(tmp_path, draw):
+    uptake = tmp_path / "uptake.csv"
+    uptake.write_text(",x,y,z\na,1,2,3\nb,4,5,6\n")
     spec = make_spec(
         equations="dN/dt = -N\ndR/dt = -R",
         start={"N": "m + C @ k", "R": "k"},

@@ -124,8 +124,8 @@ def _read_array(path: str, options: Mapping[str, Any]) -> Array:
         if os.path.lexists(path) and message == str(error) and not message.endswith("?"):
             message += '; for a food web, write {file = "…", kind = "web"}'
         raise InputError(message) from None
-    source = printable(Path(path).name)
-    return Array(array.values, source, False, tuple(array.names), tuple(array.notes))
+    texts = map(tuple, (array.names, array.notes, array.columns))
+    return Array(array.values, printable(Path(path).name), False, *texts)
 
 
 def _read_web(path: str, options: Mapping[str, Any]) -> Array:
