@@ -79,3 +79,12 @@ def test_the_command_line_repeats_the_run(toy, command):
     assert command("", *shlex.split(command_line(spec))[1:], "-o", "run.toml").status == 0
     repeated = load("run.toml").spec
     assert not repeated.differences(spec) and points(repeated) == points(spec)
+
+
+def test_replicates_add_to_the_cost_only_where_something_is_random():
+    def seconds(env_sd, replicates):
+        values = {"env_sd": env_sd}
+        return make_spec("hastings-powell", "cv", replicates, parameters=values).seconds
+
+    assert seconds(0, 100) == pytest.approx(seconds(0, 1))
+    assert seconds(0.1, 100) == pytest.approx(100 * seconds(0.1, 1))

@@ -18,7 +18,7 @@ _DEPTH = 12
 _TOO_DEEP = f"a key or a list is nested too deeply: the limit is {_DEPTH} levels"
 _TOO_LONG = "a number has too many digits: the limit is 300"
 _UNQUOTED = re.compile(r"""\s*\w+\s*=[^"'\[{=]*[*/:(^][^"'=]*""")
-_NEEDS_QUOTES = "an expression or a sweep goes in quotes"
+_BARE_POINT = re.compile(r"(?<!\w)\.\d|\d\.(?!\w)")
 
 
 def read_text(path: Path) -> str:
@@ -93,7 +93,11 @@ def _culprit(error: tomli.TOMLDecodeError) -> str:
     where = f" in {quoted(line)}" if line.strip() else ""
     if name:
         return f"{where}, at a {name}"
-    return f"{where}; {_NEEDS_QUOTES}" if _UNQUOTED.fullmatch(line.partition("#")[0]) else where
+    if _UNQUOTED.fullmatch(line.partition("#")[0]):
+        return f"{where}; an expression or a sweep goes in quotes"
+    if _BARE_POINT.search(line.partition("#")[0]):
+        return f"{where}; a number needs a digit on each side of its point, as in 0.5"
+    return where
 
 
 def lines(table: Mapping[str, Any]) -> list[str]:

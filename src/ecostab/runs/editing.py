@@ -100,7 +100,7 @@ def _table(text: str, offsets: dict[tuple[str, str], int]) -> dict[str, Any]:
     for heading, end in zip(headings, ends[1:], strict=True):
         if (part := heading[1]) not in ("start", "observe"):
             blank_lines = text.count("\n", 0, heading.start()) - in_toml.count("\n")
-            in_toml += "\n" * blank_lines + text[heading.start() : end]
+            in_toml += "\n" * blank_lines + text[heading.start() : end]  # Errors keep their lines.
             comments += _comments(text[heading.start() : end])
             continue
         entries = list(_ENTRY.finditer(text, heading.end(), end))

@@ -97,10 +97,17 @@ class Spec:
 
     @cached_property
     def costs(self) -> np.ndarray:
-        """The model's estimate of the seconds for one replicate at each point."""
-        metrics = frozenset(self.metrics)
-        seconds = [self.model.seconds(self.point(index), metrics) for index in range(self.size)]
-        return np.maximum(seconds, 1e-8)
+        """The model's estimate of the seconds for one replicate at each point.
+
+        A point with nothing random is computed once, and its replicates share that cost.
+        """
+        model, metrics = self.model, frozenset(self.metrics)
+
+        def cost(point: Point) -> float:
+            is_exact = all(model.is_exact(metric, point) for metric in self.metrics)
+            return model.seconds(point, metrics) / (self.replicates if is_exact else 1)
+
+        return np.maximum([cost(self.point(index)) for index in range(self.size)], 1e-8)
 
     @property
     def seconds(self) -> float:
@@ -162,11 +169,8 @@ class Spec:
         }
         if self._source and other._source:
             found |= self._source.differences(other._source)
-            for name in sorted(self.values.keys() ^ other.values.keys()):
-                here, there = (
-                    s.written(name) if name in s.values else "none" for s in (self, other)
-                )
-                found[name] = (here, there)
+            found |= {name: (self.written(name), "none") for name in self._lacking_in(other)}
+            found |= {name: ("none", other.written(name)) for name in other._lacking_in(self)}
         for name in ("metrics", "replicates", "seed", "together"):
             ours, theirs = (np.atleast_1d(getattr(spec, name)).tolist() for spec in (self, other))
             if set(ours) != set(theirs):
@@ -189,6 +193,9 @@ class Spec:
         if isinstance(self.model, TypedModel) and self.model.name == OWN:
             return self.model.source_at(self._first_point)
         return None
+
+    def _lacking_in(self, other: "Spec") -> list[str]:
+        return [name for name in self.values if name not in other.values]
 
     def _reusable_values(self) -> dict[str, Any]:
         return {

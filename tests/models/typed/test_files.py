@@ -160,6 +160,7 @@ def test_a_value_that_the_file_lacks_may_come_with_the_command(model):
     ("old", "new", "said"),
     [
         ('"max(N)"', "max(N)", "goes in quotes"),
+        ("[1, 2]", "[1, .5]", "as in 0.5"),
         ("[1, 2]", "1:2", "goes in quotes"),
         ('title = "Meadow"', "steps = 100", "goes under [parameters]"),
         ("s = [1, 2]", 's = 1\nnote = "wet"', "note is a setting"),
