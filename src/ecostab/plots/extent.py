@@ -126,6 +126,12 @@ def theory_colours(chart: Chart) -> frozenset[int]:
     return frozenset(series.colour for series in theories if np.isfinite(series.y).any())
 
 
+def is_scattered(series: Series) -> bool:
+    """Whether NaN parts all of a line's points, so that only their marks are drawn."""
+    x, _ = points_of(series)
+    return not np.isfinite(x[:-1] + x[1:]).any()
+
+
 def is_joined(series: Series, theories: frozenset[int]) -> bool:
     """Whether a line is drawn. A curve beside a theory in its own colour is left as markers."""
     if series.style == "curve":

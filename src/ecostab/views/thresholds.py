@@ -82,7 +82,11 @@ def marks_on_curves(scene: Scene, anchors: list[int]) -> tuple[float, list[Serie
     found = [c for anchor in anchors for c in _crossings_through(scene.run, anchor)]
     values = [crossing.value for crossing in found if not math.isnan(crossing.value)]
     x = np.array([(value, math.nan) for value in values]).ravel()
-    label = f"threshold {values[0]:.4g}" if len(values) == 1 else "thresholds"
+    label = "thresholds"
+    if len(values) == 1:
+        label = f"threshold {values[0]:.4g}"
+    elif values and len(anchors) == 1:
+        label = f"{len(values)} thresholds, the first at {min(values):.4g}"
     marks = Series(x, np.full(x.size, question.level), label, "theory", len(anchors))
     return question.level, [marks] if values else []
 

@@ -11,6 +11,7 @@ from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 
 from ecostab.plots.description import Chart
+from ecostab.plots.extent import is_scattered
 from ecostab.plots.printed.labels import length, letters_across, name_cells, one_line
 from ecostab.plots.printed.styles import Styles, ordered_colours, variant_style
 from ecostab.plots.text.legend import split_heading
@@ -47,8 +48,8 @@ def keys_of(chart: Chart, room: int) -> Keys:
         if series.style in ("points", "dots"):  # They are too small to tell their colour.
             style |= {"markersize": 3.5, "alpha": 1}
         if series.label and series.style == "theory":  # It stands for those of every colour.
-            lone = not np.isfinite(series.x[:-1] + series.x[1:]).any()
-            guides[series.label] = style | {"color": "black"} | (_CROSS if lone else {})
+            cross = _CROSS if is_scattered(series) else {}
+            guides[series.label] = style | {"color": "black"} | cross
         elif series.label and series.style in ("boundary", "marks"):
             guides[series.label] = style
         elif series.label:

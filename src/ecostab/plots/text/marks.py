@@ -8,7 +8,7 @@ from ecostab.plots.text import dots
 from ecostab.plots.text.canvas import Canvas
 from ecostab.plots.text.frame import Area
 from ecostab.plots.text.look import Ink, Stroke
-from ecostab.plots.text.pens import Pens
+from ecostab.plots.text.pens import LONE_THEORY, Pens
 from ecostab.plots.text.plotext_adapter import trace
 from ecostab.plots.text.ticks import Ruler
 from ecostab.plots.thinning import alone, dashes, segment_lengths, thin
@@ -16,7 +16,6 @@ from ecostab.plots.thinning import alone, dashes, segment_lengths, thin
 _DOT_BITS = np.array(dots.DOT_BITS)
 _MOST_TRACED = 5000
 """In dots. Lines that are longer in all would take plotext too long, and are drawn dot by dot."""
-_LONE_THEORY = "+"
 
 Points = tuple[np.ndarray, np.ndarray]
 
@@ -68,7 +67,7 @@ class Marks:
         for series in styled("boundary", "theory"):
             lone = self._chosen(series, alone(*self._place(*points_of(series))))
             ink = self._canvas.ink_number(self._pens.ink(series))
-            self._canvas.paint(*self._cells(*lone), _LONE_THEORY, ink)
+            self._canvas.paint(*self._cells(*lone), LONE_THEORY, ink)
         self._share([(self._chosen(s, self._shown(s)), s) for s in styled("marks")])
         if chart.cursor is not None:
             self._cursor(*chart.cursor)

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecostab.plots.description import Chart, Series
-from ecostab.plots.extent import is_joined, theory_colours
+from ecostab.plots.extent import is_joined, is_scattered, theory_colours
 from ecostab.plots.text.look import BOLD, Ink, Look, Stroke
 
+LONE_THEORY = "+"
+"""The mark for a point of a theory that has no neighbour to be joined to."""
 _DASHED, _LEVEL, _SCATTERED = (0x12, 0x10), (0x24, 0x24), (0x22, 0x0C)
 """The patterns of dots in the legend's keys."""
 _DASHES = ((2, 2), (1, 3), (6, 3))
@@ -81,6 +83,8 @@ class Pens:
 
     def key(self, series: Series) -> str:
         """What stands for the series in the legend."""
+        if series.style == "theory" and is_scattered(series):
+            return LONE_THEORY
         if series.style == "theory":
             return self._sample("theory", _DASHED if self.look.glyphs == "braille" else _LEVEL)
         if series.style == "boundary":
