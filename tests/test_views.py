@@ -152,6 +152,8 @@ def test_a_key_visits_few_points_of_a_large_sweep(monkeypatch):
     [
         ("random-matrix", "species", "Number of species, $S$"),
         ("random-matrix", "sigma*sqrt(species*connectance)", r"${σ}\,\sqrt{{S}\,{C}}$"),
+        ("rosenzweig-macarthur", "K", "Resource's carrying capacity, $K$"),
+        ("random-matrix", "self_regulation", "Self-regulation, $d$"),
         ("two-species", "alpha_ij", "Harm that j does to i, $α_{ij}$"),
         ("ricker", "alpha_mean", r"Mean strength of a link, $\bar{α}$"),
         ("metacommunity", "habitat_connectance", "Habitat connectance, $H_{P}$"),

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import ecostab
+from ecostab.views.references import references
 
 PRESET = "fowler2009-fig2a"
 
@@ -51,7 +52,7 @@ def test_panels_are_lettered_and_share_a_title_and_a_footnote():
     figure = ecostab.figure("mougi2016-fig2", "1,2", title="Both", clim="0:0.5")
     assert [part.get_suptitle()[:3] for part in figure.subfigs] == ["(a)", "(b)"]
     assert figure.get_suptitle() == "Both"
-    assert figure.get_supxlabel().startswith("(a) Bars")
+    assert figure.get_supxlabel().startswith("(a)\N{NO-BREAK SPACE}Bars")
     assert figure.subfigs[1].axes[0].images[0].get_clim() == (0, 0.5)
 
 
@@ -110,7 +111,8 @@ def test_the_methods_have_what_repeats_the_run(command):
         "(m) from 2 to 16 in steps of 1",
         "lowest growth rate (r₋) = 0.1",
         f"{run.spec.replicates:,} independent replicates, with random seed {run.spec.seed}",
-        "Wilson",
+        "Wilson, E. B. (1927)",
+        "*Journal of Theoretical Biology* 258, 179–188",
         f"ecostab {run.version}",
     ):
         assert part in text
@@ -129,4 +131,24 @@ def test_trajectories_end_at_the_runs_own_richness(command):
     last = [float(row["richness"]) for row in rows if row["time"] == rows[-1]["time"]]
     assert last == pytest.approx(ecostab.load("a.toml").columns()["richness"])
     overview = command("show a.toml --plot overview --at species=8").out
-    assert all(word in overview for word in ("of 8 stable", "10–90%", "mean CV"))
+    assert all(word in overview for word in ("all 8 infeasible", "10–90%", "mean CV"))
+
+
+def test_the_methods_tell_a_log_sweep_and_no_noise_where_there_is_none(command):
+    command("export mougi2016-fig1a a.md")
+    command("export hastings1991-chaos b.md")
+    assert "from 0.001 to 1000 over 13 log-spaced values" in Path("a.md").read_text()
+    assert "unset" not in Path("a.md").read_text()
+    assert "exp(ε)" not in Path("b.md").read_text()
+
+
+def test_each_shipped_model_with_a_paper_has_its_full_references():
+    for model in map(ecostab.get_model, ecostab.model_names()):
+        assert len(references(model.citation)) == len(re.findall(r"\d{4}", model.citation))
+    assert references("Armstrong & MacArthur 1970") == []
+
+
+def test_a_figure_of_eigenvalues_by_a_sweep_has_every_value():
+    axes = ecostab.figure(PRESET, "eigenvalues", by="r_max").axes[0]
+    (legend,) = axes.artists
+    assert [text.get_text() for text in legend.get_texts()] == ["2", "2.5", "3", "3.5"]

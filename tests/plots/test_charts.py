@@ -71,7 +71,7 @@ def test_a_log_axis_has_decades_and_says_what_it_leaves_out(look):
     points = series([0, 1e-3, 1, 1e3, 5], [1, 1, 2, 3, np.inf])
     screen = Screen(chart(points, x=Axis("m", log=True)), 80, 20, look)
     assert " ".join(screen.x_ticks().values()) == "0.001 0.01 0.1 1 10 100 1000"
-    assert "(1 ≤ 0, 1 infinite left out)" in screen
+    assert "(1 value ≤ 0, 1 infinite left out)" in screen
 
 
 @pytest.mark.parametrize("y", [[1, 1 + 2e-8], [-1.7e308, 1.7e308], [1e-310, 4e-310]])

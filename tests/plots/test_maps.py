@@ -107,7 +107,7 @@ def test_a_log_scale_has_decades_and_says_what_it_leaves_out(look):
     assert {"0.001", "0.01", "0.1", "1", "10"} <= {
         line.split()[-1] for line in screen.lines if line.strip()
     }
-    assert "(1 ≤ 0 left out)" in screen
+    assert "(1 value ≤ 0 left out)" in screen
 
 
 def test_a_fine_map_has_round_ticks_and_standard_colours(look):

@@ -17,7 +17,7 @@ from ecostab.runs import report
 from ecostab.runs.diagrams import Diagram
 from ecostab.runs.run import Run
 from ecostab.runs.view import DIAGRAM_KINDS, SAMPLE_KINDS, View, inches
-from ecostab.views import choice, methods
+from ecostab.views import choice, methods, samples
 from ecostab.views.figure import (
     chosen_views,
     for_print,
@@ -167,8 +167,12 @@ def draw_views(
     plots = []
     for index, view in enumerate(chosen):
         cursor = cursors[index] if cursors else choice.first_cursor(run, view)
-        if view.kind in SAMPLE_KINDS and (cursors or view.at or not run.samples):
-            run = _with_sample(run, cursor)
+        if view.kind in SAMPLE_KINDS:
+            # `show` draws its usual plots from the file alone, without loading the models' code.
+            thorough = medium == "print" or view.kind == "overview"
+            exact = bool(cursors or view.at or not run.samples)
+            cursor = cursor if exact else samples.nearest_samples(run, cursor)[0].point
+            run = _with_samples(run, samples.points_to_sample(run, view, cursor, thorough))
         computed = _diagram(run, view, cursor) if view.kind in DIAGRAM_KINDS else None
         plot = views.draw(
             run, view, cursor, others, most_curves=most, medium=medium, computed=computed
@@ -237,13 +241,13 @@ def _as_text(plots: Sequence[Plot], title: str) -> str:
     return "\n\n".join(texts) + "\n"
 
 
-def _with_sample(run: Run, point: int) -> Run:
-    """The run with a sample at this point, unless it would not be of the stored results."""
-    if any(sample.point == point for sample in run.samples) or run.mismatches():
+def _with_samples(run: Run, points: Sequence[int]) -> Run:
+    """The run with new samples at these points, unless they would not be of the stored results."""
+    if not points or run.mismatches():
         return run
     from ecostab.compute.sampling import draw_sample
 
-    return replace(run, samples=(*run.samples, draw_sample(run.spec, point)))
+    return replace(run, samples=(*run.samples, *(draw_sample(run.spec, at) for at in points)))
 
 
 def _diagram(run: Run, view: View, cursor: int) -> Diagram:

@@ -9,7 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecostab.plots.description import Axis, Chart, Scale, Series
+from ecostab.base.text import counted
+from ecostab.plots.description import Axis, Chart, Scale
+from ecostab.plots.series import interval_of, outline_of, points_of
 
 _FINEST = 1e-10
 """Values that differ by less than this share of their size count as constant."""
@@ -46,12 +48,14 @@ class Extent:
 
 
 def showable(values: np.ndarray, log: bool) -> np.ndarray:
+    """Which values have a place on a linear or a logarithmic axis."""
     return np.isfinite(values) & (values > 0) if log else np.isfinite(values)
 
 
 def extent_of(
     arrays: Iterable[ArrayLike], log: bool = False, exponent: int | None = None
 ) -> Extent:
+    """The range of the showable values, widened if they are constant."""
     values = np.concatenate([[], *(np.asarray(array, dtype=float).ravel() for array in arrays)])
     values = values[showable(values, log)]
     if not values.size:
@@ -69,35 +73,6 @@ def extent_of(
         margin = 1.0 if log else max(1.0, size // 10) if whole else size / 10
         low, high = low - margin, high + margin
     return replace(extent, low=low, high=high)
-
-
-def points_of(series: Series) -> tuple[np.ndarray, np.ndarray]:
-    """Its x and y, as floats and of one length."""
-    x, y = (np.asarray(values, dtype=float).ravel() for values in (series.x, series.y))
-    count = min(x.size, y.size)
-    return x[:count], y[:count]
-
-
-def interval_of(series: Series) -> tuple[np.ndarray, np.ndarray] | None:
-    """Its interval, if it has one for each point."""
-    if series.low is None or series.high is None:
-        return None
-    low, high = (np.asarray(values, dtype=float).ravel() for values in (series.low, series.high))
-    return (low, high) if low.size == high.size == points_of(series)[0].size else None
-
-
-def outline_of(series: Series, log: bool) -> tuple[np.ndarray, np.ndarray]:
-    """The points to join: those of the series, or the corners of a histogram's steps."""
-    x, y = points_of(series)
-    if series.style != "steps" or x.size < 2:
-        return x, y
-    with np.errstate(all="ignore"):
-        centres = np.log10(x) if log else x
-        inner = centres[:-1] / 2 + centres[1:] / 2
-        first, last = centres[0] - (inner[0] - centres[0]), centres[-1] + (centres[-1] - inner[-1])
-        edges = np.concatenate([[first], inner, [last]])
-        edges = 10**edges if log else edges
-    return np.repeat(edges, 2)[1:-1], np.repeat(y, 2)
 
 
 def chart_extents(chart: Chart) -> tuple[Extent, Extent]:
@@ -120,52 +95,8 @@ def chart_extents(chart: Chart) -> tuple[Extent, Extent]:
     return _limited(x_extent, chart.x), _limited(_with_intervals(y_extent, bounds), chart.y)
 
 
-def theory_colours(chart: Chart) -> frozenset[int]:
-    """The colours of the theory curves that have anything to draw."""
-    theories = [series for series in chart.series if series.style == "theory"]
-    return frozenset(series.colour for series in theories if np.isfinite(series.y).any())
-
-
-def is_scattered(series: Series) -> bool:
-    """Whether NaN parts all of a line's points, so that only their marks are drawn."""
-    x, _ = points_of(series)
-    return not np.isfinite(x[:-1] + x[1:]).any()
-
-
-def is_joined(series: Series, theories: frozenset[int]) -> bool:
-    """Whether a line is drawn. A curve beside a theory in its own colour is left as markers."""
-    if series.style == "curve":
-        return not (series.colour in theories and len(theories) > 1)
-    return series.style in ("line", "steps")
-
-
-def apart_on_categories(chart: Chart) -> Chart:
-    """The chart with gaps between its categories, in bars, theories and a lone curve."""
-    if not chart.x.categories:
-        return chart
-    lone = sum(series.style == "curve" for series in chart.series) == 1
-
-    def apart(series: Series) -> Series:
-        if series.style == "steps":
-            x, y = points_of(series)
-            gaps = np.append(x - 0.5, x[-1:] + 0.5)
-            order = np.argsort(places := np.append(x, gaps))
-            return replace(series, x=places[order], y=np.append(y, np.zeros(gaps.size))[order])
-        if series.style != "theory" and not (series.style == "curve" and lone):
-            return series
-        offsets = np.array([-0.25, 0.25, np.nan] if series.style == "theory" else [0, np.nan])
-        x, y = points_of(series)
-        x, y = (x[:, None] + offsets).ravel(), y.repeat(offsets.size)
-        low, high = [bound.repeat(offsets.size) for bound in interval_of(series) or ()] or (
-            None,
-            None,
-        )
-        return replace(series, x=x, y=y, low=low, high=high)
-
-    return replace(chart, series=tuple(map(apart, chart.series)))
-
-
 def is_round(chart: Chart) -> bool:
+    """Whether its axes can have the one scale that it asks for."""
     axes = (chart.x, chart.y)
     return chart.round and not any(axis.log or axis.categories or axis.limits for axis in axes)
 
@@ -196,7 +127,8 @@ def oddness(numbers: Iterable[str]) -> float:
     """The mean number of significant digits. A last 5, or an even one, counts for less."""
     digits = [re.sub(r"e.*|\D", "", number).strip("0") for number in numbers]
     discounts = {"5": 0.7, "2": 0.2, "4": 0.2, "6": 0.2, "8": 0.2}
-    return sum(max(len(text) - discounts.get(text[-1:], 0), 0.8) for text in digits) / len(digits)
+    total = sum(max(len(text) - discounts.get(text[-1:], 0), 0.8) for text in digits)
+    return round(total / len(digits), 9)  # So that equally round ticks tie.
 
 
 def scale_extent(scale: Scale, values: np.ndarray) -> Extent:
@@ -234,8 +166,8 @@ def left_off_scale(values: np.ndarray, extent: Extent) -> str:
 
 
 def _note(infinite: int, not_positive: int) -> str:
-    counts = ((not_positive, "≤ 0"), (infinite, "infinite"))
-    parts = [f"{count:,} {kind}" for count, kind in counts if count]
+    parts = [f"{counted(not_positive, 'value')} ≤ 0"] if not_positive else []
+    parts += [f"{infinite:,} infinite"] if infinite else []
     return f"({', '.join(parts)} left out)" if parts else ""
 
 

@@ -48,7 +48,7 @@ def figure_plots(run: Run, everything: bool = False) -> list[Plot]:
 
 
 def for_print(plot: Plot, run: Run) -> Plot:
-    """Without the cursor. A figure travels without its run, so its title owns up to any gap."""
+    """Without the cursor, and with a mark in its title if the run is stale or unfinished."""
     marks = []
     if run.stale:
         marks.append("stale")
@@ -59,6 +59,7 @@ def for_print(plot: Plot, run: Run) -> Plot:
 
 
 def without_cursor(plot: Plot) -> Plot:
+    """The plot, or each of its panels, with no cursor."""
     if isinstance(plot, Panels):
         return replace(plot, plots=tuple(replace(each, cursor=None) for each in plot.plots))
     return replace(plot, cursor=None)

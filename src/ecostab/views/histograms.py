@@ -11,6 +11,7 @@ from ecostab.runs.spec import distinct_digits, short_value
 from ecostab.views import comparison, slices
 from ecostab.views.curves import MOST_LINES
 from ecostab.views.scene import Scene
+from ecostab.views.words import uncapitalised
 
 
 def draw(scene: Scene) -> Chart | HeatMap:
@@ -41,7 +42,7 @@ def draw(scene: Scene) -> Chart | HeatMap:
         point = other.spec.nearest(spec.point(cursor))
         series.append(_steps(other, metric.name, point, label, len(series)))
     log = "y" in view.log
-    y = Axis(scene.words(metric.label.lower()), log, () if log else (0.0,))
+    y = Axis(scene.words(uncapitalised(metric.label)), log, () if log else (0.0,))
     note = f"{len(kept):,} of {len(points):,}" if len(kept) < len(points) else ""
     x = Axis(scene.words(bins[0].label))
     return Chart(title, x, y, tuple(series), note=note, glossary=scene.glossary(view.by))

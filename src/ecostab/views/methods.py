@@ -11,19 +11,18 @@ from ecostab.runs import report
 from ecostab.runs.run import Run
 from ecostab.runs.spec import Spec, short_value
 from ecostab.views import slices, words
+from ecostab.views.references import references
 
 _INTERVALS = {
-    "share": "Wilson (1927) score intervals",
+    "share": "score intervals (Wilson 1927)",
     "mean": "Student's t intervals for the mean",
     "median": "distribution-free intervals between order statistics for the median",
     "ratio": "delta-method intervals for the ratio of sums over replicates",
     "histogram": "delta-method intervals for the ratio of sums over replicates",
 }
 _WITHOUT_SIMULATION = ("equilibrium", "domain")
-_SIMULATION = (
-    "In simulations with noise, every density was multiplied by exp(ε) at each whole time, with ε "
-    "normal, and the records after the burn-in made the metrics."
-)
+_SIMULATION = "Simulations were recorded at each whole time, and the burn-in was left out."
+_NOISE = "Noise multiplied every density by exp(ε) at each whole time, with ε normal."
 _MOST_LISTED = 8
 
 
@@ -36,6 +35,7 @@ def paragraph(run: Run) -> str:
         *_parameters(spec),
         *map(_text, spec.readings()),
         *([_SIMULATION] if _is_simulated(spec) else []),
+        *([_NOISE] if _is_simulated(spec) and _has_noise(spec) else []),
         _replicates(run),
         *_metrics(spec),
         *_threshold(spec),
@@ -48,7 +48,11 @@ def paragraph(run: Run) -> str:
         caveats.insert(0, f"The run is {run.status}, so these are partial results.")
     equations = "\n".join(f"    {printable(line)}".rstrip() for line in _equations(spec))
     parts = [f"We studied {which}, defined by", equations.strip("\n"), " ".join(sentences)]
-    return "\n\n".join([*parts, *(f"**Note.** {_text(caveat)}" for caveat in caveats)]) + "\n"
+    parts += [f"**Note.** {_text(caveat)}" for caveat in caveats]
+    has_scores = any(_INTERVALS["share"] in sentence for sentence in sentences)
+    if cited := references(model.citation + ("; Wilson 1927" if has_scores else "")):
+        parts += ["**References**", *cited]
+    return "\n\n".join(parts) + "\n"
 
 
 def _equations(spec: Spec) -> list[str]:
@@ -68,7 +72,9 @@ def _parameters(spec: Spec) -> list[str]:
     fixed = [
         f"{_name(parameter)} = {_value(spec, name)}"
         for name, parameter in declared.items()
-        if name not in spec.swept and (_is_simulated(spec) or not _is_shared(parameter))
+        if name not in spec.swept
+        and spec.values[name][0] is not None
+        and (_is_simulated(spec) or not _is_shared(parameter))
     ]
     sentences = []
     if swept:
@@ -98,7 +104,9 @@ def _range(spec: Spec, name: str) -> str:
     labels = [_text(label) for label in slices.value_labels(spec, name)]
     ends = spec.written(name).split(":")
     if len(labels) > 3 and len(ends) in (2, 3) and "," not in spec.written(name):
-        step = ends[2] if len(ends) == 3 else "1"
+        step = ends[2].strip() if len(ends) == 3 else "1"
+        if step.startswith("log"):
+            return f"from {labels[0]} to {labels[-1]} over {len(labels):,} log-spaced values"
         return f"from {labels[0]} to {labels[-1]} in steps of {_text(step)}"
     if len(labels) > _MOST_LISTED and slices.is_numeric(spec, name):
         return f"over {len(labels):,} values from {labels[0]} to {labels[-1]}"
@@ -108,7 +116,7 @@ def _range(spec: Spec, name: str) -> str:
 def _replicates(run: Run) -> str:
     spec = run.spec
     if _is_exact(spec):
-        return f"Nothing in the model is random, so the results are exact (seed {spec.seed})."
+        return f"Nothing in the model is random, so there is no sampling error (seed {spec.seed})."
     counts = [run.summary(point).replicates for point in range(spec.size)]
     fewest = "" if min(counts) == max(counts) else f"{min(counts):,} to "
     count = fewest + counted(max(counts), "independent replicate")
@@ -131,6 +139,11 @@ def _is_simulated(spec: Spec) -> bool:
     return any(
         name not in SHARED or SHARED[name].work not in _WITHOUT_SIMULATION for name in shared
     )
+
+
+def _has_noise(spec: Spec) -> bool:
+    sizes = (p.name for p in spec.model.parameters if "env_sd" in (p.name, *p.aliases))
+    return any(any(spec.values[name]) for name in sizes)
 
 
 def _is_shared(parameter: Parameter) -> bool:
@@ -157,16 +170,21 @@ def _meaning(metric: Metric) -> str:
 def _threshold(spec: Spec) -> list[str]:
     if not (question := spec.threshold):
         return []
+    how = (
+        "by adding points near each crossing"
+        if _is_exact(spec)
+        else "by adding points and replicates near each crossing. A crossing's 95% interval holds "
+        "the values at which the metric's own interval contains that level"
+    )
     return [
         f"From that scan we located the values of {_code(question.along)} at which "
-        f"{_code(question.metric)} crosses {question.level:g}, with 95% intervals, by adding "
-        "points and replicates near each crossing."
+        f"{_code(question.metric)} crosses {question.level:g}, {how}."
     ]
 
 
 def _series(items: Iterable[str], separator: str = ", ") -> str:
     *first, last = items
-    joint = "; and " if separator == "; " else " and "
+    joint = "; and " if separator == "; " and len(first) > 1 else " and "
     return separator.join(first) + joint + last if first else last
 
 

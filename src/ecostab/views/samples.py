@@ -9,9 +9,14 @@ import numpy as np
 from ecostab.plots.description import Axis, Chart, Panel, Panels
 from ecostab.runs.run import Run
 from ecostab.runs.sample import Sample, pooled
+from ecostab.runs.view import View
 from ecostab.views import comparison, ensembles, slices, spectra
 from ecostab.views.ensembles import Labelled
 from ecostab.views.scene import Scene
+
+_MOST_SAMPLED = 24
+_SLOW_SECONDS = 1.0
+"""For one replicate."""
 
 
 def nearest_samples(run: Run, cursor: int) -> list[Sample]:
@@ -38,6 +43,20 @@ def is_complete(run: Run, point: int) -> bool:
     """Whether the run has a sample at exactly this point, and not an older one with no ensemble."""
     here = (sample for sample in run.samples if sample.point == point)
     return any(sample.ensemble or not sample.communities for sample in here)
+
+
+def points_to_sample(run: Run, view: View, cursor: int, thorough: bool) -> list[int]:
+    """Those that a plot lacks at the cursor, or if `thorough`, also along its `by`.
+
+    A thorough plot also renews an older file's sample, which has no ensemble. A slow model's
+    samples take as long as its replicates, so it gets only the cursor's.
+    """
+    stored = {sample.point for sample in run.samples}
+    if not thorough or run.spec.costs[cursor] > _SLOW_SECONDS:
+        return [] if cursor in stored else [cursor]
+    line = slices.through(run.spec, cursor, view.by).tolist()
+    kept = slices.even_choice(len(line), _MOST_SAMPLED, line.index(cursor))
+    return [line[index] for index in kept if not is_complete(run, line[index])]
 
 
 def has_data(run: Run, kind: str, live: Sequence[Sample] = ()) -> bool:

@@ -97,8 +97,8 @@ def estimates(run: Run, metric: str, points: ArrayLike) -> Estimate:
     table, filled = _estimate_table(run, metric)
     lacking = points[~filled[points]]
     if lacking.size and run.summaries:
-        nothing, summary = Estimate(), run.summary
-        rows = [summary(point).estimates.get(metric, nothing) for point in lacking.tolist()]
+        nothing, found = Estimate(), map(run.summaries.get, lacking.tolist())
+        rows = [each.estimates.get(metric, nothing) if each else nothing for each in found]
         cells = np.fromiter(itertools.chain.from_iterable(rows), float, table[0].size * len(rows))
         table[lacking], filled[lacking] = cells.reshape(len(rows), -1), True
     return Estimate(*table[points].T)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ecostab.plots.description import Axis, Chart, Series
-from ecostab.plots.extent import interval_of
+from ecostab.plots.series import interval_of
 from ecostab.runs.run import Run
 from ecostab.runs.spec import Spec
 from ecostab.runs.threshold import Crossing, Threshold
@@ -121,7 +121,9 @@ def _has_boundary(run: Run, along: str, across: str) -> bool:
 
 def _statement(scene: Scene, question: Threshold, spec: Spec | None = None) -> str:
     metric = (spec or scene.spec).model.metric(question.metric)
-    name = words.uncapitalised(words.metric_title(metric)) if scene.printed else metric.name
+    name = (
+        "the " + words.uncapitalised(words.metric_title(metric)) if scene.printed else metric.name
+    )
     return f"where {name} is {question.level:g}"
 
 

@@ -12,11 +12,21 @@ _GREEK = {
     unicodedata.name(chr(code)).split()[-1].lower().replace("lamda", "lambda"): chr(code)
     for code in range(ord("α"), ord("ω") + 1)
 }
+_HYPHENATED = ("burn_in", "self_regulation", "half_saturation")
+_UNTOLD = ("A parameter of the equations", "A size")
+"""The help of a typed model's parameter, where its author gave none."""
 _METRIC_TITLES = {
     "P(stable)": "Share stable",
     "Feasible and stable": "Share feasible and stable",
     "Feasible": "Share feasible",
     "Feasible but unstable": "Share feasible but unstable",
+    "Unstable through −1": "Share unstable through −1",
+    "Unstable but persistent": "Share of unstable that persist",
+    "Unbounded growth": "Share unbounded",
+    "Settled": "Share settled",
+    "Cycling": "Share cycling",
+    "Chaotic": "Share chaotic",
+    "Undecided": "Share undecided",
 }
 
 
@@ -41,7 +51,8 @@ def parameter_title(model: Model, name: str) -> str:
 
 def metric_title(metric: Metric) -> str:
     """`Share feasible`"""
-    return _METRIC_TITLES.get(metric.label) or capitalised(metric.label.replace("_", " "))
+    spaced = re.sub(r"\bcv\b", "CV", metric.label.replace("_", " "))
+    return _METRIC_TITLES.get(metric.label) or capitalised(spaced)
 
 
 def equation(model: Model, name: str, value: str, named: bool = False) -> str:
@@ -83,22 +94,27 @@ def _declared(model: Model, name: str) -> Parameter | None:
 
 def phrase(parameter: Parameter) -> str:
     """The name where that is plain words, and otherwise the start of its help if that is short."""
-    if parameter.name == "burn_in":
-        return "burn-in"
-    clauses = re.split("[;,]", parameter.help)[0].split(": ")
+    name = parameter.name
+    if name in _HYPHENATED:
+        return name.replace("_", "-")
+    meaning = _meaning(parameter)
+    spells_out = parameter.type in (int, float) and name in meaning.lower().split()
+    if meaning and (spells_out or meaning.startswith("Number of") or not _is_plain(name)):
+        return meaning
+    return "" if _is_symbol(name.partition("_")[0]) else name.replace("_", " ")
+
+
+def _meaning(parameter: Parameter) -> str:
+    """The first clause of its help, without an article, or nothing if that is long or vague."""
+    clauses = re.split(r"[;,]|\. ", parameter.help)[0].split(": ")
     meaning = clauses[-1] if len(clauses[0].split()) == 1 else clauses[0]
-    parts = parameter.name.split("_")
-    if meaning in (
-        "A parameter of the equations",
-        "A size",
-    ):  # A typed model's, for want of the user's own.
-        meaning = ""
-    if meaning.startswith("Number of") or not _is_plain(parameter.name):
-        if 0 < len(meaning) <= _LONGEST_PHRASE and meaning != parameter.name:
-            return meaning
-        if len(parts[0]) == 1 or parts[0].lower() in _GREEK:
-            return ""  # Its symbol says all that its name does.
-    return " ".join(parts)
+    if meaning in (parameter.name, *_UNTOLD) or len(meaning) > _LONGEST_PHRASE:
+        return ""
+    return capitalised(re.sub("^[Tt]he ", "", meaning).rstrip("."))
+
+
+def _is_symbol(name: str) -> bool:
+    return name in _GREEK or bool(re.fullmatch(r"[^\W\d]\d*", name))
 
 
 def _symbol(parameter: Parameter) -> str:
@@ -106,7 +122,7 @@ def _symbol(parameter: Parameter) -> str:
     if parameter.symbol and parameter.symbol != parameter.name:
         return _as_mathematics(parameter.symbol)
     head, _, tail = parameter.name.partition("_")
-    if head in _GREEK or re.fullmatch(r"[^\W\d]\d*", head):
+    if _is_symbol(head):
         return _as_mathematics(_GREEK.get(head, head) + (f"_{tail}" if tail else ""))
     return ""
 

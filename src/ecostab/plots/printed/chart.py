@@ -8,15 +8,7 @@ from matplotlib.axis import Axis as DrawnAxis
 from matplotlib.ticker import MaxNLocator
 
 from ecostab.plots.description import Axis, Chart, Series
-from ecostab.plots.extent import (
-    apart_on_categories,
-    chart_extents,
-    interval_of,
-    is_round,
-    left_out,
-    outline_of,
-    points_of,
-)
+from ecostab.plots.extent import chart_extents, is_round, left_out
 from ecostab.plots.limits import within_limits
 from ecostab.plots.printed.labels import (
     GREY,
@@ -30,6 +22,7 @@ from ecostab.plots.printed.labels import (
 )
 from ecostab.plots.printed.legend import draw_legend
 from ecostab.plots.printed.styles import Styles
+from ecostab.plots.series import apart_on_categories, interval_of, outline_of, points_of
 from ecostab.plots.thinning import alone
 
 _MOST_VECTOR_POINTS = 60_000

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
@@ -11,10 +10,9 @@ from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 
 from ecostab.plots.description import Chart
-from ecostab.plots.extent import is_scattered
 from ecostab.plots.printed.labels import length, letters_across, name_cells, one_line
 from ecostab.plots.printed.styles import Styles, ordered_colours, variant_style
-from ecostab.plots.text.legend import split_heading
+from ecostab.plots.series import is_scattered, split_heading
 
 _MOST_ENTRIES = 32
 _MOST_IN_A_COLUMN = 13

@@ -37,7 +37,7 @@ _STYLE: dict[Any, Any] = {
     "axes.linewidth": 0.6,
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.formatter.limits": (-4, 6),
+    "axes.formatter.limits": (-5, 6),
     "figure.titlesize": "medium",
     "xtick.major.width": 0.6,
     "ytick.major.width": 0.6,
@@ -166,6 +166,6 @@ def _footnote(notes: list[str]) -> str:
         if note:
             panels.setdefault(note, []).append(panel_name(index, len(notes)))
     return " ".join(
-        note if len(names) == len(notes) else f"({', '.join(names)}) {note}"
+        note if len(names) == len(notes) else f"({', '.join(names)})\N{NO-BREAK SPACE}{note}"
         for note, names in panels.items()
     )

@@ -16,19 +16,14 @@ from matplotlib.ticker import FixedLocator
 
 from ecostab.base.text import spreadsheet_safe
 from ecostab.plots.description import Chart, HeatMap, Page, Panel, Plot, TernaryMap, panels_of
-from ecostab.plots.extent import (
-    apart_on_categories,
-    interval_of,
-    is_round,
-    outline_of,
-    scale_extent,
-)
+from ecostab.plots.extent import is_round, scale_extent
 from ecostab.plots.limits import cropped
 from ecostab.plots.printed import legend, maps
 from ecostab.plots.printed.chart import lone_markers
 from ecostab.plots.printed.labels import GREY, letters_across
 from ecostab.plots.printed.page import draw_page, grid_of, panel_name, settings, styled
 from ecostab.plots.printed.styles import PALEST, Styles
+from ecostab.plots.series import apart_on_categories, interval_of, outline_of
 from ecostab.plots.simplex import simplex_of
 
 HEADER = ("panel", "series", "label", "x", "y", "low", "high", "value")

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.colors import ListedColormap, to_hex
 
 from ecostab.plots.description import Chart, Series
-from ecostab.plots.extent import is_joined, theory_colours
 from ecostab.plots.printed.labels import GREY
+from ecostab.plots.series import is_joined, theory_colours
 
 # After Okabe & Ito (2008), with indigo in place of their yellow, which is faint on paper.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#40208c", "#56b4e9", "#4a4a4a")

@@ -6,15 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ecostab.plots.description import Axis, Chart
-from ecostab.plots.extent import (
-    Extent,
-    apart_on_categories,
-    chart_extents,
-    is_round,
-    left_out,
-    points_of,
-)
+from ecostab.plots.extent import Extent, chart_extents, is_round, left_out
 from ecostab.plots.limits import within_limits
+from ecostab.plots.series import apart_on_categories, points_of
 from ecostab.plots.text import frame, legend
 from ecostab.plots.text.canvas import Canvas, shorten, width_of
 from ecostab.plots.text.frame import Area

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import takewhile
 
 from ecostab.plots.description import Chart
+from ecostab.plots.series import split_heading
 from ecostab.plots.text.canvas import Canvas, shorten, width_of
 from ecostab.plots.text.look import PLAIN, Ink, Look
 from ecostab.plots.text.pens import Pens
@@ -48,17 +48,6 @@ def variant_entries(chart: Chart, pens: Pens) -> list[Entry]:
         Entry(pens.look.label(label), pens.variant_key(variant))
         for variant, label in enumerate(chart.variants)
     ]
-
-
-def split_heading(labels: list[str]) -> tuple[str, list[str]]:
-    """The words that start every label, like `rho =`, and the labels without them."""
-    agreeing = takewhile(lambda letters: len(set(letters)) == 1, zip(*labels, strict=False))
-    shared = "".join(letters[0] for letters in agreeing)
-    shared = shared[: max(shared.rfind(" "), shared.rfind("=")) + 1]
-    heading = shared.rstrip(" =,:")
-    if len(labels) < 2 or not heading or shared in labels:
-        return "", labels
-    return heading, [label.removeprefix(shared) for label in labels]
 
 
 def row_width(entries: Sequence[Entry]) -> int:

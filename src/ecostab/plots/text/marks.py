@@ -3,7 +3,7 @@
 import numpy as np
 
 from ecostab.plots.description import Chart, Series
-from ecostab.plots.extent import interval_of, outline_of, points_of
+from ecostab.plots.series import interval_of, outline_of, points_of
 from ecostab.plots.text import dots
 from ecostab.plots.text.canvas import Canvas
 from ecostab.plots.text.frame import Area
@@ -63,12 +63,14 @@ class Marks:
             unmarked.append((self._chosen(series, chosen & ~marked[-1]), self._pens.ink(series)))
         self._theories(styled("theory"))
         self._specks([(self._knots(*at), ink) for at, ink in unmarked], "cloud", keep_lines=True)
-        self._share([(self._chosen(s, chosen), s) for s, chosen in zip(data, marked, strict=True)])
+        self._markers(
+            [(self._chosen(s, chosen), s) for s, chosen in zip(data, marked, strict=True)]
+        )
         for series in styled("boundary", "theory"):
             lone = self._chosen(series, alone(*self._place(*points_of(series))))
             ink = self._canvas.ink_number(self._pens.ink(series))
             self._canvas.paint(*self._cells(*lone), LONE_THEORY, ink)
-        self._share([(self._chosen(s, self._shown(s)), s) for s in styled("marks")])
+        self._markers([(self._chosen(s, self._shown(s)), s) for s in styled("marks")])
         if chart.cursor is not None:
             self._cursor(*chart.cursor)
         for series in bands:
@@ -102,14 +104,14 @@ class Marks:
             self.cycles_widened = True
         length = sum(segment_lengths(line.x, line.y).sum() + 4 * line.x.size for line, _ in lines)
         if pens.lettered and all(series.style != "boundary" for series in all_series):
-            self._share([(dashes(line.x, line.y), series) for line, series in lines])
+            self._markers([(dashes(line.x, line.y), series) for line, series in lines])
         elif length > _MOST_TRACED:
             self._specks([(dashes(line.x, line.y), pens.ink(s)) for line, s in lines], stroke)
         elif lines:
             inked = [(line.x, line.y, self._canvas.ink_number(pens.ink(s))) for line, s in lines]
             self._paint_dots(*trace(inked, area.columns, area.rows), stroke)
 
-    def _share(self, claims: list[tuple[Points, Series]]) -> None:
+    def _markers(self, claims: list[tuple[Points, Series]]) -> None:
         """Each series' marker at its positions. Series that claim the same cells take turns."""
         if not claims:
             return
@@ -192,7 +194,10 @@ class Marks:
     def _specks(
         self, clouds: list[tuple[Points, Ink]], stroke: Stroke, keep_lines: bool = False
     ) -> None:
-        """Single dots. Where clouds overlap, a cell takes the colour of the one most at home."""
+        """Single dots. Where clouds overlap, a cell takes the colour of the one densest there.
+
+        With `keep_lines`, a cell also keeps the dots that it had.
+        """
         if not clouds:
             return
         shape = self._area.rows, self._area.columns

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecostab.plots.description import Chart, Series
-from ecostab.plots.extent import is_joined, is_scattered, theory_colours
+from ecostab.plots.series import is_joined, is_scattered, theory_colours
 from ecostab.plots.text.look import BOLD, Ink, Look, Stroke
 
 LONE_THEORY = "+"
@@ -20,6 +20,8 @@ _SHAPES = 5
 
 @dataclass(frozen=True)
 class Pens:
+    """The choices for one chart, and from them each series' colour, marker and legend key."""
+
     look: Look
     theories: frozenset[int]
     """The colours of the theory curves."""
@@ -30,7 +32,7 @@ class Pens:
     marks_lines: bool
     """Lines carry a few markers, which tell them apart and cannot be taken for other marks."""
     lettered: bool
-    """Lines are drawn in their markers, since so many like strokes would be a thicket."""
+    """Lines are drawn in their markers, since so many like strokes could not be told apart."""
     paired: bool
     """Runs are compared: the first has solid markers, and the others hollow ones."""
 
