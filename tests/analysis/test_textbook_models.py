@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
+import ecostab
 from ecostab.compute.chunks import measure
 from ecostab.ecology.signs import floors
 from ecostab.runs.chunk import Task
@@ -90,3 +91,20 @@ def test_a_short_pulse_is_not_stepped_over():
 
 def test_the_equilibrium_of_a_map_that_overshoots_below_zero_is_found():
     assert values("x' = 4.5*x*(1 - x)", {"x": 0.3}, "leading")["leading"] == pytest.approx(2.5)
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        "dN/dt = r*N*(1 - A @ N)",
+        "N' = N*exp(r*(1 - A @ N))",
+        "dN/dt = r*N*([2, 5] - A @ N)/[2, 5]",
+        "dN/dt = N*(r - A @ N)",
+    ],
+)
+def test_the_feasibility_domain_is_that_of_the_matrix_as_written(rule):
+    equations = f"r = [1, 3]\nA = [[1, 0.5], [0.2, 1]]\n{rule}"
+    found = values(equations, {"N": [0.3, 0.3]}, "feasibility_domain")
+    assert found["feasibility_domain"] == pytest.approx(0.1447917)
+    model = {"equations": equations, "start": {"N": [0.3, 0.3]}}
+    assert ecostab.inspect(model).feasibility_domain == pytest.approx(0.1447917)

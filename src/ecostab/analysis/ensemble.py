@@ -215,7 +215,9 @@ class Ensemble:
             return self._per_replicate(communities.interactions)
         if not system.is_lotka_volterra:
             return None
-        return -communities.jacobians(system.growth, np.ones(self.scale.shape))
+        ones = np.ones(self.scale.shape)
+        scales = communities.value(system.rate_scales, ones)
+        return -communities.jacobians(system.growth, ones) / scales[..., None]
 
     def computed_once(self, analysis: Callable[["Ensemble"], np.ndarray]) -> np.ndarray:
         """The result of an analysis that several metrics share."""

@@ -52,7 +52,8 @@ def with_equilibrium(community: Community, ensemble: Ensemble, row: int = 0) -> 
     community = replace(community, scale=ensemble.scale[row])
     if system.is_lotka_volterra:
         meaning = "interaction coefficients (negative harms)"
-        community = replace(community, matrix_meaning=meaning, interactions=-community.matrix)
+        alpha = -community.matrix / one.value(system.rate_scales, one.start).T
+        community = replace(community, matrix_meaning=meaning, interactions=alpha)
     if np.isnan(equilibrium).any():
         return community
     jacobian = one.jacobians(system.rule, equilibrium)[0]

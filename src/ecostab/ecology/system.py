@@ -86,6 +86,13 @@ class System:
         return broadcast_to(rate, rule.shape)
 
     @cached_property
+    def rate_scales(self) -> Node:
+        """For each entry, the r of a per-capita growth that is written r*(…), or else 1."""
+        scales = (_outer_factor(self.growth_of(name), set(self.rules)) for name in self.rules)
+        shapes = (rule.shape for rule in self.rules.values())
+        return joined(list(map(broadcast_to, scales, shapes)))
+
+    @cached_property
     def is_forced(self) -> bool:
         """Whether the rules depend on time."""
         return TIME.detail in variables_of([self.rule])
@@ -230,6 +237,21 @@ class Equations:
 def rows_of(values: np.ndarray, rows: Any) -> np.ndarray:
     """Some replicates of a batch, which may hold one value for all."""
     return values if len(values) == 1 else values[rows]
+
+
+def _outer_factor(rate: Node, variables: set[str]) -> Node:
+    """The size of the constant by which a whole sum or difference is multiplied."""
+    factor: Any = constant(1.0)
+    while rate.operation in ("multiply", "divide"):
+        first, second = rate.operands
+        if variables.isdisjoint(variables_of([second])):
+            factor, rate = getattr(np, rate.operation)(factor, second), first
+        elif rate.operation == "multiply" and variables.isdisjoint(variables_of([first])):
+            factor, rate = factor * first, second
+        else:
+            break
+    is_sum = rate.operation in ("add", "subtract")
+    return constant(np.where(factor != 0, abs(factor), 1.0) if is_sum else 1.0)
 
 
 def _divided(rule: Node, own: Node) -> Any:
