@@ -9,7 +9,7 @@ import numpy as np
 
 from ecostab.analysis.measuring import measure_shared
 from ecostab.analysis.registry import conditions_at
-from ecostab.contract.community import Measurements, Pulse, Request, kernels_of, no_pulse
+from ecostab.contract.community import Community, Measurements, Pulse, Request, kernels_of, no_pulse
 from ecostab.contract.declaration import Model
 from ecostab.runs.chunk import SLOW_SECONDS, Chunk, Task
 from ecostab.runs.estimates import tally
@@ -80,7 +80,9 @@ def _measure_all(model: Model, request: Request) -> Measurements:
     for name in request.metrics:
         kind = model.metric(name).shared, model.is_exact(name, request.point)
         groups.setdefault(kind, set()).add(name)
-    values, failures, first = {}, dict[str, np.ndarray](), None
+    values: dict[str, np.ndarray] = {}
+    failures: dict[str, np.ndarray] = {}
+    first: Community | None = None
     for (shared, exact), names in sorted(groups.items()):
         # Where nothing is random, one replicate stands for all.
         stop, copies = (request.start + 1, request.count) if exact else (request.stop, 1)

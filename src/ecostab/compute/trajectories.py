@@ -29,6 +29,9 @@ def trajectory_tables(run: Run, workers: int = 1) -> Iterator[dict[str, np.ndarr
         raise InputError(f"{spec.model.name} has no dynamics, and so no trajectories")
     for point in range(spec.size):
         count = run.summary(point).replicates if run.summaries else spec.replicates
+        values = spec.point(point)
+        is_exact = spec.model.exact(values) and conditions_at(spec.model, values).env_sd == 0
+        copies, count = (count, min(count, 1)) if is_exact else (1, count)
         size = int(np.clip(0.2 / spec.costs[point], 1, _REPLICATES_PER_TASK))
         tasks = [Task(point, first, min(first + size, count)) for first in range(0, count, size)]
         moments = _Moments()
@@ -36,6 +39,9 @@ def trajectory_tables(run: Run, workers: int = 1) -> Iterator[dict[str, np.ndarr
             for course in courses:
                 moments.add(course)
         table = moments.table()
+        if is_exact:  # One replicate stands for all.
+            zeros = np.zeros(len(table["n"]))
+            table |= {"richness_se": zeros, "biomass_se": zeros, "n": copies * table["n"]}
         rows = len(table["time"])
         yield {
             f"{name}_parameter" if name in table else name: np.full(rows, column[point])
