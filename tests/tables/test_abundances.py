@@ -22,6 +22,9 @@ LAYOUTS = {
     "bare CR": LONG.replace("\n", "\r"),
     "years across": "species,2001,2002,2003\nBromus,1.5,0,3\nPoa,4,5,1200.25\n",
     "years across, from R": '"","X2001","X2002","X2003"\n"Bromus",1.5,0,3\n"Poa",4,5,1200.25\n',
+    "years across, with year in the corner": "year,2001,2002,2003\nBromus,1.5,0,3\nPoa,4,5,1200.25",
+    "row numbers saved twice": "X,year,Bromus,Poa\n1,2001,1.5,4\n2,2002,0,5\n3,2003,3,1200.25\n",
+    "days of the year": "year,yday,Bromus,Poa\n2001,90,1.5,4\n2002,99,0,5\n2003,95,3,1200.25\n",
     "write.table": '"year" "Bromus" "Poa"\n"1" 2001 1.5 4\n"2" 2002 0 5\n"3" 2003 3 1200.25\n',
     "years as row names": WIDE.removeprefix("year"),
     "a German spreadsheet": "Jahr;Bromus;Poa\n2001;1,5;4\n2002;0;5\n2003;3;1.200,25\n",
@@ -213,6 +216,12 @@ def test_little_doubt_needs_no_further_option(text, totals, save):
     assert group.values.sum(axis=1).tolist() == totals
 
 
+def test_a_few_depths_are_samples(save):
+    rows = "".join(f"{y},0.5,a,4\n{y},1.5,a,2\n{y},1.5,b,6\n" for y in range(5))
+    (group,) = read_abundances(save("year,z,species,n\n" + rows), combine="mean").groups
+    assert group.values[0].tolist() == [3, 3]
+
+
 def test_a_lone_999_is_believed_with_a_warning(save):
     assert "--na 999" in " ".join(read_abundances(save("year,a,b\n1,999,2\n2,30,40\n")).reading)
 
@@ -250,6 +259,10 @@ def test_a_lone_999_is_believed_with_a_warning(save):
         ("kind,year,species,n\ncount,1,a,1\nplace,1,east,9\n", {}, "--where kind=count"),
         ("set,year,species,n\nA,1,a,1\nA,2,a,2\nB,NA,east,9\n", {}, "--where set=A"),
         ("year,a,b\n1,999,2\n2,999,40\n", {}, "--na 999"),
+        (numbered("year,code,relcov", ",ht"), {"group": "none"}, "--species code"),
+        ("year,a,b,All\n1,1,2,3\n2,2,5,7\n3,0,1,1\n4,4,4,8\n", {}, "--exclude All"),
+        ("year,species,trap_nights\n1,a,9\n2,a,20\n", {}, "--abundance rows"),
+        ("year,code,pct,height\n1,ab,1,2\n1,cd,3,4\n", {}, "--species code"),
         (LONG, {"where": "species=Pao"}, "choose from Poa, Bromus"),
         (LONG, {"where": "plot=1"}, "there is no column 'plot'"),
         (LONG, {"exclude": "Carex"}, "unknown column or species 'Carex'"),

@@ -208,6 +208,8 @@ def test_headings_that_show_the_direction(headings, save):
     ("text", "advice"),
     [
         (PAIRS.replace("focal,competitor", "host,guest"), "--columns guest,host,value"),
+        (PAIRS.replace("focal,competitor", "sp2,sp1"), "--columns sp1,sp2,value"),
+        ("i,j,mean,weight\na,a,1,5\na,b,2,5\nb,a,3,5\nb,b,4,6\n", "--columns i,j,mean"),
         (CLEAN.replace("2.44", "-99"), "--na=-99"),
         (CLEAN.replace("2.44", "9999"), "--na 9999"),
         ("yr,sp,a,b\n2001,a,1,0\n2001,b,0,1\n2002,a,2,0\n2002,b,0,2\n", "--where yr=2001"),
@@ -267,6 +269,11 @@ def test_the_objects_of_matlab_and_numpy(tmp_path):
 )
 def test_an_array_of_any_shape(text, values, save):
     assert read_array(save(text)).values.tolist() == values
+
+
+def test_a_chosen_column_may_have_units_and_a_total(save):
+    path = save("name,size,rate\n,mm,1/d\na,5,1\nb,6,2\nTotal,11,3\n")
+    assert read_array(f"{path}:rate").values.tolist() == [1, 2]
 
 
 def test_columns_that_are_not_the_rows_keep_their_names(save):

@@ -25,6 +25,10 @@ LAYOUTS = {
         "id,name,2,3,4\n1,grass,1,1,0\n2,vole,0,0,1\n3,shrew,0,0,1\n4,owl,0,0,0\n",
         {},
     ),
+    "columns by codes": (
+        SQUARE.replace(",grass,vole,shrew,owl", ",g1,v2,m3,o4"),
+        {"match": "position"},
+    ),
     "totals": (SQUARE + "Total,0,1,1,2\n", {}),
     "coded gaps": (SQUARE.replace("owl,0", "owl,-99"), {"na": "-99"}),
     "consumers down the side": (TURNED, {}),
@@ -85,6 +89,7 @@ def test_a_matrix_without_names(text, save):
         (SQUARE.replace("owl,0", "owl,-99"), "--na=-99"),
         (",a,b,PB\na,0,1,2.5\nb,0,0,0.3\n", "--exclude PB"),
         (SQUARE + "PB,5,3,1,1\n", "--exclude PB"),
+        (",vole,owl,guts\ngrass,1,0,0\nvole,0,1,12\n", "--exclude guts"),
         (",bee,fly\nrose,1,0\nmint,1,1\n", "--match name"),
         ("prey,predator,seen\na,b,1\nb,a,0\n", "--columns prey,predator,seen"),
         ("0,1,1\n0,0,1\n", "each needs a name"),

@@ -42,3 +42,14 @@ async def test_a_changed_role_changes_the_result_at_once(explore, tmp_path):
         await user.press("escape", "W", *"links", "enter")
         await user.sees("7 nodes, 8 links")
         await user.sees("trophic level")
+
+
+async def test_one_key_takes_the_advice(explore, tmp_path):
+    (tmp_path / "pond.csv").write_text("year,Temp (°C),a,b\n1,9,1,2\n2,8,3,4\n3,7,1,4\n")
+    async with explore("may1972-transition") as user:
+        await user.press("D")
+        await user.sees("pond.csv")
+        await user.press(*"pond", "enter")
+        await user.sees("Press a for exclude=Temp", "Panel")
+        await user.press("a")
+        await user.sees("stability 2.5", "Panel")

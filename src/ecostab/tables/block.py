@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from itertools import takewhile
+from itertools import filterfalse, takewhile
 
 from ecostab.base.text import quoted
 from ecostab.tables.cells import as_name, is_missing, is_number, is_text, pasted
@@ -61,7 +61,7 @@ class Block:
         rows = self.grid.rows
         first, last = rows.index(self.body[0]), rows.index(self.body[-1])
         before = list(takewhile(belongs, reversed(rows[:first])))[::-1]
-        after = list(takewhile(belongs, rows[last + 1 :]))
+        after = list(takewhile(belongs, filterfalse(_is_total, rows[last + 1 :])))
         above = rows[: first - len(before)][::-1][:3] if before else self.above
         return Block(self.grid, above, [*before, *self.body, *after], self.below[len(after) :])
 
@@ -91,6 +91,10 @@ class Block:
                 rows = [row for row in rows if row[column] == value]
                 conditions.append(pasted("where", f"{header[column]}={value}"))
         return f"; choose one set of rows, as in {' '.join(conditions)}" if conditions else ""
+
+
+def _is_total(row: Row) -> bool:
+    return next(filter(None, row), "").lower() in TOTALS
 
 
 def find_block(grid: Grid) -> Block:
@@ -138,7 +142,7 @@ def find_block(grid: Grid) -> Block:
         above = [grid.commented]
     header = above[0].cells if above else None
     body = [row for row in rows[first : last + 1] if row.cells != header]
-    kept = [row for row in body if next(filter(None, row), "").lower() not in TOTALS] or body
+    kept = list(filterfalse(_is_total, body)) or body
     if len(kept) < len(body):
         grid, body = replace(grid, notes=(*grid.notes, "Left out the row of totals.")), kept
     return Block(grid, above, body, rows[last + 1 : last + 2])

@@ -34,14 +34,19 @@ NOT_SPECIES = {
 SAMPLE = {
     "sample", "visit", "survey", "session", "round", "period", "trap", "core", "tow", "haul",
     "pen", "cage", "tank", "pond", "pot", "enclosure", "exclosure", "mesocosm", "flask", "bottle",
-    "jar", "occasion", "grid", "subsample", *TIME, *GROUP,
+    "jar", "occasion", "julian", "yday", "grid", "subsample", *TIME, *GROUP,
 }  # fmt: skip
+ROW = {"record", "row", "obs", "observation"}
 NUMBER = {"id", "no", "nr", "num", "number", "code", "sampling"}
 PLACE = {
     "north", "south", "east", "west", "upper", "middle", "lower", "top", "bottom", "left", "right",
     "inner", "outer", "low", "high", "wet", "dry", "control", "early", "late", "i", "ii", "iii",
 }  # fmt: skip
-MEASURE = {*ABUNDANCE, "height", "weight", "frequency", "pct", "percent", "number", "sd", "se"}
+MEASURE = {
+    "height", "weight", "frequency", "pct", "percent", "number", "sd", "se", "ht", "wt", "freq",
+    "cov", "relcov", "stems", "deckung", "anzahl", "biomasse", "cobertura", "abundancia",
+    "abondance", *ABUNDANCE,
+}  # fmt: skip
 GENUS = {"genus", "gen", "gattung", "genre", "género"}
 KIND = {"unit", "units", "measure", "measurement", "metric", "variable", "kind", "quantity"}
 RECORD = {"type", "record", "category", *KIND}

@@ -24,7 +24,7 @@ from ecostab.tables.cells import (
 )
 from ecostab.tables.grid import TOP_ROWS, Cell, FileOptions, Grid, Row, read_grid
 from ecostab.tables.options import ARRAY_OPTIONS, check_options
-from ecostab.tables.pairs import find_pairs, pair_cells
+from ecostab.tables.pairs import find_pairs, pair_cells, side_of
 
 MOST_SPECIES = 500
 
@@ -159,6 +159,8 @@ def _square(block: Block, known: set[str]) -> _Layout:
             names.remove(name)
 
     notes: list[str] = []
+    if header and label is not None and side_of(header[label]) == "source":
+        notes.append(f"If {quoted(header[label])} names the rows, this needs --transpose.")
     if names and not (are_positions(names) and are_positions(headings)):
         order = _by_name(grid, rows, names, headings, header, known)
     else:

@@ -30,6 +30,7 @@ _VALUE = {
     "value", "alpha", "α", "alphaij", "aij", "coefficient", "effect", "strength", "interaction",
     "estimate", "weight", "freq",
 }  # fmt: skip
+_ESTIMATE = {"mean", "median", "coef", "alpha", "beta", "a"}
 
 
 class PairColumns(NamedTuple):
@@ -63,7 +64,7 @@ def _pair_columns(block: Block, named: object) -> PairColumns | None:
     given = split_names(named)
     header = max(  # A row of units may stand under it.
         full,
-        key=lambda row: any(_side(cell) or cell in given for cell in row.cells[:40]),
+        key=lambda row: any(side_of(cell) or cell in given for cell in row.cells[:40]),
         default=Row(0, [""] * (columns[-1] + 1)),
     )
     if named is not None:
@@ -73,7 +74,7 @@ def _pair_columns(block: Block, named: object) -> PairColumns | None:
         return PairColumns(header, found[0], found[1], found[2] if found[2:] else None, True)
     if len(columns) < 3:
         return None
-    sides = {column: _side(header[column]) for column in columns}
+    sides = {column: side_of(header[column]) for column in columns}
     is_headed = {"affected", "source"} <= set(sides.values())
     labels = [c for c in columns if _holds_labels(block, c, is_headed and bool(sides[c]))][:12]
     held = {c: {row[c] for row in block.body if not is_missing(row[c])} for c in labels}
@@ -93,7 +94,7 @@ def _pair_columns(block: Block, named: object) -> PairColumns | None:
     return PairColumns(header, affected, source) if has_values else None
 
 
-def _side(heading: str) -> str:
+def side_of(heading: str) -> str:
     """Which species of a pair a heading such as `focal_sp` stands for, if it says."""
     own = {word.removeprefix("species").removesuffix("species") for word in words(heading)}
     own -= {"", *_SPECIES}
@@ -196,9 +197,10 @@ def _check_direction(block: Block, columns: PairColumns, value: int) -> None:
     A symmetric matrix is the same either way.
     """
     header, affected, source, _, is_named = columns
-    sides = [_side(header[affected]), _side(header[source])]
+    sides = [side_of(header[affected]), side_of(header[source])]
     is_numbered = words(f"{header[affected]} {header[source]}") <= _SPECIES | {"a", "b", "x", "y"}
     is_numbered |= header[affected][:-1] == header[source][:-1] and header[affected][-1:] in "aA1"
+    is_numbered &= not (header[affected].endswith("2") and header[source].endswith("1"))
     if is_named or is_numbered or sides[0] != sides[1]:
         return
     entries = {(row[affected], row[source], row[value]) for row in block.body}
@@ -216,6 +218,8 @@ def _value_column(block: Block, columns: PairColumns, candidates: list[int]) -> 
         return columns.value
     header = columns.header
     named = [column for column in candidates if heading_key(header[column]) in _VALUE]
+    if {heading_key(header[column]) for column in named} <= {"weight", "freq"} and named:
+        named = [c for c in candidates if c in named or words(header[c]) & _ESTIMATE]
     headed = [column for column in candidates if header[column]]
     for found in (named, headed, candidates):
         if len(found) == 1:

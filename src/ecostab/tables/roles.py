@@ -129,6 +129,8 @@ def _assign(roles: Roles, options: Mapping[str, Any], samples: Collection[str]) 
 
     roles.transposed = switch("transpose", options.get("transpose", False)) or bool(samples)
     is_certain = is_listed or keyword("species", "all")
+    if roles.time == [0] and not options.get("time") and _heads_the_header(roles):
+        roles.time, roles.species, roles.transposed = [], [0], True
     _refuse_mixed_records(roles)
     if not roles.transposed and not roles.time and not keyword("time", "rows"):
         _find_time(roles, is_certain)
@@ -145,13 +147,23 @@ def _assign(roles: Roles, options: Mapping[str, Any], samples: Collection[str]) 
         _refuse_covariate_rows(roles, split_names(options.get("exclude")))
 
 
+def _heads_the_header(roles: Roles) -> bool:
+    """Whether a first heading such as `year` names the headings beside it, above the species."""
+    table = roles.table
+    first, across = [row[0] for row in table.top], table.headings[1:]
+    if roles.species or are_times(first) or not all(map(is_text, first)):
+        return False
+    return are_years(across) or (roles.transposed and are_times(across))
+
+
 def _refuse_mixed_records(roles: Roles) -> None:
     """Raise `InputError` if a column says that only some of the rows are abundances."""
-    table = roles.table
+    table, amounts = roles.table, {*usual.ABUNDANCE} - {"n"}
+    known = {*usual.MEASURE, *usual.QUALIFIER, *usual.SPECIES}
     for column in set(roles.free) - set(table.body.filtered.values()):
         if words(table.headings[column]) & usual.RECORD and not table.holds_numbers(column):
             kinds = table.column(column).labels
-            counts = [kind for kind in kinds if words(kind) & {*usual.ABUNDANCE} - {"n"}]
+            counts = [kind for kind in kinds if words(kind) <= known and words(kind) & amounts]
             if 0 < len(counts) < len(kinds) < 20:
                 where = pasted("where", f"{table.name(column)}={counts[0]}")
                 other = quoted(next(kind for kind in kinds if kind not in counts))
@@ -260,7 +272,9 @@ def _abundance(roles: Roles) -> list[int]:
     numeric = roles.numeric()
     if found := roles.headed(usual.ABUNDANCE):
         return found
-    if len(numeric) != 1:
+    own = words(roles.table.headings[numeric[0]]) if numeric else set()
+    is_effort = own <= usual.ALWAYS_COVARIATE | usual.COVARIATE and own & usual.ALWAYS_COVARIATE
+    if len(numeric) != 1 or (is_effort and not own & {"area", "volume", "size", "length"}):
         advice = "name it with --abundance, or add --abundance rows if each row is one individual"
         raise roles.lacking("abundances", advice)
     return roles.claim(numeric)
@@ -288,21 +302,36 @@ def _wide(roles: Roles, is_certain: bool) -> None:
     measures = [
         c for c in roles.values if roles.keys[c] in usual.ABUNDANCE and roles.keys[c] != "n"
     ]
+    others = [column for column in roles.values if _is_covariate(table.headings[column])]
+    if labels:  # Beside a column of names, height is a measure of each.
+        measures += [c for c in others if words(table.headings[c]) & {"height", "weight"}]
     if (len(roles.values) == 1 and labels) or (measures and len(roles.values) > 1):
         advice = f"name it, as in {option}, or add --species all if each column is a species"
         raise roles.lacking("species", advice)
-    others = [column for column in roles.values if _is_covariate(table.headings[column])]
-    if others and not was_named:
+    if not was_named and (others := others or _totals(roles)):
         exclude = pasted("exclude", *map(table.name, roles.excluded + others))
         raise table.error(
             f"{table.listed(others)} would count as species; add {exclude}, or --species all"
         )
 
 
+def _totals(roles: Roles) -> list[int]:
+    """The column that is the sum of the others, whatever its heading."""
+    grid = roles.table.body.only(slice(50))
+    values = np.nan_to_num(grid.values(grid.cells(roles.values)))
+    half = values.sum(axis=1, keepdims=True) / 2
+    if len(roles.values) < 3 or len(np.unique(half)) < 4:
+        return []
+    found = np.flatnonzero(np.isclose(values, half, rtol=1e-3, atol=0).all(axis=0))
+    return [roles.values[found[0]]] if len(found) == 1 else []
+
+
 def _sample_numbers(roles: Roles, numeric: list[int]) -> list[int]:
     """The columns that number samples: by their headings, or as the same few recur at each time."""
     table = roles.table
     headed = [column for column in numeric if _is_sample_heading(table.headings[column])]
+    if 0 in numeric and roles.time and are_positions([row[0] for row in table.top]):
+        headed += [0] if len(table.top) > 3 or roles.keys[0] == "x" else []  # Row numbers.
     keys = [column for column in (*roles.time, *roles.group, *roles.plots) if column < table.own]
     if not roles.time or len(keys) < len(roles.time + roles.group + roles.plots):
         return headed
@@ -321,7 +350,9 @@ def _sample_numbers(roles: Roles, numeric: list[int]) -> list[int]:
 
 def _is_sample_heading(heading: str) -> bool:
     own = words(heading) - usual.NUMBER
-    return bool(own) and own <= usual.SAMPLE - {"t"} and not re.search("[0-9]", heading)
+    return (
+        bool(own) and own <= (usual.SAMPLE | usual.ROW) - {"t"} and not re.search("[0-9]", heading)
+    )
 
 
 def _is_covariate(heading: str) -> bool:

@@ -94,30 +94,27 @@ def _samples(
 
 def _holds_labels(roles: Roles, column: int) -> bool:
     cells = [row[column] for row in roles.table.top[:200] if row[column]]
-    return all(is_whole(cell) or is_text(cell) for cell in cells)
+    are_few = 5 * len(set(cells)) <= len(cells)  # As depths of 0.5 and 1.5 are.
+    return are_few or all(is_whole(cell) or is_text(cell) for cell in cells)
 
 
 def _is_sample(roles: Roles, column: int) -> bool:
-    """Whether a column is headed as samples, comes from metadata, or has labels such as `B2`."""
-    table = roles.table
-    if column >= table.own or words(table.headings[column]) & usual.SAMPLE:
-        return True
-    return column not in roles.numbered and all(
-        re.fullmatch(r"[A-Za-z]?[0-9]+", cell) or words(cell) & (usual.SAMPLE | usual.PLACE)
-        for cell in {row[column] for row in table.top[:200]}
-    )
+    """Whether a column is headed as samples, or comes from metadata."""
+    return column >= roles.table.own or bool(words(roles.table.headings[column]) & usual.SAMPLE)
 
 
 def _are_species(roles: Roles, unknown: list[int]) -> bool:
     """Whether the columns of values must be species, and not measures of those in `unknown`."""
     headings = [roles.table.headings[column] for column in roles.values]
-    if roles.numbered or any(words(heading) & usual.MEASURE for heading in headings):
-        return False
-    named = sum(bool(_SPECIES_NAME.fullmatch(heading)) for heading in headings)
     labels = [label for column in unknown for label in roles.table.column(column).labels]
-    if any(map(_SPECIES_NAME.fullmatch, labels)):
+    if any(words(h) & usual.MEASURE for h in headings) or any(map(_SPECIES_NAME.fullmatch, labels)):
         return False
-    return len(headings) > 3 or named == len(headings) or max(map(len, labels)) == 1
+    if all(map(_SPECIES_NAME.fullmatch, headings)):
+        return True
+    return (len(headings) > 3 and not roles.numbered) or all(
+        re.fullmatch("[A-Za-z][0-9]+", label) or set() < words(label) <= usual.PLACE | usual.SAMPLE
+        for label in labels
+    )
 
 
 def _repeated(entries: Entries, roles: Roles, key: np.ndarray, difference: str) -> InputError:

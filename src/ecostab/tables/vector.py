@@ -146,7 +146,12 @@ def _down_column(
     if top == ["", "0"] or (top == ["0"] and len(block.body) == len(species) + 1):
         block = block.without_first_row()
     columns, label = block.columns, _label(block, species)
-    header = next(iter(block.headers()), Row(0, [""] * (columns[-1] + 1)))
+    wanted = {heading_key(column)} if column else HEADINGS.get(quantity, set())
+    header = max(  # A row of units may stand under it.
+        block.headers(),
+        key=lambda row: not wanted.isdisjoint(map(heading_key, row)),
+        default=Row(0, [""] * (columns[-1] + 1)),
+    )
     numbers = [column for column in columns if not block.holds_text(column)]
     headed = [c for c in numbers if heading_key(header[c]) in HEADINGS.get(quantity, ())]
     if column:

@@ -36,9 +36,9 @@ _NAME = {"name", "species", "sp", "taxon", "taxonomy", "id", "node", "code"}
 _WEIGHT = {"weight", "value", "link", "freq", "strength", "flow", "flux", "share", "proportion"}
 _TRAIT = {
     "biomass", "mass", "size", "body", "weight", "length", "abundance", "density", "trophic",
-    "level", "tl", "total", "sum", "mean", "production", "respiration", "export", "exports", "g",
-    "kg", "mg", "mm", "cm", "m",
+    "level", "tl", "total", "sum", "mean", "production", "respiration", "export", "exports",
 }  # fmt: skip
+_UNITS = {"g", "kg", "mg", "mm", "cm", "m"}
 _EATS = {"eats", "eat", "preyson", "preysupon", "feedson", "consumes", "grazes", "grazeson"}
 _EATEN = {"eatenby", "iseatenby", "preyeduponby", "preyedonby", "consumedby", "isconsumedby"}
 _MARKS = {"x": 1.0, "true": 1.0, "yes": 1.0, "+": 1.0, "false": 0.0, "no": 0.0, "": 0.0, "-": 0.0}
@@ -287,7 +287,7 @@ def _matrix(
 
     def is_node(name: str) -> bool:
         own = words(name.partition("(")[0])
-        is_trait = own and own <= _TRAIT and len(name) > 1
+        is_trait = own & _TRAIT and own <= _TRAIT | _UNITS
         return name_key(name) not in map(name_key, excluded) and (
             not is_trait or name_key(name) in known
         )
@@ -378,9 +378,11 @@ def _refuse_traits(
     elif new_rows and not new_columns and len(columns) > 2 and weights[new_rows].all():
         doubtful = [rows[index] for index in new_rows]
     else:
-        doubtful = [
-            columns[index] for index in new_columns if len(rows) > 3 and weights[:, index].all()
-        ]
+        # A consumer seldom eats everything, or has counts where the others have 0 or 1.
+        nodes = np.delete(weights, new_columns, axis=1)
+        most = 1 if nodes.any() and np.isin(nodes, (0, 1)).all() else np.inf
+        odd = (weights.max(axis=0, initial=0) > most) | (weights.all(axis=0) & (len(rows) > 3))
+        doubtful = [columns[index] for index in new_columns if odd[index]]
     if doubtful:
         raise table.error(
             f"{quoted(doubtful[0])} is on one side of the matrix only; add "

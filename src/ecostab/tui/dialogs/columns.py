@@ -2,6 +2,8 @@
 
 import asyncio
 import os
+import re
+import shlex
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -20,6 +22,9 @@ if TYPE_CHECKING:
     from ecostab.tables.preview import Preview
 
 _WIDEST_COLUMN = 16
+_VALUE = r"""(?:'[^']*'|"'")+|[^\s'"]*[^\s'",;]"""
+_OPTION = re.compile(rf"--(transpose|[a-z]+(?=[ =]))(?:(?<!transpose)[ =]({_VALUE}))?")
+_ADVICE = re.compile(rf"(?:add|as in|out with) ((?:--transpose|--[a-z]+[ =](?:{_VALUE}) ?)+)")
 
 
 @dataclass(frozen=True)
@@ -50,11 +55,10 @@ class Loader:
             result = [(str(error), "warning")]
         try:
             given = {name: _beside(source, text) for name, text in options.items()}
-            return preview(source, self.options, given) if isinstance(
-                source, Path
-            ) else None, result
+            top = preview(source, self.options, given) if isinstance(source, Path) else None
         except InputError:
-            return None, result
+            top = None
+        return top, result
 
 
 def _beside(source: Path | str, text: str) -> str:
@@ -145,6 +149,24 @@ class ColumnsDialog(Dialog):
     def combine(self) -> None:
         self._cycle("combine", "sum", "mean")
 
+    @action(
+        "a", "Add the options that the message first advises", "Advice", when=lambda d: d.advice()
+    )
+    def take_advice(self) -> None:
+        self.options |= self.advice()
+        self._read_again()
+
+    def advice(self) -> dict[str, str]:
+        """The first options that an error gives with their values, as in `--exclude rain`."""
+        errors = " ".join(text for text, style in self._result if style == "warning")
+        found = _ADVICE.search(errors)
+        options: dict[str, str] = {}
+        for name, value in _OPTION.findall(found[1] if found else ""):
+            earlier = options.get(name) or self.options.get(name) if name == "where" else None
+            value = shlex.split(value)[0] if value else "true"
+            options[name] = f"{earlier};{value}" if earlier else value
+        return {name: text for name, text in options.items() if self.takes(name)}
+
     @action("tab", "Edit all the options", "Options")
     def edit_options(self) -> None:
         async def accept(answers: dict[str, str]) -> None:
@@ -185,6 +207,8 @@ class ColumnsDialog(Dialog):
         given = "  ".join(f"{name}={text}" for name, text in self.options.items())
         below = wrapped(given, width, "muted", 2)
         below += [line for text, style in self._result for line in wrapped(text, width, style)]
+        if advice := "  ".join(f"{name}={text}" for name, text in self.advice().items()):
+            below += wrapped(f"Press a for {advice}, or Tab for other options.", width, "accent")
         if not self.top:
             return below
         roles = "  ".join(f"{n} {role}" for n, role in enumerate(self.top.choices, 1))

@@ -83,7 +83,7 @@ class FilePicker(Chooser[Path | str]):
             )
         if self._top:
             table = column_lines(self.appearance, self._top, width)
-            return lines[: max(2, height - 4)] + table
+            return [*lines[: max(2, height - 5)], Text(), *table]
         return lines
 
     def selected_file(self) -> Path | str | None:
