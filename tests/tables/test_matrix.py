@@ -12,6 +12,7 @@ from ecostab.base.errors import InputError
 from ecostab.tables.array import read_array
 from ecostab.tables.matrix import read_matrix
 from ecostab.tables.vector import read_cells
+from tests.tables.saving import read_growth
 
 NAMES = ["Ea", "Pa", "Sm"]
 MATRIX = np.array([[1, 0.69, -0.18], [0.125, 1, 2.44], [0, 0.8, 1]])
@@ -274,6 +275,12 @@ def test_an_array_of_any_shape(text, values, save):
 def test_a_chosen_column_may_have_units_and_a_total(save):
     path = save("name,size,rate\n,mm,1/d\na,5,1\nb,6,2\nTotal,11,3\n")
     assert read_array(f"{path}:rate").values.tolist() == [1, 2]
+
+
+def test_the_advice_on_a_column_has_the_whole_path(save):
+    path = save("name,lambda,size\na,5,1\nb,6,2\n")
+    with pytest.raises(InputError, match=re.escape(f"{path}:lambda")):
+        read_growth(path, ["a", "b"])
 
 
 def test_columns_that_are_not_the_rows_keep_their_names(save):

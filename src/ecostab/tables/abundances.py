@@ -13,7 +13,8 @@ from ecostab.tables import headings as usual
 from ecostab.tables.cells import heading_key, is_text, spelling_notes, split_names
 from ecostab.tables.columns import Column, Table, combinations, find_table
 from ecostab.tables.entries import Entries, check_values, find_entries
-from ecostab.tables.grid import FileOptions, Row, check_conditions, read_grid, used_codes
+from ecostab.tables.files import read_grid
+from ecostab.tables.grid import FileOptions, Row, check_conditions, used_codes
 from ecostab.tables.metadata import join_metadata
 from ecostab.tables.options import SERIES_OPTIONS, check_options, one_of
 from ecostab.tables.roles import Roles, find_roles

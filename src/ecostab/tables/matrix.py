@@ -22,7 +22,8 @@ from ecostab.tables.cells import (
     pasted,
     to_number,
 )
-from ecostab.tables.grid import TOP_ROWS, Cell, FileOptions, Grid, Row, read_grid
+from ecostab.tables.files import read_grid
+from ecostab.tables.grid import TOP_ROWS, Cell, FileOptions, Grid, Row
 from ecostab.tables.options import ARRAY_OPTIONS, check_options
 from ecostab.tables.pairs import find_pairs, pair_cells, side_of
 

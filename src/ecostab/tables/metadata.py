@@ -8,7 +8,8 @@ import numpy as np
 from ecostab.base.text import quoted
 from ecostab.tables.cells import match_names
 from ecostab.tables.columns import Column, Table, find_table, join_labels
-from ecostab.tables.grid import FileOptions, read_grid
+from ecostab.tables.files import read_grid
+from ecostab.tables.grid import FileOptions
 from ecostab.tables.headings import GROUP, NOT_SPECIES, TIME
 
 

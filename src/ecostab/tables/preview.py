@@ -9,7 +9,8 @@ from ecostab.tables.abundances import abundance_roles
 from ecostab.tables.block import HEADINGS
 from ecostab.tables.cells import heading_key, is_number, split_names
 from ecostab.tables.columns import Table, find_table
-from ecostab.tables.grid import TOP_ROWS, FileOptions, Row, read_grid
+from ecostab.tables.files import read_grid
+from ecostab.tables.grid import TOP_ROWS, FileOptions, Row
 from ecostab.tables.matrix import matrix_block, read_matrix
 from ecostab.tables.options import ARRAY_OPTIONS, SERIES_OPTIONS, WEB_OPTIONS
 from ecostab.tables.pairs import find_pairs

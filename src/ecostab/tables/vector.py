@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ecostab.base.text import counted, quoted
+from ecostab.base.text import counted, printable, quoted
 from ecostab.tables.block import FOR_ANNUALS, HEADINGS, Block, find_block
 from ecostab.tables.cells import (
     are_positions,
@@ -22,7 +22,8 @@ from ecostab.tables.cells import (
     is_whole,
     match_names,
 )
-from ecostab.tables.grid import TOP_ROWS, Cell, FileOptions, Grid, Row, read_grid
+from ecostab.tables.files import read_grid
+from ecostab.tables.grid import TOP_ROWS, Cell, FileOptions, Grid, Row
 from ecostab.tables.text import TEXT
 
 _SLIP = re.compile(r"(?i)^#|^-?inf$|[0-9][.,][0-9]")
@@ -163,7 +164,8 @@ def _down_column(
             numbers, label = numbers[1:], columns[0] if label is None else label
     if len(headed or numbers) != 1:
         choices = [as_name(header[c]) or str(c + 1) for c in numbers] or ["COLUMN"]
-        example = shlex.quote(f"{block.grid.name}:{choices[-1]}")
+        likely = [c for c in choices if heading_key(c) in HEADINGS["fecundity"]] or choices
+        example = shlex.quote(printable(f"{block.grid.path}:{likely[-1]}"))
         raise block.grid.error(
             f"it has {len(numbers)} columns of numbers ({', '.join(choices[:12])}); choose the "
             f"{quantity} after a colon, as in {example}"
