@@ -192,6 +192,17 @@ def test_an_equilibrium_far_from_the_start_is_no_explosion_or_extinction(capacit
     assert found == {"richness": 1, "biomass": pytest.approx(capacity, rel=1e-5)}
 
 
+def test_a_species_in_tiny_units_is_feasible_and_survives_beside_another():
+    equations = "dA/dt = A*(1 - A)\ndB/dt = B*(1 - B/1e-11)"
+    found = values(equations, {"A": 1, "B": 1}, "richness,p_stable")
+    assert found == {"richness": 2, "p_stable": 1}
+
+
+def test_an_equilibrium_that_is_0_but_for_rounding_is_not_feasible():
+    equations = "dA/dt = A*(1 - A - B/3)\ndB/dt = B*(0.7 - 0.7*A - 0.9*B)"
+    assert values(equations, {"A": 0.3, "B": 0.7}, "p_feasible") == {"p_feasible": 0}
+
+
 def test_a_deep_trough_is_survived_and_accurate():
     found = values(ENRICHMENT, {"R": 1, "C": 0.5}, "richness,biomass", K=15)
 

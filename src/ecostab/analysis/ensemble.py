@@ -28,6 +28,10 @@ from ecostab.numerics.streams import stream
 Extension = Callable[[Communities, Start], tuple[Equations, Start]]
 """Adds variables to a system, after its own, and their first values to a start."""
 
+_SMALL_COMMUNITY = 16
+_LEAST_SCALE = 1e-4
+"""Of a typed model's start. With the margin of 1e-9, an equilibrium under 1e-13 of it is 0."""
+
 
 class Conditions(NamedTuple):
     """The shared parameters at a point."""
@@ -108,18 +112,20 @@ class Ensemble:
         return found, start
 
     def _widen_limits(self, found: Simulations, start: Start) -> np.ndarray:
-        """The rows that exploded or died out though feasible. Their limits now fit the equilibrium.
+        """The feasible rows that passed a limit set by their start. It now fits the equilibrium.
 
-        An equilibrium can cost more than a simulation, so it is not sought where nothing is amiss.
+        An equilibrium can cost more than a simulation, so it is sought only then. In a large
+        community, where some loss is usual, only the loss of every species counts.
         """
         final = found.final[:, : start.state.shape[1]]
-        all_extinct = found.finished & ~self.alive(final, start).any(axis=1)
-        rows = np.flatnonzero(all_extinct | (found.status == Status.UNBOUNDED))
+        lost = ~self.alive(final, start)
+        losing = lost.any(axis=1) if lost.shape[1] <= _SMALL_COMMUNITY else lost.all(axis=1)
+        rows = np.flatnonzero((found.finished & losing) | (found.status == Status.UNBOUNDED))
         if not rows.size:
             return rows
         some, usual = self.communities.subset(rows), start.usual[rows]
         equilibria = find_equilibria(some, usual, usual)
-        feasible = is_present(equilibria, 0.0, some.system.is_living).all(axis=1)
+        feasible = is_present(equilibria, _LEAST_SCALE * usual, some.system.is_living).all(axis=1)
         rows = rows[feasible]
         there = given_start(self.communities.subset(rows), equilibria[feasible])
         start.threshold[rows] = np.minimum(start.threshold[rows], there.threshold)
@@ -144,7 +150,7 @@ class Ensemble:
         communities, system = self.communities, self.communities.system
         if communities.equilibrium is not None:
             return self._per_replicate(communities.equilibrium)
-        usual = self.scale
+        usual = usual_size(self._per_replicate(communities.start))
         found = np.full(usual.shape, np.nan)
         if not (system.is_lotka_volterra or system.is_forced):
             mean = self.without_noise[0].mean[:, -system.state.size :]
@@ -160,7 +166,8 @@ class Ensemble:
         """The density against which each entry counts as large or small."""
         communities = self.communities
         if communities.start is not None:
-            return usual_size(self._per_replicate(communities.start))
+            # Species may differ hugely in their units, so only a density lost in rounding is 0.
+            return _LEAST_SCALE * usual_size(self._per_replicate(communities.start))
         if communities.scale is not None:
             return self._per_replicate(communities.scale)
         largest = np.abs(self.equilibrium).max(axis=1, keepdims=True)
