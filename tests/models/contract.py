@@ -48,6 +48,8 @@ def variants(model):
     for parameter in ecostab.get_model(model).parameters:
         options = (True, False) if parameter.type is bool else parameter.choices
         found += [{parameter.name: option} for option in options if option != parameter.default]
+    if model == "community":  # Annual plants need data of their own.
+        found[found.index({"dynamics": "beverton-holt"})]["data"] = "annuals"
     return found + OTHER_BRANCHES.get(model, [])
 
 

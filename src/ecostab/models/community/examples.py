@@ -42,4 +42,11 @@ EXAMPLES: dict[str, dict[str, Any]] = {
         "matrix": [[-0.1, -0.4, 0.0], [0.12, -0.02, -0.5], [0.0, 0.2, -0.05]],
         "growth": [1.0, -0.2, -0.2],
     },
+    "annuals": {
+        "notes": ["Made up: three annual plants, with λ as the growth, for beverton-holt."],
+        "form": "competition",
+        "species": ["poppy", "brome", "vetch"],
+        "matrix": [[0.1, 0.05, 0.02], [0.03, 0.08, 0.04], [0.02, 0.03, 0.12]],
+        "growth": [12.0, 9.0, 10.0],
+    },
 }
