@@ -12,6 +12,7 @@ import psutil
 
 from benchmarks.terminal import DOWN, LEFT, RIGHT, Terminal
 from benchmarks.timing import digits, in_units, table
+from ecostab.models import BUILT_IN
 
 SIZE = (120, 40)
 DOTS = rb"\xe2[\xa0-\xa3\x97]"
@@ -21,11 +22,14 @@ def link():
     """The explorer in a 120×40 true-colour terminal."""
     with tempfile.TemporaryDirectory() as folder:
 
-        def explorer(*arguments):
-            private = {f"XDG_{name}_HOME": f"{folder}/{name}" for name in ("STATE", "CONFIG")}
-            return Terminal(*arguments, size=SIZE, folder=folder, **private)
+        def explorer(*arguments, **variables):
+            """A first start, since a later one reopens what the last one left."""
+            home = tempfile.mkdtemp(dir=folder)
+            private = {f"XDG_{name}_HOME": f"{home}/{name}" for name in ("STATE", "CONFIG")}
+            private["ECOSTAB_RUNS"] = f"{home}/runs"
+            return Terminal(*arguments, size=SIZE, folder=folder, **private, **variables)
 
-        measures = (first_frame, idle, nudges, busy)
+        measures = (first_frame, first_curve, idle, nudges, busy)
         rows = itertools.chain.from_iterable(
             measure(explorer, Path(folder)) for measure in measures
         )
@@ -40,6 +44,25 @@ def first_frame(explorer, folder):
             terminal.listen(30, until=rb"saved result")
             times.append(time.monotonic() - began)
     yield "First frame, with its figure (median of 5)", in_units(statistics.median(times)), "1 s"
+
+
+def first_curve(explorer, folder):
+    """From starting `ecostab MODEL` with nothing compiled, to dots in the plot in front."""
+    times = {}
+    for model in BUILT_IN:
+        empty = str(folder / f"cache-{model}")
+        began = time.monotonic()
+        with explorer(model, ECOSTAB_CACHE=empty, ECOSTAB_SHARED_CACHE=empty) as terminal:
+            while not _dots_in_front(terminal).strip():
+                if not terminal.listen(120, until=DOTS):
+                    raise SystemExit(f"no curve came:\n{terminal.text()}")
+                times[model] = time.monotonic() - began
+            children = psutil.Process(terminal.process.pid).children(recursive=True)
+        psutil.wait_procs(children, timeout=10)  # So that the next start has the cores.
+    assembly, slowest = times.pop("assembly"), max(times, key=times.get)
+    measure = f"First curve on an empty cache: `{slowest}`, the slowest of {len(times)} models"
+    yield measure, in_units(times[slowest]), "2.5 s"
+    yield "First trajectory of `assembly` on an empty cache", in_units(assembly), "none"
 
 
 def idle(explorer, folder):
@@ -79,18 +102,18 @@ def nudges(explorer, folder):
         yield measure, in_units(statistics.median(times)), "300 ms"
 
 
+def _dots_in_front(terminal):
+    rows = terminal.text().splitlines()[: SIZE[1] // 2]
+    return re.sub("[^⠁-⣿●]", " ", "".join(rows))
+
+
 def _wait_for_new_dots(terminal, key):
     """Until the bytes have come that change the plot in front, not just paint it again."""
-
-    def dots():
-        rows = terminal.text().splitlines()[: SIZE[1] // 2]
-        return [re.sub("[^⠁-⣿●]", " ", row) for row in rows]
-
-    before, began = dots(), time.monotonic()
+    before, began = _dots_in_front(terminal), time.monotonic()
     terminal.type(key)
     while terminal.listen(10, until=DOTS):
         waited = time.monotonic() - began
-        if (now := dots()) != before and "".join(now).strip():
+        if (now := _dots_in_front(terminal)) != before and now.strip():
             return waited
     raise SystemExit(f"the plot did not change:\n{terminal.text()}")
 

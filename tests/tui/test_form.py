@@ -3,9 +3,13 @@
 import threading
 
 import ecostab
+from ecostab.models import BUILT_IN
 from ecostab.runs.spec import make_spec
 from ecostab.tui.backend import tasks
 from ecostab.tui.backend.stand_in import without_stand_ins
+from ecostab.tui.panes.models import suggested_run
+from ecostab.tui.state.draft import Draft
+from ecostab.tui.state.session import Session
 from tests.harness import numbers
 
 
@@ -42,7 +46,8 @@ async def test_a_bad_value_stays_in_its_field_with_the_reason(explore):
         assert ecostab.list_jobs() == []
 
 
-async def test_values_that_do_not_go_together_can_be_mended_one_by_one(explore):
+async def test_values_that_do_not_go_together_can_be_mended_one_by_one(explore, monkeypatch):
+    monkeypatch.setattr(Session, "_preview", lambda *_: None)  # It would compile `assembly`.
     async with explore("assembly") as user:
         await user.set("p_mutualism", "0.9")
         await user.sees("shares, but sum above 1", "#parameters")
@@ -51,6 +56,11 @@ async def test_values_that_do_not_go_together_can_be_mended_one_by_one(explore):
         await user.set("p_competition", "0.1")
         await user.sees("1 point, about|machine busy")
         assert ecostab.list_jobs() == []
+
+
+def test_every_model_opens_with_a_preview():
+    for name in BUILT_IN:
+        assert Draft(suggested_run(name)).checked_plan().preview, name
 
 
 async def test_an_expensive_form_shows_its_cost_and_waits_for_r(explore):

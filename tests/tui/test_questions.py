@@ -5,6 +5,7 @@ import pytest
 import ecostab
 from ecostab.api.questions import difference
 from ecostab.runs import report
+from ecostab.tui.backend.stand_in import has_stand_ins
 
 
 async def test_the_overview_computes_the_point_under_the_cursor(explore):
@@ -35,6 +36,19 @@ async def test_a_threshold_starts_from_the_curve_and_undo_returns_to_it(explore,
         assert crossing.value == pytest.approx(0.2, abs=0.04)  # p_high is centre + 0.5.
         await user.press("U")
         assert user.session.run is curve
+
+
+async def test_a_threshold_offers_a_level_that_is_crossed_and_keeps_the_curve(explore, toy):
+    curve = ecostab.run("toy", {"centre": "0.2:0.4:0.02"}, replicates=100)
+    async with explore(curve) as user:
+        await user.press("B")
+        await user.sees(r"level +0\.8 ")  # p_high goes from 0.7 to 0.9, and so never is 0.5.
+        await user.press("enter")
+        assert len(user.session.run.summaries) == curve.spec.size
+        await user.sees("a threshold search")
+        await user.press("x")
+        await user.until(lambda: not user.session.job_under_way)
+        assert not has_stand_ins(user.session.run)
 
 
 async def test_a_pinned_point_gives_paired_differences(explore, toy):

@@ -3,7 +3,9 @@
 import asyncio
 import contextlib
 import gc
+import importlib
 import signal
+import threading
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -48,6 +50,8 @@ class Explorer(BaseApp, inherit_bindings=False):
     def on_mount(self) -> None:
         for number in () if self.is_headless else (signal.SIGHUP, signal.SIGTERM):
             asyncio.get_running_loop().add_signal_handler(number, self.exit)
+        if self.session.origin == "nothing":
+            self.backend.start()  # It loads while the first frame is drawn.
         self.watcher.start()
         self.call_after_refresh(self._begin)
 
@@ -83,6 +87,8 @@ class Explorer(BaseApp, inherit_bindings=False):
             gc.freeze()
             gc.enable()
         self.session.begin()
+        # If the first frame had no curve, this is loaded by the time that there is one.
+        threading.Thread(target=importlib.import_module, args=["plotext"], daemon=True).start()
         self._state_changed(" ".join(self.appearance.errors))
 
     def _schedule(self, call: Callable[..., Any], *arguments: Any) -> None:

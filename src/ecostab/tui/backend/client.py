@@ -53,9 +53,13 @@ class Backend:
         """Start the function of this name in `tasks`."""
         request = Request(next(self._numbers), arrived, failed)
         self._requests[request.number] = request
-        self._outbox = self._outbox or self._start()
-        self._outbox.put((request.number, task, arguments))
+        self.start().put((request.number, task, arguments))
         return request
+
+    def start(self) -> Outbox:
+        """Start the process, unless it is running."""
+        self._outbox = self._outbox or self._spawn()
+        return self._outbox
 
     def cancel(self, request: Request) -> None:
         """Stop a request. Its callbacks are not called again."""
@@ -67,7 +71,7 @@ class Backend:
             self._outbox.put(None)
         self._outbox, self._requests = None, {}
 
-    def _start(self) -> Outbox:
+    def _spawn(self) -> Outbox:
         process = subprocess.Popen(
             python_module("ecostab.tui.backend"),
             stdin=subprocess.PIPE,

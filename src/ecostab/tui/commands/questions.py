@@ -5,8 +5,11 @@ import contextlib
 import functools
 from dataclasses import replace
 
+import numpy as np
+
 from ecostab.base.errors import InputError, unknown
 from ecostab.contract.claim import Claim
+from ecostab.runs.run import Run
 from ecostab.runs.view import View
 from ecostab.studies.claims import claim_runs, named_claims
 from ecostab.studies.thresholds import default_level, from_curve
@@ -42,6 +45,19 @@ def _has_variables(questions: "Questions") -> bool:
     return questions.session.viewer.kind in ("bifurcation", "phase")
 
 
+def _suggested_level(run: Run, metric: str) -> str:
+    """The metric's usual level, or if the results never cross it, a round one that they do."""
+    values = slices.estimates(run, metric, np.arange(run.spec.size)).value
+    values = values[np.isfinite(values)]
+    low, high = (values.min(), values.max()) if values.size else (0, 0)
+    with contextlib.suppress(InputError):
+        usual = default_level(run.spec.model.metric(metric))
+        if low <= usual <= high or low == high:
+            return f"{usual:g}"
+    rounded = (f"{(low + high) / 2:.{digits}g}" for digits in range(1, 16))
+    return next((level for level in rounded if low < float(level) < high), "")
+
+
 class Questions:
     HEADING = "Questions"
 
@@ -56,17 +72,19 @@ class Questions:
         when=_shows_sweep,
     )
     def find_threshold(self) -> None:
-        run, view, level = self.session.pending_run, self.session.viewer.view, ""
+        run, view = self.session.pending_run, self.session.viewer.view
         metric = view.metrics[0]
-        with contextlib.suppress(InputError):
-            level = f"{default_level(run.spec.model.metric(metric)):g}"
+        level = _suggested_level(self.session.run, metric)
         numeric = [name for name in slices.shown_names(run.spec, view) if name in run.spec.swept]
         numeric.sort(key=lambda name: type(run.spec.values[name][0]) is not float)
 
         async def accept(answers: dict[str, str]) -> None:
             given = {name: text or None for name, text in answers.items() if name != "along"}
+            curve = self.session.run
             self.session.open(from_curve(run, answers["along"], metric, **given))
             await self._running.run()
+            if not (curve.mismatches() or curve.spec.seed != run.spec.seed):
+                self.session.stand_in(curve)
 
         questions = [
             Question("level", level, f"The value of {metric} to look for. U returns to this plot."),

@@ -84,6 +84,8 @@ class Saving:
     async def _write(self, path: Path, title: str, note: str, overwrite: bool) -> None:
         session = self._session
         await session.finish_preview()
+        if session.awaits_preview:
+            session.stop_preview()
         if session.origin == "nothing":
             session.draft.checked_plan()
         run = without_stand_ins(session.viewer.run_as_viewed())

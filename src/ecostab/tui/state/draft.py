@@ -45,7 +45,9 @@ class Plan:
         seconds = spec.seconds / workers
         affordable = int(spec.replicates * _PREVIEW_SECONDS / seconds)
         preview: Run | None = run
-        too_few = affordable < min(_FEWEST_IN_PREVIEW, spec.replicates)
+        # Where a whole run has only a few replicates, as in assembly, one is worth seeing.
+        fewest = 1 if spec.model.replicates < _FEWEST_IN_PREVIEW else _FEWEST_IN_PREVIEW
+        too_few = affordable < min(fewest, spec.replicates)
         if too_few or spec.threshold or spec.size > _MOST_POINTS_IN_PREVIEW:
             preview = None
         elif affordable < spec.replicates:
@@ -55,6 +57,8 @@ class Plan:
     def briefly(self) -> str:
         """For a narrow pane: without the load, but still saying that the machine is busy."""
         time = duration(self.time.seconds)
+        if self.run.spec.threshold:
+            return "a threshold search"
         return (
             f"{time}, machine busy"
             if "busy" in str(self.time)
@@ -62,6 +66,8 @@ class Plan:
         )
 
     def __str__(self) -> str:
+        if self.run.spec.threshold:  # Its time is known only once the crossings are.
+            return self.briefly()
         return f"{counted(self.run.spec.size, 'point')}, {self.time}"
 
 

@@ -117,7 +117,8 @@ class Scenes:
             return ""
         if run.spec.threshold and (crossings := thresholds.readout(run, cursor)):
             return crossings
-        names = None if view.kind == "histogram" else slices.shown_names(run.spec, view)
+        in_full = view.kind == "histogram" or run.spec.threshold
+        names = None if in_full else slices.shown_names(run.spec, view)
         return report.readout(run, view.metrics[0], cursor, names)
 
     def difference_from_pin(self) -> str:

@@ -13,7 +13,7 @@ from ecostab.runs.run import ACTIVE, Run
 from ecostab.runs.sample import Sample
 from ecostab.tui.backend.client import Backend, Request
 from ecostab.tui.backend.latest import LatestCall
-from ecostab.tui.backend.stand_in import has_stand_ins, without_stand_ins
+from ecostab.tui.backend.stand_in import StandIn, has_stand_ins, without_stand_ins
 from ecostab.tui.state.autosave import Autosave
 from ecostab.tui.state.draft import Draft
 from ecostab.tui.state.history import History
@@ -100,12 +100,13 @@ class Session:
         return self._previewed if self.awaits_preview else self.run
 
     async def finish_preview(self) -> None:
-        """Wait for the preview, or raise `InputError` if it takes long."""
+        """Wait for the preview. If it takes long, settle for a part, or raise `InputError`."""
         deadline = time.monotonic() + _SECONDS_TO_AWAIT_PREVIEW
-        while self.awaits_preview:
-            if time.monotonic() > deadline:
-                raise InputError("the preview is not finished: try again in a moment")
+        while self.awaits_preview and time.monotonic() < deadline:
             await asyncio.sleep(0.02)
+        has_part = self.run.summaries and not (self.form_differs or has_stand_ins(self.run))
+        if self.awaits_preview and not has_part:
+            raise InputError("the preview has no final values yet: try again in a moment")
 
     def status(self) -> str:
         """Where the results on show come from, in a few words."""
@@ -176,6 +177,12 @@ class Session:
             self.workspace.original = self.run
         self.workspace.draft = Draft(run)
         self._show(_filled_in(run, self.run) if _is_start_of(self.run, run) else run, "job")
+
+    def stand_in(self, earlier: Run) -> None:
+        """Show another run's results for the same points, until the job has its own."""
+        if self.job_under_way and earlier.spec.values == self.run.spec.values:
+            summaries = {point: StandIn(**vars(each)) for point, each in earlier.summaries.items()}
+            self.viewer.run = _filled_in(self.run, replace(earlier, summaries=summaries))
 
     def saved(self, run: Run) -> None:
         """Give the run on show a new file, name or note."""

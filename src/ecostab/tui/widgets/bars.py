@@ -54,7 +54,9 @@ class Footer(LineWidget):
 
     def _keys(self, width: int) -> Text:
         text = self.appearance.text
-        actions = [bound.action for bound in self._available_actions() if bound.action.footer]
+        labelled = [bound.action for bound in self._available_actions() if bound.action.footer]
+        # Of two actions that show the same key, the earlier has it.
+        actions = {action.shown_keys: action for action in reversed(labelled)}.values()
         kept = []
         for action in sorted(actions, key=lambda action: (action.rank, action.footer)):
             hint = text(f" {action.shown_keys}", "bold accent") + text(f" {action.footer} ")
