@@ -46,4 +46,4 @@ def test_an_infeasible_community_shows_the_spectrum_of_its_survivors(command):
     np.testing.assert_allclose(np.sort(sample.eigenvalues[0]), [-1, -1 / 3], rtol=1e-3)
     assert sample.biomass[0, 0] == 0  # Without noise, the approach is what there is to see.
     figure = ecostab.figure(ecostab.run("community", {"data": "a.csv"}), "eigenvalues")
-    assert "survivors" in figure.subfigs[0].get_suptitle()
+    assert "Survivors" in figure.subfigs[0].get_suptitle()

@@ -152,3 +152,8 @@ def test_a_figure_of_eigenvalues_by_a_sweep_has_every_value():
     axes = ecostab.figure(PRESET, "eigenvalues", by="r_max").axes[0]
     (legend,) = axes.artists
     assert [text.get_text() for text in legend.get_texts()] == ["2", "2.5", "3", "3.5"]
+
+
+def test_letters_that_the_font_lacks_are_reported(command):
+    assert "lacks 種数," in command(f"export {PRESET} a.pdf --plots 1 --title 種数種").err
+    assert "lacks" not in command(f"export {PRESET} a.pdf --plots 1 --title Akçay").err

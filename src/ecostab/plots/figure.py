@@ -25,16 +25,18 @@ def make_figure(plots: Sequence[Plot], page: Page = USUAL_PAGE) -> "StyledFigure
     return draw_page(plots, page)
 
 
-def save_figure(plots: Sequence[Plot], path: Path, page: Page = USUAL_PAGE) -> None:
-    """Write a figure with a panel for each plot, as PNG, SVG or PDF by the path's suffix."""
+def save_figure(plots: Sequence[Plot], path: Path, page: Page = USUAL_PAGE) -> str:
+    """Write a figure as PNG, SVG or PDF by the path's suffix. Returns any letters that it lacks."""
     suffix = path.suffix.lower()
     if suffix not in FIGURE_SUFFIXES:
         raise InputError(f"a figure's name must end in .png, .svg or .pdf, not {quoted(path.name)}")
     _check(plots)
     check_writable(path)
-    from ecostab.plots.printed.page import print_page
+    from ecostab.plots.printed.page import contents_of, draw_page, missing_letters
 
-    _write(path, print_page(plots, suffix.removeprefix("."), page))
+    figure = draw_page(plots, page)
+    _write(path, contents_of(figure, suffix.removeprefix(".")))
+    return "" if suffix == ".svg" else missing_letters(figure)
 
 
 def save_script(plots: Sequence[Plot], path: Path, page: Page = USUAL_PAGE) -> Path:

@@ -15,6 +15,7 @@ Labelled = list[tuple[str, Sample]]
 
 _STILL = 1e-4
 """Without noise, a CV below this is what is left of the way to an equilibrium."""
+_NEARLY_STILL = 0.01
 _FEWEST_FOR_HISTOGRAM = 5
 _WIDEST_BACKGROUND = 4
 """Other replicates are drawn behind one's biomass unless they widen the axis more than this."""
@@ -117,6 +118,8 @@ def biomass_charts(scene: Scene, shown: Labelled) -> list[Chart]:
             settled = f"{np.count_nonzero(_cvs(first) < _STILL):,} of {_cvs(first).size:,} settle."
             y, remark = replace(chart.y, include=(0.0,)), settled + _noise_hint(scene, first)
             chart = replace(chart, y=y, remark=remark)
+        elif first.ensemble and not (first.noise or first.burn_in) and first.cv < _NEARLY_STILL:
+            chart = replace(chart, remark="It has nearly settled." + _noise_hint(scene, first))
     return [chart, *_cv_histogram(scene, shown)]
 
 

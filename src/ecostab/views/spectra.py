@@ -80,7 +80,7 @@ def _title(samples: list[Sample], alone: bool) -> str:
     if not alone:
         return "Eigenvalues"
     if samples[0].of_survivors:
-        return "Eigenvalues of the survivors"
+        return "Survivors' eigenvalues"
     if samples[0].ensemble:
         return f"Eigenvalues: {share_stable(samples[0])}"
     communities = sum(sample.communities for sample in samples)

@@ -11,6 +11,8 @@ from typing import Any
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
+from matplotlib.text import Text
 
 from ecostab.plots.description import (
     USUAL_PAGE,
@@ -73,7 +75,7 @@ def styled(page: Page) -> Iterator[None]:
     """While a page is drawn or saved."""
     style: list[Any] = ["default", settings(page), _REPEATABLE]
     with _SETTINGS_LOCK, matplotlib.style.context(style), warnings.catch_warnings():
-        # A letter that the font lacks, or a cramped panel, shows in the figure itself.
+        # `missing_letters` reports the first, and a cramped panel shows in the figure itself.
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
         yield
 
@@ -88,13 +90,20 @@ class StyledFigure(Figure):
             super().savefig(*arguments, **options)
 
 
-def print_page(plots: Sequence[Plot], file_format: str, page: Page) -> bytes:
-    """The file's contents. The same plots always give the same bytes."""
+def contents_of(figure: StyledFigure, file_format: str) -> bytes:
+    """The figure as a file. The same plots always give the same bytes."""
     contents = io.BytesIO()
-    figure = draw_page(plots, page)
     dpi = min(_STYLE["savefig.dpi"], math.sqrt(_MOST_PIXELS / figure.get_size_inches().prod()))
     figure.savefig(contents, format=file_format, dpi=dpi, metadata=_UNDATED.get(file_format))
     return contents.getvalue()
+
+
+def missing_letters(figure: StyledFigure) -> str:
+    """The letters of its text that the font lacks, and so draws as boxes."""
+    with styled(figure.page):
+        known = get_font(findfont(FontProperties())).get_charmap()
+    letters = "".join(text.get_text() for text in figure.findobj(Text))
+    return "".join(dict.fromkeys(c for c in letters if ord(c) not in known and not c.isspace()))
 
 
 def draw_page(plots: Sequence[Plot], page: Page = USUAL_PAGE) -> StyledFigure:

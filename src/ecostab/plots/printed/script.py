@@ -50,12 +50,14 @@ def columns(panel, series, *names):
 '''
 _DRAW = """
 
-def draw(ax, panel, series, interval=None, opacity=0.2, **style):
+def draw(ax, panel, series, extra=None, opacity=0.2, **style):
     x, y, low, high = columns(panel, series, "x", "y", "low", "high")
     ax.plot(x, y, **style)
-    if interval == "bars":
+    if extra == "bars":
         ax.vlines(x, low, high, color=style["color"], linewidth=0.7)
-    if interval == "band":
+    if extra == "under":
+        ax.fill_between(x, y, color=style["color"], alpha=0.15, linewidth=0)
+    if extra == "band":
         ax.fill_between(x, low, high, color=style["color"], alpha=opacity, linewidth=0)
 """
 _WIDTH = 100
@@ -174,7 +176,9 @@ def _chart_lines(chart: Chart, name: str, axes: Axes) -> Iterator[str]:
         style = styles.of(series)
         style |= lone_markers(series, *outline_of(series, chart.x.log), style)
         shape = ["band" if styles.has_band(series) else "bars"]
-        arguments = [name, number, *(shape if interval_of(series) else [])]
+        if not interval_of(series):
+            shape = ["under"] if series.style == "steps" and not chart.y.log else []
+        arguments = [name, number, *shape]
         yield _call("draw", _Code("ax"), *arguments, **style)
     for method, value in (("axvline", chart.vertical), ("axhline", chart.horizontal)):
         if value is not None:

@@ -174,7 +174,9 @@ def _rulers(canvas: Canvas, chart: Chart, margins: _Margins) -> tuple[Area, Rule
 def _ruler(axis: Axis, extent: Extent, cells: int, upright: bool, canvas: Canvas) -> Ruler:
     if not axis.categories or axis.log:
         return number_ruler(extent, cells, upright)
-    ruler = category_ruler(extent, cells)
+    # A lone category with limits, as in a food web, needs no further half place on each side.
+    is_whole = len(axis.categories) == 1 and axis.limits
+    ruler = number_ruler(extent, cells, upright) if is_whole else category_ruler(extent, cells)
     places = ruler.place(np.arange(len(axis.categories))).astype(int).tolist()
     ticks = frame.category_ticks(axis.categories, places, canvas.look, upright, canvas.width // 5)
     return replace(ruler, ticks=ticks)

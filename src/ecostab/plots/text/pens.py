@@ -42,7 +42,8 @@ class Pens:
             return {series.colour for series in chart.series if series.style in styles}
 
         points = sum(np.size(series.x) for series in chart.series if series.style == "points")
-        crowded = points > max(30, width * height // 40)
+        cells_each = 10 if colours("faint") else 40  # Among lines, single dots would be lost.
+        crowded = points > max(30, width * height // cells_each)
         labels = {series.label for series in chart.series if series.style == "points"}
         coarse = not look.colour and look.glyphs != "braille"
         tangled = len(colours("curve")) > max(2, height // 4)

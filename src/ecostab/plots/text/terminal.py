@@ -47,6 +47,9 @@ def _draw_panels(canvas: Canvas, panels: Panels) -> None:
     room = min(2, canvas.height - LOWEST)
     title = look.label(panels.title)
     lines = textwrap.wrap(title, canvas.width)
+    head, _, _ = title[: canvas.width + 1].rpartition("; ")
+    if len(lines) == 2 and head and len(title) - len(head) <= canvas.width:
+        lines = [f"{head};", title[len(head) + 2 :]]  # Between clauses.
     if len(lines) > room:
         lines = [*lines[: room - 1], " ".join(lines[room - 1 :])] if room else []
     for row, line in enumerate(lines):
