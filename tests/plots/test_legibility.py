@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from ecostab.analysis.web import web_chart
 from ecostab.plots.description import Axis, Chart, HeatMap, Panels, Scale, Series
 from ecostab.plots.printed.page import draw_page
 from ecostab.plots.text import marks
@@ -183,3 +184,12 @@ def test_a_band_is_shaded_between_its_ends(look):
     lines = screen.text.plain.split("\n")
     shaded = [row for row in range(26) if len(lines[row]) > 30 and screen.style(row, 30).bgcolor]
     assert [min(shaded), max(shaded)] == pytest.approx(place_by(screen.y_ticks(), [8, 4]), abs=0.5)
+
+
+def test_a_food_web_keeps_its_links_without_colour_and_fills_the_width(look):
+    web = np.zeros((9, 9))
+    web[8, :8] = 1
+    screen = Screen(web_chart(web), 80, 20, replace(look, colour=False))
+    columns = [column for _, column in screen.find("●")]
+    assert max(columns) - min(columns) > 60
+    assert screen.dots().size > 100

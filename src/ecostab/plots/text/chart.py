@@ -57,7 +57,8 @@ def draw_chart(canvas: Canvas, chart: Chart) -> None:
         canvas.write_title(chart.title)
         _write_remark(canvas, Area(1, 0, canvas.height - 1, canvas.width), chart.remark)
         return
-    if canvas.height < _HEIGHT_FOR_FAINT or not canvas.look.colour:
+    has_line = any(series.style == "line" for series in chart.series)
+    if has_line and (canvas.height < _HEIGHT_FOR_FAINT or not canvas.look.colour):
         chart = replace(chart, series=tuple(s for s in chart.series if s.style != "faint"))
     chart = within_limits(chart)
     pens = Pens.choose(chart, canvas.look, canvas.width, canvas.height)
