@@ -1,7 +1,7 @@
 """The leading eigenvalue of small matrices in lanes, by the QR algorithm.
 
 The steps are Householder's reduction and Francis's double shift (Golub & Van Loan 2013, §7.5). All
-lanes sweep together, each within its own unfinished block.
+lanes sweep together, each down to the end of its own last unfinished block.
 """
 
 import numpy as np
@@ -21,6 +21,7 @@ from ecostab.numerics.simd.lanes import (
     larger,
     routine,
     scatter,
+    smaller,
     sqrt,
     where,
 )
@@ -42,9 +43,9 @@ def leading_eigenvalues(matrices: np.ndarray, by_modulus: bool) -> np.ndarray:
     matrices, leading = np.ascontiguousarray(matrices), np.empty(len(matrices), complex)
     doubtful = np.arange(len(matrices))
     if len(matrices) and matrices.shape[1] <= _LARGEST_IN_LANES:
-        leading.real, leading.imag, error = _by_qr(matrices, by_modulus, True)
+        leading.real, leading.imag, error = _by_qr(matrices, by_modulus)
         doubtful = np.flatnonzero(~(error < _ACCURACY))
-        real, imaginary, _ = _by_qr(matrices[doubtful], by_modulus, False)
+        real, imaginary, _ = _by_qr(matrices[doubtful].swapaxes(1, 2).copy(), by_modulus)
         doubtful = doubtful[~(abs(real + 1j * imaginary - leading[doubtful]) < _AGREEMENT)]
     if doubtful.size:
         leading[doubtful] = leading_of(spectra(matrices[doubtful]), by_modulus)
@@ -52,7 +53,7 @@ def leading_eigenvalues(matrices: np.ndarray, by_modulus: bool) -> np.ndarray:
 
 
 @kernel
-def _by_qr(matrices: np.ndarray, by_modulus: bool, transposed: bool) -> np.ndarray:
+def _by_qr(matrices: np.ndarray, by_modulus: bool) -> np.ndarray:
     """Three rows: the leading eigenvalue's real and imaginary part, and a bound on its error."""
     total, size, _ = matrices.shape
     h, found = empty_lanes((size, size)), np.empty((3, total))
@@ -60,9 +61,6 @@ def _by_qr(matrices: np.ndarray, by_modulus: bool, transposed: bool) -> np.ndarr
     for first in range(0, total, WIDTH):
         load_matrices(matrices, first, h)
         squares = every_lane(0.0)
-        for i in range(size):
-            for j in range(i if transposed else 0):
-                h[i, j], h[j, i] = h[j, i], h[i, j]
         for i in range(size):
             for j in range(size):
                 squares = fma(h[i, j], h[i, j], squares)
@@ -82,7 +80,9 @@ def _reflector(head: Lanes, tail_squared: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     needed = tail_squared > 1e-200
     length = sqrt(fma(head, head, tail_squared))
     image = where(needed, where(head < 0.0, length, -length), head)
-    return where(needed, 1.0 - head / image, 0.0), where(needed, 1.0 / (head - image), 0.0), image
+    gap = head - image
+    reciprocal = where(needed, 1.0 / (gap * image), 0.0)  # One division serves for two.
+    return -gap * (gap * reciprocal), image * reciprocal, image
 
 
 @routine
@@ -123,69 +123,81 @@ def _split_into_blocks(h: LaneArray) -> Mask:
         negligible = larger(negligible, ROUNDING * (abs(h[i, i]) + abs(h[i, max(i - 1, 0)])))
     last = size - 1
     for _ in range(6 * size + 20):
-        # Each lane's last large block runs from low to high. Its last 2×2 gives the two shifts.
-        previous_high = high
-        start = low = high = trace = determinant = coupling = corner = every_lane(0.0)
-        end, last = last, 0
-        for i in range(1, end + 1):
-            split = abs(h[i, i - 1]) <= negligible
-            h[i, i - 1] = where(split, 0.0, h[i, i - 1])
-            start = where(split, i, start)
-            large = start <= i - 2
-            if any_lane(large):
-                last = i
-                low, high = where(large, start, low), where(large, i, high)
-                product = h[i - 1, i - 1] * h[i, i] - h[i - 1, i] * h[i, i - 1]
-                trace = where(large, h[i - 1, i - 1] + h[i, i], trace)
-                determinant = where(large, product, determinant)
-                corner = where(large, h[i, i], corner)
-                coupling = where(large, abs(h[i, i - 1]) + abs(h[i - 1, i - 2]), coupling)
+        previous_high, high = high, _last_unfinished_row(h, last, negligible)
+        while last > 0 and not any_lane(high == last):
+            last -= 1
         if last == 0:
             break
-        # Of two real shifts, the one nearer the corner is taken twice, which converges sooner.
-        centre = 0.5 * trace
-        discriminant = fma(centre, centre, -determinant)
-        spread = sqrt(larger(0.0, discriminant))
-        shift = where(corner < centre, centre - spread, centre + spread)
-        # An odd shift breaks the symmetry on which a cycle of equal links would stall.
         stalled = where((high == previous_high) & (stalled < _PATIENCE), stalled + 1.0, 0.0)
-        odd = stalled == _PATIENCE
-        real, shift = odd | (discriminant > 0.0), where(odd, centre + 0.75 * coupling, shift)
-        trace = where(real, 2.0 * shift, trace)
-        determinant = where(real, shift * shift, determinant)
-        _sweep(h, low, high, last, trace, determinant)
+        trace, determinant = _shifts(h, high, last, stalled == _PATIENCE)
+        _sweep(h, high, last, trace, determinant)
     return high == 0.0
 
 
 @formula
-def _sweep(
-    h: LaneArray, low: Lanes, high: Lanes, last: int, trace: Lanes, determinant: Lanes
-) -> None:
-    """Chase the bulge of one double shift down each lane's block."""
+def _last_unfinished_row(h: LaneArray, last: int, negligible: Lanes) -> Lanes:
+    """Where the last block over 2×2 ends, or 0. Negligible entries under the diagonal become 0."""
+    high = above = every_lane(0.0)
+    for i in range(1, last + 1):
+        h[i, i - 1] *= where(abs(h[i, i - 1]) <= negligible, 0.0, 1.0)
+        entry = abs(h[i, i - 1])
+        high, above = larger(high, where(smaller(above, entry) > 0.0, i, 0.0)), entry
+    return high
+
+
+@formula
+def _shifts(h: LaneArray, high: Lanes, last: int, stalled: Mask) -> tuple[Lanes, Lanes]:
+    """The sum and product of two shifts: the eigenvalues of the 2×2 that ends in row `high`."""
+    centre = determinant = coupling = corner = every_lane(0.0)
+    for i in range(2, last + 1):
+        here = where(high == i, 1.0, 0.0)
+        if any_lane(high == i):
+            product = h[i - 1, i - 1] * h[i, i] - h[i - 1, i] * h[i, i - 1]
+            determinant = fma(here, product, determinant)
+            centre = fma(here, 0.5 * (h[i - 1, i - 1] + h[i, i]), centre)
+            corner = fma(here, h[i, i], corner)
+            coupling = fma(here, abs(h[i, i - 1]) + abs(h[i - 1, i - 2]), coupling)
+    # Of two real shifts, the one nearer the corner is taken twice, which converges sooner.
+    discriminant = fma(centre, centre, -determinant)
+    spread = sqrt(larger(0.0, discriminant))
+    shift = where(corner < centre, centre - spread, centre + spread)
+    # An odd shift breaks the symmetry on which a cycle of equal links would stall.
+    real, shift = stalled | (discriminant > 0.0), where(stalled, centre + 0.75 * coupling, shift)
+    return 2.0 * where(real, shift, centre), where(real, shift * shift, determinant)
+
+
+@formula
+def _sweep(h: LaneArray, high: Lanes, last: int, trace: Lanes, determinant: Lanes) -> None:
+    """Chase the bulge of one double shift down each block that lies above row `high`."""
+    zero = every_lane(0.0)
     for k in range(last):
-        # At the bottom there is no third row: z is 0, and what is written to it is overwritten.
-        second, third, before = k + 1, min(k + 2, last), max(k - 1, 0)
-        starting, chasing = low == k, (low < k) & (high > k)
-        corner, below = h[k, k], h[second, k]
-        x = corner * (corner - trace) + determinant + h[k, second] * below
-        x = where(starting, x, h[k, before])
-        y = where(starting, below * (corner + h[second, second] - trace), h[second, before])
-        z = where(starting, below * h[third, second], h[third, before])
-        y = where((low <= k) & (high > k), y, 0.0)
-        z = where((low <= k) & (high > second), z, 0.0)
+        # At the bottom there is no third row: z is 0, and the second stands in for it.
+        second, third = k + 1, min(k + 2, last)
+        x = y = z = zero
+        if k > 0:
+            x, y, z = h[k, k - 1], h[second, k - 1], h[third, k - 1] if third > second else zero
+        starting = where(high > k, abs(x) + abs(y) + abs(z), 1.0) == 0.0
+        chasing = every_lane(1.0)  # A factor, since a choice would become a slow masked store.
+        if any_lane(starting):  # A block starts in this row, with a bulge of its own.
+            corner, below = h[k, k], h[second, k]
+            x = where(starting, corner * (corner - trace) + determinant + h[k, second] * below, x)
+            y = where(starting, below * (corner + h[second, second] - trace), y)
+            z = where(starting, below * h[third, second], z) if third > second else zero
+            chasing = where(starting, 0.0, 1.0)
         tau, scale, image = _reflector(x, fma(y, y, z * z))
         y, z = y * scale, z * scale
-        h[third, before] = where(chasing, 0.0, h[third, before])
-        h[second, before] = where(chasing, 0.0, h[second, before])
-        h[k, before] = where(chasing, image, h[k, before])
+        if k > 0:
+            h[k, k - 1], h[second, k - 1], h[third, k - 1] = chasing * image, zero, zero
         for j in range(k, last + 1):
-            a, b, c = h[k, j], h[second, j], h[third, j]
-            along = -tau * fma(z, c, fma(y, b, a))
-            h[third, j], h[second, j], h[k, j] = fma(along, z, c), fma(along, y, b), a + along
+            along = -tau * fma(z, h[third, j], fma(y, h[second, j], h[k, j]))
+            h[k, j] += along
+            h[second, j] = fma(along, y, h[second, j])
+            h[third, j] = fma(along, z, h[third, j])
         for i in range(min(k + 3, last) + 1):
-            a, b, c = h[i, k], h[i, second], h[i, third]
-            along = -tau * fma(z, c, fma(y, b, a))
-            h[i, third], h[i, second], h[i, k] = fma(along, z, c), fma(along, y, b), a + along
+            along = -tau * fma(z, h[i, third], fma(y, h[i, second], h[i, k]))
+            h[i, k] += along
+            h[i, second] = fma(along, y, h[i, second])
+            h[i, third] = fma(along, z, h[i, third])
 
 
 @routine
