@@ -42,7 +42,7 @@ _SLACK = 1e-10
 _SLICE_SECONDS = 0.1
 
 
-class Settings(NamedTuple):
+class Parameters(NamedTuple):
     """The parameters that the compiled code reads."""
 
     seed: int
@@ -63,9 +63,9 @@ def measure(request: Request) -> Measurements:
     return in_batches(methods.measure, request, species * (species + 4), IN_LANES)
 
 
-def settings_at(point: Point, seed: int) -> Settings:
-    """The settings at a point, each of its declared type so that nothing compiles twice."""
-    return Settings(
+def parameters_at(point: Point, seed: int) -> Parameters:
+    """The parameters at a point, each of its declared type so that nothing compiles twice."""
+    return Parameters(
         seed=int(seed),
         species=int(point["species"]),
         mss=point["dynamics"] == "mss",
@@ -80,7 +80,7 @@ def settings_at(point: Point, seed: int) -> Settings:
 
 def accepted_draws(point: Point, seed: int, replicates: np.ndarray, pulse: Pulse) -> np.ndarray:
     """For each replicate, the number of its first acceptable draw, or `NONE_ACCEPTED`."""
-    settings = settings_at(point, seed)
+    parameters = parameters_at(point, seed)
     accepted = np.full(len(replicates), NONE_ACCEPTED)
     waiting = np.arange(len(replicates))
     start = 0
@@ -89,100 +89,102 @@ def accepted_draws(point: Point, seed: int, replicates: np.ndarray, pulse: Pulse
             pulse(None)
         groups = int(_SLICE_SECONDS / (seconds_per_draw(point) * WIDTH * waiting.size))
         stop = min(start + WIDTH * max(groups, 1), int(point["max_draws"]))
-        accepted[waiting] = _search(settings, replicates[waiting], start, stop)
+        accepted[waiting] = _search(parameters, replicates[waiting], start, stop)
         waiting, start = np.flatnonzero(accepted == NONE_ACCEPTED), stop
     return accepted
 
 
 def draw(point: Point, seed: int, replicates: np.ndarray, draws: np.ndarray) -> Competitors:
     """For each replicate, the candidate community with this number."""
-    settings = settings_at(point, seed)
-    stack = empty_stack(len(replicates), settings.species, settings.mss, not settings.asymmetric)
-    _fill(settings, replicates, draws, stack)
+    parameters = parameters_at(point, seed)
+    stack = empty_stack(
+        len(replicates), parameters.species, parameters.mss, not parameters.asymmetric
+    )
+    _fill(parameters, replicates, draws, stack)
     return stack
 
 
 @kernel
 def _fill(
-    settings: Settings, replicates: np.ndarray, draws: np.ndarray, stack: Competitors
+    parameters: Parameters, replicates: np.ndarray, draws: np.ndarray, stack: Competitors
 ) -> None:
-    competitors = _new_candidates(settings)
-    scratch = empty_lanes((settings.species, settings.species))
+    competitors = _new_candidates(parameters)
+    scratch = empty_lanes((parameters.species, parameters.species))
     for first in range(0, len(replicates), WIDTH):
-        _draw(settings, gather(replicates, first), gather(draws, first), competitors, scratch)
+        _draw(parameters, gather(replicates, first), gather(draws, first), competitors, scratch)
         append(competitors, first_lanes(len(replicates) - first), stack, first)
 
 
 @allocating_routine
-def _new_candidates(settings: Settings) -> Competitors:
+def _new_candidates(parameters: Parameters) -> Competitors:
     """Communities for `_draw` to fill in, with all that is the same in every draw."""
-    species, alpha = settings.species, settings.alpha
-    competitors = new_competitors(species, settings.mss, not settings.asymmetric, alpha)
+    species, alpha = parameters.species, parameters.alpha
+    competitors = new_competitors(species, parameters.mss, not parameters.asymmetric, alpha)
     load = 1 + (species - 1) * alpha
-    density = 1 / load if settings.overyielding else 1 / species
+    density = 1 / load if parameters.overyielding else 1 / species
     for i in range(species):
         competitors.equilibrium[i] = every_lane(density)
-        if not settings.overyielding:
+        if not parameters.overyielding:
             competitors.inverse_capacity[i] = every_lane(species / load)
     return competitors
 
 
 @routine
 def _draw(
-    settings: Settings,
+    parameters: Parameters,
     replicates: Words,
     draws: Words,
     competitors: Competitors,
     scratch: LaneArray,
 ) -> Mask:
     """Fill each lane with one draw of one replicate, and tell which are feasible."""
-    species = settings.species
-    keys = substreams(streams(settings.seed, replicates, TRAITS), draws)
-    (r_min, r_max), (b_min, b_max) = settings.r_range, settings.b_range
+    species = parameters.species
+    keys = substreams(streams(parameters.seed, replicates, TRAITS), draws)
+    (r_min, r_max), (b_min, b_max) = parameters.r_range, parameters.b_range
     for i in range(species):
         place = uniforms(keys, i)  # One of the two ranges is a single value.
         competitors.r[i] = r_min + (r_max - r_min) * place
         competitors.b[i] = b_min + (b_max - b_min) * place
-    if not settings.asymmetric:
+    if not parameters.asymmetric:
         return every_lane(True)
 
-    keys = substreams(streams(settings.seed, replicates, STRENGTHS), draws)
+    keys = substreams(streams(parameters.seed, replicates, STRENGTHS), draws)
     for i in range(species):
         load = every_lane(1.0)
         for j in range(species):
             if j != i:
-                competitors.alpha[i, j] = 2 * settings.alpha * uniforms(keys, pair(i, j))
+                competitors.alpha[i, j] = 2 * parameters.alpha * uniforms(keys, pair(i, j))
                 load += competitors.alpha[i, j]
-        if not settings.overyielding:
+        if not parameters.overyielding:
             competitors.inverse_capacity[i] = species / load
-    if settings.overyielding:
+    if parameters.overyielding:
         return find_equilibrium(competitors.alpha, competitors.equilibrium, scratch, WIDTH)
     return every_lane(True)
 
 
 @kernel
-def _search(settings: Settings, replicates: np.ndarray, start: int, stop: int) -> np.ndarray:
+def _search(parameters: Parameters, replicates: np.ndarray, start: int, stop: int) -> np.ndarray:
     """Each replicate's first acceptable draw from `start` up to `stop`. A lane holds a draw."""
-    shape = (settings.species, settings.species)
-    competitors = _new_candidates(settings)
+    shape = (parameters.species, parameters.species)
+    competitors = _new_candidates(parameters)
     jacobian, power, square = empty_lanes(shape), empty_lanes(shape), empty_lanes(shape)
-    low, high = settings.max_leading - _SLACK, settings.max_leading + _SLACK
+    low, high = parameters.max_leading - _SLACK, parameters.max_leading + _SLACK
     accepted = np.empty(len(replicates), np.int64)
     for k in range(len(replicates)):
         accepted[k] = NONE_ACCEPTED
         for first in range(start, stop, WIDTH):
             replicate, draws = every_lane(replicates[k]), lane_numbers() + first
-            feasible = _draw(settings, replicate, draws, competitors, power)
-            if settings.asymmetric:
+            feasible = _draw(parameters, replicate, draws, competitors, power)
+            if parameters.asymmetric:
                 linearise(competitors, jacobian)
                 good, bad = bracket_radius(jacobian, low, high, feasible, power, square)
             else:
-                good = _diffuse_radius_below(competitors, settings.alpha, low)
-                bad = ~_diffuse_radius_below(competitors, settings.alpha, high)
+                good = _diffuse_radius_below(competitors, parameters.alpha, low)
+                bad = ~_diffuse_radius_below(competitors, parameters.alpha, high)
             hopeful = feasible & ~bad
             for lane in range(min(WIDTH, stop - first)):
                 if hopeful[lane] and (
-                    good[lane] or _radius(competitors, lane, jacobian) < settings.max_leading
+                    good[lane] or _radius(competitors, lane, jacobian) < parameters.max_leading
                 ):
                     accepted[k] = first + lane
                     break

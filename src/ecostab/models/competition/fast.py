@@ -32,7 +32,7 @@ from ecostab.numerics.spectra import NO_EIGENVALUES
 INFEASIBLE, UNDECIDED, STABLE = range(3)
 
 
-class Settings(NamedTuple):
+class Parameters(NamedTuple):
     """The parameters that the compiled code reads."""
 
     seed: int
@@ -46,15 +46,17 @@ def measure(request: Request) -> Measurements:
     """Measure a range of replicates."""
     point = request.point
     numbers = float(point["strength"]), float(point["noise"])
-    settings = Settings(int(request.seed), link_chances(point), bool(point["symmetric"]), *numbers)
+    parameters = Parameters(
+        int(request.seed), link_chances(point), bool(point["symmetric"]), *numbers
+    )
     share_kept = 1 if "leading" in request.metrics else 0.25  # Of the Jacobians, roughly.
     entries = share_kept * point["species"] ** 2
-    return in_batches(lambda batch: _measure(settings, batch), request, entries, IN_LANES)
+    return in_batches(lambda batch: _measure(parameters, batch), request, entries, IN_LANES)
 
 
-def _measure(settings: Settings, request: Request) -> Measurements:
+def _measure(parameters: Parameters, request: Request) -> Measurements:
     wanted, replicates = request.metrics, np.arange(request.start, request.stop)
-    verdicts, jacobians = _screen(settings, replicates, "leading" not in wanted)
+    verdicts, jacobians = _screen(parameters, replicates, "leading" not in wanted)
     values, failures = {"p_feasible": verdicts != INFEASIBLE}, {}
     if wanted & {"p_stable", "leading"}:
         undecided = verdicts == UNDECIDED
@@ -66,15 +68,15 @@ def _measure(settings: Settings, request: Request) -> Measurements:
 
 @kernel
 def _screen(
-    settings: Settings, replicates: np.ndarray, tries_proof: bool
+    parameters: Parameters, replicates: np.ndarray, tries_proof: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """The verdicts that need no eigenvalues, and the Jacobians of the undecided replicates."""
-    species, total = len(settings.link_chances), len(replicates)
+    species, total = len(parameters.link_chances), len(replicates)
     alpha, scratch = empty_lanes((species, species)), empty_lanes((species, species))
     density = empty_lanes((species,))
     verdicts, jacobians, kept = np.empty(total, np.int8), np.empty((total, species, species)), 0
     for first in range(0, total, WIDTH):
-        _draw(settings, gather(replicates, first), alpha)
+        _draw(parameters, gather(replicates, first), alpha)
         undecided = feasible = find_equilibrium(alpha, density, scratch, min(WIDTH, total - first))
         if tries_proof and any_lane(feasible):
             undecided = feasible & ~_proved_stable(alpha, density, scratch)
@@ -88,17 +90,19 @@ def _screen(
 
 
 @routine
-def _draw(settings: Settings, replicates: Words, alpha: LaneArray) -> None:
+def _draw(parameters: Parameters, replicates: Words, alpha: LaneArray) -> None:
     """`equations.draw` on lanes."""
-    links = streams(settings.seed, replicates, LINKS)
-    strengths = streams(settings.seed, replicates, STRENGTHS)
+    links = streams(parameters.seed, replicates, LINKS)
+    strengths = streams(parameters.seed, replicates, STRENGTHS)
     for i in range(len(alpha)):
         for j in range(len(alpha)):
-            strength = every_lane(settings.strength)
-            if settings.noise > 0:
-                strength *= 1.0 + settings.noise * (2.0 * uniforms(strengths, pair(i, j)) - 1.0)
-            link = pair(j, i) if settings.symmetric and j < i else pair(i, j)
-            alpha[i, j] = where(uniforms(links, link) < settings.link_chances[i, j], strength, 0.0)
+            strength = every_lane(parameters.strength)
+            if parameters.noise > 0:
+                strength *= 1.0 + parameters.noise * (2.0 * uniforms(strengths, pair(i, j)) - 1.0)
+            link = pair(j, i) if parameters.symmetric and j < i else pair(i, j)
+            alpha[i, j] = where(
+                uniforms(links, link) < parameters.link_chances[i, j], strength, 0.0
+            )
         alpha[i, i] = every_lane(1.0)
 
 

@@ -16,7 +16,7 @@ from ecostab.models.ricker import (
     UNSTABLE,
     plain,
 )
-from ecostab.models.ricker.fast.draws import settings_at
+from ecostab.models.ricker.fast.draws import parameters_at
 from ecostab.models.ricker.fast.screening import INSIDE, OUTSIDE, screen
 from ecostab.models.ricker.plain import verdicts_of
 from ecostab.numerics.simd.eigenvalues import leading_eigenvalues
@@ -35,12 +35,12 @@ def measure(request: Request) -> Measurements:
 
 
 def _measure(request: Request) -> Measurements:
-    wanted, settings = request.metrics, settings_at(request.point, request.seed)
+    wanted, parameters = request.metrics, parameters_at(request.point, request.seed)
     tries_proofs = bool(wanted & OF_SPECTRUM) and "leading" not in wanted
     keeps_feasible = bool(wanted & _OF_COMMUNITY)
-    stack = empty_stack(request.count, settings.species, False, settings.diffuse)
+    stack = empty_stack(request.count, parameters.species, False, parameters.diffuse)
     replicates = np.arange(request.start, request.stop)
-    verdicts, biomass = screen(settings, replicates, tries_proofs, keeps_feasible, stack)
+    verdicts, biomass = screen(parameters, replicates, tries_proofs, keeps_feasible, stack)
 
     undecided = verdicts == UNDECIDED
     kept = verdicts != INFEASIBLE if keeps_feasible else undecided & tries_proofs
@@ -63,9 +63,9 @@ def _measure(request: Request) -> Measurements:
 
 def growth_rates(point: Point, seed: int, replicates: np.ndarray) -> np.ndarray:
     """The r of replicates that are feasible, after any trade-off."""
-    settings = settings_at(point, seed)
-    stack = empty_stack(len(replicates), settings.species, False, settings.diffuse)
-    screen(settings, replicates, False, True, stack)
+    parameters = parameters_at(point, seed)
+    stack = empty_stack(len(replicates), parameters.species, False, parameters.diffuse)
+    screen(parameters, replicates, False, True, stack)
     return stack.r
 
 

@@ -19,7 +19,7 @@ from ecostab.numerics.simd.lanes import (
 from ecostab.numerics.simd.random import fill_betas, streams, uniforms
 
 
-class Settings(NamedTuple):
+class Parameters(NamedTuple):
     """The parameters that the compiled code reads."""
 
     seed: int
@@ -37,10 +37,10 @@ class Settings(NamedTuple):
     """Every link exists, and all are equal."""
 
 
-def settings_at(point: Point, seed: int) -> Settings:
-    """The settings at a point, each of its declared type so that nothing compiles twice."""
+def parameters_at(point: Point, seed: int) -> Parameters:
+    """The parameters at a point, each of its declared type so that nothing compiles twice."""
     species, (p, q) = int(point["species"]), beta_shapes(point)
-    return Settings(
+    return Parameters(
         seed=int(seed),
         species=species,
         links=link_count(point),
@@ -57,39 +57,43 @@ def settings_at(point: Point, seed: int) -> Settings:
 
 @routine
 def draw(
-    settings: Settings, replicates: Words, count: int, competitors: Competitors, scratch: LaneArray
+    parameters: Parameters,
+    replicates: Words,
+    count: int,
+    competitors: Competitors,
+    scratch: LaneArray,
 ) -> Mask:
     """Draw communities into the first `count` lanes, and tell which are feasible."""
-    if settings.p > 0:
-        keys = streams(settings.seed, replicates, STRENGTHS)
-        fill_betas(keys, settings.p, settings.q, competitors.alpha)
-    if settings.links < settings.species * (settings.species - 1):
-        _remove_links(settings, replicates, competitors.alpha)
+    if parameters.p > 0:
+        keys = streams(parameters.seed, replicates, STRENGTHS)
+        fill_betas(keys, parameters.p, parameters.q, competitors.alpha)
+    if parameters.links < parameters.species * (parameters.species - 1):
+        _remove_links(parameters, replicates, competitors.alpha)
     feasible = find_equilibrium(competitors.alpha, competitors.equilibrium, scratch, count)
 
-    keys = streams(settings.seed, replicates, GROWTH)
-    for i in range(settings.species):
-        if settings.even:
-            place = every_lane(i / (settings.species - 1) if settings.species > 1 else 1.0)
+    keys = streams(parameters.seed, replicates, GROWTH)
+    for i in range(parameters.species):
+        if parameters.even:
+            place = every_lane(i / (parameters.species - 1) if parameters.species > 1 else 1.0)
         else:
             place = uniforms(keys, i)
-        competitors.r[i] = settings.r_min + (settings.r_max - settings.r_min) * place
-    if settings.tradeoff:
+        competitors.r[i] = parameters.r_min + (parameters.r_max - parameters.r_min) * place
+    if parameters.tradeoff:
         _trade_off(competitors.r, competitors.equilibrium, scratch)
     return feasible
 
 
 @routine
-def _remove_links(settings: Settings, replicates: Words, alpha: LaneArray) -> None:
+def _remove_links(parameters: Parameters, replicates: Words, alpha: LaneArray) -> None:
     """Keep exactly `links` links, by selection sampling. Raising their number only adds links."""
-    keys = streams(settings.seed, replicates, LINKS)
-    needed = every_lane(float(settings.links))
-    candidates = settings.species * (settings.species - 1)
-    for i in range(settings.species):
-        for j in range(settings.species):
+    keys = streams(parameters.seed, replicates, LINKS)
+    needed = every_lane(float(parameters.links))
+    candidates = parameters.species * (parameters.species - 1)
+    for i in range(parameters.species):
+        for j in range(parameters.species):
             if i != j:
                 kept = uniforms(keys, pair(i, j)) * candidates < needed
-                strength = alpha[i, j] if settings.p > 0 else every_lane(settings.alpha_mean)
+                strength = alpha[i, j] if parameters.p > 0 else every_lane(parameters.alpha_mean)
                 alpha[i, j] = where(kept, strength, 0.0)
                 needed -= where(kept, 1.0, 0.0)
                 candidates -= 1

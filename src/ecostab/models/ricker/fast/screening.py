@@ -6,7 +6,7 @@ from ecostab.contract.community import MARGIN
 from ecostab.ecology.lotka_volterra import Competitors
 from ecostab.ecology.simd.maps import append, feedback, linearise, new_competitors
 from ecostab.models.ricker import FLIP, INFEASIBLE, STABLE, UNDECIDED
-from ecostab.models.ricker.fast.draws import Settings, draw
+from ecostab.models.ricker.fast.draws import Parameters, draw
 from ecostab.numerics.jit import kernel
 from ecostab.numerics.simd.algebra import positive_definite
 from ecostab.numerics.simd.lanes import (
@@ -30,7 +30,7 @@ INSIDE, OUTSIDE = 1 - 2 * MARGIN, 1 + 2 * MARGIN
 
 @kernel
 def screen(
-    settings: Settings,
+    parameters: Parameters,
     replicates: np.ndarray,
     tries_proofs: bool,
     keeps_feasible: bool,
@@ -40,13 +40,13 @@ def screen(
 
     `stack` receives all feasible communities, or else those that the proofs leave undecided.
     """
-    species, total = settings.species, len(replicates)
-    competitors = new_competitors(species, False, settings.diffuse, settings.alpha_mean)
+    species, total = parameters.species, len(replicates)
+    competitors = new_competitors(species, False, parameters.diffuse, parameters.alpha_mean)
     scratch, row = empty_lanes((species, species)), empty_lanes((species,))
     verdicts, biomasses, kept = np.empty(total, np.int8), np.empty(total), 0
     for first in range(0, total, WIDTH):
         count = min(WIDTH, total - first)
-        feasible = draw(settings, gather(replicates, first), count, competitors, scratch)
+        feasible = draw(parameters, gather(replicates, first), count, competitors, scratch)
         biomass = every_lane(0.0)
         for i in range(species):
             biomass += competitors.equilibrium[i]
