@@ -165,7 +165,7 @@ class ColumnsDialog(Dialog):
             earlier = options.get(name) or self.options.get(name) if name == "where" else None
             value = shlex.split(value)[0] if value else "true"
             options[name] = f"{earlier};{value}" if earlier else value
-        return {name: text for name, text in options.items() if self.takes(name)}
+        return options if all(map(self.takes, options)) else {}
 
     @action("tab", "Edit all the options", "Options")
     def edit_options(self) -> None:
