@@ -253,6 +253,12 @@ def test_a_correlation_that_no_noise_can_have_is_refused():
         ecostab.run("competition", {"env_rho": -0.2}, metrics="cv")
 
 
+def test_where_the_size_is_an_outcome_such_a_correlation_fails_the_replicate():
+    spec = make_spec("assembly", "cv", parameters=small("assembly") | {"env_rho": -1})
+    ((reason, mask),) = measured(spec).failures.items()
+    assert "env_rho is under" in reason and mask.all()
+
+
 def test_trajectories_end_at_the_metrics():
     point = {"strength": [0.3, 0.6], "steps": 500}
     run = ecostab.run("competition", point, replicates=20, metrics="richness", samples=False)

@@ -69,6 +69,12 @@ def test_the_outcome_in_words(matrix, options, outcome):
     assert analyze(matrix, **options).trajectory.outcome.startswith(outcome)
 
 
+def test_the_example_of_annual_plants_brings_its_own_fecundities():
+    result = analyze("annuals", dynamics="beverton-holt")
+    assert result.data.matrix @ result.equilibrium == pytest.approx([11, 8, 9])
+    assert result.stable
+
+
 def test_a_community_that_settles_has_no_variation():
     assert analyze("meadow").trajectory.cv == 0
 

@@ -73,16 +73,20 @@ def noise_weights(size: int, rho: float) -> tuple[float, float]:
     own = math.sqrt(1 - rho)
     if rho >= 0:
         return own, math.sqrt(rho)
-    check_correlation(size, rho)
     return own, (math.sqrt(max(1 + (size - 1) * rho, 0.0)) - own) / size
+
+
+def is_possible(size: int, rho: float) -> bool:
+    """Whether the noise of so many populations can have this correlation."""
+    return (size - 1) * rho >= -1 - 1e-9
 
 
 def check_correlation(size: int, rho: float, name: str = "env_rho") -> None:
     """Refuse a correlation so negative that no noise of so many populations can have it."""
-    if (size - 1) * rho < -1 - 1e-9:
+    if not is_possible(size, rho):
         raise InputError(
             f"{name} must be at least −1/{size - 1} = −{1 / (size - 1):.4g} "
-            f"with {size} populations, not {rho:g}",
+            f"with {size} populations, not −{-rho:g}",
             name,
         )
 

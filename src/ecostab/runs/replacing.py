@@ -120,8 +120,10 @@ def _check_results(run: Run, path: Path, there: Run | None) -> None:
             raise FewerResultsError(f"{name} holds earlier results, and this run is not finished")
     elif run.replicates_done < there.replicates_done or _least(run) < _least(there):
         raise _fewer(path, there, run.replicates_done)
-    elif run.spec.threshold and unfinished and there.status == "done":
-        raise FewerResultsError(f"{name} holds a finished search, and this one is not finished")
+    elif unfinished and there.status == "done":
+        refining = not run.spec.threshold and run.spec.replicates > there.spec.replicates
+        if not refining:
+            raise FewerResultsError(f"{name} holds a finished run, and this one is not finished")
 
 
 def _least(run: Run) -> int:

@@ -43,11 +43,13 @@ class Status(IntEnum):
     STIFF = 3
     NOT_A_NUMBER = 4
     UNSOLVED = 5
+    NO_SUCH_NOISE = 6
 
 
 FAILURES = {
     Status.NOT_A_NUMBER: "the equations gave NaN, as the log or the root of a negative number does",
     Status.UNSOLVED: "the solver could not finish: the equations jump, or change too fast",
+    Status.NO_SUCH_NOISE: "env_rho is under −1/(S − 1) for the S populations of this community",
 }
 
 

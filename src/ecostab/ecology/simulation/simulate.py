@@ -5,9 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from ecostab.contract.community import Pulse, no_pulse
+from ecostab.ecology.noise import Noise, is_possible
 from ecostab.ecology.simulation.compiled import simulate_compiled
 from ecostab.ecology.simulation.plain import simulate_plainly
-from ecostab.ecology.simulation.plan import NO_TRACE, Plan, Simulations, Status
+from ecostab.ecology.simulation.plan import Plan, Simulations, Status, Trace
 from ecostab.ecology.simulation.starts import Start
 from ecostab.ecology.system import Equations
 
@@ -25,8 +26,14 @@ def simulate(
         final=start.state.copy(),
         mean=np.full((count, system.summarised.size), np.nan),
         variance=np.full((count, system.summarised.size), np.nan),
-        traces=[] if plan.trace == "none" else [NO_TRACE] * count,
+        traces=[],
     )
+    if plan.trace != "none":
+        found.traces.extend(
+            Trace(np.array([plan.first_time]), state[None]) for state in start.state
+        )
+    if isinstance(plan.noise, Noise) and not is_possible(len(system.species), plan.noise.rho):
+        found.status[:] = Status.NO_SUCH_NOISE
 
     def fill(simulator: Callable[..., Simulations], rows: np.ndarray) -> None:
         some = slice(None) if len(rows) == count else rows

@@ -81,7 +81,8 @@ class _Source:
         if written is None:
             written = self.own_column(quantity)
         if written is None:
-            return self.example.traits().get(quantity) if self.example else None
+            held_as = "growth" if quantity == "fecundity" else quantity
+            return self.example.traits().get(held_as) if self.example else None
         if isinstance(written, str | os.PathLike):
             values, origin = self._from_text(quantity, os.fspath(written))
         else:
