@@ -37,7 +37,8 @@ def compile_model(name: str) -> None:
 def _variants(default: Spec) -> Iterator[Spec]:
     """Each metric alone, which may have a quicker kernel; other sizes; and the presets."""
     model = default.model
-    changes: list[dict[str, Any]] = [{"metrics": [metric.name]} for metric in model.metrics]
+    own = [metric.name for metric in model.metrics if not metric.shared]
+    changes: list[dict[str, Any]] = [{"metrics": [name]} for name in own]
     for size in _SIZES:
         for metrics in (default.metrics, default.metrics[:1]):
             changes.append({"parameters": {"species": size}, "metrics": metrics})

@@ -167,8 +167,12 @@ def for_metrics(view: View, metrics: tuple[str, ...]) -> View:
 
 
 def _scalar_metrics(spec: Spec, but: str = "") -> list[str]:
-    """The run's metrics that have one value in each replicate, with those of 0 or 1 last."""
-    kinds = {name: spec.model.metric(name).kind for name in spec.metrics if name != but}
+    """The run's metrics that have one value in each replicate, with those of 0 or 1 last.
+
+    Before those comes the CV, which any model with dynamics can add to make a scatter.
+    """
+    usable = [*spec.metrics, *(metric.name for metric in spec.model.metrics if metric.name == "cv")]
+    kinds = {name: spec.model.metric(name).kind for name in usable if name != but}
     names = [name for name, kind in kinds.items() if kind not in ("histogram", "theory")]
     return sorted(names, key=lambda name: kinds[name] == "share")
 
