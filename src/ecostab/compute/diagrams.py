@@ -26,9 +26,11 @@ from ecostab.runs.diagrams import Bifurcation, Diagram, Phase, Scatter
 from ecostab.runs.spec import Spec
 from ecostab.runs.view import View
 
-_SECONDS = 3.0
+_SECONDS = 4.0
 """What a diagram may take, by the model's estimate."""
 _MOST_COLUMNS, _MOST_DOTS_PER_COLUMN, _COLUMNS_AT_ONCE = 600, 150, 32
+_LONG = 10_000
+"""Units of time that are enough for a diagram, even if the run takes more for its metrics."""
 _MOST_REPLICATES = 2000
 _MOST_PATH_POINTS = 20_000
 
@@ -58,7 +60,7 @@ def _scatter(spec: Spec, view: View, cursor: int, pulse: Pulse) -> Scatter:
 
 
 def _bifurcation(spec: Spec, view: View, cursor: int, pulse: Pulse) -> Bifurcation:
-    """Replicate 0, on a finer sweep than the run's, after four times its steps."""
+    """Replicate 0, on a finer sweep than the run's, after a longer burn-in."""
     parameter = view.x or next((name for name in spec.axes if _is_numeric(spec, name)), "")
     if parameter not in spec.swept or not _is_numeric(spec, parameter):
         raise InputError("a bifurcation diagram needs a sweep of a number, as in r=1.5:4:0.05")
@@ -94,7 +96,7 @@ def _is_numeric(spec: Spec, name: str) -> bool:
 
 def _finer(spec: Spec, name: str, cursor: int, log: bool) -> list[float]:
     values = sorted(spec.values[name])
-    seconds = 2 * spec.model.seconds(spec.point(cursor), frozenset({"lyapunov"}))
+    seconds = spec.model.seconds(spec.point(cursor), frozenset({"lyapunov"}))
     count = int(np.clip(_SECONDS / seconds, min(len(values), 100), _MOST_COLUMNS))
     if spec.model.parameter(name).type is int or name in spec.together:
         return [values[k] for k in np.unique(np.linspace(0, len(values) - 1, count).astype(int))]
@@ -105,11 +107,12 @@ def _finer(spec: Spec, name: str, cursor: int, log: bool) -> list[float]:
 def _late_extremes(ensemble: Ensemble, names: tuple[str, ...], shown: str) -> list[np.ndarray]:
     communities, (steps, burn_in, *_) = ensemble.communities, ensemble.conditions
     system = communities.system
-    transient = 4 * steps
+    transient = max(burn_in, min(4 * steps, _LONG))
     if system.discrete:  # Steps are cheap, and near a bifurcation it takes many.
         transient = max(transient, min(20_000, 2_000_000 // system.operations))
     before, start = ensemble.from_start(Plan(transient))
-    length = _MOST_DOTS_PER_COLUMN if system.discrete else max(steps - burn_in, steps // 2)
+    window = max(steps - burn_in, steps // 2)
+    length = _MOST_DOTS_PER_COLUMN if system.discrete else max(min(window, _LONG), window // 5)
     plan = Plan(length, trace="every step", first_time=transient)
     after = simulate(communities, start.continued(before.final), plan, ensemble.pulse)
     quantity, rate = (_quantity(system, node, names, shown) for node in (system.state, system.rule))
