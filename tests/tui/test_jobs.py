@@ -112,6 +112,19 @@ async def test_a_file_cancelled_before_any_result_is_resumed_and_keeps_its_name(
     assert ecostab.load("early.toml").status == "done"
 
 
+async def test_a_cancelled_file_that_is_finished_elsewhere_is_not_saved_over(explore, toy):
+    ecostab.start("toy", {"hold_from": 0}, output="early.toml").cancel()
+    async with explore("early.toml") as user:
+        await user.sees("cancelled.*: u resumes it")
+        toy.unlink()
+        finished = ecostab.resume("early.toml").wait()
+        await user.sees("done and saved")
+        await user.press("s", "enter")
+        await user.sees("Saved to", "Footer")
+    saved = ecostab.load("early.toml")
+    assert (saved.status, numbers(saved)) == ("done", numbers(finished))
+
+
 async def test_slurm_is_refused_where_there_is_none(explore, monkeypatch):
     monkeypatch.setenv("PATH", "")
     async with explore("fowler2012-fig3a") as user:

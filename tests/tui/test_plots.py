@@ -6,6 +6,7 @@ import ecostab
 from ecostab import views
 from ecostab.runs import report
 from ecostab.runs.view import DIAGRAM_KINDS
+from ecostab.tui.state.scenes import Scenes
 from ecostab.tui.state.viewer import Viewer
 from ecostab.views.figure import figure_plots
 
@@ -85,6 +86,15 @@ async def test_compare_offers_the_original_and_lists_what_differs(explore):
         assert user.session.compared == ()
 
 
+async def test_another_model_is_compared_on_a_metric_that_both_have(explore):
+    other = ecostab.load("rozdilsky2001-fig1a")
+    async with explore("fowler2009-fig2a") as user:
+        await user.press("c", "/", *other.name, "enter")
+        await user.sees("ricker.*competition", "#front")
+        await user.sees(r"model competition \(here ricker\)", "#caption")
+        assert [run.name for run in user.session.compared] == [other.name]
+
+
 async def test_the_command_line_repeats_the_run(explore, command):
     async with explore("rozdilsky2001-fig1a") as user:
         await user.press("y")
@@ -93,9 +103,12 @@ async def test_the_command_line_repeats_the_run(explore, command):
 
 
 @pytest.mark.parametrize("size", [(80, 24), (160, 48)])
-async def test_every_page_of_every_preset_draws(explore, size):
+async def test_every_page_of_every_preset_draws(explore, monkeypatch, size):
+    """The small window is the hard case, so the large one gets a preset of each model."""
+    monkeypatch.setattr(Scenes, "request_sample", lambda *_: "")  # Only what is stored.
+    presets = ecostab.list_presets()
     async with explore("fowler2012-fig3a", size=size) as user:
-        for preset in ecostab.list_presets():
+        for preset in presets if size == (80, 24) else {p.model: p for p in presets}.values():
             user.session.workspace.viewer = viewer = Viewer(ecostab.load(preset.path))
             for _ in viewer.pages:
                 if viewer.kind not in DIAGRAM_KINDS:  # Those are not stored.

@@ -4,6 +4,8 @@ import asyncio
 import re
 import time
 
+from textual import events
+
 from tests.harness import PATIENCE
 
 
@@ -13,7 +15,14 @@ class User:
         self.main = app.screen_stack[0]
 
     async def press(self, *keys):
-        await self.pilot.press(*keys)
+        """Type ahead, as the explorer allows. The pilot would sleep twice after each key."""
+        for key in keys:
+            character = " " if key == "space" else key if len(key) == 1 else None
+            self.app.post_message(events.Key("space" if key == " " else key, character))
+        handled = asyncio.Event()
+        self.app.call_later(handled.set)
+        await self.until(handled.is_set, pause=0.002)
+        await self.pilot.pause()
 
     async def enter(self, text):
         """Type over a field's text, and accept it."""
@@ -51,11 +60,11 @@ class User:
             " ".join(widget.render_line(y).text for y in range(widget.size.height)).split()
         )
 
-    async def until(self, condition):
+    async def until(self, condition, pause=0.03):
         deadline = time.monotonic() + PATIENCE
         while not (found := condition()):
             assert time.monotonic() < deadline and self.app.is_running, self.text
-            await asyncio.sleep(0.03)
+            await asyncio.sleep(pause)
         return found
 
     async def sees(self, pattern, selector=None):

@@ -24,7 +24,9 @@ from ecostab.tui.state.paths import typed_path
 from ecostab.tui.state.watcher import JobRow
 from ecostab.tui.state.workspace import Workspace
 
-_FILES_READ_FIRST = 25
+_FILES_READ_FIRST = 50
+_SECONDS_TO_DRAW = 0.1
+"""The other files wait this long, since reading them would hold up the first rows."""
 
 
 def _load(item: Item) -> Run | Workspace:
@@ -64,7 +66,7 @@ class RunBrowser(Chooser[Item]):
         if self._reading:
             self._reading.cancel()
         await self._list(_FILES_READ_FIRST)
-        self._reading = self.run_worker(self._list(None))
+        self._reading = self.run_worker(self._read_the_rest())
 
     @action("enter", "Take this run", "Choose", when=Chooser.selected)
     async def choose(self) -> None:
@@ -147,6 +149,10 @@ class RunBrowser(Chooser[Item]):
         if job := history.job_writing(path):
             raise InputError(f"job {job.id} is still writing this file")
         return path
+
+    async def _read_the_rest(self) -> None:
+        await asyncio.sleep(_SECONDS_TO_DRAW)
+        await self._list(None)
 
     async def _list(self, files_read: int | None) -> None:
         def choices() -> list[Choice[Item]]:

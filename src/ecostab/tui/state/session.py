@@ -206,8 +206,18 @@ class Session:
             self._take_results(followed)
         elif self.origin == "job" and self.run.job in was_active - {row.id for row in rows}:
             self.viewer.run = replace(self.run, status="interrupted")  # Its files were deleted.
+        elif self._was_resumed_elsewhere():
+            self._show(self.run, "job")
         ended = (row for row in rows if row.id in was_active and not row.is_active)
         self._changed(" ".join(filter(None, (row.remark for row in ended))))
+
+    def _was_resumed_elsewhere(self) -> bool:
+        """Whether the run on show is a stopped one whose file's job has since gone on."""
+        run = self.run
+        if self.origin != "file" or run.status == "done" or self.form_differs or run.stale:
+            return False
+        going = (row for row in self.jobs if row.progress.status in (*ACTIVE, "done"))
+        return any(run.path and (run.job, run.path.stem) == (j.id, j.file_name) for j in going)
 
     def _warm_up(self) -> None:
         self.backend.request("warm_up", self.run.spec)
@@ -243,7 +253,7 @@ class Session:
             return
         self.viewer.run = replace(
             live,
-            spec=run.spec,
+            spec=run.spec if live.spec.replicates == run.spec.replicates else live.spec,
             views=run.views,
             title=run.title,
             note=run.note,

@@ -188,7 +188,7 @@ class PlotTabs(Vertical, Framed, can_focus=True):
         lead, gap, names = next(fitting, layouts[-1])
         first = 0
         while first < current and len(lead + gap.join(names[first : current + 2])) > width:
-            first += 1
+            first, lead = first + 1, f"{self.NUMBER} …"
         tabs = (
             text(name, "bold underline accent" if index == current else "not bold muted")
             for index, name in enumerate(names[first:], first)
