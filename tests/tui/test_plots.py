@@ -1,12 +1,14 @@
 """Reading plots, and comparing runs."""
 
+import queue
+
 import pytest
 
 import ecostab
 from ecostab import views
 from ecostab.runs import report
 from ecostab.runs.view import DIAGRAM_KINDS
-from ecostab.tui.state.scenes import Scenes
+from ecostab.tui.backend.client import Backend
 from ecostab.tui.state.viewer import Viewer
 from ecostab.views.figure import figure_plots
 
@@ -105,7 +107,7 @@ async def test_the_command_line_repeats_the_run(explore, command):
 @pytest.mark.parametrize("size", [(80, 24), (160, 48)])
 async def test_every_page_of_every_preset_draws(explore, monkeypatch, size):
     """The small window is the hard case, so the large one gets a preset of each model."""
-    monkeypatch.setattr(Scenes, "request_sample", lambda *_: "")  # Only what is stored.
+    monkeypatch.setattr(Backend, "start", lambda _: queue.SimpleQueue())  # Nothing is computed.
     presets = ecostab.list_presets()
     async with explore("fowler2012-fig3a", size=size) as user:
         for preset in presets if size == (80, 24) else {p.model: p for p in presets}.values():
