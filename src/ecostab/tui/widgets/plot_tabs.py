@@ -154,20 +154,24 @@ class PlotTabs(Vertical, Framed, can_focus=True):
         self._thumbnail_row.display = bool(pictures)
         for index, view in enumerate(self._thumbnails):
             view.display = index < len(pictures)
-            view.picture = pictures[index] if view.display else message("")
-        self._draw_thumbnail_after(_THUMBNAIL_DELAY)
+            if not view.display:
+                view.picture = message("")
+        self._draw_thumbnails_after(_THUMBNAIL_DELAY, pictures)
 
-    def _draw_thumbnail_after(self, seconds: float) -> None:
+    def _draw_thumbnails_after(self, seconds: float, pictures: list[Picture]) -> None:
+        """Draw the first that is out of date, and then go on to the next."""
+
+        def draw(view: PictureView, picture: Picture) -> None:
+            view.picture = picture
+            view.redraw()
+            self._draw_thumbnails_after(0.01, pictures)
+
         if self._timer:
             self._timer.stop()
-        for view in self._thumbnails:
-            if view.size.area and not view.is_up_to_date:
-                self._timer = self.set_timer(seconds, functools.partial(self._draw_thumbnail, view))
+        for view, picture in zip(self._thumbnails, pictures, strict=False):
+            if view.picture != picture or (view.size.area and not view.is_up_to_date):
+                self._timer = self.set_timer(seconds, functools.partial(draw, view, picture))
                 return
-
-    def _draw_thumbnail(self, view: PictureView) -> None:
-        view.redraw()
-        self._draw_thumbnail_after(0.01)
 
     def _title(self, width: int) -> Text:
         """The tabs, as widely spaced as fits. The one in front is always in sight."""
