@@ -192,7 +192,7 @@ def _cv_words(sample: Sample) -> str:
     if _is_still(sample):
         return "settled"
     if np.isnan(cv := _typical_cv(sample)):
-        return "no CV"
+        return "unbounded" if sample.unbounded and sample.unbounded == sample.ensemble else "no CV"
     return f"{'mean CV' if _cvs(sample).size > 1 else 'CV'} {number(cv, 2)}"
 
 
@@ -215,6 +215,8 @@ def _noise_hint(scene: Scene, sample: Sample) -> str:
 
 
 def _why_all_last(scene: Scene, sample: Sample) -> str:
+    if sample.ensemble and sample.unbounded == sample.ensemble:
+        return "Growth is unbounded before any species is lost."
     noise = f"at noise {number(sample.noise)}" if sample.noise else "without noise"
     reason = f"No species is lost {noise}." if sample.ensemble else "No species is lost."
     return reason + _noise_hint(scene, sample)

@@ -100,7 +100,7 @@ def _why_none(samples: list[Sample]) -> str:
         return "There are no sample communities yet."
     if samples[0].verdict.startswith(("too large", "failed")):
         return f"The community is {samples[0].verdict}.".replace("is failed", "failed")
-    return "No sample community has an equilibrium with all its species, or was seen to reach one."
+    return "No eigenvalues: no sample community is feasible, or was seen to settle."
 
 
 def _left_of_edge(real_parts: np.ndarray, communities: int) -> float | None:
