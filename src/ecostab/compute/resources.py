@@ -17,7 +17,7 @@ from ecostab.runs.values import parse_count
 
 DEFAULT_WORKERS_CAP = 8
 MEMORY_PER_MEDIAN_VALUE = 32
-"""Bytes: 8 for the value, and three times that for the copies that merging and checkpoints leave."""
+"""Bytes: 8 for the value, and the rest for the copies that merging and checkpoints leave."""
 
 _BUSY_FROM = 1.4
 """Threads for each core."""
