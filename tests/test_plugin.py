@@ -4,10 +4,13 @@ import json
 import math
 import sys
 import tomllib
+from dataclasses import replace
 
 import pytest
 
 import ecostab
+from ecostab.analysis.registry import with_shared_science
+from ecostab.runs.spec import make_spec
 from tests.harness import PATIENCE, numbers
 from tests.markdown import ROOT, blocks
 
@@ -97,3 +100,12 @@ def test_the_example_has_the_shared_metrics_without_seeing_their_parameters(exam
     assert run.estimate("cv").value == pytest.approx(
         0.01 / (10 * (1 - math.e**-2)) ** 0.5, rel=0.05
     )
+
+
+@pytest.mark.parametrize(("name", "default"), [("burn_in", 500), ("burn_in", 0.25), ("steps", 1)])
+def test_a_plugin_keeps_its_own_use_of_a_shared_name(example, name, default):
+    import mutualists
+
+    own = (*mutualists.MODEL.parameters, ecostab.Parameter(name, "", default, "Its own", 0, 1000))
+    spec = make_spec(with_shared_science(replace(mutualists.MODEL, parameters=own)))
+    assert spec.point(0)[name] == default

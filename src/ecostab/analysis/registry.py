@@ -69,7 +69,7 @@ def with_shared_science(model: AnyModel, env_sd: float = 0.05) -> AnyModel:
 
     def check(point: Point) -> None:
         model.check(point)
-        _check_conditions(extended, point, has_own_steps="steps" in taken)
+        _check_conditions(extended, point, taken)
 
     extended = replace(
         model,
@@ -98,19 +98,18 @@ def conditions_at(model: Model, point: Point) -> Conditions:
     return conditions
 
 
-def _check_conditions(model: Model, point: Point, has_own_steps: bool) -> None:
-    conditions, burn_in = conditions_at(model, point), model.parameter("burn_in")
-    # A model that had steps before it had a burn-in keeps every number of steps that it allowed.
-    excused = has_own_steps and point[burn_in.name] == burn_in.default
-    if conditions.burn_in != point[burn_in.name] and not excused:
-        raise InputError(
-            f"burn_in ({point[burn_in.name]}) must leave 2 of the {conditions.steps} steps",
-            burn_in.name,
-        )
-    if not has_own_steps and conditions.steps > (
-        most := _MOST_RECORDS // max(_size(model, point), 1)
-    ):
-        raise InputError(f"steps must be at most {most:,} with so many populations", "steps")
+def _check_conditions(model: Model, point: Point, own_names: set[str]) -> None:
+    """Refuse conditions that do not fit, but no value that a model's own parameters allowed."""
+    conditions = conditions_at(model, point)
+    if not own_names & {"steps", "burn_in"}:
+        if point["burn_in"] > conditions.steps - 2:
+            raise InputError(
+                f"burn_in ({point['burn_in']}) must leave 2 of the {conditions.steps} steps",
+                "burn_in",
+            )
+        most = _MOST_RECORDS // max(_size(model, point), 1)
+        if conditions.steps > most:
+            raise InputError(f"steps must be at most {most:,} with so many populations", "steps")
     if conditions.env_rho < 0 and model.populations:
         rho = model.parameter("env_rho").name
         check_correlation(model.populations(point), conditions.env_rho, rho)

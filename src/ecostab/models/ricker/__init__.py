@@ -13,6 +13,7 @@ INFEASIBLE, UNDECIDED, STABLE, MARGINAL, UNSTABLE, FLIP = range(6)
 
 # A smaller variance changes no strength by more than rounding, and would overflow p and q.
 _NO_VARIANCE = 1e-40
+_BURN_IN = 50
 
 
 def beta_shapes(point: Point) -> tuple[float, float]:
@@ -30,6 +31,9 @@ def link_count(point: Point) -> int:
 
 def _check(point: Point) -> None:
     check_order(point, "r_min", "r_max")
+    # With the default, a short simulation leaves out a quarter of its steps.
+    if point["burn_in"] > point["steps"] - 2 and point["burn_in"] != _BURN_IN:
+        raise InputError("burn_in must leave at least 2 of the steps", "burn_in")
     check_simulation(point)
     mean, variance = point["alpha_mean"], point["alpha_variance"]
     # Rounding must not let a variance of exactly mean·(1 − mean) through.
@@ -111,8 +115,8 @@ MODEL = Model(
         ),
         Parameter("steps", "T", 200, "Steps simulated", 2, 100_000, step=100),
         Parameter(
-            "burn_in", "", 50, "First steps, left out of all metrics but cv and inv_cv", 0, 99_998,
-            step=50,
+            "burn_in", "", _BURN_IN, "First steps, left out of all metrics but cv and inv_cv", 0,
+            99_998, step=50,
         ),
     ),
     metrics=(
