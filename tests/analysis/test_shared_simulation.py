@@ -203,6 +203,14 @@ def test_an_equilibrium_that_is_0_but_for_rounding_is_not_feasible():
     assert values(equations, {"A": 0.3, "B": 0.7}, "p_feasible") == {"p_feasible": 0}
 
 
+@pytest.mark.parametrize("fate", ["-C", "C", "C*sqrt(5 - t)/100"])
+def test_every_metric_copes_when_all_replicates_die_explode_or_fail(fate):
+    equations = f"dR/dt = 1 - R\ndC/dt = {fate}"
+    found = measured(typed_spec(equations, {"R": 1, "C": 1}, list(SHARED), ["R"]), 2)
+    assert not (found.values["richness"] > 0).any()
+    assert bool(found.failures) == ("sqrt" in fate)
+
+
 def test_a_deep_trough_is_survived_and_accurate():
     found = values(ENRICHMENT, {"R": 1, "C": 0.5}, "richness,biomass", K=15)
 

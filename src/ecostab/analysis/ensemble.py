@@ -127,6 +127,8 @@ class Ensemble:
         equilibria = find_equilibria(some, usual, usual)
         feasible = is_present(equilibria, _LEAST_SCALE * usual, some.system.is_living).all(axis=1)
         rows = rows[feasible]
+        if not rows.size:
+            return rows
         there = given_start(self.communities.subset(rows), equilibria[feasible])
         start.threshold[rows] = np.minimum(start.threshold[rows], there.threshold)
         start.ceiling[rows] = np.maximum(start.ceiling[rows], there.ceiling)
