@@ -90,9 +90,9 @@ def accuracy():
 def edits():
     """From new equations to 32 replicates of them, in a process that has run a model before."""
 
-    def seconds(edit):
+    def seconds(edit):  # The clock's digits keep it out of the cache of compiled code.
         def work():
-            source = ricker_community(RICKER_COMMUNITY.replace("1 - N", f"1.{edit} - N"))
+            source = ricker_community(RICKER_COMMUNITY.replace("1 - N", f"1.{edit}{time.time_ns()} - N"))
             ecostab.run(source, replicates=32, metrics=SIMULATED, workers=1, samples=False)
 
         return timed(work, time.perf_counter)

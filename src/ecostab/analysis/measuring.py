@@ -11,8 +11,8 @@ from ecostab.base.errors import InputError, ReplicateError
 from ecostab.contract.community import Community, Measurements, Request
 from ecostab.ecology.communities import Communities, in_batches
 
-_FIRST_BATCH, _LARGEST_BATCH = 8, 1024
-_ENTRIES_PER_BATCH = 6e5
+_FIRST_BATCH, _LARGEST_BATCH = 8, 4096
+_ENTRIES_PER_BATCH = 1.6e6
 _TRACED_PER_BATCH = 2e7
 _OF_THE_END = frozenset({"richness", "persistence", "p_unbounded"})
 _OF_TOTALS = frozenset({"biomass", "cv", "inv_cv"})
@@ -20,7 +20,7 @@ _TRACING = frozenset({"p_settled", "p_cycle", "p_chaos", "p_undecided"})
 
 
 class Drawing:
-    """Draws a request's replicates in batches of a size that fits in the processor's cache.
+    """Draws a request's replicates in batches of a limited size.
 
     A model's kernels may have `communities(point, seed, replicates)`, which draws a batch at once,
     or gives None where there are no dynamics.
