@@ -1,6 +1,7 @@
 """The simulation that all models share: against SciPy, closed forms and reference values."""
 
 import math
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -10,10 +11,12 @@ from scipy.integrate import solve_ivp
 
 import ecostab
 from ecostab import Community, InputError
+from ecostab.analysis import ensemble as ensemble_module
 from ecostab.analysis.ensemble import Conditions
 from ecostab.analysis.inspecting import Replicate
 from ecostab.analysis.measuring import measure_one
 from ecostab.analysis.metrics import SHARED
+from ecostab.base.threads import map_in_threads
 from ecostab.compute import chunks
 from ecostab.compute.chunks import measure
 from ecostab.compute.replicate import inspect_without, rebuild
@@ -155,6 +158,19 @@ def test_no_shared_metric_depends_on_the_batch_or_on_the_others():
         assert_array_equal(part[name], whole[name][9:12], name)
         alone = measure(spec.changed(metrics=[name]), Task(0, 10, 11)).values
         assert_array_equal(alone[name], whole[name][10:11], name)
+
+
+def test_two_threads_simulate_at_the_same_time(monkeypatch):
+    both, simulate = threading.Barrier(2, timeout=20), ensemble_module.simulate
+
+    def waiting_for_the_other(*arguments):
+        both.wait()
+        return simulate(*arguments)
+
+    monkeypatch.setattr(ensemble_module, "simulate", waiting_for_the_other)
+    spec = make_spec("competition", "richness")
+    first, second = map_in_threads(lambda _: measured(spec).values["richness"], range(2), 2)
+    assert first == second
 
 
 def test_noise_makes_a_fixed_community_inexact():

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from ecostab.base.lazy import lazy_property
 from ecostab.contract.community import Pulse, no_pulse
 from ecostab.ecology.communities import Communities
 from ecostab.ecology.equilibrium import find_equilibria
@@ -65,7 +65,7 @@ class Ensemble:
     """For each reason, the replicates whose simulations so far have failed for it."""
     _results: dict[Any, np.ndarray] = field(default_factory=dict, init=False)
 
-    @cached_property
+    @lazy_property
     def plan(self) -> Plan:
         """The simulation with noise: a model's own noise if it has any, or else the shared one."""
         communities, (steps, burn_in, sd, rho, kappa) = self.communities, self.conditions
@@ -80,12 +80,12 @@ class Ensemble:
             self._plan(steps, burn_in), noise=Noise(keys, sd, rho, kappa) if noisy else None
         )
 
-    @cached_property
+    @lazy_property
     def simulations(self) -> tuple[Simulations, Start]:
         """Those with noise, if there is any, and how they started."""
         return self.without_noise if self.plan.noise is None else self.from_start(self.plan)
 
-    @cached_property
+    @lazy_property
     def without_noise(self) -> tuple[Simulations, Start]:
         return self.from_start(self._plan(self.conditions.steps, self.conditions.burn_in))
 
@@ -146,7 +146,7 @@ class Ensemble:
         """Whether each species is alive in these states."""
         return np.asarray(survivors(self.communities.system, states, start.threshold))
 
-    @cached_property
+    @lazy_property
     def equilibrium(self) -> np.ndarray:
         """The one with every species, feasible or not. It is NaN where none is found."""
         communities, system = self.communities, self.communities.system
@@ -163,7 +163,7 @@ class Ensemble:
         found[rows] = find_equilibria(communities.subset(rows), first[rows], usual[rows])
         return found
 
-    @cached_property
+    @lazy_property
     def scale(self) -> np.ndarray:
         """The density against which each entry counts as large or small."""
         communities = self.communities
@@ -177,12 +177,12 @@ class Ensemble:
             communities.relative & (largest > 0), largest, np.ones_like(self.equilibrium)
         )
 
-    @cached_property
+    @lazy_property
     def feasible(self) -> np.ndarray:
         present = is_present(self.equilibrium, self.scale, self.communities.system.is_living)
         return np.asarray(present.all(axis=1))
 
-    @cached_property
+    @lazy_property
     def jacobians(self) -> np.ndarray:
         """Those of the feasible replicates alone."""
         some = self.communities.subset(self.feasible)
@@ -190,7 +190,7 @@ class Ensemble:
             return self._per_replicate(self.communities.jacobian)[self.feasible]
         return some.jacobians(some.system.rule, self.equilibrium[self.feasible])
 
-    @cached_property
+    @lazy_property
     def verdicts(self) -> Verdicts:
         stable, leading = self._judge(self.jacobians)
         return Verdicts(self.where_feasible(stable) == 1, self.where_feasible(leading))
@@ -216,7 +216,7 @@ class Ensemble:
             (verdicts.stable[row],), (verdicts.leading[row],) = self._judge(own[None])
         return equilibria, verdicts
 
-    @cached_property
+    @lazy_property
     def interactions(self) -> np.ndarray | None:
         """α in competition form or −A in `glv` form, or None if the rates are not linear."""
         communities, system = self.communities, self.communities.system
