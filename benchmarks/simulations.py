@@ -92,7 +92,8 @@ def edits():
 
     def seconds(edit):  # The clock's digits keep it out of the cache of compiled code.
         def work():
-            source = ricker_community(RICKER_COMMUNITY.replace("1 - N", f"1.{edit}{time.time_ns()} - N"))
+            edited = RICKER_COMMUNITY.replace("1 - N", f"1.{edit}{time.time_ns()} - N")
+            source = ricker_community(edited)
             ecostab.run(source, replicates=32, metrics=SIMULATED, workers=1, samples=False)
 
         return timed(work, time.perf_counter)
