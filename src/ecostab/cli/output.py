@@ -99,9 +99,12 @@ class Output:
         self.clear_bar()
         print(json.dumps(json_ready(document), indent=2, allow_nan=False))
 
-    def csv(self, columns: Mapping[str, Any]) -> None:
+    def csv(self, columns: Mapping[str, Any], notices: Iterable[str] = ()) -> None:
+        """Print CSV, with its notices on standard error so that the data stay readable."""
         from ecostab.runs.report import csv_text
 
+        for text in notices:
+            self.notice(text)
         self.clear_bar()
         sys.stdout.write(csv_text(columns))
 

@@ -49,9 +49,7 @@ def main(arguments: argparse.Namespace) -> int:
     if arguments.format == "json":
         output.json(result.as_dict())
     elif arguments.format == "csv":
-        for sentence in result.reading:
-            output.notice(sentence)
-        output.csv(result.columns())
+        output.csv(result.columns(), notices=result.reading)
     else:
         for plot in result.plots().values():
             output.plot(plot)

@@ -33,9 +33,7 @@ def main(arguments: argparse.Namespace) -> int:
     if arguments.format == "json":
         output.json(result.as_dict())
     elif arguments.format == "csv":
-        for sentence in result.reading:
-            output.notice(sentence)
-        output.csv(result.columns())
+        output.csv(result.columns(), notices=result.reading)
     else:
         output.plot(result.plots()["web"])
         output.line("")
