@@ -64,16 +64,16 @@ def correlated_noise(
     return noise
 
 
-def noise_weights(size: int, rho: float) -> tuple[float, float]:
-    """The weights of a population's own draw and of the shared one, for unit variance.
+def noise_weights(size: int, rho: float, variance: float = 1.0) -> tuple[float, float]:
+    """The weights of a population's own draw and of the shared one, for this variance.
 
     No independent draw can make a correlation negative, so for ρ < 0 the shared one is the sum of
     the populations' own.
     """
-    own = math.sqrt(1 - rho)
+    own = math.sqrt(variance * (1 - rho))
     if rho >= 0:
-        return own, math.sqrt(rho)
-    return own, (math.sqrt(max(1 + (size - 1) * rho, 0.0)) - own) / size
+        return own, math.sqrt(variance * rho)
+    return own, (math.sqrt(variance * max(1 + (size - 1) * rho, 0.0)) - own) / size
 
 
 def is_possible(size: int, rho: float) -> bool:

@@ -15,6 +15,10 @@ BATCH_ENTRIES = 500_000
 IN_LANES = 4 * BATCH
 """The `multiple` for kernels: enough groups of lanes to pay for a kernel's scratch space."""
 
+# Once glibc has freed so large a block, it keeps smaller ones for reuse. Otherwise it may hand each
+# batch's arrays back to the system, and fetching their pages again takes a tenth of a run.
+np.empty(4 * BATCH_ENTRIES)
+
 
 def in_batches(
     measure: Measure, request: Request, entries: float, multiple: int = 1

@@ -1,12 +1,10 @@
 """Competitors under environmental noise: `ecology/fluctuations.py` on lanes."""
 
-import math
-
 import numpy as np
 
 from ecostab.ecology.fluctuations import PAIRS, TOTAL, Environment, Moments
 from ecostab.ecology.lotka_volterra import Competitors
-from ecostab.ecology.noise import NOISE
+from ecostab.ecology.noise import NOISE, noise_weights
 from ecostab.ecology.simd.maps import load, new_competitors, step
 from ecostab.numerics.jit import kernel
 from ecostab.numerics.simd.lanes import (
@@ -25,6 +23,8 @@ from ecostab.numerics.simd.lanes import (
 )
 from ecostab.numerics.simd.random import fill_normals, streams
 from ecostab.numerics.simd.stacks import load_vectors, store_vectors
+
+formula(noise_weights)  # Kernels can then call it too.
 
 
 @kernel
@@ -59,7 +59,8 @@ def deepest_troughs(stack: Competitors, starts: np.ndarray, steps: int) -> np.nd
     """The lowest Nᵢ/Nᵢ* that any species of each community reaches, without noise."""
     total, species = stack.r.shape
     competitors = new_competitors(species, stack.mss, stack.diffuse, 0.0)
-    density, noise, harm = empty_lanes((species,)), empty_lanes((species,)), empty_lanes((species,))
+    density, noise = empty_lanes((species,)), empty_lanes((species,))
+    scratch = empty_lanes((2, species))
     troughs = np.empty(total)
     for first in range(0, total, WIDTH):
         load(stack, first, competitors)
@@ -68,7 +69,7 @@ def deepest_troughs(stack: Competitors, starts: np.ndarray, steps: int) -> np.nd
         for i in range(species):
             biomass, noise[i] = biomass + density[i], every_lane(0.0)
         for _ in range(steps):
-            biomass = step(competitors, density, biomass, noise, harm)
+            biomass = step(competitors, density, biomass, noise, scratch)
             for i in range(species):
                 lowest = smaller(density[i] / competitors.equilibrium[i], lowest)
         scatter(lowest, troughs, first)
@@ -100,15 +101,13 @@ def _next_noise(
     """One step of `noise.environmental_noise`, written into `noise`."""
     fill_normals(keys, time, normals)
     kappa = environment.kappa if time > 0 else 0.0
-    species, rho, renewal = len(noise), environment.rho, 1 - kappa * kappa
-    own = math.sqrt(renewal * (1 - rho))
-    if rho >= 0:
-        shared = math.sqrt(renewal * rho) * normals[0]
-    else:
+    species, shared = len(noise), normals[0]
+    own, shared_weight = noise_weights(species, environment.rho, 1 - kappa * kappa)
+    if environment.rho < 0:
         shared = every_lane(0.0)
         for i in range(species):
             shared += normals[i + 1]
-        shared *= (math.sqrt(renewal * max(1 + (species - 1) * rho, 0.0)) - own) / species
+    shared *= shared_weight
     for i in range(species):
         fresh = deviation[i] * fma(own, normals[i + 1], shared)
         noise[i] = fresh if kappa == 0 else fma(kappa, noise[i], fresh)
@@ -130,8 +129,9 @@ def _simulate(
     keys = streams(environment.seed, replicates, NOISE)
     deviation = noise_deviations(environment, competitors.equilibrium)
     density, noise = empty_lanes((species,)), empty_lanes((species,))
-    origin, sums, spare = empty_lanes((species,)), empty_lanes((species,)), empty_lanes((species,))
-    normals = empty_lanes((species // 2 * 2 + 2,))
+    origin, sums = empty_lanes((species,)), empty_lanes((species,))
+    normals, scratch = empty_lanes((species // 2 * 2 + 2,)), empty_lanes((2, species))
+    changes = scratch[0]
     total = total_origin = total_sum = total_squares = every_lane(0.0)
     for i in range(species):
         density[i] = competitors.equilibrium[i]
@@ -142,7 +142,7 @@ def _simulate(
 
     for time in range(environment.steps):
         _next_noise(environment, keys, time, deviation, noise, normals)
-        total = step(competitors, density, total, noise, spare)
+        total = step(competitors, density, total, noise, scratch)
         if time == environment.burn_in:
             # Sums are taken about the first values kept, or tiny fluctuations would round away.
             total_origin = total
@@ -152,10 +152,10 @@ def _simulate(
             change = total - total_origin
             total_sum, total_squares = total_sum + change, fma(change, change, total_squares)
             for i in range(0 if detail == TOTAL else species):
-                spare[i] = change = density[i] - origin[i]
+                changes[i] = change = density[i] - origin[i]
                 sums[i] += change
                 for j in range(0 if detail == PAIRS else i, i + 1):
-                    covariance[i, j] = fma(change, spare[j], covariance[i, j])
+                    covariance[i, j] = fma(change, changes[j], covariance[i, j])
 
     kept = environment.steps - environment.burn_in
     for i in range(0 if detail == TOTAL else species):

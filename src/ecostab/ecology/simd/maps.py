@@ -16,7 +16,7 @@ from ecostab.numerics.simd.lanes import (
     larger,
     routine,
 )
-from ecostab.numerics.simd.math import exp, log
+from ecostab.numerics.simd.math import exp, exp_near_zero, exp_parts, log
 from ecostab.numerics.simd.stacks import (
     append_matrices,
     append_vectors,
@@ -88,31 +88,45 @@ def linearise(competitors: Competitors, jacobian: LaneArray) -> None:
 
 @formula
 def step(
-    competitors: Competitors, density: LaneArray, total: Lanes, noise: LaneArray, harm: LaneArray
+    competitors: Competitors, density: LaneArray, total: Lanes, noise: LaneArray, scratch: LaneArray
 ) -> Lanes:
-    """Advance densities that sum to `total`, and return their new sum. `harm` is scratch."""
-    alpha, r, b, inverse_capacity, _, mss, diffuse = competitors
-    species = len(density)
-    if diffuse:
-        for i in range(species):
-            harm[i] = fma(alpha[0, 1], total - density[i], density[i])
-    else:
-        # Two rows at a time share their loads. With an odd size the last row is done twice.
-        for i in range(0, species, 2):
-            after = min(i + 1, species - 1)
-            upper = lower = every_lane(0.0)
-            for j in range(species):
-                upper = fma(alpha[i, j], density[j], upper)
-                lower = fma(alpha[after, j], density[j], lower)
-            harm[i], harm[after] = upper, lower
-
-    total = every_lane(0.0)
-    for i in range(species):
+    """Advance densities that sum to `total`, and return their new sum. `scratch` has two rows."""
+    _, r, b, inverse_capacity, _, mss, _ = competitors
+    harm, rest, power_of_two = scratch[0], scratch[0], scratch[1]
+    _sum_harm(competitors, density, total, harm)
+    # One exp is taken in two loops, whose short turns the processor can overlap.
+    for i in range(len(density)):
         crowding = harm[i] * inverse_capacity[i]
         if mss:
-            pressure = exp(b[i] * log(larger(1e-300, crowding)))
-            density[i] *= r[i] * exp(noise[i]) / fma(r[i] - 1.0, pressure, 1.0)
+            exponent = b[i] * log(larger(1e-300, crowding))
         else:
-            density[i] *= exp(fma(r[i], 1.0 - crowding, noise[i]))
+            exponent = fma(r[i], 1.0 - crowding, noise[i])
+        rest[i], power_of_two[i] = exp_parts(exponent)
+    total = every_lane(0.0)
+    for i in range(len(density)):
+        exponential = exp_near_zero(rest[i]) * power_of_two[i]
+        if mss:
+            density[i] *= r[i] * exp(noise[i]) / fma(r[i] - 1.0, exponential, 1.0)
+        else:
+            density[i] *= exponential
         total += density[i]
     return total
+
+
+@formula
+def _sum_harm(competitors: Competitors, density: LaneArray, total: Lanes, harm: LaneArray) -> None:
+    """Σⱼ αᵢⱼNⱼ for each species."""
+    alpha, species = competitors.alpha, len(density)
+    if competitors.diffuse:
+        for i in range(species):
+            harm[i] = fma(alpha[0, 1], total - density[i], density[i])
+        return
+    # Three rows at a time share their loads. The last row stands in for any that are missing.
+    for i in range(0, species, 3):
+        second, third = min(i + 1, species - 1), min(i + 2, species - 1)
+        upper = middle = lower = every_lane(0.0)
+        for j in range(species):
+            upper = fma(alpha[i, j], density[j], upper)
+            middle = fma(alpha[second, j], density[j], middle)
+            lower = fma(alpha[third, j], density[j], lower)
+        harm[i], harm[second], harm[third] = upper, middle, lower

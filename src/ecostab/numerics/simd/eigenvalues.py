@@ -97,21 +97,26 @@ def _reduce_to_hessenberg(h: LaneArray) -> None:
         h[top, column] = every_lane(1.0)
         for i in range(top + 1, size):
             h[i, column] *= scale
-        for j in range(top, size):
-            along = every_lane(0.0)
-            for i in range(top, size):
-                along = fma(h[i, column], h[i, j], along)
-            for i in range(top, size):
-                h[i, j] = fma(-tau * along, h[i, column], h[i, j])
-        for i in range(size):
-            along = every_lane(0.0)
-            for j in range(top, size):
-                along = fma(h[j, column], h[i, j], along)
-            for j in range(top, size):
-                h[i, j] = fma(-tau * along, h[j, column], h[i, j])
+        _reflect_rows(h.T, h[:, column], top, top, tau)
+        _reflect_rows(h, h[:, column], top, 0, tau)
         h[top, column] = image
         for i in range(top + 1, size):
             h[i, column] = every_lane(0.0)
+
+
+@formula
+def _reflect_rows(matrix: LaneArray, v: LaneArray, top: int, first: int, tau: Lanes) -> None:
+    """Multiply the rows from `first` on by I − τvvᵀ, where v is 0 before its entry `top`."""
+    size = len(matrix)
+    for i in range(first, size, 2):  # Two sums at a time, so that neither waits for its last term.
+        after = min(i + 1, size - 1)
+        upper = lower = every_lane(0.0)
+        for j in range(top, size):
+            upper, lower = fma(v[j], matrix[i, j], upper), fma(v[j], matrix[after, j], lower)
+        upper, lower = -tau * upper, -tau * lower
+        for j in range(top, size):
+            new = fma(upper, v[j], matrix[i, j]), fma(lower, v[j], matrix[after, j])
+            matrix[i, j], matrix[after, j] = new
 
 
 @routine
@@ -188,16 +193,19 @@ def _sweep(h: LaneArray, high: Lanes, last: int, trace: Lanes, determinant: Lane
         y, z = y * scale, z * scale
         if k > 0:
             h[k, k - 1], h[second, k - 1], h[third, k - 1] = chasing * image, zero, zero
+        v = tau, y, z
         for j in range(k, last + 1):
-            along = -tau * fma(z, h[third, j], fma(y, h[second, j], h[k, j]))
-            h[k, j] += along
-            h[second, j] = fma(along, y, h[second, j])
-            h[third, j] = fma(along, z, h[third, j])
+            h[k, j], h[third, j], h[second, j] = _reflected(v, h[k, j], h[second, j], h[third, j])
         for i in range(min(k + 3, last) + 1):
-            along = -tau * fma(z, h[i, third], fma(y, h[i, second], h[i, k]))
-            h[i, k] += along
-            h[i, second] = fma(along, y, h[i, second])
-            h[i, third] = fma(along, z, h[i, third])
+            h[i, k], h[i, third], h[i, second] = _reflected(v, h[i, k], h[i, second], h[i, third])
+
+
+@formula
+def _reflected(reflector: tuple[Lanes, ...], a: Lanes, b: Lanes, c: Lanes) -> tuple[Lanes, ...]:
+    """(I − τvvᵀ)(a, b, c) for v = (1, y, z). The new b comes last, as it may share c's place."""
+    tau, y, z = reflector
+    along = tau * fma(z, c, fma(y, b, a))
+    return a - along, fma(-along, z, c), fma(-along, y, b)
 
 
 @routine

@@ -276,6 +276,23 @@ def empty_lanes(typing: Any, shape: Any) -> Any:
 
 
 @intrinsic
+def view_as_halves(typing: Any, vector: Any) -> Any:
+    """The memory of a vector from `empty_lanes`, borrowed as twice as many `Halves`."""
+    kind = types.Array(_HALVES, 1, "C")
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        source = context.make_array(vector)(context, builder, values[0])
+        view, entry = context.make_array(kind)(context, builder), source.nitems.type(4 * WIDTH)
+        data = builder.bitcast(source.data, view.data.type)
+        populate_array(
+            view, data, [builder.add(source.nitems, source.nitems)], [entry], entry, None
+        )
+        return view._getvalue()
+
+    return kind(vector), lower
+
+
+@intrinsic
 def gather(typing: Any, array: Any, first: Any) -> Any:
     """The entries of a plain vector from `first` on. The last one fills any lanes left over."""
     vector = _vector_of(array.dtype)

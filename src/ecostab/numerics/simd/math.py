@@ -31,11 +31,24 @@ _ROOT_HALF_TO_ONE = np.float64(1).view(np.uint64) - np.float64(math.sqrt(0.5)).v
 @formula
 def exp(x: Lanes) -> Lanes:
     """eˣ. It is 0 from x = −708.8 down, and infinite from 709.5 up."""
+    rest, power_of_two = exp_parts(x)
+    return exp_near_zero(rest) * power_of_two
+
+
+@formula
+def exp_parts(x: Lanes) -> tuple[Lanes, Lanes]:
+    """The y near 0 and the power of two for which eˣ = eʸ·2ᵏ."""
     x = smaller(709.6, larger(-709.0, x))
     whole = fma(x, 1 / _LOG_2, _WHOLE)
     power = whole - _WHOLE
     rest = fma(power, -_LOG_2_TAIL, fma(power, -_LOG_2_HEAD, x))
-    return polynomial(rest, _EXP) * as_floats(as_words(whole) << 52)
+    return rest, as_floats(as_words(whole) << 52)
+
+
+@formula
+def exp_near_zero(y: Lanes) -> Lanes:
+    """eʸ for y within ±(log 2)/2."""
+    return polynomial(y, _EXP)
 
 
 @formula

@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from ecostab.numerics.simd.lanes import (
+    Halves,
     Lanes,
     Singles,
     Words,
@@ -31,10 +32,20 @@ _ROOT_HALF_TO_ONE = np.float32(1).view(np.uint32) - np.float32(math.sqrt(0.5)).v
 
 @formula
 def normal_pairs(words: Words) -> tuple[Lanes, Lanes]:
-    """The first 31 bits give a radius, the next bit a half of the circle, the rest an angle."""
-    high, low = low_halves(words >> 32), low_halves(words)
+    """Two draws: the coordinates of a point with a random radius and angle."""
+    return coordinates(signed_radius(low_halves(words >> 32)), low_halves(words))
+
+
+@formula
+def signed_radius(high: Halves) -> Singles:
+    """The radius from the first 31 bits. The last bit, as its sign, picks a half of the circle."""
     uniform = fma(to_singles(high >> 1), 2.0**-31, 2.0**-32)
-    radius = as_floats(as_words(sqrt(-2.0 * _log(uniform))) ^ (high << 31))
+    return as_floats(as_words(sqrt(-2.0 * _log(uniform))) ^ (high << 31))
+
+
+@formula
+def coordinates(radius: Singles, low: Halves) -> tuple[Lanes, Lanes]:
+    """The point at this radius, and at the angle within ±π/2 that the bits give."""
     # The series are short for an angle within ±π/4, which is then doubled.
     angle = to_singles(low) * (math.pi / 4 * 2.0**-31)
     square = angle * angle

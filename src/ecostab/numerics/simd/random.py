@@ -11,14 +11,17 @@ from ecostab.numerics.simd.lanes import (
     Words,
     any_lane,
     as_floats,
+    as_words,
     every_lane,
     formula,
     larger,
+    low_halves,
     routine,
+    view_as_halves,
     where,
 )
 from ecostab.numerics.simd.math import exp, log
-from ecostab.numerics.simd.normals import normal_pairs
+from ecostab.numerics.simd.normals import coordinates, normal_pairs, signed_radius
 
 _BITS_OF_ONE = np.float64(1).view(np.uint64)
 
@@ -49,8 +52,16 @@ def uniforms(keys: Words, position: int) -> Lanes:
 @formula
 def fill_normals(keys: Words, row: int, normals: LaneArray) -> None:
     """Independent N(0, 1) draws at the positions of one row. Their number must be even."""
-    for k in range(len(normals) // 2):
-        normals[2 * k], normals[2 * k + 1] = normal_pairs(_bits(keys, pair(row, k)))
+    # This is `normal_pairs` in three loops, whose short turns the processor can overlap.
+    pairs, halves = len(normals) // 2, view_as_halves(normals)
+    for k in range(pairs):
+        words = _bits(keys, pair(row, k))
+        halves[4 * k], halves[4 * k + 1] = low_halves(words >> 32), low_halves(words)
+    for k in range(pairs):
+        halves[4 * k] = as_words(signed_radius(halves[4 * k]))
+    for k in range(pairs):
+        radius = as_floats(halves[4 * k])
+        normals[2 * k], normals[2 * k + 1] = coordinates(radius, halves[4 * k + 1])
 
 
 @routine

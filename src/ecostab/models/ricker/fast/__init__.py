@@ -23,41 +23,37 @@ from ecostab.numerics.simd.eigenvalues import leading_eigenvalues
 from ecostab.numerics.simd.radius import bracket_radii
 from ecostab.numerics.spectra import spectra
 
-_OF_COMMUNITY = SIMULATED | {"leading", "p_unstable_persist"}
-"""The metrics for which every feasible community is kept after screening."""
+_OF_SIMULATION = SIMULATED | {"p_unstable_persist"}
 
 
 def measure(request: Request) -> Measurements:
     """Measure a range of replicates."""
     species = request.point["species"]
-    share_kept = 1 if request.metrics & _OF_COMMUNITY else 0.25  # Of the communities, roughly.
+    share_kept = 1 if request.metrics & (_OF_SIMULATION | {"leading"}) else 0.25  # Roughly.
     return in_batches(_measure, request, share_kept * species * (species + 4), IN_LANES)
 
 
 def _measure(request: Request) -> Measurements:
     wanted, parameters = request.metrics, parameters_at(request.point, request.seed)
-    tries_proofs = bool(wanted & OF_SPECTRUM) and "leading" not in wanted
-    keeps_feasible = bool(wanted & _OF_COMMUNITY)
-    stack = empty_stack(request.count, parameters.species, False, parameters.diffuse)
+    judges, simulates = bool(wanted & OF_SPECTRUM), bool(wanted & _OF_SIMULATION)
+    tries_proofs = judges and "leading" not in wanted
+    room = request.count if simulates else 0
+    stack = empty_stack(room, parameters.species, False, parameters.diffuse)
     replicates = np.arange(request.start, request.stop)
-    verdicts, biomass = screen(parameters, replicates, tries_proofs, keeps_feasible, stack)
+    verdicts, biomass, jacobians = screen(parameters, replicates, tries_proofs, judges, stack)
 
-    undecided = verdicts == UNDECIDED
-    kept = verdicts != INFEASIBLE if keeps_feasible else undecided & tries_proofs
-    competitors = stack.select(slice(np.count_nonzero(kept)))
-    values = {"total_biomass": biomass}
+    values, undecided = {"total_biomass": biomass}, verdicts == UNDECIDED
     if "leading" in wanted:
-        jacobians = competitors.jacobian()
         leading = leading_eigenvalues(jacobians, True)
         values["leading"] = expand(np.abs(leading), undecided)
         verdicts[undecided] = _settle(verdicts_of(leading[:, None]), jacobians, wanted)
-    elif tries_proofs and undecided.any():
-        chosen = competitors.select(undecided[kept]) if keeps_feasible else competitors
-        jacobians = chosen.jacobian()
+    elif len(jacobians):
         sides = bracket_radii(jacobians, INSIDE, OUTSIDE)
         proved = np.where(sides < 0, STABLE, np.where(sides > 0, UNSTABLE, UNDECIDED))
         verdicts[undecided] = _settle(proved, jacobians, wanted)
-    values |= plain.simulated_values(request, competitors, verdicts, fluctuations)
+    if simulates:
+        feasible = stack.select(slice(np.count_nonzero(verdicts != INFEASIBLE)))
+        values |= plain.simulated_values(request, feasible, verdicts, fluctuations)
     return plain.measurements(request, verdicts, values)
 
 
@@ -65,7 +61,7 @@ def growth_rates(point: Point, seed: int, replicates: np.ndarray) -> np.ndarray:
     """The r of replicates that are feasible, after any trade-off."""
     parameters = parameters_at(point, seed)
     stack = empty_stack(len(replicates), parameters.species, False, parameters.diffuse)
-    screen(parameters, replicates, False, True, stack)
+    screen(parameters, replicates, False, False, stack)
     return stack.r
 
 

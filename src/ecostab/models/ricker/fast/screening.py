@@ -23,6 +23,7 @@ from ecostab.numerics.simd.lanes import (
     where,
 )
 from ecostab.numerics.simd.radius import has_real_eigenvalue_below
+from ecostab.numerics.simd.stacks import append_matrices
 
 # Proofs clear the margin by as much again, which covers the rounding in their own matrices.
 INSIDE, OUTSIDE = 1 - 2 * MARGIN, 1 + 2 * MARGIN
@@ -33,17 +34,18 @@ def screen(
     parameters: Parameters,
     replicates: np.ndarray,
     tries_proofs: bool,
-    keeps_feasible: bool,
+    keeps_jacobians: bool,
     stack: Competitors,
-) -> tuple[np.ndarray, np.ndarray]:
-    """The verdicts that one factorisation proves, and the total biomass where it is feasible.
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The verdicts that need no eigenvalues, the total biomass, and the undecided Jacobians.
 
-    `stack` receives all feasible communities, or else those that the proofs leave undecided.
+    `stack` receives the feasible communities, unless it has room for none.
     """
     species, total = parameters.species, len(replicates)
     competitors = new_competitors(species, False, parameters.diffuse, parameters.alpha_mean)
     scratch, row = empty_lanes((species, species)), empty_lanes((species,))
-    verdicts, biomasses, kept = np.empty(total, np.int8), np.empty(total), 0
+    verdicts, biomasses = np.empty(total, np.int8), np.empty(total)
+    jacobians, kept, stacked = np.empty((total, species, species)), 0, 0
     for first in range(0, total, WIDTH):
         count = min(WIDTH, total - first)
         feasible = draw(parameters, gather(replicates, first), count, competitors, scratch)
@@ -60,10 +62,13 @@ def screen(
                 linearise(competitors, scratch)
                 verdict = where(has_real_eigenvalue_below(scratch, -OUTSIDE, row), FLIP, verdict)
         scatter(where(feasible, verdict, INFEASIBLE), verdicts, first)
-        chosen = feasible if keeps_feasible else feasible & (verdict == UNDECIDED) & tries_proofs
-        if any_lane(chosen):
-            kept = append(competitors, chosen, stack, kept)
-    return verdicts, biomasses
+        undecided = feasible & (verdict == UNDECIDED)
+        if keeps_jacobians and any_lane(undecided):
+            linearise(competitors, scratch)
+            kept = append_matrices(scratch, undecided, jacobians, kept)
+        if len(stack.r) > 0:
+            stacked = append(competitors, feasible, stack, stacked)
+    return verdicts, biomasses, jacobians[:kept]
 
 
 @routine
