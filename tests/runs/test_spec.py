@@ -88,3 +88,11 @@ def test_replicates_add_to_the_cost_only_where_something_is_random():
 
     assert seconds(0, 100) == pytest.approx(seconds(0, 1))
     assert seconds(0.1, 100) == pytest.approx(100 * seconds(0.1, 1))
+
+
+def test_an_alias_serves_to_pair_sweeps_and_to_choose_a_point():
+    noise = {"env_sd": "0,0.1", "env_rho": "0,0.5"}
+    spec = make_spec("community", together="env_sd,env_rho", parameters=noise)
+    assert spec.together == ("sigma", "rho")
+    assert points(spec) == [(0, 0), (0.1, 0.5)]
+    assert single_point(spec, {"env_sd": 0.1}).point(0) == spec.point(1)

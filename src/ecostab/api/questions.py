@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ecostab.api import runs
-from ecostab.api.sources import Source, define, load
+from ecostab.api.sources import Source, define, load, load_with
 from ecostab.base.errors import InputError
 from ecostab.base.text import quoted
 from ecostab.compute.progress import Progress
@@ -18,6 +18,7 @@ from ecostab.jobs.replicates import replicate_blocks
 from ecostab.runs.differences import difference_between, reference_points
 from ecostab.runs.estimates import Estimate
 from ecostab.runs.run import Run
+from ecostab.runs.threshold import numeric_parameter
 from ecostab.studies.thresholds import from_curve, scan_values
 
 
@@ -64,11 +65,10 @@ def define_threshold(
             f'along: give text such as "strength=0.05:1", not {quoted(along)}', "along"
         )
     name, equals, written = (part.strip() for part in along.partition("="))
-    base, given = load(source), dict(parameters or {})
-    model = base.definition.model
-    parameter = model.parameter(name)
-    if parameter.load or parameter.type not in (int, float):
-        raise InputError(f"along: {name} is not a number, so it has no threshold", "along")
+    given = dict(parameters or {})
+    lower_end = {name: written.partition(":")[0]} if equals else {}
+    model = load_with(source, given | lower_end).definition.model
+    parameter = numeric_parameter(model, name)
     if equals:
         if any(model.parameter(key) is parameter for key in given):
             raise InputError(f"{name} is given twice: its range goes with along", "along")

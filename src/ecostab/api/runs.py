@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ecostab.api.sources import Source, define, load
+from ecostab.api.sources import Source, define, load, load_with
 from ecostab.base import limits
 from ecostab.base.errors import InputError
 from ecostab.compute.computation import Computation
@@ -148,7 +148,7 @@ def inspect(
     from ecostab.compute.chunks import load_kernels
     from ecostab.compute.replicate import inspect_without, rebuild, single_point
 
-    check_current(loaded := load(source))
+    check_current(loaded := load_with(source, parameters))
     spec = single_point(loaded.spec, parameters or {})
     index = parse_count("replicate", replicate, 0, limits.REPLICATES)
     choose_workers(spec.changed(replicates=1), 1)

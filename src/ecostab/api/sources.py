@@ -12,7 +12,7 @@ from ecostab.jobs import history
 from ecostab.jobs.job import Job
 from ecostab.models import BUILT_IN, model_names
 from ecostab.runs import library
-from ecostab.runs.file import read_run, run_from
+from ecostab.runs.file import read_run, run_from, with_missing_values
 from ecostab.runs.missing import MissingModel, not_installed
 from ecostab.runs.run import ACTIVE, Run
 from ecostab.runs.spec import make_spec
@@ -28,21 +28,27 @@ def load(source: Source) -> Run:
     The name of a model gives a run of its defaults, with no results. So does a dict with the keys
     of a run file, such as `equations`, `start` and `parameters`.
     """
+    return load_with(source, None)
+
+
+def load_with(source: Source, parameters: Mapping[str, Any] | None) -> Run:
+    """Like `load`, with `parameters` for any names that typed equations leave without a value."""
+    given = parameters if isinstance(parameters, Mapping) else {}
     if isinstance(source, Run):
         return source
     if isinstance(source, Job):
         return source.run()
     if isinstance(source, os.PathLike):
-        return _with_live_results(read_run(Path(source)))
+        return _with_live_results(read_run(Path(source), given))
     if isinstance(source, Mapping):
-        return run_from(source, Path())
+        return run_from(with_missing_values(source, given), Path())
     if not isinstance(source, str):
         raise InputError(f"{quoted(source)} is not a model, preset, file, job or run")
     if source in BUILT_IN:
         return Run(make_spec(source))
     path = Path(os.path.expanduser(source))  # noqa: PTH111 (Path's version raises for ~nobody)
     if os.path.isfile(path) or source.endswith(".toml") or os.sep in source:  # noqa: PTH113
-        return load(path)
+        return load_with(path, given)
     presets = library.preset_paths()
     if source in presets:
         return load(presets[source])
@@ -54,7 +60,7 @@ def load(source: Source) -> Run:
         return Run(make_spec(source))
     saved = {entry.name: entry.path for entry in library.list_saved()}
     if source in saved:
-        return load(saved[source])
+        return load_with(saved[source], given)
     error = unknown("model, preset or file", source, [*model_names(), *presets, *saved])
     if "did you mean" not in str(error):
         error = unknown("model, preset or file", source, model_names())
@@ -63,7 +69,13 @@ def load(source: Source) -> Run:
 
 def define(source: Source, parameters: Mapping[str, Any] | None = None, **settings: Any) -> Run:
     """A run to start: the source's definition with these changes, and no results."""
-    base = _load_with(source, parameters) if isinstance(parameters, Mapping) else load(source)
+    if isinstance(source, Mapping) and isinstance(parameters, Mapping):
+        own = source.get("parameters", {})
+        source = {
+            **source,
+            "parameters": {**own, **parameters} if isinstance(own, Mapping) else own,
+        }
+    base = load_with(source, parameters)
     if isinstance(base.definition.model, MissingModel):
         raise InputError(not_installed(base.definition.model.name))
     if source == base.spec.model.name and base.path is None:
@@ -76,15 +88,6 @@ def define(source: Source, parameters: Mapping[str, Any] | None = None, **settin
     if same_figure or not library.speaks_of_a_paper(base.title, base.note):
         return Run(spec, title=base.title, note=base.note, views=views)
     return Run(spec, views=tuple(replace(view, title="") for view in views))
-
-
-def _load_with(source: Source, parameters: Mapping[str, Any]) -> Run:
-    """Load a source whose typed equations may need these parameters to be complete."""
-    if isinstance(source, Mapping) and isinstance(own := source.get("parameters", {}), Mapping):
-        return load({**source, "parameters": {**own, **parameters}})
-    if isinstance(source, str | os.PathLike) and source not in BUILT_IN and os.path.isfile(source):  # noqa: PTH113
-        return _with_live_results(read_run(Path(source), parameters))
-    return load(source)
 
 
 def _with_live_results(run: Run) -> Run:

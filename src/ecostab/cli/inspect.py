@@ -25,13 +25,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     from ecostab.api import runs as api
-    from ecostab.api.sources import load
+    from ecostab.api.sources import load_with
     from ecostab.base import limits
     from ecostab.compute.replicate import single_point
     from ecostab.runs.values import parse_count
 
-    out, run = Output(arguments.ascii), load(arguments.source)
-    given = shared.assignments(arguments.assignments)
+    out, given = Output(arguments.ascii), shared.assignments(arguments.assignments)
+    run = load_with(arguments.source, given)
     removed = [name.strip() for name in arguments.remove.split(",") if name.strip()]
     replicate = parse_count("replicate", arguments.replicate, 0, limits.REPLICATES)
     inspection = api.inspect(

@@ -15,14 +15,14 @@ from ecostab.compute.chunks import own_measure
 from ecostab.contract.community import Pulse, Request, kernels_of, no_pulse
 from ecostab.ecology.communities import Rule
 from ecostab.ecology.stability import classify, species_names
-from ecostab.runs.spec import Spec
+from ecostab.runs.spec import Spec, by_declared_name
 from ecostab.runs.values import parse_values
 
 
 def single_point(spec: Spec, parameters: Mapping[str, Any], near: int = 0) -> Spec:
     """The run at one point: these values, and for other sweeps those of the nearest point."""
     chosen = {}
-    for name, written in parameters.items():
+    for name, written in by_declared_name(spec.model, parameters).items():
         values = parse_values(spec.model.parameter(name), written)
         if len(values) > 1:
             raise InputError(f"{name}: give one value, since a replicate lies at one point", name)

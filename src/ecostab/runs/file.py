@@ -57,7 +57,7 @@ def read_run(path: Path, given: Mapping[str, Any] | None = None) -> Run:
     """
     try:
         text = toml.read_text(path)
-        run = run_from(_with_missing_values(_parse(text), given or {}), path.parent)
+        run = run_from(with_missing_values(_parse(text), given or {}), path.parent)
         return replace(run, path=path, headings_seen={path.resolve(): heading_digest(text)})
     except TextError as error:
         offset = offset_in_file(error, text)
@@ -122,12 +122,13 @@ def _parse(text: str) -> dict[str, Any]:
     return toml.parse(text)
 
 
-def _with_missing_values(table: dict[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+def with_missing_values(table: Mapping[str, Any], given: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A run file's table, with values from `given` for names that its equations use and lack."""
     if not given or "equations" not in table:
         return table
     own, words = _typed(table, "parameters", {}), _words_in_expressions(table)
     missing = {name: given[name] for name in given if name in words and name not in own}
-    return table | {"parameters": own | missing}
+    return {**table, "parameters": own | missing}
 
 
 def _words_in_expressions(table: Mapping[str, Any]) -> set[str]:

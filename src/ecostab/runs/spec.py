@@ -142,7 +142,7 @@ class Spec:
         table: dict[str, Any] = {name: getattr(self, name) for name in SETTINGS[:-1]}
         table["threshold"] = self.threshold.as_table() if self.threshold else None
         table |= {key: new for key, new in settings.items() if new is not None}
-        given = {**self._reusable_values(), **_by_declared_name(self.model, parameters)}
+        given = {**self._reusable_values(), **by_declared_name(self.model, parameters)}
         if settings.get("together") is None:
             still_swept = [
                 name for name in self.together
@@ -269,7 +269,7 @@ def make_spec(
     In place of a model, `typed` may give `equations` and their tables, as a run file does.
     """
     declaration = _declaration(model, typed, _as_table(parameters))
-    given = _by_declared_name(declaration, parameters)
+    given = by_declared_name(declaration, parameters)
     defaults = {p.name: p.default for p in declaration.parameters if p.name not in given}
     chosen = [declaration.metric(name).name for name in _names("metrics", metrics)]
     own = [m.name for m in declaration.metrics if m.kind != "histogram" and not m.shared]
@@ -288,7 +288,7 @@ def make_spec(
         tuple(chosen),
         parse_count("replicates", replicates, 1, limits.REPLICATES),
         parse_count("seed", 1 if seed is None else seed, 0, limits.SEED),
-        _names("together", together),
+        _in_step(declaration, together),
         question,
     )
     if question and not question.fits(spec.values, spec.together):
@@ -321,7 +321,8 @@ def _as_table(parameters: Any) -> Mapping[str, Any]:
     return parameters or {}
 
 
-def _by_declared_name(model: Model, parameters: Any) -> dict[str, Any]:
+def by_declared_name(model: Model, parameters: Any) -> dict[str, Any]:
+    """The values by each parameter's own name, in place of any alias."""
     given: dict[str, Any] = {}
     for written, values in _as_table(parameters).items():
         if (name := model.parameter(str(written)).name) in given:
@@ -340,10 +341,17 @@ def _names(setting: str, written: Any) -> tuple[str, ...]:
     return tuple(dict.fromkeys(filter(None, names)))
 
 
+def _in_step(model: Model, written: Any) -> tuple[str, ...]:
+    """The parameters that `together` names, by their own names."""
+    declared = {name: p.name for p in model.parameters for name in (p.name, *p.aliases)}
+    names = _names("together", written)
+    for name in names:
+        if name not in declared:
+            raise unknown("parameter in together", name, declared, "together")
+    return tuple(dict.fromkeys(declared[name] for name in names))
+
+
 def _check_together(spec: Spec) -> None:
-    for name in spec.together:
-        if name not in spec.values:
-            raise unknown("parameter in together", name, spec.values, "together")
     lengths = {name: len(spec.values[name]) for name in spec.together}
     if len(lengths) == 1:
         raise InputError("together: name at least two swept parameters", "together")

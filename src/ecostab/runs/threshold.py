@@ -43,11 +43,8 @@ class Threshold:
         for key in ("along", "metric", "level"):
             if table.get(key) is None:
                 raise InputError(f"a threshold needs its {key}", key)
-        along, metric = model.parameter(str(table["along"])), model.metric(str(table["metric"]))
-        if along.load or along.type not in (int, float):
-            raise InputError(
-                f"along: {along.name} is not a number, so it has no threshold", "along"
-            )
+        along = numeric_parameter(model, str(table["along"]))
+        metric = model.metric(str(table["metric"]))
         if metric.kind == "histogram":
             raise InputError(f"metric: {metric.name} is a histogram, not one number", "metric")
         level = _one_number("level", table["level"])
@@ -89,6 +86,14 @@ class Crossing(NamedTuple):
         point, value, low, high, direction, replicates, note = row
         numbers = float(value), float(low), float(high)
         return cls(int(point), *numbers, str(direction), int(replicates), str(note))
+
+
+def numeric_parameter(model: Model, name: str) -> Parameter:
+    """The parameter along which to search, or an `InputError` if it is not a number."""
+    parameter = model.parameter(name)
+    if parameter.load or parameter.type not in (int, float):
+        raise InputError(f"along: {name} is not a number, so it has no threshold", "along")
+    return parameter
 
 
 def _one_number(name: str, written: Any) -> float:

@@ -156,6 +156,24 @@ def test_a_value_that_the_file_lacks_may_come_with_the_command(model):
         ecostab.run(model, {"s": 1, "measured": 2})
 
 
+@pytest.mark.parametrize("kind", ["dict", "file", "file in the home folder"])
+def test_so_may_it_with_an_inspection_or_a_threshold(kind, command, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    Path("logistic.toml").write_text('equations = "dN/dt = r*N*(1 - N/K)"\n[start]\nN = 0.1\n')
+    source = {
+        "dict": {"equations": "dN/dt = r*N*(1 - N/K)", "start": {"N": 0.1}},
+        "file": "logistic.toml",
+        "file in the home folder": "~/logistic.toml",
+    }[kind]
+    run = ecostab.run(source, {"r": 1, "K": 2}, replicates=1)
+    assert run.estimate("biomass").value == pytest.approx(2)
+    assert ecostab.inspect(source, {"r": 1, "K": 2}).equilibrium == pytest.approx([2])
+    found = ecostab.threshold(source, {"r": 1}, along="K=1:3", metric="biomass", level=2.1)
+    assert found.crossing_columns()["K"] == pytest.approx([2.1], abs=1e-5)
+    if kind != "dict":
+        assert "Leading real part −3," in command("inspect", source, "r=3", "K=2").out
+
+
 @pytest.mark.parametrize(
     ("old", "new", "said"),
     [
