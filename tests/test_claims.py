@@ -177,7 +177,7 @@ def test_leaving_the_judge_stops_its_slow_replicates(monkeypatch):
 
 
 def test_every_paper_has_claims_whose_points_and_metrics_exist():
-    declared = judge.claims_of(None)
+    declared = list(claims.named_claims().values())
     assert {each.paper for each in declared} >= PAPERS
     assert all(each.comparisons and each.says for each in declared)
     Evidence(declared, effort=1, seed=1, workers=1)  # It checks each point as a run would.

@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import ecostab
 from ecostab.api.sources import define
 from ecostab.base import limits
-from ecostab.compute import resources
+from ecostab.compute import resources, trajectories
 from ecostab.compute.computation import Computation
 from ecostab.compute.resources import allowed_cores, choose_workers
 from ecostab.jobs import history
@@ -149,19 +149,33 @@ def test_memory_is_flat_except_for_the_values_of_a_median(toy):
         resources.check_memory(make_spec("toy", "median", 800_000), 1, growth, "is free")
 
 
+def blas_threads():
+    return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+
 def test_blas_has_one_thread_during_a_run_and_its_own_afterwards(toy, monkeypatch):
     import toy_model
 
-    def threads():
-        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
-
     ecostab.run("toy", replicates=1)
     seen, measure = set(), toy_model.measure
-    monkeypatch.setattr(toy_model, "measure", lambda r: seen.update(threads()) or measure(r))
+    monkeypatch.setattr(toy_model, "measure", lambda r: seen.update(blas_threads()) or measure(r))
     with threadpool_limits(2):
-        before = threads()
+        before = blas_threads()
         ecostab.run("toy", replicates=1)
-        assert (seen, threads()) == ({1}, before)
+        assert (seen, blas_threads()) == ({1}, before)
+
+
+def test_so_it_has_while_trajectories_are_exported(command, monkeypatch):
+    run, seen, courses = ecostab.run("two-species"), set(), trajectories._courses
+
+    def watched(*arguments):
+        seen.update(blas_threads())
+        return courses(*arguments)
+
+    monkeypatch.setattr(trajectories, "_courses", watched)
+    with threadpool_limits(2):
+        ecostab.export(run, "courses.csv", trajectories=True)
+    assert seen == {1}
 
 
 def finished_job(**changes):

@@ -12,7 +12,7 @@ from ecostab.analysis.ensemble import Conditions, Ensemble
 from ecostab.analysis.feasibility_domain import feasibility_domain
 from ecostab.analysis.inspection import Inspection
 from ecostab.analysis.long_run import late_cv, late_exponent, long_run
-from ecostab.analysis.measuring import measure_one
+from ecostab.analysis.measuring import can_be_simulated, measure_one
 from ecostab.analysis.outcome import Outcome
 from ecostab.base.errors import InputError
 from ecostab.contract.community import Community, Pulse, no_pulse
@@ -37,7 +37,7 @@ class Replicate:
 
     def ensemble(self, pulse: Pulse = no_pulse) -> Ensemble | None:
         """It alone as an ensemble, or None if it has no dynamics or no species."""
-        if self.community.rule is None or not self.community.matrix.size:
+        if not can_be_simulated(self.community):
             return None
         ((_, communities),) = in_batches([self.community])
         return Ensemble(communities, self.conditions, self.seed, np.array([self.index]), pulse)
@@ -97,11 +97,8 @@ def inspect_replicate(
     if replicate.own_cv is not None and noisy and not removed:
         metrics["cv"] = _defined(replicate.own_cv)
     later = None
-    if (
-        outcome.ending == "drifting"
-        and found.finished[0]
-        and not quiet.communities.system.is_forced
-    ):
+    is_unsettled = outcome.ending == "drifting" and found.finished[0]
+    if is_unsettled and not quiet.communities.system.is_forced:
         beyond = long_run(quiet, stability, gone)
         if beyond.trace.times[-1] > outcome.trace.times[-1]:
             later = beyond.trajectory(names, stability, late_cv(beyond))
@@ -118,7 +115,6 @@ def inspect_replicate(
 def inspect_community(
     community: Community,
     removed: Sequence[int] = (),
-    pulse: Pulse = no_pulse,
     *,
     start: np.ndarray | None = None,
     duration: float | None = None,
@@ -126,7 +122,7 @@ def inspect_community(
 ) -> Inspection:
     """Inspect a community with a simulation that lasts until it settles, or for `duration`."""
     inspection = _at_equilibrium(community, removed)
-    if (ensemble := Replicate(community).ensemble(pulse)) is None:
+    if (ensemble := Replicate(community).ensemble()) is None:
         return inspection
     stability = inspection.stability
     first = None if start is None else np.asarray(start, float)
@@ -141,11 +137,8 @@ def inspect_community(
 
 def _at_equilibrium(community: Community, removed: Sequence[int]) -> Inspection:
     """All of an inspection that needs no simulation."""
-    names, species, living = (
-        species_names(community),
-        species_indices(community),
-        living_entries(community),
-    )
+    names, species = species_names(community), species_indices(community)
+    living = living_entries(community)
     for index in removed:
         if not 0 <= index < len(names):
             raise InputError(f"cannot remove species {index + 1}: there are {len(names)}")

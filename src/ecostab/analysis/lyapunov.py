@@ -38,11 +38,8 @@ def follow_disturbance(ensemble: Ensemble, first: int, plan: Plan) -> tuple[Simu
 
     A state of the result has the system's own entries first, and last the log growth since `first`.
     """
-    communities, size, lead = (
-        ensemble.communities,
-        ensemble.communities.system.state.size,
-        _lead_in(ensemble),
-    )
+    communities, lead = ensemble.communities, _lead_in(ensemble)
+    size = communities.system.state.size
     if lead:
         before, start = ensemble.from_start(Plan(lead))
         start = start.continued(before.final)
@@ -66,10 +63,8 @@ def follow_disturbance(ensemble: Ensemble, first: int, plan: Plan) -> tuple[Simu
 
 def _lead_in(ensemble: Ensemble) -> int:
     """The time before a disturbance is made: a population at 0 has no relative change yet."""
-    start = ensemble.communities.start
-    return int(
-        start is not None and bool((start[:, ensemble.communities.system.is_living] == 0).any())
-    )
+    start, living = ensemble.communities.start, ensemble.communities.system.is_living
+    return 1 if start is not None and (start[:, living] == 0).any() else 0
 
 
 def _extend(communities: Communities, start: Start) -> tuple[Equations, Start]:
@@ -78,17 +73,17 @@ def _extend(communities: Communities, start: Start) -> tuple[Equations, Start]:
     direction = np.broadcast_to(uneven_direction(size), (count, size))
     direction = direction / np.linalg.norm(direction, axis=1, keepdims=True)
 
-    def then(own: np.ndarray, added: Any) -> np.ndarray:
+    def followed_by(own: np.ndarray, added: Any) -> np.ndarray:
         return np.concatenate([own, np.broadcast_to(added, (count, size + 1))], axis=1)
 
     extended = Start(
-        then(start.state, np.column_stack([direction, np.zeros(count)])),
-        then(start.usual, 1e3),  # The solver then weighs a disturbance's errors against 1.
+        followed_by(start.state, np.column_stack([direction, np.zeros(count)])),
+        followed_by(start.usual, 1e3),  # The solver then weighs a disturbance's errors against 1.
         start.threshold,
-        then(start.ceiling, np.inf),
-        then(start.may_arrive, False),
-        then(start.removed, False),
-        then(start.floor, -np.inf),
+        followed_by(start.ceiling, np.inf),
+        followed_by(start.may_arrive, False),
+        followed_by(start.removed, False),
+        followed_by(start.floor, -np.inf),
     )
     return Equations(_with_disturbance(system), {**communities.constants, **usual}), extended
 
@@ -135,7 +130,7 @@ def _flow_rules(system: System, disturbance: dict[str, Any]) -> tuple[dict[str, 
     moves = {name: unit[name] * u for name, u in disturbance.items()}
     rates: dict[str, Any] = {}
     squared: Any = 1e-300
-    stretching: Any = 0.0
+    half_change: Any = 0.0
     for name, u in disturbance.items():
         growth = system.growth_of(name)
         if name in system.abiotic:
@@ -147,12 +142,12 @@ def _flow_rules(system: System, disturbance: dict[str, Any]) -> tuple[dict[str, 
             length = share * u
             lengthening = share * np.where(present[name], rates[name] + growth * u, 0.0)
         squared = squared + (length**2).sum()
-        stretching = stretching + (length * lengthening).sum()
-    exponent = stretching / squared
+        half_change = half_change + (length * lengthening).sum()
+    exponent = half_change / squared
     # The second term restores the length where an extinction has taken some of it.
-    shrinking = exponent + 0.2 * (squared - 1) / (squared + 1)
+    rescaling = exponent + 0.2 * (squared - 1) / (squared + 1)
     rules = {
-        name: np.where(present[name], rates[name] - shrinking * u, 0.0)
+        name: np.where(present[name], rates[name] - rescaling * u, 0.0)
         for name, u in disturbance.items()
     }
     return rules, exponent

@@ -19,7 +19,7 @@ _OF_TOTALS = frozenset({"biomass", "cv", "inv_cv"})
 _TRACING = frozenset({"p_settled", "p_cycle", "p_chaos", "p_undecided"})
 
 
-class Drawing:
+class ReplicateBatches:
     """Draws a request's replicates in batches of a limited size.
 
     A model's kernels may have `communities(point, seed, replicates)`, which draws a batch at once,
@@ -46,7 +46,7 @@ class Drawing:
             replicates = np.arange(first, min(first + length, request.stop))
             first, length = first + length, _LARGEST_BATCH
             for members, communities in self._draw(replicates):
-                length = min(length, self._fitting(communities, tracing))
+                length = min(length, self._batch_size(communities, tracing))
                 ensemble = Ensemble(
                     communities,
                     self._conditions,
@@ -64,11 +64,10 @@ class Drawing:
         observed = set(communities.system.observed)
         if self._request.metrics <= _OF_THE_END - observed:
             return "none"
-        return (
-            "totals" if self._request.metrics <= _OF_THE_END | _OF_TOTALS | observed else "details"
-        )
+        of_totals = _OF_THE_END | _OF_TOTALS | observed
+        return "totals" if self._request.metrics <= of_totals else "details"
 
-    def _fitting(self, communities: Communities, tracing: bool) -> int:
+    def _batch_size(self, communities: Communities, tracing: bool) -> int:
         size, steps = communities.system.state.size, self._conditions.steps
         entries = communities.system.operations + size**2
         if communities.noise is not None:
@@ -93,25 +92,28 @@ class Drawing:
         communities = {}
         for replicate in replicates.tolist():
             try:
-                community = self._known.get(replicate) or self._kernels.community(
-                    point, seed, replicate, pulse
-                )
-                communities[replicate] = community
+                known = self._known.get(replicate)
+                community = known or self._kernels.community(point, seed, replicate, pulse)
             except ReplicateError as error:
                 self._fail(str(error), np.array([replicate]))
-        kept = np.array([replicate for replicate, each in communities.items() if _moves(each)], int)
-        return [(kept[rows], batch) for rows, batch in in_batches([communities[k] for k in kept])]
+                continue
+            if can_be_simulated(community):
+                communities[replicate] = community
+        kept = np.array(list(communities), int)
+        return [(kept[rows], batch) for rows, batch in in_batches(list(communities.values()))]
 
     def _fail(self, reason: str, replicates: np.ndarray) -> None:
         mask = self.failures.setdefault(reason, np.zeros(self._request.count, bool))
         mask[replicates - self._request.start] = True
 
 
-def _moves(community: Community) -> bool:
+def can_be_simulated(community: Community) -> bool:
+    """Whether it has a rule, and any species."""
     return community.rule is not None and community.matrix.size > 0
 
 
 def require_dynamics(community: Community, wanted: str) -> None:
+    """Raise `InputError` for a community that is only a Jacobian."""
     if community.rule is None and community.matrix.size:
         raise InputError(
             f"{wanted} cannot be had: this model has a Jacobian but no dynamics", "metrics"
@@ -126,11 +128,11 @@ def measure_shared(
 ) -> Measurements:
     """Measure the request's metrics, each of which is shared or observed by the equations."""
     values = {name: np.full(request.count, np.nan) for name in request.metrics}
-    drawing = Drawing(kernels, request, conditions, known)
-    for ensemble in drawing.ensembles(tracing=bool(request.metrics & _TRACING)):
+    batches = ReplicateBatches(kernels, request, conditions, known)
+    for ensemble in batches.ensembles(tracing=bool(request.metrics & _TRACING)):
         for name in sorted(request.metrics):
             values[name][ensemble.replicates - request.start] = measure_one(ensemble, name)
-    return Measurements(values, drawing.failures)
+    return Measurements(values, batches.failures)
 
 
 @np.errstate(all="ignore")

@@ -1,14 +1,13 @@
 """Exports: tidy tables, plots as text, figures and their scripts, and a paragraph of methods."""
 
-import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ecostab import views
 from ecostab.api.sources import Source, load
-from ecostab.base.errors import InputError, unknown
+from ecostab.base.errors import InputError, Notify, ignore, unknown, warn
 from ecostab.base.files import check_writable, write_atomically
 from ecostab.base.text import counted
 from ecostab.plots.description import Page, Panels, Plot, panels_of
@@ -35,16 +34,7 @@ SUFFIXES = (".csv", *PLOT_SUFFIXES, ".md")
 
 _TEXT_SIZE = (100, 30)
 
-Notify = Callable[[str], None]
 PlotNames = str | int | Iterable[str | int] | None
-
-
-def _ignore(notice: str) -> None:
-    """Say nothing."""
-
-
-def _warn(notice: str) -> None:
-    warnings.warn(notice, stacklevel=2)
 
 
 def export(
@@ -63,7 +53,7 @@ def export(
     that draws it, and `.md` a paragraph of methods. For the other arguments, see `figure`.
     """
     run, others = load(source), load_others(compare)
-    export_run(run, Path(path), per_replicate, _warn, trajectories, plots, others, options)
+    export_run(run, Path(path), per_replicate, warn, trajectories, plots, others, options)
 
 
 def figure(
@@ -79,7 +69,7 @@ def figure(
     options are the settings of `[[plots]]`, such as `title`, `xlabel`, `ylim` and `width="85mm"`.
     """
     run, others = load(source), load_others(compare)
-    chosen, title = _figure_views(run, plots, others, options, _warn)
+    chosen, title = _figure_views(run, plots, others, options, warn)
     return make_figure(draw_views(run, chosen, "print", others), _page(chosen, title))
 
 
@@ -87,7 +77,7 @@ def export_run(
     run: Run,
     path: Path,
     per_replicate: bool = False,
-    notify: Notify = _ignore,
+    notify: Notify = ignore,
     trajectories: bool = False,
     plots: PlotNames = None,
     others: Sequence[Run] = (),
@@ -128,7 +118,7 @@ def export_views(
     path: Path,
     cursors: Sequence[int] | None = None,
     others: Sequence[Run] = (),
-    notify: Notify = _ignore,
+    notify: Notify = ignore,
     title: str = "",
 ) -> None:
     """These plots as text, a figure or a script, each through its cursor or its own `at`."""
@@ -139,7 +129,7 @@ def export_views(
 
 
 def export_plots(
-    plots: Sequence[Plot], path: Path, options: View | None = None, notify: Notify = _ignore
+    plots: Sequence[Plot], path: Path, options: View | None = None, notify: Notify = ignore
 ) -> None:
     """Plots that are no run's, such as the inspector's, with the figure options of a view."""
     if path.suffix.lower() not in PLOT_SUFFIXES:
@@ -259,11 +249,11 @@ def _diagram(run: Run, view: View, cursor: int) -> Diagram:
 def _replicate_rows(run: Run, notify: Notify) -> Iterator[str]:
     from ecostab.jobs.replicates import block_columns, replicate_blocks
 
-    for index, columns in enumerate(block_columns(run, replicate_blocks(run, notify))):
-        yield report.csv_text(columns, header=index == 0)
+    return _csv_parts(block_columns(run, replicate_blocks(run, notify)))
 
 
 def _trajectory_rows(run: Run, notify: Notify) -> Iterator[str]:
+    from ecostab.compute.blas import one_blas_thread
     from ecostab.compute.resources import choose_workers
     from ecostab.compute.trajectories import trajectory_tables
     from ecostab.jobs.launch import check_current
@@ -271,5 +261,9 @@ def _trajectory_rows(run: Run, notify: Notify) -> Iterator[str]:
     check_current(run)
     if run.spec.model.has_dynamics:
         notify(f"Simulating {counted(run.replicates_done, 'replicate')} from the seed.")
-    for index, columns in enumerate(trajectory_tables(run, choose_workers(run.spec))):
-        yield report.csv_text(columns, header=index == 0)
+    with one_blas_thread(run.spec):
+        yield from _csv_parts(trajectory_tables(run, choose_workers(run.spec)))
+
+
+def _csv_parts(tables: Iterable[Mapping[str, Any]]) -> Iterator[str]:
+    return (report.csv_text(table, header=index == 0) for index, table in enumerate(tables))

@@ -10,7 +10,7 @@ import numpy as np
 
 from ecostab.api import runs
 from ecostab.api.sources import Source, define, load, load_with
-from ecostab.base.errors import InputError
+from ecostab.base.errors import InputError, Notify, ignore
 from ecostab.base.text import quoted
 from ecostab.compute.progress import Progress
 from ecostab.compute.resources import check_table_size
@@ -79,9 +79,7 @@ def define_threshold(
     return from_curve(Run(spec), name, metric, **search)
 
 
-def versus(
-    source: Source, at: Mapping[str, Any], notify: Callable[[str], None] = lambda notice: None
-) -> Run:
+def versus(source: Source, at: Mapping[str, Any], notify: Notify = ignore) -> Run:
     """The run with each point's difference from the point that has the values `at`.
 
     `versus(run, {"strength": 0.4}).columns()` has `NAME_diff` and `NAME_diff_se` for each metric,
@@ -89,8 +87,7 @@ def versus(
     """
     run = load(source)
     references = reference_points(run.spec, at)
-    if not run.summaries:
-        raise InputError("the run has no results: run it first")
+    runs.require_results(run)
     pairs = {
         point: reference
         for point, reference in references.items()
@@ -129,7 +126,7 @@ def _values_at(run: Run, point: int) -> dict[str, np.ndarray]:
 
 
 def _values(
-    run: Run, points: Iterable[int], notify: Callable[[str], None] = lambda notice: None
+    run: Run, points: Iterable[int], notify: Notify = ignore
 ) -> Iterator[tuple[int, dict[str, np.ndarray]]]:
     """Each point's metrics by replicate, with NaN for replicates that are not done."""
     blocks = replicate_blocks(run, notify, points)

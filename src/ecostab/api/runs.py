@@ -12,13 +12,15 @@ import numpy as np
 
 from ecostab.api.sources import Source, define, load, load_with
 from ecostab.base import limits
-from ecostab.base.errors import InputError
+from ecostab.base.errors import InputError, warn
+from ecostab.compute.blas import one_blas_thread
 from ecostab.compute.computation import Computation
 from ecostab.compute.progress import Every, Progress
 from ecostab.compute.resources import check_table_size, choose_workers
 from ecostab.jobs import history
 from ecostab.jobs.job import Job
 from ecostab.jobs.launch import Launch, check_current, check_no_other_writer, continuation
+from ecostab.jobs.replicates import block_columns, replicate_blocks
 from ecostab.jobs.slurm import Slurm
 from ecostab.runs import library
 from ecostab.runs.ledger import Ledger
@@ -125,8 +127,7 @@ def save(run: Run, path: File, *, overwrite: bool = False) -> Run:
 
 
 def _with_results_of(newer: Run, run: Run) -> Run:
-    kept = ("title", "note", "views", "headings_seen")
-    return replace(newer, **{name: getattr(run, name) for name in kept})
+    return replace(newer.annotated_as(run), headings_seen=run.headings_seen)
 
 
 def inspect(
@@ -143,17 +144,13 @@ def inspect(
     simulation does without the species named in `remove`, and `removals` finds what the loss of
     each species in turn would do. Raises `ReplicateError` if it failed.
     """
-    from threadpoolctl import threadpool_limits
-
-    from ecostab.compute.chunks import load_kernels
     from ecostab.compute.replicate import inspect_without, rebuild, single_point
 
     check_current(loaded := load_with(source, parameters))
     spec = single_point(loaded.spec, parameters or {})
     index = parse_count("replicate", replicate, 0, limits.REPLICATES)
     choose_workers(spec.changed(replicates=1), 1)
-    load_kernels(spec)
-    with threadpool_limits(1):  # As in the run, since threads change the order of sums.
+    with one_blas_thread(spec):
         removed = [str(name) for name in remove]
         return inspect_without(rebuild(spec, index), removed, removals=removals)
 
@@ -163,15 +160,14 @@ def replicate_values(source: Source) -> dict[str, np.ndarray]:
 
     Values that were not kept are recomputed from the seed, with a warning.
     """
-    from ecostab.jobs.replicates import block_columns, replicate_blocks
-
     loaded = load(source)
-    if not loaded.summaries:
-        raise InputError("the run has no results: run it first")
+    require_results(loaded)
     check_table_size(loaded)
-    tables = list(block_columns(loaded, replicate_blocks(loaded, _warn)))
+    tables = list(block_columns(loaded, replicate_blocks(loaded, warn)))
     return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
 
 
-def _warn(notice: str) -> None:
-    warnings.warn(notice, stacklevel=2)
+def require_results(run: Run) -> None:
+    """Raise `InputError` if nothing of the run has been computed."""
+    if not run.summaries:
+        raise InputError("the run has no results: run it first")

@@ -2,10 +2,10 @@
 
 import contextlib
 import hashlib
-import uuid
 from pathlib import Path
 
 from ecostab.base import folders
+from ecostab.base.files import write_atomically
 
 _CHECKSUM_BYTES = 32
 
@@ -24,11 +24,6 @@ def read_cached(name: Path) -> bytes | None:
 def write_cached(name: Path, contents: bytes) -> None:
     """Keep a file in the user's cache, in one step, if that can be done."""
     file = folders.cache() / name
-    unfinished = file.with_name(f"{file.name}.{uuid.uuid4().hex}")
-    try:
+    with contextlib.suppress(OSError):
         file.parent.mkdir(parents=True, exist_ok=True)
-        unfinished.write_bytes(hashlib.sha256(contents).digest() + contents)
-        unfinished.replace(file)
-    except OSError:
-        with contextlib.suppress(OSError):
-            unfinished.unlink()
+        write_atomically(file, hashlib.sha256(contents).digest() + contents, sync=False)

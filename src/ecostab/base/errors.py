@@ -1,9 +1,13 @@
-"""The errors that a user is meant to read."""
+"""The errors and notices that a user is meant to read."""
 
 import difflib
-from collections.abc import Iterable
+import warnings
+from collections.abc import Callable, Iterable
 
 from ecostab.base.text import quoted
+
+Notify = Callable[[str], None]
+"""Takes a notice for the user, such as that results are being recomputed."""
 
 
 class InputError(ValueError):
@@ -27,3 +31,12 @@ def unknown(what: str, name: str, known: Iterable[str], field: str | None = None
     nearest = difflib.get_close_matches(name.lower(), names, n=1)
     hint = f"did you mean '{nearest[0]}'?" if nearest else f"choose from {', '.join(names)}"
     return InputError(f"unknown {what} {quoted(name)}; {hint}", field)
+
+
+def warn(notice: str) -> None:
+    """The `Notify` of the Python API."""
+    warnings.warn(notice, stacklevel=2)
+
+
+def ignore(notice: str) -> None:
+    """The `Notify` of a caller that wants no notices."""

@@ -42,6 +42,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def gigabytes(size: float) -> str:
+    """A number of bytes, as in `1.5 GB`."""
+    return f"{size / 1e9:,.1f} GB"
+
+
 def duration(seconds: float) -> str:
     """A time in the unit that suits it."""
     for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):

@@ -17,6 +17,10 @@ _SECONDS_TO_STOP = 0.4
 _BATCH_PER_THREAD = 8
 
 
+class _Stopped(Exception):
+    """Ends a thread's work once nobody waits for its result."""
+
+
 class ThreadPool:
     """Threads that work while the `with` block lasts.
 
@@ -25,8 +29,7 @@ class ThreadPool:
     """
 
     def __init__(self, workers: int, niceness: int = 0) -> None:
-        self.stopping = False
-        """True once the block has ended. A long call should look at this now and then."""
+        self._stopping = False
         self._workers, self._niceness = workers, niceness
         self._threads: list[threading.Thread] = []
 
@@ -34,10 +37,15 @@ class ThreadPool:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.stopping = True
+        self._stopping = True
         deadline = time.monotonic() + _SECONDS_TO_STOP
         for thread in filter(threading.Thread.is_alive, self._threads):
             thread.join(max(deadline - time.monotonic(), 0))
+
+    def raise_if_stopped(self, *_: object) -> None:
+        """End the calling thread's work if the `with` block has ended. It can serve as a pulse."""
+        if self._stopping:
+            raise _Stopped
 
     def results(
         self,
@@ -58,7 +66,7 @@ class ThreadPool:
                     os.nice(self._niceness)
             result = None
             try:
-                while not self.stopping:
+                while not self._stopping:
                     with handing_out:
                         item = next_item(result)
                     if item is None:

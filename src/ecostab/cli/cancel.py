@@ -1,6 +1,7 @@
 """`ecostab cancel`"""
 
 import argparse
+from pathlib import Path
 
 from ecostab.cli.output import Output
 
@@ -10,8 +11,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    from pathlib import Path
-
     from ecostab.api.sources import load
     from ecostab.jobs import history
 

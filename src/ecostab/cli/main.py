@@ -33,10 +33,10 @@ def main() -> None:
         process.open_standard_streams()
         os.environ.update(process.ONE_BLAS_THREAD)  # Replicates are what runs in parallel.
         process.collect_less_often()
-        interrupts.end_on_ctrl_c(_leave_interrupted)
+        interrupts.end_on_ctrl_c(_exit_interrupted)
         process.exit_now(run_command(sys.argv[1:]))
     except KeyboardInterrupt:
-        _leave_interrupted()
+        _exit_interrupted()
 
 
 def run_command(words: list[str]) -> int:
@@ -54,33 +54,33 @@ def run_command(words: list[str]) -> int:
     except SystemExit as stop:  # --help and --version
         return int(stop.code or 0)
     except InputError as error:
-        return _complain(str(error), 2)
+        return _report_error(str(error), 2)
     except ReplicateError as error:
-        return _complain(f"the replicate failed: {error}", 1)
+        return _report_error(f"the replicate failed: {error}", 1)
     except BrokenPipeError:
         return 1
     except OSError as error:
-        return _complain(in_words(error), 1)
+        return _report_error(in_words(error), 1)
     except MemoryError:
-        return _complain("the machine ran out of memory", 1)
+        return _report_error("the machine ran out of memory", 1)
     except KeyboardInterrupt:
-        return _complain("interrupted", 1)
+        return _report_error("interrupted", 1)
     except Exception as error:
         if interrupts.pressed.is_set():
-            return _complain("interrupted", 1)
+            return _report_error("interrupted", 1)
         from ecostab.base.crash import crash_message
 
-        return _complain(crash_message(error), 1)
+        return _report_error(crash_message(error), 1)
 
 
-def _leave_interrupted() -> None:
+def _exit_interrupted() -> None:
     try:
         os.write(2, b"ecostab: interrupted\n")
     finally:
         os._exit(1)
 
 
-def _complain(message: str, status: int) -> int:
+def _report_error(message: str, status: int) -> int:
     import contextlib
 
     from ecostab.cli.output import Output

@@ -1,5 +1,6 @@
 """Printing: results on standard output, and everything else on standard error."""
 
+import contextlib
 import json
 import os
 import select
@@ -118,7 +119,5 @@ class Output:
 
     @staticmethod
     def _to_terminal(text: str) -> None:
-        try:
+        with contextlib.suppress(OSError):  # The terminal hung up, and the work must be saved.
             print(text, end="", file=sys.stderr, flush=True)
-        except OSError:  # The terminal hung up, and the work still has to be saved.
-            return

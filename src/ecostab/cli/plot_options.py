@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ecostab.base.errors import unknown
 from ecostab.cli import arguments as shared
 from ecostab.cli.output import Output
+from ecostab.runs.view import KINDS, View
 
 if TYPE_CHECKING:
     from ecostab.plots.description import Plot
@@ -44,9 +45,8 @@ def add_plot_options(parser: argparse.ArgumentParser, command: str) -> None:
         "--plot",
         action="append",
         metavar="NAMES",
-        help="which to draw: metrics, numbers of the run's own plots, all, or the kinds curve, "
-        "heat, ternary, histogram, threshold, eigenvalues, richness, biomass, overview, "
-        "bifurcation, phase and scatter",
+        help="which to draw: metrics, numbers of the run's own plots, all, or the kinds "
+        f"{', '.join(KINDS[:-1])} and {KINDS[-1]}",
     )
     group.add_argument("--at", action="append", metavar="NAME=VALUE", help="where a sweep stands")
     if command != "run":
@@ -70,7 +70,6 @@ def chosen_plots(
     plots: Mapping[str, "Plot"], usual: Sequence[str], arguments: argparse.Namespace, out: Output
 ) -> list["Plot"]:
     """Those that `--plots` names, or else the usual ones. `--figure` saves them."""
-    from ecostab.runs.view import View
     from ecostab.views import with_axis_options
     from ecostab.views.figure import listed
 

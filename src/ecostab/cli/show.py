@@ -9,10 +9,10 @@ from ecostab.base.text import counted, quoted
 from ecostab.cli import arguments as shared
 from ecostab.cli.output import Output
 from ecostab.cli.plot_options import add_plot_options, plot_options
+from ecostab.runs.view import DIAGRAM_KINDS, View
 
 if TYPE_CHECKING:
     from ecostab.runs.run import Run
-    from ecostab.runs.view import View
 
 _MOST_ROWS = 200
 
@@ -26,7 +26,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     from ecostab.api.exports import load_others
-    from ecostab.runs.view import DIAGRAM_KINDS
     from ecostab.views.figure import chosen_views
 
     out, options = Output(arguments.ascii), plot_options(arguments)
@@ -133,7 +132,7 @@ def _print_crossings(run: "Run", out: Output) -> None:
 
 
 def _print_plots(
-    run: "Run", chosen: Sequence["View"], out: Output, others: Sequence["Run"] = ()
+    run: "Run", chosen: Sequence[View], out: Output, others: Sequence["Run"] = ()
 ) -> None:
     from ecostab.api.exports import draw_views
     from ecostab.plots.description import Chart

@@ -39,5 +39,5 @@ def main(arguments: argparse.Namespace) -> int:
         shared.assignments(arguments.assignments),
         **{name: getattr(arguments, name) for name in settings},
     )
-    order = Launch(run, arguments.output, arguments.force, arguments.workers, samples=False)
-    return carry_out(order, arguments)
+    launch = Launch(run, arguments.output, arguments.force, arguments.workers, samples=False)
+    return carry_out(launch, arguments)

@@ -20,10 +20,6 @@ from ecostab.runs.spec import Spec
 _ASSEMBLIES_SHOWN = 4
 
 
-class _Stopped(Exception):
-    """Raised by a pulse, to leave a long replicate."""
-
-
 class Computation:
     """The work of filling in what a ledger lacks, or only the given tasks."""
 
@@ -99,8 +95,7 @@ class Computation:
 
     def _compute(self, spec: Spec, task: Task) -> Chunk:
         def pulse(richness: np.ndarray | None) -> None:
-            if self._pool.stopping:
-                raise _Stopped
+            self._pool.raise_if_stopped()
             if richness is not None:
                 self._assembling[task] = np.array(richness)
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ecostab.base import limits
 from ecostab.base.errors import InputError
-from ecostab.base.text import counted, duration
+from ecostab.base.text import counted, duration, gigabytes
 from ecostab.runs.run import Run, column_names
 from ecostab.runs.spec import Spec
 from ecostab.runs.values import parse_count
@@ -75,8 +75,8 @@ class _MemoryNeeds(NamedTuple):
         }
         if (needed := sum(parts.values())) > available:
             raise InputError(
-                f"this run needs about {needed / 1e9:,.1f} GB for "
-                f"{max(parts, key=parts.__getitem__)}, and {available / 1e9:,.1f} GB {which}"
+                f"this run needs about {gigabytes(needed)} for "
+                f"{max(parts, key=parts.__getitem__)}, and {gigabytes(available)} {which}"
             )
 
 
@@ -146,8 +146,8 @@ def check_table_size(run: Run) -> None:
     needed, available = 16.0 * columns * run.replicates_done, limits.available_memory()
     if needed > available:
         raise InputError(
-            f"a row per replicate needs about {needed / 1e9:,.1f} GB, and "
-            f"{available / 1e9:,.1f} GB of memory is free: export them to a CSV file instead"
+            f"a row per replicate needs about {gigabytes(needed)}, and "
+            f"{gigabytes(available)} of memory is free: export them to a CSV file instead"
         )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ecostab.analysis.ensemble import Ensemble
 from ecostab.analysis.inspecting import with_equilibrium
-from ecostab.analysis.measuring import measure_one
+from ecostab.analysis.measuring import can_be_simulated, measure_one
 from ecostab.analysis.registry import conditions_at
 from ecostab.analysis.survivors import survivor_spectra
 from ecostab.analysis.time_course import TimeCourse, history_course, time_courses
@@ -18,7 +18,7 @@ from ecostab.contract.community import Community, Pulse, kernels_of, no_pulse
 from ecostab.ecology.communities import in_batches
 from ecostab.ecology.simulation.plan import MOST_STIFF_STEPS, Status
 from ecostab.ecology.stability import Stability, classify
-from ecostab.runs.sample import Sample, plane_points, readable_start, rounded, thinned
+from ecostab.runs.sample import Sample, even_indices, plane_points, readable_start, rounded, thinned
 from ecostab.runs.spec import Spec
 
 _CLOUD_SIZE, _FEWEST_POOLED = 240, 8
@@ -81,7 +81,7 @@ def sample_of(spec: Spec, point: int, replicate: int, community: Community, puls
 
 def _sample(spec: Spec, point: int, drawn: dict[int, Community], pulse: Pulse) -> Sample:
     conditions = conditions_at(spec.model, spec.point(point))
-    moving = [k for k, each in drawn.items() if each.rule is not None and each.matrix.size]
+    moving = [k for k, each in drawn.items() if can_be_simulated(each)]
     members = [_Member(k, each, classify(each)) for k, each in drawn.items() if k not in moving]
     noise, burn_in = 0.0, conditions.burn_in
     ensembles = []
@@ -170,7 +170,7 @@ def _series(members: list[_Member], burn_in: int) -> dict[str, Any]:
 
 
 def _some_times(times: np.ndarray, count: int) -> np.ndarray:
-    return times[np.unique(np.linspace(0, len(times) - 1, count).round().astype(int))]
+    return times[even_indices(len(times), count)]
 
 
 def _lines(times: np.ndarray, lines: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:

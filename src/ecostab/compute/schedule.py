@@ -71,8 +71,7 @@ class Schedule:
 
     def _is_exact(self, point: int) -> bool:
         """Whether nothing is random, so that a short chunk would cost as much as a long one."""
-        values = self.spec.point(point)
-        return all(self.spec.model.is_exact(metric, values) for metric in self.spec.metrics)
+        return self.spec.is_exact(self.spec.point(point))
 
     def _in_batches(self, count: int) -> int:
         return math.ceil(count / self.spec.model.batch) * self.spec.model.batch

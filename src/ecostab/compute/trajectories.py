@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ecostab.analysis.measuring import Drawing, require_dynamics
+from ecostab.analysis.measuring import ReplicateBatches, require_dynamics
 from ecostab.analysis.registry import conditions_at
 from ecostab.analysis.time_course import TimeCourse, history_course, time_courses
 from ecostab.base.errors import InputError, ReplicateError
@@ -12,6 +12,7 @@ from ecostab.base.threads import map_in_threads
 from ecostab.contract.community import Request, kernels_of
 from ecostab.runs.chunk import Task
 from ecostab.runs.run import Run, swept_columns
+from ecostab.runs.sample import even_indices
 from ecostab.runs.spec import Spec
 
 _MOST_TIMES = 201
@@ -32,8 +33,7 @@ def trajectory_tables(run: Run, workers: int = 1) -> Iterator[dict[str, np.ndarr
         values = spec.point(point)
         is_exact = spec.model.exact(values) and conditions_at(spec.model, values).env_sd == 0
         copies, count = (count, min(count, 1)) if is_exact else (1, count)
-        size = int(np.clip(0.2 / spec.costs[point], 1, _REPLICATES_PER_TASK))
-        tasks = [Task(point, first, min(first + size, count)) for first in range(0, count, size)]
+        tasks = Task(point, 0, count).split(spec.costs[point], _REPLICATES_PER_TASK)
         moments = _Moments()
         for courses in map_in_threads(lambda task: _courses(spec, task), tasks, workers):
             for course in courses:
@@ -63,9 +63,9 @@ def _courses(spec: Spec, task: Task) -> list[TimeCourse]:
     else:
         return [history_course(community) for community in known.values()]
     request = Request(point, spec.seed, task.start, task.stop, frozenset({"trajectories"}))
-    drawing = Drawing(kernels, request, conditions_at(spec.model, point), known)
+    batches = ReplicateBatches(kernels, request, conditions_at(spec.model, point), known)
     finished = []
-    for ensemble in drawing.ensembles(tracing=True):
+    for ensemble in batches.ensembles(tracing=True):
         simulated, courses = time_courses(ensemble)
         finished += [courses[row] for row in np.flatnonzero(simulated.simulations[0].finished)]
     return finished
@@ -92,7 +92,7 @@ class _Moments:
 
     @np.errstate(all="ignore")
     def table(self) -> dict[str, np.ndarray]:
-        kept = np.unique(np.linspace(0, len(self._times) - 1, _MOST_TIMES).round().astype(int))
+        kept = even_indices(len(self._times), _MOST_TIMES)
         count, mean, squares = self._sums[..., kept]
         mean, errors = np.where(count > 0, mean, np.nan), np.sqrt(squares / (count - 1) / count)
         return {

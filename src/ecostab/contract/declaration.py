@@ -156,6 +156,10 @@ class Model:
         """Whether a metric is the same in every replicate at a point."""
         return self.exact(point) and self.metric(metric).exact(point)
 
+    def has_no_error(self, metric: str, point: Point) -> bool:
+        """Whether a metric has no sampling error at a point: it is exact there, or a theory."""
+        return self.metric(metric).kind == "theory" or self.is_exact(metric, point)
+
     def parameter(self, name: str) -> Parameter:
         """The parameter of this name."""
         if name not in self._parameters:

@@ -20,6 +20,7 @@ import time
 import warnings
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ecostab.base.errors import InputError
 from ecostab.base.files import write_atomically
@@ -146,6 +147,10 @@ class Job:
         """Replace job.json. The caller holds the job's lock."""
         write(self.folder / "job.json", record)
 
+    def update_record(self, **changes: Any) -> None:
+        """Change some fields of job.json. The caller holds the job's lock."""
+        self.write_record(replace(self.record(), **changes))
+
     def stored(self) -> Run:
         """The contents of run.toml."""
         path = self.folder / "run.toml"
@@ -170,12 +175,9 @@ class Job:
         Raises `InputError` if the file may not be replaced.
         """
 
-        def annotated_as_there(run: Run, there: Run) -> Run:
-            return replace(run, title=there.title, note=there.note, views=there.views)
-
         if path := self.output:
             run = replace(run, headings_seen=self._headings_seen())
-            write_safely(run, path, merge=annotated_as_there)
+            write_safely(run, path, merge=Run.annotated_as)
 
     def conclude(self, status: Status, error: str = "", ledger: Ledger | None = None) -> Run:
         """Record how the job ended. The caller holds its lock."""
@@ -184,8 +186,9 @@ class Job:
         notice = self._write_last_output(run)
         write_run(run, self.folder / "run.toml")
         fraction = 1.0 if status == "done" else ledger.fraction_done
-        record = replace(self.record(), status=status, error=error, notice=notice)
-        self.write_record(replace(record, fraction=fraction, seconds=run.seconds))
+        self.update_record(
+            status=status, error=error, notice=notice, fraction=fraction, seconds=run.seconds
+        )
         return replace(run, path=self.output, headings_seen=self._headings_seen())
 
     def _write_last_output(self, run: Run) -> str:

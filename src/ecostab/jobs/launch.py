@@ -75,8 +75,10 @@ class Launch:
         """Hand the job to a process that outlives this one and its terminal."""
         workers = choose_workers(self.run.spec, self.workers)
         queues = self.run.spec.seconds / workers > _QUEUES_FROM_SECONDS
-        record = Record(status="queued", workers=workers, background=True, queues=queues)
-        record = replace(record, notice=slurm.allocation_notice())
+        notice = slurm.allocation_notice()
+        record = Record(
+            status="queued", workers=workers, background=True, queues=queues, notice=notice
+        )
         with self._claimed(record) as (job, held), (job.folder / "log").open("ab") as log:
             process = subprocess.Popen(
                 python_module("ecostab.jobs", str(job.folder)),
@@ -115,12 +117,12 @@ class Launch:
             command = python_module("ecostab.jobs", str(job.folder))
             try:
                 cluster = slurm.submit(job.folder, replace(options, tasks=width), workers, command)
-                job.write_record(replace(job.record(), cluster=cluster, submitted=time.time()))
+                job.update_record(cluster=cluster, submitted=time.time())
             except slurm.NoAnswerError:
-                job.write_record(replace(job.record(), notice=_MAY_BE_QUEUED))
+                job.update_record(notice=_MAY_BE_QUEUED)
             except InputError as error:
                 if self._resumes:
-                    job.write_record(replace(job.record(), status="failed", error=str(error)))
+                    job.update_record(status="failed", error=str(error))
                 else:
                     shutil.rmtree(job.folder, ignore_errors=True)
                 raise
@@ -180,7 +182,7 @@ class Launch:
         for pattern in ("cancel", "error", "*.beat", "task-*.log", ".*.part"):
             for leftover in job.folder.glob(pattern):
                 leftover.unlink()
-        blank = Run(self.run.spec, title=self.run.title, note=self.run.note, views=self.run.views)
+        blank = Run(self.run.spec).annotated_as(self.run)
         write_run(replace(blank, job=job.id), job.folder / "run.toml")
         job.output = self.output
         job.write_record(
@@ -210,7 +212,7 @@ class Launch:
         with contextlib.suppress(OccupiedError):  # The job tries again, and says how it went.
             write_safely(run, self.output, self.overwrite and not same_run, annotated)
         written = run.headings_seen.get(self.output.resolve(), "")
-        job.write_record(replace(job.record(), output_heading=written))
+        job.update_record(output_heading=written)
         library.remember(self.output)
 
 

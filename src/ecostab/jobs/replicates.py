@@ -1,23 +1,22 @@
 """The value of each metric for each replicate: from checkpoints where kept, else computed again."""
 
-from collections.abc import Callable, Iterable, Iterator
+import math
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
+from ecostab.base.errors import Notify, ignore
 from ecostab.base.text import counted
 from ecostab.base.threads import map_in_threads
-from ecostab.compute.chunks import load_kernels, measure
+from ecostab.compute.blas import one_blas_thread
+from ecostab.compute.chunks import measure
 from ecostab.compute.resources import choose_workers, estimate
 from ecostab.jobs import history
 from ecostab.jobs.journal import JournalReader
 from ecostab.jobs.launch import check_current
 from ecostab.runs.chunk import Task
 from ecostab.runs.run import Run, column_names, swept_columns
-
-_BLOCK_SECONDS = 0.2
-_BLOCK_REPLICATES = 20_000
 
 
 class Block(NamedTuple):
@@ -30,36 +29,36 @@ class Block(NamedTuple):
 
 
 def replicate_blocks(
-    run: Run, notify: Callable[[str], None] = lambda _: None, points: Iterable[int] | None = None
+    run: Run, notify: Notify = ignore, points: Iterable[int] | None = None
 ) -> Iterator[Block]:
     """The replicates in order, at all points or at these. `notify` hears of any recomputing."""
     check_current(run)
     spec, kept = run.spec, _kept_blocks(run)
     tasks = []
-    for point, first, stop in _finished_ranges(run, points):
-        size = int(np.clip(_BLOCK_SECONDS / spec.costs[point], 1, _BLOCK_REPLICATES))
-        if Task(point, first, first + 1) in kept:
-            size = 1
-        tasks += [Task(point, start, min(start + size, stop)) for start in range(first, stop, size)]
+    for done in _finished_ranges(run, points):
+        is_kept = done._replace(stop=done.start + 1) in kept  # Such replicates are kept singly.
+        tasks += done.split(math.inf if is_kept else spec.costs[done.point])
     workers = choose_workers(spec)
     if lacking := [task for task in tasks if task not in kept]:
-        count = counted(sum(stop - start for _, start, stop in lacking), "replicate")
-        seconds = sum(spec.costs[point] * (stop - start) for point, start, stop in lacking)
+        count = counted(sum(task.size for task in lacking), "replicate")
+        seconds = sum(spec.costs[task.point] * task.size for task in lacking)
         time = estimate(spec, workers, seconds)
         wait = f", which takes {time}" if time.seconds > 1 else ""
         notify(f"Recomputing {count} from the seed{wait}.")
-        load_kernels(spec)
 
     def block(task: Task) -> Block:
         if task in kept:
             return kept[task]
         measured = measure(spec, task)
-        failure = np.full(task.stop - task.start, "", object)
+        failure = np.full(task.size, "", object)
         for reason, mask in measured.failures.items():
             failure[mask] = reason
         return Block(task, dict(measured.values), failure)
 
-    with threadpool_limits(1):
+    if not lacking:
+        yield from map(block, tasks)
+        return
+    with one_blas_thread(spec):
         yield from map_in_threads(block, tasks, workers)
 
 
@@ -90,7 +89,7 @@ def _finished_ranges(run: Run, points: Iterable[int] | None) -> Iterator[Task]:
     for point in range(run.spec.size) if points is None else sorted(points):
         count = run.summary(point).replicates
         ranges = ledger.finished(point) if ledger else []
-        same = sum(stop - start for _, start, stop in ranges) == count
+        same = sum(task.size for task in ranges) == count
         yield from ranges if same else [Task(point, 0, count)]
 
 

@@ -35,10 +35,9 @@ class Worker:
         job: Job,
         interrupted: Callable[[], bool] = lambda: False,
         report: Callable[[Progress], None] = lambda progress: None,
-        niceness: int = 0,
     ) -> None:
         self._job, self._record = job, job.record()
-        self._interrupted, self._report, self._niceness = interrupted, report, niceness
+        self._interrupted, self._report = interrupted, report
         self._ledger = job.ledger()
         self._fraction_before = self._ledger.fraction_done
         self._journal = JournalWriter(job.folder, self._ledger.spec)
@@ -117,9 +116,7 @@ class Worker:
     def _compute(self, tasks: list[Task] | None) -> None:
         self._beat(Progress("running", self._fraction_before), 0.0)
         record, began = self._record, time.monotonic()
-        computation = Computation(
-            self._ledger, record.workers, record.samples, tasks, self._niceness
-        )
+        computation = Computation(self._ledger, record.workers, record.samples, tasks)
 
         def beat() -> None:
             self._report(progress := computation.progress())
@@ -192,13 +189,13 @@ def _cause_of(error: Exception) -> str:
 
 def share_of(tasks: list[Task], index: int, count: int) -> list[Task]:
     """One of `count` even shares of the tasks. Short ranges go to the shares in turn."""
-    share, dealt = [], 0
+    share, handed_out = [], 0
     for point, start, stop in tasks:
         slices = min(count, stop - start)
-        if (mine := (index - dealt) % count) < slices:
+        if (mine := (index - handed_out) % count) < slices:
             first, last = (start + (stop - start) * cut // slices for cut in (mine, mine + 1))
             share.append(Task(point, first, last))
-        dealt += slices + (slices == count)
+        handed_out += slices + 1 if slices == count else slices  # So that no share is always first.
     return share
 
 

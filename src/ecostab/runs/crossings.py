@@ -3,16 +3,15 @@
 import math
 from typing import Any
 
-from ecostab.base.errors import InputError
 from ecostab.base.text import number
 from ecostab.runs.run import Run
 from ecostab.runs.spec import Spec
-from ecostab.runs.threshold import Crossing, Threshold
+from ecostab.runs.threshold import Crossing
 
 
 def heading(run: Run) -> str:
     """The question in words."""
-    question = _question(run.spec)
+    question = run.spec.question
     return f"Where {question.metric} crosses {question.level:g} along {question.along}"
 
 
@@ -26,7 +25,7 @@ def records(run: Run) -> list[dict[str, Any]]:
 
 def table(run: Run) -> tuple[list[str], list[list[str]]]:
     """A header and a row for each crossing."""
-    question = _question(run.spec)
+    question = run.spec.question
     others = [name for name in run.spec.swept if name != question.along]
     header = [*others, question.along, "95% interval", question.metric, "replicates", "note"]
     rows = []
@@ -41,7 +40,7 @@ def table(run: Run) -> tuple[list[str], list[list[str]]]:
 
 def command_words(spec: Spec) -> list[str]:
     """The command and its own options. The model and the other parameters go after the first."""
-    question = _question(spec)
+    question = spec.question
     words = ["threshold", "--along", f"{question.along}={spec.written(question.along)}"]
     for name, value in question.as_table().items():
         if name != "along":
@@ -57,9 +56,3 @@ def _cells(row: Crossing) -> tuple[str, str]:
     digits = math.floor(math.log10(size)) - math.floor(math.log10(width)) + 2 if width else 7
     value, low, high = (number(x, min(max(digits, 3), 15)) for x in (row.value, row.low, row.high))
     return value, f"{low} to {high}"
-
-
-def _question(spec: Spec) -> Threshold:
-    if spec.threshold is None:
-        raise InputError("the run is not a threshold: `ecostab threshold` makes one")
-    return spec.threshold

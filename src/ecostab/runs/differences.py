@@ -29,7 +29,7 @@ class Side(NamedTuple):
     def of(cls, spec: Spec, point: int, name: str, values: np.ndarray) -> "Side":
         """The side for a metric at one of a run's points."""
         metric = spec.model.metric(name)
-        exact = metric.kind == "theory" or spec.model.is_exact(name, spec.point(point))
+        exact = spec.model.has_no_error(name, spec.point(point))
         return cls(metric, values, estimate(metric, tally(metric, values), exact), exact)
 
     def bin(self, index: int) -> "Side":

@@ -87,9 +87,9 @@ def with_annotations(run: Run, heading: Mapping[str, Any]) -> Run:
     """The run with the title, note and plots of this heading."""
     return replace(
         run,
-        title=_typed(heading, "title", ""),
-        note=_typed(heading, "note", ""),
-        views=tuple(map(View.from_table, _typed(heading, "plots", []))),
+        title=_entry(heading, "title", ""),
+        note=_entry(heading, "note", ""),
+        views=tuple(map(View.from_table, _entry(heading, "plots", []))),
     )
 
 
@@ -126,13 +126,13 @@ def with_missing_values(table: Mapping[str, Any], given: Mapping[str, Any]) -> M
     """A run file's table, with values from `given` for names that its equations use and lack."""
     if not given or "equations" not in table:
         return table
-    own, words = _typed(table, "parameters", {}), _words_in_expressions(table)
+    own, words = _entry(table, "parameters", {}), _words_in_expressions(table)
     missing = {name: given[name] for name in given if name in words and name not in own}
     return {**table, "parameters": own | missing}
 
 
 def _words_in_expressions(table: Mapping[str, Any]) -> set[str]:
-    tables = (_typed(table, part, {}).values() for part in ("start", "observe"))
+    tables = (_entry(table, part, {}).values() for part in ("start", "observe"))
     text = "\n".join(map(str, itertools.chain([table["equations"]], *tables)))
     return set(re.findall(r"\w+", re.sub("#.*", "", text)))
 
@@ -151,14 +151,14 @@ def run_from(table: Mapping[str, Any], folder: Path) -> Run:
         if key not in _KEYS:
             error = unknown("setting", str(key), _KEYS)
             raise InputError(f"{error} (a parameter goes under [parameters])")
-    status = _typed(table, "status", "queued")
+    status = _entry(table, "status", "queued")
     if status not in get_args(Status):
         raise unknown("status", status, get_args(Status))
     if "results" not in table:
         return with_annotations(Run(spec_from(table, folder)), table)
-    written_by, revision = _typed(table, "version", ""), _typed(table, "revision", 0)
+    written_by, revision = _entry(table, "version", ""), _entry(table, "revision", 0)
     with _damage_explained():
-        results = _typed(table, "results", {})
+        results = _entry(table, "results", {})
         definition = computed_for(results)
         if _is_missing(definition.get("model")):
             stand_in = {"model": missing_model(definition, results, revision)}
@@ -185,9 +185,9 @@ def _with_observed_metrics(table: Mapping[str, Any], before: Any) -> Mapping[str
 def spec_from(table: Mapping[str, Any], folder: Path) -> Spec:
     """The definition in a file's table."""
     definition = {key: table[key] for key in _DEFINITION if key in table}
-    parameters = definition["parameters"] = dict(_typed(table, "parameters", {}))
+    parameters = definition["parameters"] = dict(_entry(table, "parameters", {}))
     if "equations" in table:
-        if data := _typed(table, "data", {}):
+        if data := _entry(table, "data", {}):
             definition["data"] = {name: _located(entry, folder) for name, entry in data.items()}
         return make_spec(**definition)
     for name in parameters:
@@ -231,7 +231,8 @@ def _damage_explained() -> Iterator[None]:
         ) from error
 
 
-def _typed(table: Mapping[str, Any], key: str, default: Any) -> Any:
+def _entry(table: Mapping[str, Any], key: str, default: Any) -> Any:
+    """The value of a key, which must have the type of its default."""
     value = table.get(key, default)
     if type(value) is not type(default):
         words = {str: "text in quotes", int: "a whole number", list: "a list", dict: "a table"}

@@ -139,7 +139,7 @@ class Ledger:
             if task.point >= self.spec.size:
                 del self._results[task.point]
         self._round = {task.point: task for task in rounds.next_tasks()}
-        self._replicates_left = sum(stop - start for _, start, stop in self._round.values())
+        self._replicates_left = sum(task.size for task in self._round.values())
 
     def _summarise(self, point: int, results: _Results) -> Summary:
         estimates, values = {}, self.spec.point(point)

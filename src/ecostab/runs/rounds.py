@@ -83,8 +83,7 @@ class Rounds:
         return tuple(row for first in self._curves for row in self._rows(first))
 
     def _is_exact(self, point: int) -> bool:
-        exact = self._run.model.is_exact(self.metric.name, self._points[point])
-        return exact or self.metric.kind == "theory"
+        return self._run.model.has_no_error(self.metric.name, self._points[point])
 
     def _tasks(self, first: int, counts: dict[float, int]) -> Iterator[Task]:
         curve = self._curves[first]
@@ -113,7 +112,7 @@ class Rounds:
             together=swept,
             threshold=None,
         )
-        this_round = sum(stop - start for _, start, stop in tasks)
+        this_round = sum(task.size for task in tasks)
         to_come = sum(b.replicates_to_come for c in self._curves.values() for b in c.brackets)
         self._handed_out += this_round
         if to_come:

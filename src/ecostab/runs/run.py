@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
@@ -96,6 +96,10 @@ class Run:
         """Over all points."""
         return sum(summary.replicates for summary in self.summaries.values())
 
+    def annotated_as(self, other: "Run") -> "Run":
+        """This run with the other's title, note and plots."""
+        return replace(self, title=other.title, note=other.note, views=other.views)
+
     def summary(self, point: int) -> Summary:
         """The results at the point of this index."""
         return self.summaries.get(point, _NOTHING_YET)
@@ -136,9 +140,7 @@ class Run:
 
     def crossing_columns(self) -> dict[str, np.ndarray]:
         """For a threshold, a row per crossing: other sweeps, `NAME`, `_low`, `_high`, `note`."""
-        if self.spec.threshold is None:
-            raise InputError("the run is not a threshold: `ecostab threshold` makes one")
-        along, rows = self.spec.threshold.along, self.crossings
+        along, rows = self.spec.question.along, self.crossings
         points = [row.point for row in rows]
         swept = swept_columns(self.spec)
         return {name: swept[name][points] for name in swept if name != along} | {

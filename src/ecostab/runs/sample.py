@@ -120,7 +120,12 @@ def pooled(samples: Sequence[Sample]) -> Sample:
 
 def sampled_points(size: int) -> list[int]:
     """The points of a sweep that get samples, spread evenly."""
-    return np.unique(np.linspace(0, size - 1, SAMPLED_POINTS).round().astype(int)).tolist()
+    return even_indices(size, SAMPLED_POINTS).tolist()
+
+
+def even_indices(length: int, most: int) -> np.ndarray:
+    """At most so many indices into a sequence, spread evenly from its first item to its last."""
+    return np.unique(np.linspace(0, length - 1, most).round().astype(int))
 
 
 def thinned(x: np.ndarray, y: np.ndarray) -> np.ndarray:

@@ -60,6 +60,13 @@ class Spec:
         """The number of points."""
         return len(self.grid)
 
+    @property
+    def question(self) -> Threshold:
+        """The threshold, or an `InputError` if the run is not one."""
+        if self.threshold is None:
+            raise InputError("the run is not a threshold: `ecostab threshold` makes one")
+        return self.threshold
+
     def point(self, index: int) -> Point:
         """One value for every parameter."""
         return self._point_at(self.grid[index].tolist())
@@ -95,19 +102,22 @@ class Spec:
         bins = self.model.metric(metric).bins
         return bins(self.point(index)) if bins else ()
 
+    def is_exact(self, point: Point) -> bool:
+        """Whether every metric is the same in all replicates at a point."""
+        return all(self.model.is_exact(metric, point) for metric in self.metrics)
+
     @cached_property
     def costs(self) -> np.ndarray:
         """The model's estimate of the seconds for one replicate at each point.
 
         A point with nothing random is computed once, and its replicates share that cost.
         """
-        model, metrics = self.model, frozenset(self.metrics)
-
-        def cost(point: Point) -> float:
-            is_exact = all(model.is_exact(metric, point) for metric in self.metrics)
-            return model.seconds(point, metrics) / (self.replicates if is_exact else 1)
-
-        return np.maximum([cost(self.point(index)) for index in range(self.size)], 1e-8)
+        metrics = frozenset(self.metrics)
+        costs = [
+            self.model.seconds(point, metrics) / (self.replicates if self.is_exact(point) else 1)
+            for point in map(self.point, range(self.size))
+        ]
+        return np.maximum(costs, 1e-8)
 
     @property
     def seconds(self) -> float:
@@ -140,23 +150,20 @@ class Spec:
     def changed(self, parameters: Mapping[str, Any] | None = None, **settings: Any) -> "Spec":
         """A copy with other values. A setting of None stays, and `threshold=False` goes."""
         table: dict[str, Any] = {name: getattr(self, name) for name in SETTINGS[:-1]}
-        table["threshold"] = self.threshold.as_table() if self.threshold else None
-        table |= {key: new for key, new in settings.items() if new is not None}
         given = {**self._reusable_values(), **by_declared_name(self.model, parameters)}
-        if settings.get("together") is None:
-            still_swept = [
-                name for name in self.together
-                if len(parse_values(self.model.parameter(name), given[name])) > 1
-            ]  # fmt: skip
-            table["together"] = still_swept if len(still_swept) > 1 else []
-        if self.threshold and settings.get("threshold") is None:
-            along = self.model.parameter(self.threshold.along)
-            if len(parse_values(along, given[along.name])) == 1:
-                del table["threshold"]
+
+        def is_swept(name: str) -> bool:
+            return len(parse_values(self.model.parameter(name), given[name])) > 1
+
+        # A pairing and a threshold last only as long as their sweeps.
+        still_swept = list(filter(is_swept, self.together))
+        table["together"] = still_swept if len(still_swept) > 1 else []
+        if self.threshold and is_swept(self.threshold.along):
+            table["threshold"] = self.threshold.as_table()
+        table |= {key: new for key, new in settings.items() if new is not None}
         if table.get("threshold") is False:
             del table["threshold"]
-        table["parameters"] = given
-        return make_spec(**table)
+        return make_spec(parameters=given, **table)
 
     def differences(self, other: "Spec") -> dict[str, tuple[str, str]]:
         """The settings and parameters that differ, each as written here and there."""
@@ -176,7 +183,7 @@ class Spec:
             if set(ours) != set(theirs):
                 found[name] = (",".join(map(str, ours)), ",".join(map(str, theirs)))
         if self.threshold != other.threshold:
-            found["threshold"] = (_question(self.threshold), _question(other.threshold))
+            found["threshold"] = (_as_text(self.threshold), _as_text(other.threshold))
         return found
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -233,7 +240,7 @@ def _closest(values: tuple[Any, ...], wanted: Any) -> int:
     return 0
 
 
-def _question(threshold: Threshold | None) -> str:
+def _as_text(threshold: Threshold | None) -> str:
     return toml.inline(threshold.as_table()) if threshold else "none"
 
 

@@ -4,12 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Generator
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ecostab.base.errors import InputError
 from ecostab.base.limits import available_memory
+from ecostab.base.text import gigabytes
 from ecostab.base.threads import ThreadPool
-from ecostab.compute.chunks import load_kernels, measure
+from ecostab.compute.blas import one_blas_thread
+from ecostab.compute.chunks import measure
 from ecostab.compute.resources import choose_workers
 from ecostab.contract.claim import Claim, Comparison, Quantity
 from ecostab.contract.community import Measurements
@@ -17,16 +18,11 @@ from ecostab.models import get_model
 from ecostab.runs.chunk import Task
 from ecostab.runs.differences import Side, paired_sum
 from ecostab.runs.estimates import Estimate
-from ecostab.runs.spec import Spec, make_spec
+from ecostab.runs.spec import make_spec
 
 _Key = tuple[str, frozenset[tuple[str, object]]]
 
-_TASK_SECONDS = 0.2
 _BYTES_PER_VALUE = 24  # The value, a failure's flag, and copies made while comparing.
-
-
-class _Abandoned(Exception):
-    """Raised by a pulse, to leave a long replicate."""
 
 
 class Evidence:
@@ -55,28 +51,26 @@ class Evidence:
         values = sum(spec.replicates * len(spec.metrics) for spec in self._specs.values())
         if (needed := _BYTES_PER_VALUE * values) > (free := available_memory()):
             raise InputError(
-                f"effort: {effort:g} needs about {needed / 1e9:,.1f} GB for its replicates, "
-                f"and {free / 1e9:,.1f} GB of memory is free"
+                f"effort: {effort:g} needs about {gigabytes(needed)} for its replicates, "
+                f"and {gigabytes(free)} of memory is free"
             )
 
     def gather(self, report: Callable[[float], None]) -> Generator[Claim, None, None]:
         """Each claim in turn, once all that it needs is computed."""
         pool = ThreadPool(self._workers)
 
-        def pulse(richness: np.ndarray | None) -> None:
-            if pool.stopping:
-                raise _Abandoned
-
         def compute(work: tuple[_Key, Task]) -> Measurements:
-            return measure(self._specs[work[0]], work[1], pulse)
+            return measure(self._specs[work[0]], work[1], pool.raise_if_stopped)
 
-        for spec in self._specs.values():
-            load_kernels(spec)
         # The points are in the order in which the claims first need them.
-        work = [(key, task) for key, spec in self._specs.items() for task in _tasks(spec)]
+        work = [
+            (key, task)
+            for key, spec in self._specs.items()
+            for task in Task(0, 0, spec.replicates).split(spec.costs[0])
+        ]
         left = Counter(key for key, _ in work)
         total, done = sum(spec.seconds for spec in self._specs.values()), 0.0
-        with threadpool_limits(1), pool:
+        with one_blas_thread(*self._specs.values()), pool:
             results = filter(None, pool.map(compute, work))
             for claim in self._claims:
                 for needed in map(_key, _quantities(claim)):
@@ -85,7 +79,7 @@ class Evidence:
                         key, task = work[index]
                         self._measured[key][task.start] = measured
                         left[key] -= 1
-                        done += self._specs[key].costs[0] * (task.stop - task.start)
+                        done += self._specs[key].costs[0] * task.size
                         report(done / total)
                 yield claim
 
@@ -140,9 +134,3 @@ def _key(quantity: Quantity) -> _Key:
     model = get_model(quantity.model)
     given = [(model.parameter(name), value) for name, value in quantity.parameters.items()]
     return model.name, frozenset((p.name, value) for p, value in given if value != p.default)
-
-
-def _tasks(spec: Spec) -> list[Task]:
-    size = max(int(_TASK_SECONDS / spec.costs[0]), 1)
-    starts = range(0, spec.replicates, size)
-    return [Task(0, start, min(start + size, spec.replicates)) for start in starts]

@@ -18,7 +18,7 @@ def reproduce(
 
     `effort` multiplies the replicates, which can settle a claim that is undecided.
     """
-    return list(judge(claims_of(paper), effort, seed, workers))
+    return list(judge(list(named_claims(paper).values()), effort, seed, workers))
 
 
 def judge(
@@ -35,11 +35,6 @@ def judge(
     with contextlib.closing(evidence.gather(report)) as ready:
         for claim in ready:
             yield Judgement(claim, tuple(_findings(claim, evidence)))
-
-
-def claims_of(paper: str | None) -> list[Claim]:
-    """The claims of a paper, or of all."""
-    return list(named_claims(paper).values())
 
 
 def _findings(claim: Claim, evidence: Evidence) -> Iterator[Finding]:

@@ -77,5 +77,4 @@ def scan_values(parameter: Parameter, written: Any) -> tuple[Any, ...]:
 
 
 def _is_exact(spec: Spec, metric: str) -> bool:
-    exact = (spec.model.is_exact(metric, spec.point(index)) for index in range(spec.size))
-    return spec.model.metric(metric).kind == "theory" or all(exact)
+    return all(spec.model.has_no_error(metric, spec.point(index)) for index in range(spec.size))
