@@ -173,7 +173,7 @@ def test_so_it_has_while_trajectories_are_exported(command, monkeypatch):
         return courses(*arguments)
 
     monkeypatch.setattr(trajectories, "_courses", watched)
-    with threadpool_limits(2):
+    with threadpool_limits(2), pytest.warns(match="Simulating"):
         ecostab.export(run, "courses.csv", trajectories=True)
     assert seen == {1}
 

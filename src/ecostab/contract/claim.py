@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 Need = Literal["all", "most", "some"]
+Relation = Literal["<", "<=", "=", ">=", ">"]
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class Quantity:
     replicates: int
     parameters: Mapping[str, Any]
     baseline: "Quantity | None" = None
-    """Is subtracted, replicate by replicate, which makes this an effect."""
+    """Another quantity, which is subtracted replicate by replicate."""
 
     @property
     def terms(self) -> "list[tuple[float, Quantity]]":
@@ -45,7 +46,7 @@ class Comparison:
 
     name: str
     left: Quantity
-    relation: Literal["<", "<=", "=", ">=", ">"]
+    relation: Relation
     right: Quantity | float
     tolerance: float = 0.0
     factor: float = 1.0
@@ -62,6 +63,9 @@ class Comparison:
         """All that it measures."""
         sides = [side for side in (self.left, self.right) if isinstance(side, Quantity)]
         return [quantity for side in sides for _, quantity in side.terms]
+
+
+Comparisons = Iterable[Comparison]
 
 
 @dataclass(frozen=True)
@@ -82,14 +86,20 @@ class Claim:
         return tuple(dict.fromkeys(c.reading for c in self.comparisons if c.reading)) or ("",)
 
 
-def reading(name: str, *comparisons: Comparison) -> tuple[Comparison, ...]:
+def joined(*parts: Comparison | Comparisons) -> tuple[Comparison, ...]:
+    """Single comparisons and groups of them, as one group."""
+    groups = ([part] if isinstance(part, Comparison) else part for part in parts)
+    return tuple(itertools.chain.from_iterable(groups))
+
+
+def reading(name: str, *parts: Comparison | Comparisons) -> tuple[Comparison, ...]:
     """The comparisons as one way to read the paper, which gets a verdict of its own."""
-    return tuple(replace(comparison, reading=name) for comparison in comparisons)
+    return tuple(replace(comparison, reading=name) for comparison in joined(*parts))
 
 
 def over(
     name: str,
-    test: Callable[..., Comparison | Iterable[Comparison]],
+    test: Callable[..., Comparison | Comparisons],
     needs: Need = "all",
     **values: Iterable[Any],
 ) -> tuple[Comparison, ...]:
@@ -102,9 +112,7 @@ def over(
     for combination in itertools.product(*values.values()):
         point = dict(zip(values, combination, strict=True))
         at = ", ".join(f"{key} {_short(value)}" for key, value in point.items())
-        tested = test(**point)
-        for comparison in [tested] if isinstance(tested, Comparison) else tested:
-            found.append(replace(comparison, range=Range(name, needs), at=at))
+        found += [replace(each, range=Range(name, needs), at=at) for each in joined(test(**point))]
     return tuple(found)
 
 

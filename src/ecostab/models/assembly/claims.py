@@ -4,11 +4,21 @@ The paper's triangle of shares has steps of 0.1. Claims span all of it in steps 
 with the three corners, and lines along which each share is constant.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-from ecostab.contract.claim import Claim, Comparison, Need, Quantity, over, reading
+from ecostab.contract.claim import (
+    Claim,
+    Comparison,
+    Comparisons,
+    Need,
+    Quantity,
+    Relation,
+    joined,
+    over,
+    reading,
+)
 
 SMALL = 0.05
 """A probability, or a change in one, that the paper would call very low or small."""
@@ -35,8 +45,6 @@ OTHER_SETTINGS = (
 """The other values of C and h in the authors' program, one at a time."""
 
 _SLOW_SETTINGS = {("connectance", 0.1), ("uniqueness", 0.1), ("uniqueness", 0.5)}
-
-Comparisons = Iterable[Comparison]
 
 
 class Cell(NamedTuple):
@@ -84,7 +92,7 @@ def _cells(
     )
 
 
-def _is(metric: str, relation: Any, right: Any, tolerance: float = 0.0) -> Callable:
+def _is(metric: str, relation: Relation, right: Any, tolerance: float = 0.0) -> Callable:
     """A test of a cell's metric against a number, another metric or one of its shares."""
 
     def test(cell: Cell) -> Comparison:
@@ -124,7 +132,7 @@ def _change(
     ]
 
 
-def _against_iim(cell: Cell, relation: Any, factor: float = 1.0) -> Comparison:
+def _against_iim(cell: Cell, relation: Relation, factor: float = 1.0) -> Comparison:
     """Richness in the UIM against that in the IIM."""
     other = cell._replace(model="IIM").at("richness")
     return Comparison(f"at Pm {cell.Pm:g}", cell.at("richness"), relation, other, factor=factor)
@@ -135,7 +143,9 @@ def _uim_gains_more(cell: Cell) -> Comparisons:
     return _against_iim(cell, "<", 0.9), _against_iim(cell.after((0, cell.Pe)), ">", 0.9)
 
 
-def _population(cell: Cell, step: tuple[float, float], relation: Any, factor: float) -> Comparison:
+def _population(
+    cell: Cell, step: tuple[float, float], relation: Relation, factor: float
+) -> Comparison:
     after, before = cell.after(step).at("mean_population"), cell.at("mean_population")
     return Comparison(f"to Pm {cell.after(step).Pm:g}", after, relation, before, factor=factor)
 
@@ -157,7 +167,7 @@ def _robust(test: Callable[..., Comparisons], name: str, needs: Need = "all") ->
     return over(name, lambda setting: test(**settings[setting]), needs, setting=settings)
 
 
-def _robust_values(metric: str, relation: Any, value: float) -> Callable:
+def _robust_values(metric: str, relation: Relation, value: float) -> Callable:
     cells = (_BASE, _MORE_MUTUALISM, _MORE_COMPETITION, _MORE_COMPETITION._replace(model="IIM"))
     return lambda **others: [
         Comparison(" ".join(map(str, cell)), cell.at(metric, **others), relation, value)
@@ -181,10 +191,10 @@ def _without_competition(Pm: float) -> Comparison:
 
 
 def _claim(figure: str, says: str, *parts: Comparisons, assumed: str = "") -> Claim:
-    return Claim("qian2020", figure, says, tuple(c for part in parts for c in part), assumed)
+    return Claim("qian2020", figure, says, joined(*parts), assumed)
 
 
-def _has_room(cell: Cell) -> bool:
+def _has_exploitation(cell: Cell) -> bool:
     return cell.Pe > 0
 
 
@@ -240,7 +250,7 @@ CLAIMS = (
            _steps("at constant Pc", UIM, MUTUALISM_FOR_EXPLOITATION, _LESS_INVASION,
                   only=lambda cell: cell.Pc > 0.1),
            _steps("at constant, moderate Pe", UIM, MUTUALISM_FOR_COMPETITION, _LESS_INVASION,
-                  only=_has_room),
+                  only=_has_exploitation),
            _change(Cell("UIM", 1.0, 0.0), Cell("UIM", 0.4, 0.6), {"p_invasion": "<"}),
            _change(Cell("UIM", 0.4, 0.6), Cell("UIM", 0.1, 0.9), {"p_invasion": ">"})),
     _claim("Fig. 2a, b", "In the UIM, competition keeps invaders out, unless mutualism is high.",
@@ -249,9 +259,9 @@ CLAIMS = (
            _change(Cell("UIM", 0.1, 0.7), Cell("UIM", 0.3, 0.7), {"p_invasion": ">"}),
            assumed="We take high mutualism as Pm 0.7, the most that leaves Pc room to vary."),
     _claim("Fig. 2c", "The chance of invasion barely changes once richness is steady.",
-           reading(_RISE, *_cells("no change", BOTH,
-                                  _is("p_invasion_steady", "=", "p_invasion_rise", SMALL))),
-           reading(_WINDOW, *_cells("no change", BOTH, _is("p_invasion_change", "=", 0.0, SMALL))),
+           reading(_RISE, _cells("no change", BOTH,
+                                 _is("p_invasion_steady", "=", "p_invasion_rise", SMALL))),
+           reading(_WINDOW, _cells("no change", BOTH, _is("p_invasion_change", "=", 0.0, SMALL))),
            assumed=_SMALL_IS),
     _claim("Fig. 6b", "In the IIM, the balance of mutualism and exploitation affects invasion "
            "only weakly, and more exploitation lowers it a little.",
@@ -262,10 +272,10 @@ CLAIMS = (
            assumed=_SMALL_IS),
     _claim("Fig. 6d", "Mutualism raises populations substantially only in the UIM.",
            reading("the text: no substantial change in the IIM",
-                   *_cells("within a fifth", IIM, _population_stays, only=_has_room)),
+                   _cells("within a fifth", IIM, _population_stays, only=_has_exploitation)),
            reading("the caption: much less change than in the UIM",
-                   *_cells("under half as much", UIM, _population_varies_less_in_iim,
-                           only=_starts_a_row))),
+                   _cells("under half as much", UIM, _population_varies_less_in_iim,
+                          only=_starts_a_row))),
     _claim("Figs. 1c, 2, 6", "The invasion paradox: in the UIM, richer communities are easier to "
            "invade at constant Pm, but harder at constant Pc. In the IIM they are mostly harder.",
            _steps("both fall at constant Pm", UIM, COMPETITION_FOR_EXPLOITATION,
@@ -278,7 +288,7 @@ CLAIMS = (
     _claim("Fig. 3a, b", "In the UIM, mutualism lowers extinction, and competition raises it.",
            _steps("at constant Pc", UIM, MUTUALISM_FOR_EXPLOITATION, _LESS_EXTINCTION),
            _steps("at constant, moderate Pe", UIM, MUTUALISM_FOR_COMPETITION, _LESS_EXTINCTION,
-                  only=_has_room),
+                  only=_has_exploitation),
            _steps("at constant Pm", UIM, COMPETITION_FOR_EXPLOITATION, _MORE_EXTINCTION)),
     _claim("Fig. 6c", "In the IIM, extinction and persistence follow competition, and depend "
            "little on the balance of the other two.",
@@ -288,15 +298,15 @@ CLAIMS = (
                   tolerance=FEW_SPECIES),
            assumed=f"We read little as under {FEW_SPECIES}, which is about 8 species."),
     _claim("Fig. 3c", "A larger share of species dies out once richness is steady.",
-           reading(_RISE, *_cells("higher", BOTH,
-                                  _is("p_extinction_steady", ">", "p_extinction_rise"))),
-           reading(_WINDOW, *_cells("higher", BOTH, _is("p_extinction_change", ">", 0.0)))),
+           reading(_RISE, _cells("higher", BOTH,
+                                 _is("p_extinction_steady", ">", "p_extinction_rise"))),
+           reading(_WINDOW, _cells("higher", BOTH, _is("p_extinction_change", ">", 0.0)))),
     _claim("Figs. 2c, 3c", "Richness levels off as extinction rises, and not as invasion falls.",
            reading("invaders still get in, and replace residents",
-                   *_cells("open to invasion", BOTH, _is("p_invasion_steady", ">", SMALL))),
+                   _cells("open to invasion", BOTH, _is("p_invasion_steady", ">", SMALL))),
            # Extinctions per attempt gain more than invasions lose exactly if their sum grows.
            reading("extinctions per attempt gain more than invasions lose",
-                   *_cells("since the rise", BOTH, _is("events_steady", ">", "events_rise")))),
+                   _cells("since the rise", BOTH, _is("events_steady", ">", "events_rise")))),
     _claim("Fig. 4", "Most species are short-lived, and in the UIM mutualism lengthens lives.",
            _cells("skewed right", BOTH, _is("median_persistence", "<", "mean_persistence")),
            _cells("half last under a tenth", BOTH, _is("median_persistence", "<", 0.1)),
@@ -306,8 +316,8 @@ CLAIMS = (
            _cells("mutualism", BOTH, _is("selection_mutualism", ">", 0.0), only=_has_mutualism),
            _cells("competition", BOTH, _is("selection_competition", "<", 0.0), only=_is_mixed)),
     _claim("Fig. 5a", "Selection sometimes raises exploitation, the more so with less mutualism.",
-           *(reading(name, *_cells("exploitation", BOTH, _is("selection_exploitation", ">", 0.0),
-                                   needs, _has_room))
+           *(reading(name, _cells("exploitation", BOTH, _is("selection_exploitation", ">", 0.0),
+                                  needs, _has_exploitation))
              for name, needs in _EXPLOITATION_READINGS),
            _steps("weaker with mutualism", BOTH, MUTUALISM_FOR_EXPLOITATION,
                   {"selection_exploitation": "<"}, "most", lambda cell: cell.Pe > 0.3)),

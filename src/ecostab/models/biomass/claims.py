@@ -1,11 +1,11 @@
 """The claims of Fowler et al. 2012."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any, Literal
+from typing import Any
 
-from ecostab.contract.claim import Claim, Comparison, Quantity, over, reading
+from ecostab.contract.claim import Claim, Comparison, Comparisons, Quantity, Relation, over, reading
 
 PAPER = "fowler2012"
 REPLICATES = 4000
@@ -29,8 +29,6 @@ PRINTED_PAIRS = {
     ("p_pairs_synchronous", 0.0): (0.0006, 0.0073, 0.0101),
     ("p_pairs_synchronous", 0.9): (0.0126, 0.1792, 0.7592),
 }
-
-Relation = Literal["<", "<=", "=", ">=", ">"]
 
 
 def _measure(metric: str, **parameters: Any) -> Quantity:
@@ -72,17 +70,25 @@ def _trio(alpha: float) -> Quantity:
     return Quantity("ricker", "leading", 1, rates | {"alpha_mean": alpha, "alpha_variance": 0.0})
 
 
-def _theory_fits(**at: Any) -> Iterable[Comparison]:
+def _theory_fits(**at: Any) -> Comparisons:
     theory, simulated = _measure("inv_sd_theory", **at), _measure("inv_sd", **at)
     yield Comparison("not too high", theory, "<", simulated, factor=1 + SAME_STABILITY)
     yield Comparison("not too low", theory, ">", simulated, factor=1 - SAME_STABILITY)
 
 
-def _stable_alone(species: int, dynamics: str, **at: Any) -> Comparison:
-    printed = PRINTED_STABLE_ALONE[dynamics][SIZES.index(species)]
-    at |= {"species": species, "dynamics": dynamics}
-    found = Quantity("biomass", "p_stable_alone", 40_000, at)
-    return Comparison("share stable alone", found, "=", printed, SAME_SHARE)
+def _covariances_fall(*rhos: float) -> Comparisons:
+    falls = partial(_with_diversity, "sum_covariance", "<", scaled=True)
+    return _trend("falls", falls, dynamics=MAPS, rho=rhos)
+
+
+def _stable_alone(max_leading: float) -> Comparisons:
+    def test(dynamics: str, species: int) -> Comparison:
+        at = {"max_leading": max_leading, "species": species, "dynamics": dynamics}
+        found = Quantity("biomass", "p_stable_alone", 40_000, at)
+        printed = PRINTED_STABLE_ALONE[dynamics][SIZES.index(species)]
+        return Comparison("share stable alone", found, "=", printed, SAME_SHARE)
+
+    return over("within 0.01", test, dynamics=MAPS, species=SIZES)
 
 
 def _some_oscillate(b_min: float, b_max: float) -> Comparison:
@@ -104,11 +110,11 @@ def _printed_pairs(counted: bool, metric: str, rho: float, species: int) -> Comp
 
 def _pair_readings(
     name: str, test: Callable[..., Comparison], sizes: tuple[int, ...]
-) -> Iterable[Comparison]:
+) -> Comparisons:
     metrics = ("p_pairs_negative", "p_pairs_synchronous")
     for words, counted in ("as shares of the pairs", False), ("as counts over 66", True):
         tested = over(name, partial(test, counted), metric=metrics, rho=RHOS, species=sizes)
-        yield from reading(words, *tested)
+        yield from reading(words, tested)
 
 
 _COUNTS = "That counts were divided by 66, the pairs among 12 species, is only our guess."
@@ -144,10 +150,8 @@ CLAIMS = (
           _as_in_fig_3({"asymmetric": True})),
     Claim(
         PAPER, "Methods", "Overyielding leaves the patterns as they are.",
-        (
-            *reading("in 1/σ", *_as_in_fig_3({"overyielding": True})),
-            *reading("in 1/CV", *_as_in_fig_3({"overyielding": True, "metric": "inv_cv"})),
-        ),
+        reading("in 1/σ", _as_in_fig_3({"overyielding": True}))
+        + reading("in 1/CV", _as_in_fig_3({"overyielding": True, "metric": "inv_cv"})),
         "The paper does not say which measure it used where total biomass is not 1.",
     ),
     Claim(
@@ -166,10 +170,8 @@ CLAIMS = (
     ),
     Claim(
         PAPER, "Methods", "The range of b includes species that oscillate alone.",
-        (
-            *reading("as printed, 0 to 8/3", _some_oscillate(0.0, 8 / 3)),
-            *reading("2/3 to 14/3, like the range of r", _some_oscillate(2 / 3, 14 / 3)),
-        ),
+        reading("as printed, 0 to 8/3", _some_oscillate(0.0, 8 / 3))
+        + reading("2/3 to 14/3, like the range of r", _some_oscillate(2 / 3, 14 / 3)),
     ),
     Claim(
         PAPER, "Fig. S2", "The linearised map predicts the simulated 1/σ.",
@@ -188,14 +190,8 @@ CLAIMS = (
     ),
     Claim(
         PAPER, "Fig. 4d", "Under scaled noise, summed covariances fall with diversity.",
-        tuple(
-            comparison
-            for words, rhos in (("if it is correlated", (0.9,)), ("at either correlation", RHOS))
-            for comparison in reading(words, *_trend(
-                "falls", partial(_with_diversity, "sum_covariance", "<", scaled=True),
-                dynamics=MAPS, rho=rhos,
-            ))
-        ),
+        reading("if it is correlated", _covariances_fall(0.9))
+        + reading("at either correlation", _covariances_fall(*RHOS)),
         "The sentence follows one about correlated noise, and may mean only that.",
     ),
     Claim(
@@ -206,14 +202,8 @@ CLAIMS = (
     Claim(
         PAPER, "Fig. 5a, b",
         "Of 2, 6 and 12 species, about 0.79, 0.65 and 0.60 would be stable alone.",
-        tuple(
-            comparison
-            for words, bound in (("as printed, |λ| < 0.95", 0.95), ("|λ| < 1", 1.0))
-            for comparison in reading(words, *over(
-                "within 0.01", partial(_stable_alone, max_leading=bound),
-                dynamics=MAPS, species=SIZES,
-            ))
-        ),
+        reading("as printed, |λ| < 0.95", _stable_alone(0.95))
+        + reading("|λ| < 1", _stable_alone(1.0)),
         "The range of b is ours, and the shares may be those before the bound of 0.95.",
     ),
     Claim(

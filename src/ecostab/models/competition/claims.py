@@ -1,9 +1,9 @@
 """The claims of Rozdilsky & Stone 2001."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
-from ecostab.contract.claim import Claim, Comparison, Quantity, over, reading
+from ecostab.contract.claim import Claim, Comparison, Comparisons, Quantity, over, reading
 
 PAPER = "rozdilsky2001"
 REPLICATES = 40_000
@@ -27,11 +27,9 @@ def _stable(**parameters: Any) -> Quantity:
     return _measure("p_stable", **parameters)
 
 
-def _both_readings(test: Callable[..., Iterable[Comparison]]) -> tuple[Comparison, ...]:
-    return (
-        *reading("as printed, γ 0.2", *test(strength=0.2)),
-        *reading("γ 0.3, symmetric links", *test(strength=0.3, symmetric=True)),
-    )
+def _both_readings(test: Callable[..., Comparisons]) -> tuple[Comparison, ...]:
+    printed = reading("as printed, γ 0.2", test(strength=0.2))
+    return printed + reading("γ 0.3, symmetric links", test(strength=0.3, symmetric=True))
 
 
 def _u_shape(**at: Any) -> tuple[Comparison, ...]:
@@ -75,16 +73,19 @@ def _more_sensitive(species: int, noise: float) -> Comparison:
     return Comparison(f"{species} species against {species - 5}", larger, "<", smaller)
 
 
-def _collapse(**at: Any) -> Iterable[Comparison]:
+def _collapse(**at: Any) -> Comparisons:
     for species, noise in (5, 1.0), (15, 0.5):
         before, there = (_fully_linked(species, level, **at) for level in (noise / 2, noise))
         yield Comparison(f"{species} species, {noise / 2:.0%} noise", before, ">", ABOUT_ONE)
         yield Comparison(f"{species} species, {noise:.0%} noise", there, "<", ABOUT_ONE)
 
 
-def _feasible_are_stable(**at: Any) -> Comparison:
-    stable, feasible = _stable(**at), _measure("p_feasible", **at)
-    return Comparison("stable against feasible", stable, "=", feasible, NO_EXCEPTION)
+def _feasible_are_stable(*strengths: float) -> Comparisons:
+    def test(**at: Any) -> Comparison:
+        stable, feasible = _stable(**at), _measure("p_feasible", **at)
+        return Comparison("stable against feasible", stable, "=", feasible, NO_EXCEPTION)
+
+    return over("stable", test, strength=strengths, connectance=CONNECTANCES)
 
 
 def _compartments_help(compartments: int, **at: Any) -> Comparison:
@@ -133,20 +134,8 @@ CLAIMS = (
         PAPER,
         "Text",
         "Every feasible community that was examined is stable.",
-        (
-            *reading(
-                "the figures' γ, 0.2 and 0.3",
-                *over(
-                    "stable", _feasible_are_stable, strength=(0.2, 0.3), connectance=CONNECTANCES
-                ),
-            ),
-            *reading(
-                "stronger competition too",
-                *over(
-                    "stable", _feasible_are_stable, strength=(0.4, 0.6), connectance=CONNECTANCES
-                ),
-            ),
-        ),
+        reading("the figures' γ, 0.2 and 0.3", _feasible_are_stable(0.2, 0.3))
+        + reading("stronger competition too", _feasible_are_stable(0.4, 0.6)),
         "The paper does not say which strengths its wide range includes.",
     ),
     Claim(

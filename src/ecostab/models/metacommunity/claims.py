@@ -1,11 +1,20 @@
 """The claims of Mougi & Kondoh 2016, in the order of the paper."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 from typing import Any
 
-from ecostab.contract.claim import Claim, Comparison, Quantity, over, reading
+from ecostab.contract.claim import (
+    Claim,
+    Comparison,
+    Comparisons,
+    Quantity,
+    Relation,
+    joined,
+    over,
+    reading,
+)
 
 NO_EFFECT = 0.05
 """A change in P(stable) that the paper would call virtually none."""
@@ -15,8 +24,6 @@ SHARP = 0.1
 
 Setup = Callable[..., Quantity]
 """P(stable) in the setting of a figure, with some parameters changed."""
-
-Comparisons = Iterable[Comparison]
 
 
 def _figure_1(metric: str = "p_stable", **parameters: Any) -> Quantity:
@@ -33,15 +40,13 @@ def _claim(
     figure: str, says: str, test: Callable[[Setup], Comparisons], setup: Setup, assumed: str
 ) -> Claim:
     """A claim under both readings: the text does not say whether habitats share their links."""
-    comparisons = (
-        *reading("one web for all habitats", *test(partial(setup, shared_web=True))),
-        *reading("a web for each habitat", *test(partial(setup, shared_web=False))),
-    )
-    return Claim("mougi2016", figure, says, comparisons, assumed)
+    shared = reading("one web for all habitats", test(partial(setup, shared_web=True)))
+    separate = reading("a web for each habitat", test(partial(setup, shared_web=False)))
+    return Claim("mougi2016", figure, says, shared + separate, assumed)
 
 
 def _steps(
-    at: Setup, name: str, values: tuple[float, ...], relation: Any, tolerance: float = 0.0
+    at: Setup, name: str, values: tuple[float, ...], relation: Relation, tolerance: float = 0.0
 ) -> list[Comparison]:
     """P(stable) at each value of a parameter against the one before."""
     return [
@@ -54,9 +59,8 @@ def _peak(
     at: Setup, name: str, values: tuple[float, float, float], tolerance: float = 0.0
 ) -> list[Comparison]:
     """P(stable) is highest at the second of three values."""
-    return _steps(at, name, values[:2], ">", tolerance) + _steps(
-        at, name, values[1:], "<", tolerance
-    )
+    rising = _steps(at, name, values[:2], ">", tolerance)
+    return rising + _steps(at, name, values[1:], "<", tolerance)
 
 
 def _migration_peak(at: Setup, tolerance: float = 0.0, **parameters: Any) -> list[Comparison]:
@@ -83,14 +87,14 @@ def _large_webs_peak(at: Setup) -> Comparisons:
     yield from over("a sharp peak", partial(_migration_peak, at, SHARP), species=(50, 75, 100))
 
 
-def _merged_against(name: str, relation: Any, tolerance: float, **other: Any) -> Comparisons:
+def _merged_against(name: str, relation: Relation, tolerance: float, **other: Any) -> Comparisons:
     """One reading of what the strongest migration should be compared with."""
 
     def test(**web: Any) -> Comparison:
         merged = _figure_1(migration=1000, **web)
         return Comparison("", merged, relation, _figure_1(**web, **other), tolerance)
 
-    return reading(name, *over("at M 1000", test, species=(50, 75, 100), shared_web=(True, False)))
+    return reading(name, over("at M 1000", test, species=(50, 75, 100), shared_web=(True, False)))
 
 
 def _habitats_must_differ(at: Setup) -> Comparisons:
@@ -206,8 +210,8 @@ CLAIMS = (
     _claim("Fig. 1", "Migration helps small webs little, and large ones have a sharp peak.",
            _large_webs_peak, _figure_1, _SIZES),
     Claim("mougi2016", "Fig. 1", "Migration so strong that habitats act as one does not stabilise.",
-          (*_merged_against("less stable than at the peak", "<", SHARP, migration=1),
-           *_merged_against("no more stable than one habitat", "<=", NO_EFFECT, habitats=1)),
+          joined(_merged_against("less stable than at the peak", "<", SHARP, migration=1),
+                 _merged_against("no more stable than one habitat", "<=", NO_EFFECT, habitats=1)),
           _SIZES),
     _claim("Fig. S1", "Migration stabilises unless the habitats are too much alike.",
            _habitats_must_differ, _figure_1, "We take correlations up to 0.6 as not too strong."),

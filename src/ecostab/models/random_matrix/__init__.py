@@ -40,29 +40,20 @@ MODEL = Model(
         Parameter("sigma", "σ", 0.3, "Scale of the interaction strengths", 0, 1000, basic=True),
         Parameter("self_regulation", "d", 1.0, "Rate at which a lone species recovers", 0, 1000),
         Parameter(
-            "interactions",
-            "",
-            "random",
+            "interactions", "", "random",
             "Signs within each pair; mixture is half mutualism and half competition",
-            choices=INTERACTIONS,
-            basic=True,
+            choices=INTERACTIONS, basic=True,
         ),
     ),
     metrics=(
         Metric("p_stable", "share", "P(stable)", "Share of communities that are locally stable"),
         Metric(
-            "leading",
-            "mean",
-            "leading eigenvalue",
-            "Largest real part of an eigenvalue; negative is stable",
-            signed=True,
+            "leading", "mean", "leading eigenvalue",
+            "Largest real part of an eigenvalue; negative is stable", signed=True,
         ),
         Metric(
-            "leading_theory",
-            "theory",
-            "leading eigenvalue, theory",
-            "Rightmost point of the ellipse and outlier predicted for many species",
-            signed=True,
+            "leading_theory", "theory", "leading eigenvalue, theory",
+            "Rightmost point of the ellipse and outlier predicted for many species", signed=True,
             predicts="leading",
         ),
     ),
@@ -73,4 +64,4 @@ MODEL = Model(
     replicates=500,
     has_dynamics=False,
     suggested={"sigma": "0.2:0.45:0.025"},
-)
+)  # fmt: skip

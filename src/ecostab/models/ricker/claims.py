@@ -1,11 +1,10 @@
 """The claims of Fowler 2009 about random communities."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
-from typing import Any, Literal
+from typing import Any
 
-from ecostab.contract.claim import Claim, Comparison, Quantity, over, reading
+from ecostab.contract.claim import Claim, Comparison, Comparisons, Quantity, Relation, over, reading
 
 PAPER = "fowler2009"
 REPLICATES = 40_000
@@ -24,8 +23,6 @@ STRONGER: dict[str, Any] = {"alpha_mean": 0.2}
 MORE_VARIED: dict[str, Any] = {"alpha_variance": 2 * VARIANCE}
 SUPPLEMENT = "The values of the supplement are not known to us, so we double each in turn."
 EFFECT = "We take the effect of size to be the gain in P(stable) from 2 to 8 species."
-
-Relation = Literal["<", "<=", "=", ">=", ">"]
 
 
 def _measure(metric: str, **parameters: Any) -> Quantity:
@@ -58,20 +55,13 @@ def _never_unstable(**at: Any) -> Comparison:
 def _size_stabilises(figure: str, condition: str, assumed: str = "", **at: Any) -> Claim:
     """The main claim, for each r_max above 2: from a pair to 12 species, or at any step in size."""
     from_a_pair = partial(_change, "p_stable", ">", "species", 2, 12, **at)
-    anywhere = (
-        comparison
-        for r_max in OSCILLATING
-        for comparison in over(
-            f"rises at r_max {r_max}",
-            partial(_with_size, "p_stable", ">", r_max=r_max, **at),
-            "some",
-            species=SIZES[1:],
-        )
-    )
-    comparisons = (
-        *reading("from 2 to 12 species", *over("rises", from_a_pair, r_max=OSCILLATING)),
-        *reading("over some range of sizes", *anywhere),
-    )
+
+    def at_some_step(r_max: float) -> Comparisons:
+        rises = partial(_with_size, "p_stable", ">", r_max=r_max, **at)
+        return over(f"rises at r_max {r_max}", rises, "some", species=SIZES[1:])
+
+    comparisons = reading("from 2 to 12 species", over("rises", from_a_pair, r_max=OSCILLATING))
+    comparisons += reading("over some range of sizes", *map(at_some_step, OSCILLATING))
     says = f"Above r_max = 2, size raises stability {condition}."
     assumed = f"The paper does not say between which sizes. {assumed}".strip()
     return Claim(PAPER, figure, says, comparisons, assumed)
@@ -92,9 +82,13 @@ def _always_flips(**at: Any) -> Comparison:
     return Comparison("flips against unstable", flips, "=", unstable, NO_EXCEPTION)
 
 
-def _no_more_unstable(**at: Any) -> Comparison:
-    """The share may also stay as it is, since it reaches 0."""
-    return replace(_with_size("p_unstable", "<=", **at), tolerance=NO_EXCEPTION)
+def _fewer_unstable(growth: str) -> Comparisons:
+    """The unstable share falls with each step in size, or stays as it is, since it reaches 0."""
+
+    def test(**at: Any) -> Comparison:
+        return replace(_with_size("p_unstable", "<=", growth=growth, **at), tolerance=NO_EXCEPTION)
+
+    return over("falls", test, r_max=OSCILLATING, species=SIZES[1:])
 
 
 def _persists(**at: Any) -> Comparison:
@@ -102,7 +96,7 @@ def _persists(**at: Any) -> Comparison:
     return Comparison("share that keep every species", persistent, ">=", 0.99)
 
 
-def _with_links(metric: str, relation: Relation, **at: Any) -> Iterable[Comparison]:
+def _with_links(metric: str, relation: Relation, **at: Any) -> Comparisons:
     for low, high in (0.0, 0.25), (0.25, 0.5), (0.5, 1.0):
         yield _change(metric, relation, "connectance", low, high, **at)
 
@@ -118,12 +112,18 @@ def _diffuse(relation: Relation, few: int, many: int, **at: Any) -> Comparison:
     return Comparison(f"{many} species against {few}", larger, relation, smaller)
 
 
-def _peak_between(low: float, high: float, **at: Any) -> tuple[Comparison, ...]:
+def _never_narrows(**at: Any) -> Comparisons:
+    return _diffuse(">=", 2, 5, **at), _diffuse(">=", 5, 11, **at)
+
+
+def _peak_between(low: float, high: float) -> Comparisons:
     """1/CV still rises at the one r_max, and already falls at the other."""
-    return (
-        _change("inv_cv", ">", "r_max", round(low - 0.05, 2), round(low + 0.05, 2), **at),
-        _change("inv_cv", "<", "r_max", round(high - 0.05, 2), round(high + 0.05, 2), **at),
-    )
+
+    def test(**at: Any) -> Comparisons:
+        yield _change("inv_cv", ">", "r_max", round(low - 0.05, 2), round(low + 0.05, 2), **at)
+        yield _change("inv_cv", "<", "r_max", round(high - 0.05, 2), round(high + 0.05, 2), **at)
+
+    return over("peaks", test, species=(2, 4, 8, 16), rho=RHOS)
 
 
 def _against_eq_4(relation: Relation, printed: bool, **at: Any) -> Comparison:
@@ -133,13 +133,12 @@ def _against_eq_4(relation: Relation, printed: bool, **at: Any) -> Comparison:
     return Comparison("simulation against eq. 4", simulated, relation, theory, factor=density)
 
 
-def _eq_4_readings(name: str, relation: Relation, **ranges: Any) -> Iterable[Comparison]:
+def _eq_4_readings(name: str, relation: Relation, **ranges: Any) -> Comparisons:
     for words, printed in ("σₚ = σ", False), ("as printed, σₚ = σ/N*", True):
-        yield from reading(words, *over(name, partial(_against_eq_4, relation, printed), **ranges))
+        yield from reading(words, over(name, partial(_against_eq_4, relation, printed), **ranges))
 
 
 _DIFFUSE_RANGE: dict[str, Any] = {"r_max": OSCILLATING, "alpha_mean": (0.05, 0.1, 0.3, 0.6, 0.9)}
-_PEAK_RANGE: dict[str, Any] = {"species": (2, 4, 8, 16), "rho": RHOS}
 
 # fmt: off
 CLAIMS = (
@@ -175,12 +174,10 @@ CLAIMS = (
         PAPER, "Fig. S2",
         "Over most of the range, a higher mean of α raises stability and a higher variance "
         "lowers it.",
-        (
-            *over("higher with the mean", partial(_against_default, ">", STRONGER), "most",
-                  species=SIZES, r_max=OSCILLATING),
-            *over("lower with the variance", partial(_against_default, "<", MORE_VARIED), "most",
-                  species=SIZES, r_max=OSCILLATING),
-        ),
+        over("higher with the mean", partial(_against_default, ">", STRONGER), "most",
+             species=SIZES, r_max=OSCILLATING)
+        + over("lower with the variance", partial(_against_default, "<", MORE_VARIED), "most",
+               species=SIZES, r_max=OSCILLATING),
         SUPPLEMENT,
     ),
     _size_stabilises("Fig. S2", "also with a higher mean of α", SUPPLEMENT, **STRONGER),
@@ -205,11 +202,8 @@ CLAIMS = (
     ),
     Claim(
         PAPER, "Fig. 3a", "A feasible community of up to 50 species only loses stability at −1.",
-        (
-            *over("always a flip", _always_flips,
-                  r_max=OSCILLATING, growth=GROWTH, species=(2, 8, 16)),
-            *over("in large ones too", partial(_always_flips, r_max=3.5), species=(30, 50)),
-        ),
+        over("always a flip", _always_flips, r_max=OSCILLATING, growth=GROWTH, species=(2, 8, 16))
+        + over("in large ones too", partial(_always_flips, r_max=3.5), species=(30, 50)),
     ),
     Claim(
         PAPER, "Discussion", "Feasible but unstable communities oscillate and keep all species.",
@@ -218,14 +212,8 @@ CLAIMS = (
     ),
     Claim(
         PAPER, "Fig. 3a", "More species always lower the share that is feasible but unstable.",
-        tuple(
-            comparison
-            for growth in GROWTH
-            for comparison in reading(f"with {growth} growth rates", *over(
-                "falls", partial(_no_more_unstable, growth=growth),
-                r_max=OSCILLATING, species=SIZES[1:],
-            ))
-        ),
+        reading("with random growth rates", _fewer_unstable("random"))
+        + reading("with even growth rates", _fewer_unstable("even")),
         "The figure's communities are drawn as in Fig. 2, which has both kinds of growth rate.",
     ),
     Claim(
@@ -234,28 +222,21 @@ CLAIMS = (
     ),
     Claim(
         PAPER, "Fig. 3b", "Total biomass rises with size, ever more slowly.",
-        (
-            *over("rises", partial(_with_size, "total_biomass", ">"),
-                  connectance=(0.25, 1.0), species=SIZES[1:]),
-            *over("levels off", _levels_off, connectance=(0.25, 1.0)),
-        ),
+        over("rises", partial(_with_size, "total_biomass", ">"),
+             connectance=(0.25, 1.0), species=SIZES[1:])
+        + over("levels off", _levels_off, connectance=(0.25, 1.0)),
     ),
     Claim(
         PAPER, "Fig. 3b", "Total biomass changes with connectance.",
-        (
-            *reading("it falls, as the caption says", *over(
-                "falls", partial(_with_links, "total_biomass", "<"), species=LINKED_SIZES)),
-            *reading("it rises, as the text says", *over(
-                "rises", partial(_with_links, "total_biomass", ">"), species=LINKED_SIZES)),
-        ),
+        reading("it falls, as the caption says",
+                over("falls", partial(_with_links, "total_biomass", "<"), species=LINKED_SIZES))
+        + reading("it rises, as the text says",
+                  over("rises", partial(_with_links, "total_biomass", ">"), species=LINKED_SIZES)),
     ),
     Claim(
         PAPER, "Fig. 4a", "With equal links, the stable region widens from 2 to 11 species.",
-        (
-            *over("never narrows", lambda **at: (
-                _diffuse(">=", 2, 5, **at), _diffuse(">=", 5, 11, **at)), **_DIFFUSE_RANGE),
-            *over("widens", partial(_diffuse, ">", 2, 11), "some", **_DIFFUSE_RANGE),
-        ),
+        over("never narrows", _never_narrows, **_DIFFUSE_RANGE)
+        + over("widens", partial(_diffuse, ">", 2, 11), "some", **_DIFFUSE_RANGE),
     ),
     Claim(
         PAPER, "Fig. 4b",
@@ -275,12 +256,8 @@ CLAIMS = (
     ),
     Claim(
         PAPER, "Fig. 5a–c", "At any size, 1/CV peaks at a mean r of 1, where r_max is about 1.9.",
-        (
-            *reading("r_max from 1.8 to 2", *over(
-                "peaks", partial(_peak_between, 1.8, 2.0), **_PEAK_RANGE)),
-            *reading("mean r from 0.9 to 1.1", *over(
-                "peaks", partial(_peak_between, 1.7, 2.1), **_PEAK_RANGE)),
-        ),
+        reading("r_max from 1.8 to 2", _peak_between(1.8, 2.0))
+        + reading("mean r from 0.9 to 1.1", _peak_between(1.7, 2.1)),
         "The peak is flat, and the paper's steps in r_max may be coarser than either reading.",
     ),
     Claim(

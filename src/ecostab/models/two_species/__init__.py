@@ -33,12 +33,8 @@ MODEL = Model(
             "r_j_limit_theory", "theory", "Eqs. 6 and 7", "The same limit in closed form",
             predicts="r_j_limit",
         ),
-        Metric(
-            "lambda_low", "mean", "Lower eigenvalue", "If feasible; a flip below −1"
-        ),
-        Metric(
-            "lambda_high", "mean", "Upper eigenvalue", "If feasible; exclusion above 1"
-        ),
+        Metric("lambda_low", "mean", "Lower eigenvalue", "If feasible; a flip below −1"),
+        Metric("lambda_high", "mean", "Upper eigenvalue", "If feasible; exclusion above 1"),
         Metric(
             "lambda_low_theory", "theory", "Eq. 5, lower", "The lower eigenvalue in closed form",
             predicts="lambda_low",
