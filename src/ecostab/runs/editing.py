@@ -13,7 +13,7 @@ from ecostab.base import toml
 from ecostab.base.errors import InputError
 from ecostab.models.typed import OWN, TextError, TypedModel
 from ecostab.models.typed.declaration import typed_parameter
-from ecostab.models.typed.program import SIMULATION, Program
+from ecostab.models.typed.parsed import SHARED_PARAMETERS, ParsedModel
 from ecostab.models.typed.source import Source
 from ecostab.models.typed.syntax import Text
 from ecostab.runs.file import offset_in_file, spec_from
@@ -144,32 +144,32 @@ def _edited(table: dict[str, Any], spec: Spec) -> Spec:
         if table.get("data", {}).get(name) == array.source:  # The file may be long gone.
             table["data"][name] = array
     written = table.pop("parameters", {})
-    program = Program(Source.from_table(table))
-    about = {name: old.about[name] for name in program.parameters if name in old.about}
-    table["about"] = about | dict(program.source.about)
-    names = [name for name in kept if name in program.parameters or name in SIMULATION]
-    names += [name for name in program.parameters if name not in (*names, *SIMULATION)]
-    values = {name: _value(program, name, kept.get(name)) for name in names} | written
+    parsed = ParsedModel(Source.from_table(table))
+    about = {name: old.about[name] for name in parsed.parameters if name in old.about}
+    table["about"] = about | dict(parsed.source.about)
+    names = [name for name in kept if name in parsed.parameters or name in SHARED_PARAMETERS]
+    names += [name for name in parsed.parameters if name not in (*names, *SHARED_PARAMETERS)]
+    values = {name: _value(parsed, name, kept.get(name)) for name in names} | written
     together = [name for name in spec.together if name in names and name not in written]
-    parts: dict[str, Any] = table | {"data": program.source.data}
+    parts: dict[str, Any] = table | {"data": parsed.source.data}
     new = make_spec(
         parameters=values, seed=spec.seed, together=together if len(together) > 1 else None, **parts
     )
     usual = spec.model.name == OWN and spec.replicates == spec.model.replicates
     declared = {metric.name for metric in new.model.metrics}
-    metrics = [name for name in program.observed if name not in old.observe]
+    metrics = [name for name in parsed.observed if name not in old.observe]
     metrics += [name for name in spec.metrics if name in declared]
     return new.changed(replicates=None if usual else spec.replicates, metrics=metrics)
 
 
-def _value(program: Program, name: str, kept: Any) -> Any:
+def _value(parsed: ParsedModel, name: str, kept: Any) -> Any:
     """The values that a parameter had, if it still takes them, or else one that suits its use."""
-    if name in SIMULATION:
+    if name in SHARED_PARAMETERS:
         return kept
     if kept is not None:
         with contextlib.suppress(InputError):
-            return parse_values(typed_parameter(program, name), kept)
+            return parse_values(typed_parameter(parsed, name), kept)
     for argument, value in (("S", _SIZE), ("C", _CONNECTANCE), ("p", _CHANCE)):
-        if any(term.word == name for term in program.arguments_named(argument)):
+        if any(term.word == name for term in parsed.passed_as(argument)):
             return value
-    return program.source.about.get(name, {}).get("min", 0) or 1
+    return parsed.source.about.get(name, {}).get("min", 0) or 1

@@ -8,16 +8,21 @@ import numpy as np
 
 from ecostab.base.errors import InputError, unknown
 from ecostab.base.text import quoted
-from ecostab.models.typed.declaration import TypedModel, declare, typed_parameter, with_simulation
-from ecostab.models.typed.program import SIMULATION, Program
+from ecostab.models.typed.declaration import (
+    TypedModel,
+    typed_model,
+    typed_parameter,
+    with_simulation,
+)
+from ecostab.models.typed.parsed import SHARED_PARAMETERS, ParsedModel
 from ecostab.models.typed.source import MOST_NAMES, Source
 from ecostab.runs.values import parse_values
 
 
 def own_model(table: Mapping[str, Any], parameters: Mapping[str, Any]) -> TypedModel:
     """The model of `equations` and their tables. A parameter's first value is its default."""
-    program = Program(Source.from_table(table))
-    _check_names(program, [str(name) for name in parameters])
+    parsed = ParsedModel(Source.from_table(table))
+    _check_names(parsed, [str(name) for name in parameters])
     defaults = {}
     for name, written in parameters.items():
         if _is_array(written):
@@ -26,9 +31,9 @@ def own_model(table: Mapping[str, Any], parameters: Mapping[str, Any]) -> TypedM
                 f"write a vector or a matrix in the equations, as {name} = […], or under [data]",
                 name,
             )
-        if name not in SIMULATION:
-            defaults[name] = parse_values(typed_parameter(program, name), written)[0]
-    return with_simulation(declare(program, defaults), {})
+        if name not in SHARED_PARAMETERS:
+            defaults[name] = parse_values(typed_parameter(parsed, name), written)[0]
+    return with_simulation(typed_model(parsed, defaults), {})
 
 
 def _is_array(written: Any) -> bool:
@@ -40,21 +45,21 @@ def _is_array(written: Any) -> bool:
     return isinstance(written, str) and written.lstrip().startswith("[")
 
 
-def _check_names(program: Program, given: list[str]) -> None:
+def _check_names(parsed: ParsedModel, given: list[str]) -> None:
     """Refuse names that lack a value, and values or `[about]` for what can be no parameter."""
     if len(given) > MOST_NAMES:
         raise InputError(f"[parameters] has {len(given):,} entries; the limit is {MOST_NAMES:,}")
     for name in given:
-        if name in ("equations", "abiotic", "title", "note") and name not in program.parameters:
+        if name in ("equations", "abiotic", "title", "note") and name not in parsed.parameters:
             raise InputError(f"{name} is a setting: move it above the first [heading]")
-    program.check_parameters(given)
+    parsed.check_parameters(given)
     for name in given:
         if not name.isidentifier():
             raise InputError(f"the parameter {quoted(name)} is not a name")
-        unused = name not in program.parameters and name not in SIMULATION
-        if unused and difflib.get_close_matches(name.lower(), SIMULATION, cutoff=0.75):
-            raise unknown("parameter", name, SIMULATION)
-    for name in program.source.about:
+        unused = name not in parsed.parameters and name not in SHARED_PARAMETERS
+        if unused and difflib.get_close_matches(name.lower(), SHARED_PARAMETERS, cutoff=0.75):
+            raise unknown("parameter", name, SHARED_PARAMETERS)
+    for name in parsed.source.about:
         if name not in given:
             raise unknown("parameter in [about]", name, given)
 

@@ -1,4 +1,4 @@
-"""What is drawn or computed once for each replicate: random numbers, webs and trophic levels.
+"""The functions that run once for each replicate: random numbers, webs and trophic levels.
 
 Each function takes a key for each replicate, the shape of one result, and its arguments, which
 have a first axis of replicates. An entry's position in its stream does not depend on the shape, so
@@ -18,7 +18,7 @@ Shape = tuple[int, ...]
 
 
 class Draw(NamedTuple):
-    """A way to draw, with arguments written as for a `Function`."""
+    """A function of the text that draws. Its `arguments` are written as for a `Function`."""
 
     arguments: str
     compute: Callable[..., np.ndarray]
@@ -26,6 +26,7 @@ class Draw(NamedTuple):
     holds: Callable[..., Any] = lambda shape, *arguments: True
     """Whether the arguments meet the requirement."""
     result: Literal["entries", "matrix", "web", "levels"] = "entries"
+    """Independent entries of any shape, an S×S matrix, an S×S web, or a level for each species."""
     failure: str = ""
     """Why a result may be NaN."""
 
@@ -47,6 +48,7 @@ def _beta(keys: np.ndarray, shape: Shape, p: np.ndarray, q: np.ndarray) -> np.nd
 def _correlated(
     keys: np.ndarray, shape: Shape, mean: np.ndarray, sd: np.ndarray, gamma: np.ndarray
 ) -> np.ndarray:
+    """Normal matrices with a zero diagonal, and the correlation γ between (i, j) and (j, i)."""
     above, places = _pairs(shape[0])
 
     def at(values: np.ndarray, entries: Any) -> np.ndarray:
@@ -62,7 +64,7 @@ def _correlated(
 
 @functools.lru_cache(maxsize=8)
 def _pairs(size: int) -> tuple[tuple[np.ndarray, ...], np.ndarray]:
-    """The entries above the diagonal, and each entry's place in [0, those, their mirror images]."""
+    """The indices above the diagonal, and where each entry is in [0, upper half, lower half]."""
     above = np.triu_indices(size, 1)
     places = np.zeros((size, size), np.intp)
     places[above] = 1 + np.arange(len(above[0]))
@@ -70,7 +72,7 @@ def _pairs(size: int) -> tuple[tuple[np.ndarray, ...], np.ndarray]:
     return above, places
 
 
-def _spread(arguments: str, compute: Callable[..., np.ndarray]) -> Draw:
+def _with_spread(arguments: str, compute: Callable[..., np.ndarray]) -> Draw:
     """A draw whose last argument is a standard deviation, or a mean that sets its spread."""
     requirement = f"{arguments.rpartition(' ')[2]} must be 0 or more"
     return Draw(f"{arguments}, S?, S?", compute, requirement, lambda _, *given: given[-1] >= 0)
@@ -82,6 +84,8 @@ def _web(
     holds: Callable[..., Any],
     arguments: str = "S, C",
 ) -> Draw:
+    """The draw of a kind of web. `holds` tests the number of species and the other arguments."""
+
     def compute(keys: np.ndarray, shape: Shape, *given: np.ndarray) -> np.ndarray:
         if all(len(values) == 1 for values in given):
             return structure(keys, shape[0], *(values.item() for values in given))
@@ -109,12 +113,16 @@ DRAWS = {
         "low, high, S?, S?",
         lambda keys, shape, low, high: low + (high - low) * _uniform(keys, shape),
     ),
-    "normal": _spread("mean, sd", lambda keys, shape, mean, sd: mean + sd * _normal(keys, shape)),
-    "halfnormal": _spread("sd", lambda keys, shape, sd: sd * np.abs(_normal(keys, shape))),
-    "lognormal": _spread(
+    "normal": _with_spread(
+        "mean, sd", lambda keys, shape, mean, sd: mean + sd * _normal(keys, shape)
+    ),
+    "halfnormal": _with_spread("sd", lambda keys, shape, sd: sd * np.abs(_normal(keys, shape))),
+    "lognormal": _with_spread(
         "mean, sd", lambda keys, shape, mean, sd: np.exp(mean + sd * _normal(keys, shape))
     ),
-    "exponential": _spread("mean", lambda keys, shape, mean: -mean * np.log(_uniform(keys, shape))),
+    "exponential": _with_spread(
+        "mean", lambda keys, shape, mean: -mean * np.log(_uniform(keys, shape))
+    ),
     "beta": Draw(
         "p, q, S?, S?", _beta, "p and q must be above 0", lambda _, p, q: (p > 0) & (q > 0)
     ),

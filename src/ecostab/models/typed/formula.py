@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ecostab.base.text import quoted
-from ecostab.models.typed.build import operation
-from ecostab.models.typed.program import check_call, nearest
+from ecostab.models.typed.operations import check_call, nearest, node_of
 from ecostab.models.typed.syntax import Term, Text, parse_expression
 from ecostab.numerics.graph import Node, evaluate, variable
 
@@ -32,7 +31,7 @@ def evaluate_formula(text: str, values: Mapping[str, ArrayLike]) -> np.ndarray:
         if term.kind == "call":
             check_call(term, _FUNCTIONS)
         if term.kind != "name":
-            nodes[term] = operation(term, [nodes[operand] for operand in term.operands])
+            nodes[term] = node_of(term, [nodes[operand] for operand in term.operands])
             continue
         if term.word not in known:
             hint = f"did you mean {quoted(nearest(term.word, [*values, 'pi']))}?"

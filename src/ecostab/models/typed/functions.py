@@ -12,20 +12,21 @@ MOST_SIZE = 1000
 
 
 class Function(NamedTuple):
-    """A function and its arguments. One named `S` is a size, and one ending in `?` is optional."""
+    """A function of the text. An argument named `S` is a size, and `?` marks an optional one."""
 
     arguments: str
     apply: Callable[..., Any]
 
 
 def described(shape: tuple[int, ...]) -> str:
-    """A shape in words."""
+    """A shape in words, such as `a vector of 3`."""
     if len(shape) == 2:
         return f"a {shape[0]}×{shape[1]} matrix"
     return f"a vector of {shape[0]}" if shape else "a number"
 
 
-def _needs(node: Node, *dimensions: int, square: bool = False) -> Node:
+def _checked(node: Node, *dimensions: int, square: bool = False) -> Node:
+    """The node, or a `ShapeError` unless it has one of these numbers of dimensions."""
     if node.ndim not in dimensions or (square and len(set(node.shape)) > 1):
         words = {1: "a vector", 2: "a square matrix" if square else "a matrix"}
         wanted = " or ".join(words[count] for count in dimensions)
@@ -35,7 +36,7 @@ def _needs(node: Node, *dimensions: int, square: bool = False) -> Node:
 
 def square(node: Node) -> Node:
     """The node, if it is a square matrix."""
-    return _needs(node, 2, square=True)
+    return _checked(node, 2, square=True)
 
 
 def _product(left: Node, right: Node) -> Node:
@@ -78,13 +79,13 @@ FUNCTIONS = {
     "where": Function("test, a, b", np.where),
     "min": Function("a, b?", lambda a, b=None: a.min() if b is None else np.minimum(a, b)),
     "max": Function("a, b?", lambda a, b=None: a.max() if b is None else np.maximum(a, b)),
-    "rowsum": Function("A", lambda matrix: _needs(matrix, 2).sum(axis=1)),
-    "colsum": Function("A", lambda matrix: _needs(matrix, 2).sum(axis=0)),
-    "size": Function("x", lambda node: len(_needs(node, 1, 2))),
+    "rowsum": Function("A", lambda matrix: _checked(matrix, 2).sum(axis=1)),
+    "colsum": Function("A", lambda matrix: _checked(matrix, 2).sum(axis=0)),
+    "size": Function("x", lambda node: len(_checked(node, 1, 2))),
     "ones": Function("S, S?", lambda *sizes: np.ones(sizes)),
     "eye": Function("S", np.eye),
-    "diag": Function("v", lambda node: np.diag(_needs(node, 1, 2, square=True))),
+    "diag": Function("v", lambda node: np.diag(_checked(node, 1, 2, square=True))),
     "offdiag": Function("A", _offdiag),
-    "outer": Function("u, v", lambda u, v: np.outer(_needs(u, 1), _needs(v, 1))),
+    "outer": Function("u, v", lambda u, v: np.outer(_checked(u, 1), _checked(v, 1))),
     "linspace": Function("a, b, S", _linspace),
 }

@@ -14,18 +14,19 @@ from ecostab.base.text import quoted
 from ecostab.models.typed.data import Array, load_arrays
 from ecostab.models.typed.syntax import Text
 
-PARTS = ("equations", "abiotic", "start", "observe", "data", "about")
+_TABLES = ("start", "observe", "data", "about")
+PARTS = ("equations", "abiotic", *_TABLES)
 """The keys of a run file that make a typed model."""
 
 MOST_NAMES = 1000
-"""In one table."""
+"""The most entries in one table."""
 
 _ABOUT = ("help", "min", "max", "step")
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """All of a typed model but the values of its parameters."""
+    """The text and tables of a typed model, without the values of its parameters."""
 
     equations: str
     abiotic: tuple[str, ...] = ()
@@ -36,25 +37,25 @@ class Source:
 
     @classmethod
     def from_table(cls, table: Mapping[str, Any]) -> "Source":
-        """From the keys of a run file. Data files are read now."""
+        """Check the keys of a run file, and read the data files that they name."""
         equations, abiotic = table.get("equations"), table.get("abiotic", [])
         if not isinstance(equations, str):
             raise InputError('equations must be text, as in equations = "dN/dt = r*N*(1 - N)"')
         abiotic = [abiotic] if isinstance(abiotic, str) else abiotic
         if not isinstance(abiotic, list | tuple) or not all(isinstance(n, str) for n in abiotic):
             raise InputError('abiotic must list names, as in abiotic = ["R"]')
-        start, observe, data, about = (_named(table, part) for part in PARTS[2:])
+        start, observe, data, about = (_checked_table(table, part) for part in _TABLES)
         return cls(
             equations,
             tuple(dict.fromkeys(abiotic)),
-            {name: _expression("start", name, value) for name, value in start.items()},
-            {name: _expression("observe", name, value) for name, value in observe.items()},
+            {name: _checked_expression("start", name, value) for name, value in start.items()},
+            {name: _checked_expression("observe", name, value) for name, value in observe.items()},
             load_arrays(data, "\n".join(map(str, [equations, *start.values(), *observe.values()]))),
-            {name: _about(name, entry) for name, entry in about.items()},
+            {name: _checked_about(name, entry) for name, entry in about.items()},
         )
 
     def as_table(self) -> dict[str, Any]:
-        """As TOML values, with the data embedded."""
+        """The source as TOML values, with the data embedded."""
         table = {
             "equations": self.equations,
             "abiotic": list(self.abiotic),
@@ -68,7 +69,7 @@ class Source:
     def differences(self, other: "Source") -> dict[str, tuple[str, str]]:
         """The first difference that may matter in each part. Comments and spacing do not."""
         found = {}
-        for part in PARTS[:-1]:
+        for part in ("equations", "abiotic", "start", "observe", "data"):
             ours, theirs = self._lines(part), other._lines(part)
             if ours.keys() != theirs.keys():
                 here = next((ours[key] for key in ours if key not in theirs), "")
@@ -79,7 +80,7 @@ class Source:
         return found
 
     def _lines(self, part: str) -> dict[str, str]:
-        """What a part says, as it is compared and as it is shown."""
+        """A part's lines as they are shown, each under a key that ignores spacing."""
         if part == "data":
             return {
                 f"{name} {each.values.shape} {hash(each.values.tobytes())}": f"{name} from {each}"
@@ -102,7 +103,7 @@ class Source:
         return Text(part, name, value if isinstance(value, str) else toml.inline(value))
 
 
-def _named(table: Mapping[str, Any], part: str) -> Mapping[str, Any]:
+def _checked_table(table: Mapping[str, Any], part: str) -> Mapping[str, Any]:
     entries = table.get(part, {})
     if not isinstance(entries, Mapping):
         raise InputError(f"{part} must be a table, under the heading [{part}]")
@@ -116,7 +117,7 @@ def _named(table: Mapping[str, Any], part: str) -> Mapping[str, Any]:
     return entries
 
 
-def _expression(part: str, name: str, value: Any) -> Any:
+def _checked_expression(part: str, name: str, value: Any) -> Any:
     value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
     if not (isinstance(value, str) or _is_numeric(value)):
         raise InputError(
@@ -134,7 +135,7 @@ def _is_number(value: Any) -> bool:
     return type(value) in (int, float) and abs(value) < 1e300
 
 
-def _about(name: str, entry: Any) -> dict[str, Any]:
+def _checked_about(name: str, entry: Any) -> dict[str, Any]:
     if not isinstance(entry, Mapping):
         raise InputError(f"[about.{name}] must be a table of {', '.join(_ABOUT)}")
     for key, value in entry.items():

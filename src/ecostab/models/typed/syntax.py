@@ -24,6 +24,8 @@ MOST_LETTERS = 60
 
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 
+TermKind = Literal["number", "name", "call", "list", "operator"]
+
 _LOOKALIKES = str.maketrans("−–×·′’", "--**''")
 _TOKEN = re.compile(
     r"(?P<space>[^\S\n]+|#[^\n]*)"
@@ -34,12 +36,12 @@ _TOKEN = re.compile(
 )
 _STATEMENT = re.compile(r"[ \t]*\w+[ \t]*(/[ \t]*dt[ \t]*|'[ \t]*)?=(?!=)")
 _CLOSING = {"(": ")", "[": "]"}
-_FORMS = "a statement is name = …, dX/dt = … or X' = …"
-_RUNS_ON = "an expression runs over several lines only inside brackets"
-_INSTEAD = {
+_STATEMENT_FORMS = "a statement is name = …, dX/dt = … or X' = …"
+_SEVERAL_LINES = "an expression runs over several lines only inside brackets"
+_ADVICE = {
     ";": "write one statement on each line",
     "%": "a matrix product is A @ N, and a comment starts with #",
-    "\\": _RUNS_ON,
+    "\\": _SEVERAL_LINES,
 }
 
 
@@ -70,7 +72,7 @@ class TextError(InputError):
 
 
 class Text(NamedTuple):
-    """The equations, or the entry `name` of the table `part`, such as `start`."""
+    """A text to parse: the equations, or the entry `name` of a table (`part`) such as `start`."""
 
     part: str
     name: str
@@ -79,9 +81,9 @@ class Text(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Term:
-    """A piece of an expression, and where it was written."""
+    """A node of an expression's tree, with its place in the text for error messages."""
 
-    kind: Literal["number", "name", "call", "list", "operator"]
+    kind: TermKind
     word: str
     """The number, the name, the function's name or the operator."""
     operands: tuple["Term", ...]
@@ -89,11 +91,14 @@ class Term:
     offset: int
 
     def error(self, cause: str) -> TextError:
-        """The error for a fault here."""
+        """An error that points at this term."""
         return TextError(cause, self.text, self.offset)
 
     def walk(self, enter: Callable[["Term"], bool] = lambda term: True) -> Iterator["Term"]:
-        """Each term after its operands, from left to right. A long sum is too deep to recurse."""
+        """All terms of the tree, each after its operands, from left to right.
+
+        The operands of a term that `enter` refuses are left out. A long sum is too deep to recurse.
+        """
         stack = [(self, False)]
         while stack:
             term, entered = stack.pop()
@@ -159,7 +164,7 @@ def _tokens(text: Text) -> Iterator[_Token]:
 
 
 def _fault(token: _Token) -> str | None:
-    """What is wrong with a token, wherever it stands."""
+    """Why a token is allowed nowhere in the text, or None if it may be."""
     word = token.word
     if token.kind == "number" and math.isinf(float(word)):
         return f"{quoted(word)} is too large for a number"
@@ -173,8 +178,8 @@ def _fault(token: _Token) -> str | None:
         return None
     if word == ".":
         return "only .T may follow a value: equations are not Python, so np.exp(x) is exp(x)"
-    if word in _INSTEAD:
-        return f"{quoted(word)} is not allowed: {_INSTEAD[word]}"
+    if word in _ADVICE:
+        return f"{quoted(word)} is not allowed: {_ADVICE[word]}"
     name = "" if word.isascii() else unicodedata.name(word, "").lower()
     return f"{quoted(word)}{f' ({name})' if name else ''} is not allowed in equations"
 
@@ -216,19 +221,19 @@ class _Parser:
 
     def _statement(self) -> Statement:
         if self.next.word in ("+", "-", "*", "/"):
-            raise self.error(_RUNS_ON)
+            raise self.error(_SEVERAL_LINES)
         if self.next.kind != "name":
-            raise self.error(_FORMS)
+            raise self.error(_STATEMENT_FORMS)
         name = self._advance()
         kind: Literal["definition", "continuous", "discrete"] = "definition"
         if self._take("'"):
             kind = "discrete"
         elif name.word[0] == "d" and name.word[1:].isidentifier() and self._take("/"):
             if not self._take("dt"):
-                raise self.error(_FORMS)
+                raise self.error(_STATEMENT_FORMS)
             kind, name = "continuous", _Token("name", name.word[1:], name.offset + 1)
         if not self._take("="):
-            raise self.error(_FORMS)
+            raise self.error(_STATEMENT_FORMS)
         return Statement(kind, self._term("name", name), self.expression())
 
     def _sum(self) -> Term:
@@ -278,7 +283,7 @@ class _Parser:
                 raise self._unexpected()
             return term
         if self.next.word in ("\n", ""):
-            raise self.error(f"a value is missing; {_RUNS_ON}")
+            raise self.error(f"a value is missing; {_SEVERAL_LINES}")
         raise self.error(f"a value is missing before {quoted(self.next.word)}")
 
     def _listed(self, closing: str) -> list[Term]:
@@ -290,7 +295,7 @@ class _Parser:
         return terms
 
     def _unexpected(self) -> TextError:
-        """The error for what follows a whole value."""
+        """The error for a token that cannot follow a complete expression."""
         kind, word, _ = self.next
         if word == "[":
             return self.error("there is no indexing: the second of three entries is N @ [0, 1, 0]")
@@ -307,12 +312,8 @@ class _Parser:
         return token
 
     def _take(self, *words: str) -> _Token | None:
+        """Consume and return the next token, if it is one of these."""
         return self._advance() if self.next.word in words else None
 
-    def _term(
-        self,
-        kind: Literal["number", "name", "call", "list", "operator"],
-        token: _Token,
-        *operands: Term,
-    ) -> Term:
+    def _term(self, kind: TermKind, token: _Token, *operands: Term) -> Term:
         return Term(kind, token.word, operands, self._text, token.offset)

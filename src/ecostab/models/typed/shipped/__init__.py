@@ -8,9 +8,9 @@ from typing import Any
 
 from ecostab.base import toml
 from ecostab.contract.declaration import Metric, Point
-from ecostab.models.typed.declaration import TypedModel, declare, with_simulation
+from ecostab.models.typed.declaration import TypedModel, typed_model, with_simulation
 from ecostab.models.typed.kernels import TypedKernels
-from ecostab.models.typed.program import SIMULATION, Program
+from ecostab.models.typed.parsed import SHARED_PARAMETERS, ParsedModel
 from ecostab.models.typed.shipped import cavity
 from ecostab.models.typed.shipped.levels import MEASURED, MOST_LEADING, LevelKernels
 from ecostab.models.typed.shipped.structure import structure_parameter, with_network
@@ -18,8 +18,8 @@ from ecostab.models.typed.source import Source
 
 
 @dataclass(frozen=True)
-class _Shipped:
-    """What a model has beyond its file."""
+class _Extras:
+    """The parts of a shipped model that its run file cannot give."""
 
     declared: Mapping[str, Any]
     """Fields of its `Model`."""
@@ -29,22 +29,24 @@ class _Shipped:
     structure: str = ""
     """The parameter that chooses among `networks`, each an expression for W."""
     networks: Mapping[str, str] = field(default_factory=dict)
-    shortcut: Callable[[Point], str | None] = lambda point: None
+    simpler_rule: Callable[[Point], str | None] = lambda point: None
     """A simpler last line, at the points where it means the same."""
 
 
 def _linear_glv(point: Point) -> str | None:
-    """Plain Lotka–Volterra rates are quicker, and have a feasibility domain."""
+    """The rule of `glv` where it is plain Lotka–Volterra, which has a feasibility domain."""
     if point["handling"] != 0 or point["theta"] != 1:
         return None
     links = "a*(helped - competes + efficiency*eats) - (a*eats).T"
     return f"dN/dt = N*(r + ({links} - self_regulation*eye(S)) @ N)"
 
 
-_PAIRS = "species, connectance*(species - 1)/(2*species)"
+_WEBS = ("cascade", "niche", "modular", "nested")
+_WEB_ARGUMENTS = "species, connectance*(species - 1)/(2*species)"
+"""In `glv`, connectance is the share of pairs that interact, and in a web links/S²."""
 
 _MODELS = {
-    "disordered": _Shipped(
+    "disordered": _Extras(
         {
             "question": "How many species survive random interactions?",
             "citation": "Bunin 2017",
@@ -70,7 +72,7 @@ _MODELS = {
             theories={"persistence_theory": cavity.persistence, "biomass_theory": cavity.biomass},
         ),
     ),
-    "food-web": _Shipped(
+    "food-web": _Extras(
         {
             "question": "Do large consumers keep a food web together?",
             "citation": "Yodzis & Innes 1992; Brose et al. 2006",
@@ -84,7 +86,7 @@ _MODELS = {
             "random": "random_web(species, connectance)",
         },
     ),
-    "glv": _Shipped(
+    "glv": _Extras(
         {
             "question": "How do the network and the mix of interactions shape a community?",
             "citation": "Generalised Lotka–Volterra",
@@ -95,11 +97,11 @@ _MODELS = {
         structure="structure",
         networks={
             "random": "bernoulli(1 - sqrt(1 - connectance), species, species)",
-            **{name: f"{name}({_PAIRS})" for name in ("cascade", "niche", "modular", "nested")},
+            **{name: f"{name}({_WEB_ARGUMENTS})" for name in _WEBS},
         },
-        shortcut=_linear_glv,
+        simpler_rule=_linear_glv,
     ),
-    "consumer-resource": _Shipped(
+    "consumer-resource": _Extras(
         {
             "question": "How many consumers can a few resources support?",
             "citation": "MacArthur 1970",
@@ -108,7 +110,7 @@ _MODELS = {
             "replicates": 100,
         }
     ),
-    "rosenzweig-macarthur": _Shipped(
+    "rosenzweig-macarthur": _Extras(
         {
             "question": "Does enriching a resource make it and its consumer cycle?",
             "citation": "Rosenzweig & MacArthur 1963",
@@ -116,7 +118,7 @@ _MODELS = {
             "suggested": {"K": "1.2:6:0.1"},
         }
     ),
-    "hastings-powell": _Shipped(
+    "hastings-powell": _Extras(
         {
             "question": "Can a food chain of three species be chaotic?",
             "citation": "Hastings & Powell 1991",
@@ -124,7 +126,7 @@ _MODELS = {
             "suggested": {"b1": "2:3.2:0.05"},
         }
     ),
-    "trophic-biomass": _Shipped(
+    "trophic-biomass": _Extras(
         {
             "question": "Does diversity unsettle the basal level while it steadies consumers?",
             "citation": "Our extension of Fowler et al. 2012",
@@ -152,37 +154,37 @@ _MODELS = {
 
 def shipped_model(name: str) -> TypedModel:
     """The declaration of a shipped model."""
-    shipped = _MODELS[name]
+    extras = _MODELS[name]
     table = toml.parse((Path(__file__).parent / f"{name}.toml").read_text("utf-8"))
     source, values = Source.from_table(table), table["parameters"]
 
     def source_with(network: Any) -> Source:
-        return with_network(source, shipped.networks, network) if network else source
+        return with_network(source, extras.networks, network) if network else source
 
     @functools.lru_cache(maxsize=16)
-    def program_with(network: Any, last_line: str | None) -> Program:
+    def parsed_with(network: Any, last_line: str | None) -> ParsedModel:
         chosen = source_with(network)
         if last_line:
             kept = chosen.equations.splitlines()[:-1]
             chosen = replace(chosen, equations="\n".join([*kept, last_line]))
-        return Program(chosen)
+        return ParsedModel(chosen)
 
-    def program_at(point: Point) -> Program:
-        return program_with(point.get(shipped.structure), shipped.shortcut(point))
+    def parsed_at(point: Point) -> ParsedModel:
+        return parsed_with(point.get(extras.structure), extras.simpler_rule(point))
 
-    model = declare(
-        program_with(None, None),
-        {key: value for key, value in values.items() if key not in SIMULATION},
-        program_at,
+    model = typed_model(
+        parsed_with(None, None),
+        {key: value for key, value in values.items() if key not in SHARED_PARAMETERS},
+        parsed_at,
         name=name,
-        kernels=functools.partial(shipped.kernels, program_at),
-        source_at=lambda point: source_with(point.get(shipped.structure)),
-        **shipped.declared,
+        kernels=functools.partial(extras.kernels, parsed_at),
+        source_at=lambda point: source_with(point.get(extras.structure)),
+        **extras.declared,
     )
-    if shipped.structure:
-        choice = structure_parameter(shipped.structure, shipped.networks)
+    if extras.structure:
+        choice = structure_parameter(extras.structure, extras.networks)
         model = replace(model, parameters=(choice, *model.parameters))
-    whole = with_simulation(model, {key: values[key] for key in SIMULATION if key in values})
+    whole = with_simulation(model, {key: values[key] for key in SHARED_PARAMETERS if key in values})
     return replace(
-        whole, seconds=lambda point, metrics: whole.seconds(point, metrics | shipped.measured)
+        whole, seconds=lambda point, metrics: whole.seconds(point, metrics | extras.measured)
     )

@@ -13,7 +13,7 @@ from ecostab.models.typed.source import Source
 from ecostab.tables.options import WEB_OPTIONS
 
 
-class Word(str):
+class NetworkName(str):
     """A kind of network. Unlike a file, it can be swept."""
 
     def as_table(self) -> Any:
@@ -34,7 +34,7 @@ def structure_parameter(name: str, networks: Mapping[str, str]) -> Parameter:
 
 def _load(words: tuple[str, ...], written: Any) -> Data:
     if isinstance(written, str) and written in words:
-        return Word(written)
+        return NetworkName(written)
     try:
         return load_array(written, "web")
     except InputError:
@@ -44,7 +44,9 @@ def _load(words: tuple[str, ...], written: Any) -> Data:
         raise
 
 
-def with_network(source: Source, networks: Mapping[str, str], chosen: Word | Array) -> Source:
+def with_network(
+    source: Source, networks: Mapping[str, str], chosen: NetworkName | Array
+) -> Source:
     """The source with its first line, which defines the network W, for this choice."""
     rest = source.equations.partition("\n")[2]
     if isinstance(chosen, Array):

@@ -1,20 +1,22 @@
 """A typed model at given sizes: its graphs with checked shapes, and what each replicate draws."""
 
+import functools
 import hashlib
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ecostab.base.text import quoted
+from ecostab.contract.declaration import Point
 from ecostab.ecology.system import System
 from ecostab.models.typed.draws import DRAWS, Draw, Shape
-from ecostab.models.typed.functions import FUNCTIONS, MOST_SIZE, OPERATORS, described, square
-from ecostab.models.typed.program import Program, arguments_of
+from ecostab.models.typed.functions import MOST_SIZE, described, square
+from ecostab.models.typed.operations import argument_names, node_of
+from ecostab.models.typed.parsed import ParsedModel
 from ecostab.models.typed.syntax import Term
 from ecostab.numerics.graph import Node, ShapeError, constant, evaluate, variable, variables_of
 from ecostab.numerics.graph.traversal import in_order
@@ -24,23 +26,26 @@ MOST_ENTRIES = 60_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Condition:
-    """What some values must meet. It is an error if they come from parameters, else a failure."""
+class Requirement:
+    """A test that some values must pass, such as that a standard deviation is not negative.
+
+    If parameters alone decide it, the run is refused. If draws do, that replicate fails.
+    """
 
     term: Term
     values: Sequence[Node]
     holds: Callable[..., Any]
-    requirement: str
+    words: str
 
 
 @dataclass(frozen=True, eq=False)
-class Input:
-    """A variable of the graphs that is drawn before a replicate is simulated."""
+class DrawnArray:
+    """The result of one draw in the text, such as `uniform(0, 1, S)`: a variable of the graphs."""
 
     node: Node
     draw: Draw
     arguments: Sequence[Node]
-    condition: Condition
+    requirement: Requirement
 
     @property
     def purpose(self) -> int:
@@ -48,47 +53,50 @@ class Input:
         return int.from_bytes(hashlib.sha256(self.node.detail.encode()).digest()[:8]) >> 1
 
 
-class Build:
-    """The graphs of a program. Parameters, data and draws are variables, so sweeps share them."""
+class ModelGraphs:
+    """A model's expressions as graphs of array operations, for one choice of its sizes.
 
-    def __init__(self, program: Program, sizing: Mapping[str, float]) -> None:
-        self.program = program
-        self.inputs: list[Input] = []
-        """Each after those on which its arguments depend."""
+    Parameters, data and draws are variables of the graphs, so all points of a sweep share them.
+    """
+
+    def __init__(self, parsed: ParsedModel, size_values: Mapping[str, float]) -> None:
+        self.parsed = parsed
+        self.drawn: list[DrawnArray] = []
+        """The draws, each after those on which its arguments depend."""
         self.starts: dict[str, Node] = {}
         self.entries = 0
-        """Of all the arrays that the text computes."""
-        self._sizing = {name: np.array([value], float) for name, value in sizing.items()}
-        self._values = {name: variable(name) for name in ("t", *program.parameters)}
+        """The total size of all the arrays that the text computes."""
+        self._size_values = {name: np.array([value], float) for name, value in size_values.items()}
+        self._values = {name: variable(name) for name in ("t", *parsed.parameters)}
         self._values["pi"] = constant(math.pi)
-        for name, array in program.source.data.items():
+        for name, array in parsed.source.data.items():
             self._values[name] = variable(name, array.values.shape)
-        for name in program.order:
-            if name in program.definitions:
-                self._values[name] = self._graph(name, program.definitions[name])
+        for name in parsed.order:
+            if name in parsed.definitions:
+                self._values[name] = self._expression(name, parsed.definitions[name])
             else:
                 self._values[name] = variable(name, self._start(name).shape)
         self.system = System(
-            program.time,
-            {name: self._rule(name) for name in program.rules},
-            program.source.abiotic,
-            {name: self._observed(name) for name in program.observed},
-            summaries=program.summaries,
+            parsed.time,
+            {name: self._rule(name) for name in parsed.rules},
+            parsed.source.abiotic,
+            {name: self._observed(name) for name in parsed.observed},
+            summaries=parsed.summaries,
         )
 
-    @cached_property
+    @functools.cached_property
     def used(self) -> set[str]:
-        """The variables that a simulation needs."""
+        """The names of the graphs' variables that a simulation needs."""
         return set(variables_of([*self.system.rules.values(), *self.system.observed.values()]))
 
-    @cached_property
+    @functools.cached_property
     def names(self) -> list[str]:
         """A name for each entry of the state: its variable's, one from the data, or a number."""
-        program = self.program
-        arrays = [name for name in program.rules if self.starts[name].shape]
-        in_data = {names for array in program.source.data.values() for names in array.axes}
+        parsed = self.parsed
+        arrays = [name for name in parsed.rules if self.starts[name].shape]
+        in_data = {names for array in parsed.source.data.values() for names in array.axes}
         names: list[str] = []
-        for name in program.rules:
+        for name in parsed.rules:
             shape = self.starts[name].shape
             fitting = [listed for listed in in_data if shape == (len(listed),)]
             if not shape:
@@ -96,31 +104,31 @@ class Build:
             elif len(fitting) == 1:
                 names += [f"{name} {own}" if len(arrays) > 1 else own for own in fitting[0]]
             else:
-                prefix = name if len(program.rules) > 1 else ""
+                prefix = name if len(parsed.rules) > 1 else ""
                 names += [
                     prefix + "_".join(str(i + 1) for i in index) for index in np.ndindex(shape)
                 ]
         return names
 
     @property
-    def start_conditions(self) -> list[Condition]:
-        """Every start is finite, and that of a species is not negative."""
-        conditions = []
+    def start_requirements(self) -> list[Requirement]:
+        """The tests that every start is finite, and that a species' start is not negative."""
+        requirements = []
         for name, node in self.starts.items():
-            term = self.program.starts[name]
-            requirement = f"the start of {name} must be finite"
-            conditions.append(Condition(term, [node], np.isfinite, requirement))
-            if name not in self.program.source.abiotic:
-                requirement = f"the start of {name} must be 0 or more, unless it is abiotic"
-                conditions.append(Condition(term, [node], lambda start: start >= 0, requirement))
-        return conditions
+            term = self.parsed.starts[name]
+            words = f"the start of {name} must be finite"
+            requirements.append(Requirement(term, [node], np.isfinite, words))
+            if name not in self.parsed.source.abiotic:
+                words = f"the start of {name} must be 0 or more, unless it is abiotic"
+                requirements.append(Requirement(term, [node], lambda start: start >= 0, words))
+        return requirements
 
     @property
     def operations(self) -> int:
         """The arithmetic operations in one evaluation of the rules."""
         changing: set[Node] = set()
         for node in in_order(self.system.rules.values()):
-            is_state = node.operation == "variable" and node.detail in self.program.rules
+            is_state = node.operation == "variable" and node.detail in self.parsed.rules
             if is_state or not changing.isdisjoint(node.operands):
                 changing.add(node)
         return sum(
@@ -132,23 +140,23 @@ class Build:
     def web(self) -> Node | None:
         """The food web among all the species, if the text has one."""
         species = int(self.system.is_living.sum())
-        webs = [each.arguments[0] for each in self.inputs if each.draw.result == "levels"]
-        webs += [each.node for each in self.inputs if each.draw.result == "web"]
-        webs += [self._values[name] for name, a in self.program.source.data.items() if a.is_web]
+        webs = [each.arguments[0] for each in self.drawn if each.draw.result == "levels"]
+        webs += [each.node for each in self.drawn if each.draw.result == "web"]
+        webs += [self._values[name] for name, a in self.parsed.source.data.items() if a.is_web]
         return next((web for web in webs if web.shape == (species, species)), None)
 
     def _start(self, name: str) -> Node:
-        term = self.program.starts[name]
-        node = self.starts[name] = self._graph(f"start of {name}", term)
-        self._check_fixed(term, [node], "a start")
+        term = self.parsed.starts[name]
+        node = self.starts[name] = self._expression(f"start of {name}", term)
+        self._check_constant_in_time(term, [node], "a start")
         if (size := sum(start.size for start in self.starts.values())) > MOST_STATE:
             raise term.error(f"the variables have {size:,} entries; the limit is {MOST_STATE:,}")
         return node
 
     def _rule(self, name: str) -> Node:
-        statement, shape = self.program.rules[name], self.starts[name].shape
-        node = self._graph(f"rule of {name}", statement.value)
-        if not _fills(node.shape, shape):
+        statement, shape = self.parsed.rules[name], self.starts[name].shape
+        node = self._expression(f"rule of {name}", statement.value)
+        if not _broadcasts_to(node.shape, shape):
             raise statement.name.error(
                 f"the shapes do not fit: {name} starts as {described(shape)}, "
                 f"but its equation gives {described(node.shape)}"
@@ -156,18 +164,18 @@ class Build:
         return _broadcast(node, shape)
 
     def _observed(self, name: str) -> Node:
-        term = self.program.observed[name]
-        node = self._graph(f"metric {name}", term)
+        term = self.parsed.observed[name]
+        node = self._expression(f"metric {name}", term)
         if node.size > 1:
             raise term.error(
                 f"a metric must be a number, not {described(node.shape)}: take its sum or mean"
             )
         return node.reshape(())
 
-    def _graph(self, owner: str, root: Term) -> Node:
-        """The graph of the expression that gives `owner`, after which its draws are named."""
+    def _expression(self, owner: str, root: Term) -> Node:
+        """The graph of an expression. Its draws get names, and so random numbers, from `owner`."""
         nodes: dict[Term, Node] = {}
-        drawn: Counter[str] = Counter()
+        calls: Counter[str] = Counter()
         for term in root.walk():
             if term.kind == "name":
                 nodes[term] = self._values[term.word]
@@ -176,10 +184,10 @@ class Build:
             if term.kind == "call":
                 operands = self._with_sizes(term, operands)
             if term.kind == "call" and term.word in DRAWS:
-                drawn[term.word] += 1
-                node = self._input(term, operands, f"{owner}: {term.word} {drawn[term.word]}")
+                calls[term.word] += 1
+                node = self._drawn_array(term, operands, f"{owner}: {term.word} {calls[term.word]}")
             else:
-                node = operation(term, operands)
+                node = node_of(term, operands)
             nodes[term] = node
             self.entries += node.size
             if self.entries > MOST_ENTRIES:
@@ -187,75 +195,49 @@ class Build:
         return nodes[root]
 
     def _with_sizes(self, call: Term, operands: list[Node]) -> list[Node | int]:
-        return [
-            self._size(term, node) if argument == "S" else node
-            for argument, term, node in zip(
-                arguments_of(call), call.operands, operands, strict=False
-            )
-        ]
+        """A call's operands, with a whole number in place of each that is a size."""
+        named = zip(argument_names(call), call.operands, operands, strict=False)
+        return [self._size(term, node) if name == "S" else node for name, term, node in named]
 
     def _size(self, term: Term, node: Node) -> int:
-        if node.shape or not set(variables_of([node])) <= set(self._sizing):
+        if node.shape or not set(variables_of([node])) <= set(self._size_values):
             raise term.error("a size must be one number, made of parameters and numbers only")
-        size = evaluate([node], self._sizing)[0].item()
+        size = evaluate([node], self._size_values)[0].item()
         if not 1 - 1e-9 < size < MOST_SIZE + 1e-9 or abs(size - round(size)) > 1e-9:
             raise term.error(
                 f"a size must be whole, from 1 to the limit of {MOST_SIZE:,}, not {size:.10g}"
             )
         return round(size)
 
-    def _input(self, term: Term, operands: list[Node | int], name: str) -> Node:
+    def _drawn_array(self, term: Term, operands: list[Node | int], name: str) -> Node:
         draw = DRAWS[term.word]
         arguments = [operand for operand in operands if isinstance(operand, Node)]
         sizes = tuple(operand for operand in operands if isinstance(operand, int))
-        self._check_fixed(term, arguments, f"{term.word}, which is computed once per replicate,")
+        what = f"{term.word}, which is computed once per replicate,"
+        self._check_constant_in_time(term, arguments, what)
         try:
             shape = _drawn_shape(draw, arguments, sizes)
         except ShapeError as error:
             raise term.error(f"the shapes do not fit in {term.word}: {error}") from None
-        requirement = f"in {term.word}, {draw.requirement}"
-        condition = Condition(
-            term, arguments, lambda *given: draw.holds(shape, *given), requirement
-        )
-        self.inputs.append(Input(variable(name, shape), draw, arguments, condition))
-        return self.inputs[-1].node
+        words = f"in {term.word}, {draw.requirement}"
+        requirement = Requirement(term, arguments, functools.partial(draw.holds, shape), words)
+        self.drawn.append(DrawnArray(variable(name, shape), draw, arguments, requirement))
+        return self.drawn[-1].node
 
-    def _check_fixed(self, term: Term, nodes: Sequence[Node], what: str) -> None:
+    def _check_constant_in_time(self, term: Term, nodes: Sequence[Node], what: str) -> None:
         for name in variables_of(nodes):
-            if name == "t" or name in self.program.rules:
+            if name == "t" or name in self.parsed.rules:
                 raise term.error(f"{what} cannot depend on {quoted(name)}, which changes in time")
 
 
-def operation(term: Term, operands: Sequence[Any]) -> Node:
-    """The node of a number, a list, an operator or a function that is no draw."""
-    if term.kind == "number":
-        return constant(float(term.word))
-    if term.kind == "list":
-        return _stacked(term, operands)
-    apply = FUNCTIONS[term.word].apply if term.kind == "call" else OPERATORS[term.word]
-    try:
-        node = constant(apply(*operands))
-    except ShapeError as error:
-        raise term.error(f"the shapes do not fit in {term.word}: {error}") from None
-    if node.shape or not all(isinstance(o, Node) and o.operation == "constant" for o in operands):
-        return node
-    if not math.isfinite(number := evaluate([node], {})[0].item()):
-        raise term.error(f"this gives {number}, which is not a finite number")
-    return constant(number)
+def graphs_at(parsed: ParsedModel, point: Point) -> ModelGraphs:
+    """The graphs for the sizes at a point. The latest are kept."""
+    return _graphs(parsed, tuple(point[name] for name in parsed.affecting_sizes))
 
 
-def _stacked(term: Term, items: Sequence[Any]) -> Node:
-    if not 1 <= len(items) <= MOST_SIZE:
-        raise term.error(f"a list must have from 1 to the limit of {MOST_SIZE:,} entries")
-    if items[0].ndim > 1:
-        raise term.error("a list holds numbers or rows, not matrices")
-    for written, item in zip(term.operands, items, strict=True):
-        if item.shape != items[0].shape:
-            both = f"{described(items[0].shape)} and {described(item.shape)}"
-            raise written.error(f"the shapes do not fit: a list cannot hold {both}")
-    if all(item.operation == "constant" for item in items):
-        return constant([item.detail for item in items])
-    return constant(np.stack(items))
+@functools.lru_cache(maxsize=32)
+def _graphs(parsed: ParsedModel, size_values: tuple[float, ...]) -> ModelGraphs:
+    return ModelGraphs(parsed, dict(zip(parsed.affecting_sizes, size_values, strict=True)))
 
 
 def _drawn_shape(draw: Draw, arguments: Sequence[Node], sizes: Shape) -> Shape:
@@ -268,12 +250,12 @@ def _drawn_shape(draw: Draw, arguments: Sequence[Node], sizes: Shape) -> Shape:
     for argument in arguments:
         if draw.result == "web" and argument.shape:
             raise ShapeError(f"it takes a number, not {described(argument.shape)}")
-        if not _fills(argument.shape, shape):
+        if not _broadcasts_to(argument.shape, shape):
             raise ShapeError(f"{described(argument.shape)} does not fit {described(shape)}")
     return shape
 
 
-def _fills(part: Shape, whole: Shape) -> bool:
+def _broadcasts_to(part: Shape, whole: Shape) -> bool:
     """Whether one shape broadcasts to another."""
     pairs = zip(part[::-1], whole[::-1], strict=False)
     return len(part) <= len(whole) and all(size in (1, full) for size, full in pairs)

@@ -1,15 +1,16 @@
-"""A typed model's names: what each one is, and an order in which they can be computed."""
+"""A typed model once it is parsed: its definitions, rules, starts and parameters."""
 
-import difflib
 import graphlib
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property
 from typing import Literal
 
+from ecostab.analysis.ensemble import Conditions
 from ecostab.base.errors import InputError
-from ecostab.base.text import counted, quoted
+from ecostab.base.text import quoted
 from ecostab.models.typed.draws import DRAWS
 from ecostab.models.typed.functions import FUNCTIONS
+from ecostab.models.typed.operations import SUMMARIES, argument_names, check_call, nearest
 from ecostab.models.typed.source import Source
 from ecostab.models.typed.syntax import (
     Statement,
@@ -22,27 +23,17 @@ from ecostab.models.typed.syntax import (
 
 MOST_OPERATIONS = 2000
 
-KNOWN = {"t": "time", "pi": "π"}
-SIMULATION = ("steps", "burn_in", "env_sd", "env_rho", "env_kappa")
+BUILT_IN_NAMES = {"t": "time", "pi": "π"}
+SHARED_PARAMETERS = Conditions._fields
 """The parameters that every model has, which equations may use too."""
 
-_SUMMARIES = ("sd", "cv")
-_WRITTEN_OTHERWISE = {
-    "ln": "log(x)",
-    "log10": "log(x)/log(10)",
-    "log2": "log(x)/log(2)",
-    "pow": "x^y",
-    "dot": "a @ b",
-    "zeros": "0*ones(S)",
-    "ifelse": "where(test, a, b)",
-    "runif": "uniform(low, high, S)",
-    "rnorm": "normal(mean, sd, S)",
-}
-"""Functions of R, MATLAB and NumPy."""
 
+class ParsedModel:
+    """The statements of a model by name, checked as far as can be without knowing its sizes.
 
-class Program:
-    """The parsed text of a model, with all that can be checked before its sizes are known."""
+    In `A = eye(S)` and `dN/dt = r - A @ N`, A is a definition, N is a variable with a rule and a
+    start, and S and r are parameters, because nothing defines them.
+    """
 
     def __init__(self, source: Source) -> None:
         self.source = source
@@ -50,7 +41,7 @@ class Program:
         self.rules: dict[str, Statement] = {}
         text = Text("equations", "", source.equations)
         for statement in parse_statements(text):
-            self._enter(statement)
+            self._add(statement)
         if not self.rules:
             raise TextError("there is no variable: write dX/dt = … or X' = …", text, 0)
         self.starts, self.observed = (
@@ -60,9 +51,9 @@ class Program:
         self.summaries = {
             name: term.word
             for name, term in self.observed.items()
-            if term.kind == "call" and term.word in _SUMMARIES and len(term.operands) == 1
+            if term.kind == "call" and term.word in SUMMARIES and len(term.operands) == 1
         }
-        """The observed numbers of which the metric is the `sd` or the `cv` in time."""
+        """For each `[observe]` entry that is written `sd(x)` or `cv(x)`, which of the two."""
         self.observed |= {name: self.observed[name].operands[0] for name in self.summaries}
         self._check_variables()
         self._check_calls()
@@ -84,8 +75,8 @@ class Program:
 
     @cached_property
     def parameters(self) -> dict[str, Term]:
-        """Each name that nothing defines, with its first use."""
-        defined = {*KNOWN, *self.definitions, *self.rules, *self.source.data}
+        """The parameters, each with its first use. They are the names that nothing defines."""
+        defined = {*BUILT_IN_NAMES, *self.definitions, *self.rules, *self.source.data}
         found: dict[str, Term] = {}
         for term in self.terms:
             if term.kind == "name" and term.word not in defined:
@@ -99,14 +90,14 @@ class Program:
 
     @cached_property
     def size_parameters(self) -> frozenset[str]:
-        """The parameters that are given as a size."""
-        named = {term.word for term in self.arguments_named("S") if term.kind == "name"}
+        """The parameters that are themselves a size, as S is in `ones(S)`, and so are whole."""
+        named = {term.word for term in self.passed_as("S") if term.kind == "name"}
         return frozenset(named & set(self.parameters))
 
     @cached_property
-    def sizing(self) -> tuple[str, ...]:
-        """The parameters on which a size depends."""
-        pending, seen = list(self.arguments_named("S")), set()
+    def affecting_sizes(self) -> tuple[str, ...]:
+        """The parameters on which any size depends, as n in `ones(2*n)`."""
+        pending, seen = list(self.passed_as("S")), set()
         while pending:
             for term in _names_in(pending.pop(), inside_size=False):
                 if term.word not in seen and term.word in self.definitions:
@@ -114,11 +105,11 @@ class Program:
                 seen.add(term.word)
         return tuple(name for name in self.parameters if name in seen)
 
-    def arguments_named(self, name: str) -> Iterator[Term]:
-        """What is passed to any function for its argument of this name."""
+    def passed_as(self, name: str) -> Iterator[Term]:
+        """The expressions that any call gives for an argument of this name, such as `S`."""
         for term in self.terms:
             if term.kind == "call":
-                for argument, operand in zip(arguments_of(term), term.operands, strict=False):
+                for argument, operand in zip(argument_names(term), term.operands, strict=False):
                     if argument == name:
                         yield operand
 
@@ -128,28 +119,31 @@ class Program:
             if meaning := self._meaning(name):
                 raise InputError(f"{quoted(name)} is {meaning}, so it is no parameter", name)
         for name, term in self.parameters.items():
-            if name not in given and name not in SIMULATION:
-                unused = [other for other in given if other not in {*self.parameters, *SIMULATION}]
-                used = [*given, *self.definitions, *self.rules, *self.source.data, *KNOWN]
+            if name not in given and name not in SHARED_PARAMETERS:
+                unused = [
+                    other for other in given if other not in {*self.parameters, *SHARED_PARAMETERS}
+                ]
+                used = [*given, *self.definitions, *self.rules, *self.source.data, *BUILT_IN_NAMES]
                 raise term.error(
                     f"unknown name {quoted(name)} (a parameter needs a value in [parameters]); "
                     f"did you mean {quoted(nearest(name, [*unused, *used]))}?"
                 )
 
     def _meaning(self, name: str) -> str | None:
+        """What a name stands for already, in words for an error, or None if it is free."""
         meanings = (
-            (KNOWN, KNOWN.get(name)),
+            (BUILT_IN_NAMES, BUILT_IN_NAMES.get(name)),
             (self.rules, "already a variable"),
             (self.definitions, "already defined in the equations"),
             (self.source.data, "already in [data]"),
         )
         return next((meaning for names, meaning in meanings if name in names), None)
 
-    def _enter(self, statement: Statement) -> None:
+    def _add(self, statement: Statement) -> None:
         kind, name, value = statement
         if meaning := self._meaning(name.word):
             raise name.error(f"{quoted(name.word)} is {meaning}, so it cannot be defined here")
-        if name.word in SIMULATION:
+        if name.word in SHARED_PARAMETERS:
             raise name.error(f"{name.word} belongs to the simulation: set it in [parameters]")
         if kind == "definition":
             self.definitions[name.word] = value
@@ -171,7 +165,7 @@ class Program:
                     f"the variable {quoted(name)} has no start: add {name} = 1 under [start]"
                 )
         for name in self.source.data:
-            if name in KNOWN or name in SIMULATION:
+            if name in BUILT_IN_NAMES or name in SHARED_PARAMETERS:
                 raise InputError(f"[data] {quoted(name)} has a meaning already: rename it")
 
     def _check_calls(self) -> None:
@@ -199,46 +193,6 @@ class Program:
         path = " → ".join(names if len(names) < 9 else [*names[:4], "…", *names[-2:]])
         use = next(term for term in _names_in(values[circle[0]]) if term.word == circle[1])
         raise use.error(f"the definition is circular: {path}")
-
-
-def arguments_of(call: Term) -> list[str]:
-    """The names of a function's arguments."""
-    return _signature(call.word).replace("?", "").split(", ")
-
-
-def check_call(call: Term, known: Collection[str]) -> None:
-    """Refuse an unknown function, or the wrong number of arguments."""
-    if call.word in _SUMMARIES:
-        raise call.error(f"{call.word}(x) is over time, so it must enclose a whole [observe] entry")
-    if call.word not in known:
-        raise call.error(f"unknown function {quoted(call.word)}; {_advice(call.word, known)}")
-    most = len(arguments_of(call))
-    least = most - _signature(call.word).count("?")
-    if not least <= len(call.operands) <= most:
-        usage = _signature(call.word).replace("?", " (optional)")
-        given = counted(len(call.operands), "argument")
-        raise call.error(f"{call.word} takes {usage}, but is given {given}")
-
-
-def _advice(unknown: str, known: Collection[str]) -> str:
-    if unknown in _WRITTEN_OTHERWISE:
-        return f"write {_WRITTEN_OTHERWISE[unknown]}"
-    if close := difflib.get_close_matches(unknown.lower(), known, n=1, cutoff=0.65):
-        return f"did you mean {quoted(close[0])}?"
-    return f"a product needs its *, and the functions are {', '.join(known)}"
-
-
-def nearest(name: str, known: Iterable[str]) -> str:
-    """The known name that is most like this one, or the first of several."""
-
-    def likeness(other: str) -> float:
-        return difflib.SequenceMatcher(None, name.lower(), other.lower()).ratio()
-
-    return max(known, key=likeness)
-
-
-def _signature(function: str) -> str:
-    return (DRAWS[function] if function in DRAWS else FUNCTIONS[function]).arguments
 
 
 def _names_in(root: Term, inside_size: bool = True) -> list[Term]:
