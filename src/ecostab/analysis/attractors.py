@@ -79,23 +79,23 @@ def _attractor(
         (np.fmin(levels, turns)[part].min(axis=0), np.fmax(levels, turns)[part].max(axis=0))
         for part in (~late, late)
     )
-    swung, swing = (high - low).max(), (last_high - last_low).max()
+    earlier_swing, swing = (high - low).max(), (last_high - last_low).max()
     distance = np.abs(levels[late] - scaled(equilibrium)).max()
     if swing < STILL:  # Away from its equilibrium, it is only very slow.
         return "settled" if np.isnan(equilibrium).any() or distance < _NEAR else "undecided"
     if stable and distance < _NEAR:
-        return "settled" if swing < swung else "undecided"
+        return "settled" if swing < earlier_swing else "undecided"
 
     moving = last_high - last_low > max(STILL, 1e-3 * swing)
     reversals = np.count_nonzero(~np.isnan(turns[late]), axis=0)[moving].min()
     separation = _time_mean(times[late], log_growth[late]) - _time_mean(
         times[~late], log_growth[~late]
     )
-    if separation > _CHAOTIC and reversals >= 6 and 0.5 < swing / swung < 2:
+    if separation > _CHAOTIC and reversals >= 6 and 0.5 < swing / earlier_swing < 2:
         return "chaos"
     drift = np.abs(last_high - high) + np.abs(last_low - low)
     repeats = (drift <= _REPEATS * (last_high - last_low) + STILL).all() and reversals >= 2
-    fading = stable and swing < (1 - _SHRINKS) * swung
+    fading = stable and swing < (1 - _SHRINKS) * earlier_swing
     return "cycle" if repeats and separation < _NEUTRAL and not fading else "undecided"
 
 

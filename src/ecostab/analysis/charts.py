@@ -56,7 +56,7 @@ def matrix_map(matrix: np.ndarray, meaning: str, labels: Sequence[str]) -> HeatM
 
 
 def net_effects_map(effects: np.ndarray, labels: Sequence[str]) -> HeatMap:
-    """How each equilibrium density answers a lasting rise in each species' growth."""
+    """A map of the change in each equilibrium density with a rise in each species' growth."""
     return HeatMap(
         "Net effects on the equilibrium",
         Axis("more growth of", categories=tuple(labels)),

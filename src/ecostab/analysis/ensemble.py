@@ -30,7 +30,7 @@ Extension = Callable[[Communities, Start], tuple[Equations, Start]]
 
 _SMALL_COMMUNITY = 16
 _LEAST_SCALE = 1e-4
-"""Of a typed model's start. With the margin of 1e-9, an equilibrium under 1e-13 of it is 0."""
+"""A typed model's scale, as a share of its start. So an equilibrium under 1e-13 of that is 0."""
 
 
 class Conditions(NamedTuple):
@@ -82,15 +82,16 @@ class Ensemble:
 
     @lazy_property
     def simulations(self) -> tuple[Simulations, Start]:
-        """Those with noise, if there is any, and how they started."""
+        """The simulations behind the metrics, with noise if there is any, and their start."""
         return self.without_noise if self.plan.noise is None else self.from_start(self.plan)
 
     @lazy_property
     def without_noise(self) -> tuple[Simulations, Start]:
+        """The simulations without noise, and their start."""
         return self.from_start(self._plan(self.conditions.steps, self.conditions.burn_in))
 
     def start(self, noisy: bool) -> Start:
-        """Where the model says, or else at the equilibrium, displaced if there is no noise."""
+        """The model's own start, or else the equilibrium, displaced if there is no noise."""
         communities = self.communities
         if communities.start is not None:
             return given_start(communities, self._per_replicate(communities.start))
@@ -112,7 +113,7 @@ class Ensemble:
         return found, start
 
     def _widen_limits(self, found: Simulations, start: Start) -> np.ndarray:
-        """The feasible rows that passed a limit set by their start. It now fits the equilibrium.
+        """Widen the limits of feasible replicates that passed them, and return their rows.
 
         An equilibrium can cost more than a simulation, so it is sought only then. In a large
         community, where some loss is usual, only the loss of every species counts.
@@ -148,7 +149,7 @@ class Ensemble:
 
     @lazy_property
     def equilibrium(self) -> np.ndarray:
-        """The one with every species, feasible or not. It is NaN where none is found."""
+        """The equilibrium with every species, feasible or not. It is NaN where none is found."""
         communities, system = self.communities, self.communities.system
         if communities.equilibrium is not None:
             return self._per_replicate(communities.equilibrium)
@@ -184,7 +185,7 @@ class Ensemble:
 
     @lazy_property
     def jacobians(self) -> np.ndarray:
-        """Those of the feasible replicates alone."""
+        """The Jacobians at equilibrium, of the feasible replicates alone."""
         some = self.communities.subset(self.feasible)
         if some.jacobian is not None:
             return self._per_replicate(self.communities.jacobian)[self.feasible]
@@ -239,6 +240,7 @@ class Ensemble:
         return replace(self, conditions=self.conditions._replace(**conditions))
 
     def without_any_noise(self) -> "Ensemble":
+        """The same replicates with neither the shared noise nor the model's own."""
         return replace(self.under(env_sd=0.0), communities=replace(self.communities, noise=None))
 
     def starting_from(self, states: np.ndarray) -> "Ensemble":

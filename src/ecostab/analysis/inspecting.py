@@ -21,7 +21,7 @@ from ecostab.ecology.simulation.plan import Status
 from ecostab.ecology.stability import classify, species_indices, species_names
 
 _LARGEST_DOMAIN = 300
-"""Species. Beyond this the feasibility domain would hold up the inspection for seconds."""
+"""The most species whose feasibility domain is computed. More would take seconds."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,7 @@ class Replicate:
     """The value of the metric `cv`, in a model that defines that itself."""
 
     def ensemble(self, pulse: Pulse = no_pulse) -> Ensemble | None:
-        """It alone as an ensemble, or None if it has no dynamics or no species."""
+        """An ensemble of this one replicate, or None if it has no dynamics or no species."""
         if not can_be_simulated(self.community):
             return None
         ((_, communities),) = in_batches([self.community])
@@ -136,7 +136,7 @@ def inspect_community(
 
 
 def _at_equilibrium(community: Community, removed: Sequence[int]) -> Inspection:
-    """All of an inspection that needs no simulation."""
+    """The parts of an inspection that need no simulation."""
     names, species = species_names(community), species_indices(community)
     living = living_entries(community)
     for index in removed:

@@ -32,7 +32,7 @@ class Inspection:
     equilibrium: np.ndarray | None
     traits: Mapping[str, np.ndarray]
     stability: Stability
-    """Of the whole community, before any removal."""
+    """The stability of the whole community, before any removal."""
     trajectory: Trajectory | None
     history: np.ndarray | None
     """Richness at each equilibrium of the assembly that led here."""
@@ -92,7 +92,7 @@ class Inspection:
         return [f"{text[0].upper()}{text[1:]}." for text in sentences] + list(self.notes)
 
     def plots(self) -> dict[str, Plot]:
-        """By name: the matrix, and whichever others this community has."""
+        """The plots by name: the matrix, and whichever others this community has."""
         labels = self.names if len(self.matrix) == len(self.names) else self._population_labels()
         plots: dict[str, Plot] = {
             "matrix": charts.matrix_map(self.matrix, self.matrix_meaning, labels)
@@ -157,7 +157,7 @@ class Inspection:
             columns["equilibrium"] = [number(total) for total in totals]
         if self.trajectory is not None:
             columns["simulated"] = [
-                self._fate(self.trajectory, index) for index in range(len(self.names))
+                self._final_density(self.trajectory, index) for index in range(len(self.names))
             ]
         return list(columns), [list(row) for row in zip(*columns.values(), strict=True)]
 
@@ -221,7 +221,7 @@ class Inspection:
             labels.append(f"{self.names[index]}.{seen[index]}")
         return labels
 
-    def _fate(self, trajectory: Trajectory, index: int) -> str:
+    def _final_density(self, trajectory: Trajectory, index: int) -> str:
         densities = trajectory.populations[:, index]
         if index in self.removed:
             return "removed"

@@ -1,4 +1,4 @@
-"""One community without noise, for as long as it takes to see what becomes of it."""
+"""Simulating one community without noise, until it settles or oscillates evenly."""
 
 import math
 
@@ -107,7 +107,7 @@ def _fastest_rate(ensemble: Ensemble, usual: np.ndarray) -> float:
 def _first_span(
     ensemble: Ensemble, stability: Stability, usual: np.ndarray, altered: bool
 ) -> float:
-    """Time for a disturbance to fade or grow, but not for more cycles than a plot can show."""
+    """A time in which a disturbance fades or grows, with no more cycles than a plot can show."""
     discrete = ensemble.communities.system.discrete
     if altered or stability.leading is None or stability.kind == "marginal":
         span = 40 / _fastest_rate(ensemble, usual)

@@ -20,7 +20,7 @@ from ecostab.numerics.graph import tangent, variable
 
 _LOG_GROWTH = "the log growth"
 _ROUNDING = 1e-16
-"""A disturbance that a map wipes out counts as having shrunk by this factor."""
+"""The factor by which a disturbance counts as having shrunk, if a map wipes it out."""
 
 
 def lyapunov_exponents(ensemble: Ensemble) -> np.ndarray:

@@ -20,7 +20,7 @@ _TRACING = frozenset({"p_settled", "p_cycle", "p_chaos", "p_undecided"})
 
 
 class ReplicateBatches:
-    """Draws a request's replicates in batches of a limited size.
+    """A request's replicates, drawn in batches of a limited size.
 
     A model's kernels may have `communities(point, seed, replicates)`, which draws a batch at once,
     or gives None where there are no dynamics.

@@ -42,7 +42,7 @@ class SharedMetric(NamedTuple):
     declaration: Metric
     measure: Measure
     work: Work
-    """What has to be computed for it. Metrics with the same work share it."""
+    """The computation that it needs. Metrics that need the same one share its cost."""
 
 
 SHARED: dict[str, SharedMetric] = {}

@@ -30,7 +30,7 @@ class Outcome:
 
     @cached_property
     def ending(self) -> Ending:
-        """From a comparison of the last quarter of the time with the one before it."""
+        """How it ends, judged by comparing the last quarter of the time with the one before."""
         if self.status == Status.UNBOUNDED:
             return "unbounded"
         if self._living.any() and not self._populations[-1, self._living].any():
@@ -40,14 +40,14 @@ class Outcome:
         earlier, later = self._last_quarters
         if len(later) < 2:
             return "drifting"
-        swung, swing = np.ptp(earlier, axis=0), np.ptp(later, axis=0)
-        quiet = (swing < STILL) | ((swing < _QUIET) & (swing < 0.7 * swung))
+        earlier_swing, swing = np.ptp(earlier, axis=0), np.ptp(later, axis=0)
+        quiet = (swing < STILL) | ((swing < _QUIET) & (swing < 0.7 * earlier_swing))
         if quiet.all():
             return "steady" if self._is_at_an_equilibrium() else "drifting"
         travelled = np.abs(np.diff(later, axis=0)).sum(axis=0)
         shift = np.abs(later.mean(axis=0) - earlier.mean(axis=0))
         cycling = (travelled > 2.5 * swing) & (shift < 0.2 * swing)
-        even = 0.9 * swung.max() < swing.max() < 1.1 * swung.max()
+        even = 0.9 * earlier_swing.max() < swing.max() < 1.1 * earlier_swing.max()
         return "oscillating" if even and (quiet | cycling).all() else "drifting"
 
     def is_near(self, share: float) -> bool:
@@ -100,7 +100,7 @@ class Outcome:
         return levels[: late - half + 1], levels[late - half :]
 
     def _is_at_an_equilibrium(self) -> bool:
-        """False where the densities only seem to rest, because they move so slowly."""
+        """Whether the last state is an equilibrium, and not just one that changes very slowly."""
         last = self.trace.states[-1:]
         nearest = find_equilibria(self.ensemble.communities, last, self.start.usual)
         return not (np.abs(nearest - last) > 0.01 * np.abs(last) + STILL * self.start.usual).any()

@@ -27,11 +27,11 @@ PARAMETERS = (
 )  # fmt: skip
 
 _MOST_RECORDS = 100_000_000
-"""Steps × populations, so that the trace of one replicate fits in memory."""
+"""The limit on steps × populations, so that the trace of one replicate fits in memory."""
 
 _SECONDS_TO_DRAW = 3e-5
 _USUAL_POPULATIONS = 20
-"""For the cost of a model that does not say."""
+"""The size that costs assume for a model that does not give its own."""
 
 
 def with_shared_science(model: AnyModel, env_sd: float = 0.05) -> AnyModel:

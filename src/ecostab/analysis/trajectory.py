@@ -17,7 +17,7 @@ class Trajectory:
     populations: np.ndarray
     """Shape (times, species), summed over a species' populations."""
     cv: float | None
-    """Of total biomass after the burn-in. In `analyze`, of the second half, or 0 if settled."""
+    """The CV of total biomass after the burn-in. In `analyze`: of the last half, or 0."""
     ending: Ending
     outcome: str
     """What happens, in words."""

@@ -47,7 +47,7 @@ def export(
     compare: Source | Sequence[Source] = (),
     **options: Any,
 ) -> None:
-    """Write what the suffix asks for.
+    """Export a run to a file, in the format that the file's suffix names.
 
     `.csv` is a table, `.txt` the plots as text, `.png`, `.svg` or `.pdf` a figure, `.py` a script
     that draws it, and `.md` a paragraph of methods. For the other arguments, see `figure`.
@@ -83,7 +83,7 @@ def export_run(
     others: Sequence[Run] = (),
     options: dict[str, Any] | None = None,
 ) -> None:
-    """Write what the file's suffix asks for."""
+    """Like `export`, for runs that are loaded already. `notify` gets the notices."""
     suffix = path.suffix.lower()
     options = {key: value for key, value in (options or {}).items() if value is not None}
     if suffix not in SUFFIXES:
@@ -121,7 +121,7 @@ def export_views(
     notify: Notify = ignore,
     title: str = "",
 ) -> None:
-    """These plots as text, a figure or a script, each through its cursor or its own `at`."""
+    """Write these plots as text, a figure or a script, each at its cursor or its own `at`."""
     check_writable(path)
     medium: Medium = "text" if path.suffix.lower() == ".txt" else "print"
     plots = draw_views(run, chosen, medium, others, cursors, _TEXT_SIZE)
@@ -131,7 +131,7 @@ def export_views(
 def export_plots(
     plots: Sequence[Plot], path: Path, options: View | None = None, notify: Notify = ignore
 ) -> None:
-    """Plots that are no run's, such as the inspector's, with the figure options of a view."""
+    """Write plots that belong to no run, such as the inspector's, with a view's figure options."""
     if path.suffix.lower() not in PLOT_SUFFIXES:
         raise unknown("kind of figure", path.suffix or path.name, PLOT_SUFFIXES)
     check_writable(path)
@@ -204,7 +204,7 @@ def _check_results(run: Run) -> None:
 
 
 def _page(chosen: Sequence[View], title: str) -> Page:
-    """Each of the figure's sizes is that of the first plot that has one."""
+    """The figure's page. Each size is that of the first plot that has one."""
     width = next((inches(view.width) for view in chosen if view.width), 0.0)
     height = next((inches(view.height) for view in chosen if view.height), 0.0)
     font_size = next((view.font_size for view in chosen if view.font_size), 0.0)

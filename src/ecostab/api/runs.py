@@ -1,4 +1,4 @@
-"""The functions of the Python API. The commands and the explorer do the same things."""
+"""The public functions that compute, resume, save and inspect runs."""
 
 import contextlib
 import os
@@ -110,7 +110,7 @@ def save(run: Run, path: File, *, overwrite: bool = False) -> Run:
     """
 
     def with_newest_results(run: Run, there: Run) -> Run:
-        """Its own job may have got further since the run was read."""
+        """The run, with the file's results if its own job has got further since it was read."""
         ahead = run.job and there.job == run.job and there.replicates_done > run.replicates_done
         return _with_results_of(there, run) if ahead and run.status in ACTIVE else run
 

@@ -91,7 +91,7 @@ def define(source: Source, parameters: Mapping[str, Any] | None = None, **settin
 
 
 def _with_live_results(run: Run) -> Run:
-    """A file that says `running` is believed only as long as its job lives."""
+    """The run with its job's present status and results, if its file says that it is running."""
     if run.status not in ACTIVE or not (run.job or run.summaries):
         return run
     if not (job := history.job_behind(run)):

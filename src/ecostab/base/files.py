@@ -19,7 +19,7 @@ _SECONDS_TO_AWAIT_FOLDER = 2.0
 
 
 class FileChangedError(Exception):
-    """Another writer came first."""
+    """The file was changed by another writer before it could be replaced."""
 
 
 def file_version(path: Path) -> tuple[int, ...]:
@@ -43,34 +43,34 @@ def write_atomically(
     `file_version` given as `replacing`, it is left alone and `FileChangedError` is raised.
     """
     path = path.resolve()
-    draft = _draft_of(path)
+    temporary = _temporary_for(path)
     try:
-        with draft.open("wb") as stream:
-            _copy_access(path, draft)
+        with temporary.open("wb") as stream:
+            _copy_access(path, temporary)
             for part in [contents] if isinstance(contents, str | bytes) else contents:
                 stream.write(part.encode(errors="replace") if isinstance(part, str) else part)
             if sync:
                 stream.flush()
                 os.fsync(stream.fileno())
         if replacing is None:
-            draft.replace(path)
+            temporary.replace(path)
             return
         with _one_writer_in(path.parent):
             if file_version(path) != replacing:
                 raise FileChangedError(path)
-            draft.replace(path)
+            temporary.replace(path)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from error
     finally:
         with contextlib.suppress(OSError):
-            draft.unlink()
+            temporary.unlink()
 
 
-def remove_drafts(path: Path) -> None:
-    """Clear away what killed processes left beside a file that nobody is writing now."""
-    for draft in path.resolve().parent.glob(_draft_of(path.resolve(), "*").name):
+def remove_temporaries(path: Path) -> None:
+    """Delete the temporary copies that killed writers left beside a file."""
+    for temporary in path.resolve().parent.glob(_temporary_for(path.resolve(), "*").name):
         with contextlib.suppress(OSError):
-            draft.unlink()
+            temporary.unlink()
 
 
 def check_writable(path: Path) -> None:
@@ -81,7 +81,7 @@ def check_writable(path: Path) -> None:
                 raise OSError(errno.EINVAL, "it is not a regular file")
             if not os.access(path, os.W_OK):
                 raise OSError(errno.EACCES, "it is read-only")
-        probe = _draft_of(path.resolve())
+        probe = _temporary_for(path.resolve())
         probe.touch()
         probe.unlink()
     except (OSError, ValueError) as error:  # The latter for a null character.
@@ -90,7 +90,7 @@ def check_writable(path: Path) -> None:
 
 
 def in_words(error: OSError) -> str:
-    """The file and what went wrong with it."""
+    """An error of the system as a message: the file's name, and the cause."""
     cause = error.strerror or str(error)
     return printable(f"{error.filename}: {cause}" if error.filename else cause)
 
@@ -131,6 +131,6 @@ def wait_for_lock(descriptor: int, seconds: float) -> bool:
             time.sleep(0.01)
 
 
-def _draft_of(path: Path, mark: str = "") -> Path:
+def _temporary_for(path: Path, mark: str = "") -> Path:
     owner = zlib.crc32(os.fsencode(path.name))
     return path.with_name(f".{owner:08x}-{mark or secrets.token_hex(4)}.part")

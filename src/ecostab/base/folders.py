@@ -20,20 +20,20 @@ def shipped(name: str) -> Path:
 
 
 def cache() -> Path:
-    """Compiled code, which may be deleted at any time."""
+    """The folder for compiled code, which may be deleted at any time."""
     if chosen := os.environ.get("ECOSTAB_CACHE"):
         return Path(chosen).expanduser().absolute()
     return _or_temporary(platformdirs.user_cache_path("ecostab"), "cache")
 
 
 def shared_cache() -> Path:
-    """Code that `ecostab compile --shared` has compiled for all users. It may not exist."""
+    """The folder that `ecostab compile --shared` fills for all users. It may not exist."""
     chosen = os.environ.get("ECOSTAB_SHARED_CACHE")
     return Path(chosen or Path(sys.prefix, "share", "ecostab", "cache")).expanduser().absolute()
 
 
 def config() -> Path:
-    """The user's settings and themes: `~/.config/ecostab`, on macOS too."""
+    """The folder for the user's settings and themes: `~/.config/ecostab`, on macOS too."""
     usual, native = Unix("ecostab").user_config_path, platformdirs.user_config_path("ecostab")
     # On macOS, version 0.1 looked in ~/Library/Application Support, which also holds the state.
     in_use = any((native / name).exists() for name in ("config.toml", "themes"))
@@ -41,12 +41,12 @@ def config() -> Path:
 
 
 def state() -> Path:
-    """Jobs, checkpoints, history and crash files."""
+    """The folder for jobs, checkpoints, history and crash files."""
     return _or_temporary(usual_state(), "state")
 
 
 def usual_state() -> Path:
-    """What `state` is, unless this cannot be written."""
+    """The usual folder for `state`, whether or not it can be written."""
     return platformdirs.user_state_path("ecostab")
 
 
@@ -61,7 +61,7 @@ def saved_runs() -> Path:
 
 
 def _is_writable(folder: Path) -> bool:
-    """Whether it can be written to, or else made."""
+    """Whether a folder can be written to, or can be created."""
     folder = folder.absolute()
     nearest = next(path for path in (folder, *folder.parents) if os.access(path, os.F_OK))
     return nearest.is_dir() and os.access(nearest, os.W_OK | os.X_OK)

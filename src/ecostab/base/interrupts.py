@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 _SECONDS_TO_UNWIND = 1.0
 
 pressed = threading.Event()
-"""Set by Ctrl+C, which a library may turn into some other error."""
+"""Whether Ctrl+C was pressed. A library may turn its `KeyboardInterrupt` into another error."""
 
 
 def end_on_ctrl_c(leave: Callable[[], object]) -> None:

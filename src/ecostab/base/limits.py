@@ -1,4 +1,4 @@
-"""How large a run may be. Each model limits its own species and steps."""
+"""The limits on the size of a run, and the memory and cgroup limits of this process."""
 
 import contextlib
 from collections.abc import Iterator
@@ -32,7 +32,7 @@ def available_memory() -> float:
 
 
 def _memory_in_use(cgroup: Path, usage: str) -> int:
-    """What a cgroup uses, apart from the cache of files, which the system gives up on demand."""
+    """The bytes that a cgroup uses, without the cache of files, which is given up on demand."""
     used = cached = 0
     with contextlib.suppress(OSError, ValueError):
         used = int((cgroup / usage).read_text())

@@ -1,4 +1,4 @@
-"""Users' text and numbers, made fit to show."""
+"""Formatting users' text and numbers for display."""
 
 import math
 import unicodedata
@@ -38,7 +38,7 @@ def number(value: float | None, digits: int = 4) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    """`1 point`, `2,000 points`."""
+    """A count with its noun, as in `1 point` or `2,000 points`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 

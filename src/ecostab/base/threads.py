@@ -1,4 +1,4 @@
-"""The one pool of threads. Kernels and LAPACK release the GIL, so threads use every core."""
+"""The pool of threads. Kernels and LAPACK release the GIL, so threads use every core."""
 
 import contextlib
 import itertools
@@ -96,7 +96,7 @@ class ThreadPool:
     def map(
         self, function: Callable[[Item], Result], items: Iterable[Item]
     ) -> Iterator[tuple[int, Result] | None]:
-        """`results` for a fixed list of items, each result with the index of its item."""
+        """The `results` for a fixed list of items, each with the index of its item."""
         waiting = enumerate(items)
         return self.results(
             lambda pair: (pair[0], function(pair[1])), lambda _: next(waiting, None)

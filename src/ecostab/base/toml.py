@@ -22,7 +22,7 @@ _BARE_POINT = re.compile(r"(?<!\w)\.\d|\d\.(?!\w)")
 
 
 def read_text(path: Path) -> str:
-    """A file as an editor on any system may have saved it."""
+    """The text of a file, in any common encoding and with any line endings."""
     if "\0" in str(path):
         raise InputError("its name has a null character")
     try:
@@ -55,7 +55,7 @@ def parse(text: str) -> dict[str, Any]:
     try:
         table = tomli.loads(text)
     except tomli.TOMLDecodeError as error:
-        raise InputError(f"broken TOML: {printable(str(error))}{_culprit(error)}") from error
+        raise InputError(f"broken TOML: {printable(str(error))}{_fault_in_words(error)}") from error
     except RecursionError as error:
         raise InputError(_TOO_DEEP) from error
     except ValueError as error:  # Python refuses to convert thousands of digits.
@@ -85,7 +85,7 @@ def _check_values(container: dict[str, Any] | list[Any], depth: int = 1) -> None
             raise InputError(_TOO_LONG)
 
 
-def _culprit(error: tomli.TOMLDecodeError) -> str:
+def _fault_in_words(error: tomli.TOMLDecodeError) -> str:
     """The line at fault, and the name of a character that only looks like a space or a quote."""
     line = error.doc.split("\n")[error.lineno - 1]
     letter = error.doc[error.pos : error.pos + 1]
@@ -101,7 +101,7 @@ def _culprit(error: tomli.TOMLDecodeError) -> str:
 
 
 def lines(table: Mapping[str, Any]) -> list[str]:
-    """The entries of a table. A list of lists gets a line for each."""
+    """The TOML lines of a table's entries. A list of lists gets a line for each row."""
     written = []
     for key, value in table.items():
         if isinstance(value, list) and value and isinstance(value[0], list):
@@ -112,7 +112,7 @@ def lines(table: Mapping[str, Any]) -> list[str]:
 
 
 def section(name: str, table: Mapping[str, Any]) -> list[str]:
-    """A table under its heading, and each table inside it under one of its own."""
+    """The TOML lines of a table under its heading, and of each table inside it."""
     inner = {key: value for key, value in table.items() if isinstance(value, Mapping)}
     plain = {key: value for key, value in table.items() if key not in inner}
     written = ["", f"[{name}]", *lines(plain)] if plain else []
@@ -122,12 +122,12 @@ def section(name: str, table: Mapping[str, Any]) -> list[str]:
 
 
 def multiline(key: str, text: str) -> str:
-    """An entry whose text keeps its line breaks."""
+    """A TOML entry for a text, with its line breaks kept."""
     return tomli_w.dumps({key: text}, multiline_strings="\r" not in text).removesuffix("\n")
 
 
 def inline(value: Any) -> str:
-    """A value on one line."""
+    """A value as TOML, on one line."""
     if isinstance(value, float):
         return repr(float(value))
     if isinstance(value, list | tuple):

@@ -22,7 +22,7 @@ COMMANDS = {
     "compile": "compile the models' kernels ahead of their first use",
     "completion": "print a script for tab completion in bash, zsh or fish",
 }
-"""Each is a module in this package, with `add_arguments` and `main`."""
+"""The commands. Each is a module in this package, with `add_arguments` and `main`."""
 
 
 def main() -> None:

@@ -38,7 +38,7 @@ _PAGE = {
 
 
 def add_plot_options(parser: argparse.ArgumentParser, command: str) -> None:
-    """Those that suit `run`, `show` or `export`."""
+    """Add the plot options of `run`, `show` or `export`."""
     group = parser.add_argument_group("plots")
     group.add_argument(
         "--plots",
@@ -57,7 +57,7 @@ def add_plot_options(parser: argparse.ArgumentParser, command: str) -> None:
 
 
 def add_figure_options(parser: argparse.ArgumentParser, names: str) -> None:
-    """For a command that draws one community, whose plots have these names."""
+    """Add the plot options of a command that draws one community, whose plots have these names."""
     group = parser.add_argument_group("plots")
     text = f"which to draw: all, or any of {names}"
     group.add_argument("--plots", "--plot", action="append", metavar="NAMES", help=text)
@@ -69,7 +69,7 @@ def add_figure_options(parser: argparse.ArgumentParser, names: str) -> None:
 def chosen_plots(
     plots: Mapping[str, "Plot"], usual: Sequence[str], arguments: argparse.Namespace, out: Output
 ) -> list["Plot"]:
-    """Those that `--plots` names, or else the usual ones. `--figure` saves them."""
+    """The plots that `--plots` names, or else the usual ones. `--figure` saves them."""
     from ecostab.views import with_axis_options
     from ecostab.views.figure import listed
 
@@ -88,7 +88,7 @@ def chosen_plots(
 
 
 def wants_removals(arguments: argparse.Namespace) -> bool:
-    """Whether their table or their plot is asked for."""
+    """Whether the table or the plot of removals is asked for."""
     return arguments.removals or "removals" in ",".join(arguments.plots or ())
 
 
@@ -104,7 +104,7 @@ def _add_settings(
 
 
 def plot_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    """Those that were given, as the settings of `[[plots]]`."""
+    """The plot options that were given, as the settings of `[[plots]]`."""
     options = {name: getattr(arguments, name, None) for name in _CHOICE | _LOOK | _PAGE}
     options["at"] = shared.assignments(at) if (at := getattr(arguments, "at", None)) else None
     return {name: value for name, value in options.items() if value is not None}

@@ -68,7 +68,7 @@ def _print(judgement: "Judgement", runs: list[str], every_point: bool, out: Outp
 
 
 def _print_statement(statement: "Statement", every_point: bool, out: Output) -> None:
-    """A range gets its counts, and the numbers of one point that has the range's outcome."""
+    """Print a statement. A range gets its counts, and the numbers of one typical point."""
     outcome = f"  {_OUTCOMES[statement.holds]:<6}"
     if not statement.range:
         out.paragraph(statement.name, " " * 8, outcome)

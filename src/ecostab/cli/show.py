@@ -81,7 +81,7 @@ def print_run(run: "Run", form: str, out: Output, every_plot: bool = False) -> N
 
 
 def print_caveats(run: "Run", out: Output, others: Sequence["Run"] = ()) -> None:
-    """What a reader of the results must know."""
+    """Print the warnings of a run, and of the runs that it is compared with."""
     if run.status != "done" and (run.summaries or run.job):
         out.notice(f"The run is {run.status}: these are its results so far.")
     for warning in run.warnings():
@@ -118,7 +118,7 @@ def _print_table(run: "Run", out: Output) -> None:
 
 
 def _print_crossings(run: "Run", out: Output) -> None:
-    """Notes can be long, so the table has their numbers and they follow it."""
+    """Print a threshold's table. Its notes can be long, so they follow it as footnotes."""
     from ecostab.runs import crossings
 
     out.line(crossings.heading(run))

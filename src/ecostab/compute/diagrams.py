@@ -27,7 +27,7 @@ from ecostab.runs.spec import Spec
 from ecostab.runs.view import View
 
 _SECONDS = 4.0
-"""What a diagram may take, by the model's estimate."""
+"""The time that a diagram may take, by the model's estimate."""
 _MOST_COLUMNS, _MOST_DOTS_PER_COLUMN, _COLUMNS_AT_ONCE = 600, 150, 32
 _LONG = 10_000
 """Units of time that are enough for a diagram, even if the run takes more for its metrics."""
@@ -36,7 +36,7 @@ _MOST_PATH_POINTS = 20_000
 
 
 def compute_diagram(spec: Spec, view: View, cursor: int, pulse: Pulse = no_pulse) -> Diagram:
-    """What a view of one of these kinds shows at a point, or an `InputError` that says why not."""
+    """The data of a bifurcation, phase or scatter plot, or an `InputError` if it has none."""
     if view.kind == "scatter":
         return _scatter(spec, view, cursor, pulse)
     if not spec.model.has_dynamics:
@@ -60,7 +60,7 @@ def _scatter(spec: Spec, view: View, cursor: int, pulse: Pulse) -> Scatter:
 
 
 def _bifurcation(spec: Spec, view: View, cursor: int, pulse: Pulse) -> Bifurcation:
-    """Replicate 0, on a finer sweep than the run's, after a longer burn-in."""
+    """The extremes of replicate 0, on a finer sweep than the run's and after a longer burn-in."""
     parameter = view.x or next((name for name in spec.axes if _is_numeric(spec, name)), "")
     if parameter not in spec.swept or not _is_numeric(spec, parameter):
         raise InputError("a bifurcation diagram needs a sweep of a number, as in r=1.5:4:0.05")
@@ -134,7 +134,7 @@ def _quantity(system: System, vector: Node, names: tuple[str, ...], name: str) -
 
 
 def _phase(spec: Spec, view: View, cursor: int, pulse: Pulse) -> Phase:
-    """Replicate 0 from its start, without noise."""
+    """The path of replicate 0 from its start, without noise."""
     replicate, ensemble = _first_replicate(spec, spec.point(cursor), pulse)
     communities, names = ensemble.communities, species_names(replicate.community)
     system, steps = communities.system, ensemble.conditions.steps

@@ -49,7 +49,7 @@ class Pace:
 
     @property
     def per_second(self) -> float:
-        """0, for unknown, once the next result is later than the whole rest should have been."""
+        """The pace, or 0 for unknown if the next result is so late that all should be done."""
         when, fraction = self._latest
         overdue = (time.monotonic() - when) * self._per_second > 1 - fraction
         return 0.0 if overdue else self._per_second
@@ -63,14 +63,14 @@ class Pace:
 
 
 class Every:
-    """A chore that runs at intervals, which stretch so that it never takes much of the time."""
+    """A function to call at intervals, which stretch so that it takes only a `share` of time."""
 
-    def __init__(self, seconds: float, chore: Callable[[], object], share: float = 0.1) -> None:
-        self.seconds, self._chore, self._share = seconds, chore, share
+    def __init__(self, seconds: float, action: Callable[[], object], share: float = 0.1) -> None:
+        self.seconds, self._action, self._share = seconds, action, share
         self._due = time.monotonic() + seconds
 
     def tick(self) -> None:
         if (began := time.monotonic()) >= self._due:
-            effort = time.thread_time()
-            self._chore()
-            self._due = began + max(self.seconds, (time.thread_time() - effort) / self._share)
+            cpu_before = time.thread_time()
+            self._action()
+            self._due = began + max(self.seconds, (time.thread_time() - cpu_before) / self._share)

@@ -20,7 +20,7 @@ MEMORY_PER_MEDIAN_VALUE = 32
 """Bytes: 8 for the value, and the rest for the copies that merging and checkpoints leave."""
 
 _BUSY_FROM = 1.4
-"""Threads for each core."""
+"""The threads per core from which a machine counts as busy."""
 _TEXT_PER_ESTIMATE = 110
 _MEMORY_PER_ESTIMATE = 1000
 """Bytes for one metric, or one bin of a histogram, at one point."""
@@ -61,7 +61,7 @@ def check_memory(spec: Spec, workers: int, available: float, which: str) -> None
 
 
 class _MemoryNeeds(NamedTuple):
-    """In bytes."""
+    """The bytes that a run needs, by what they are for."""
 
     results: float
     medians: float
@@ -120,7 +120,7 @@ class TimeEstimate:
 
     @property
     def seconds(self) -> float:
-        """With the cores shared evenly among all the threads that want one."""
+        """The time if the cores are shared evenly among all the threads that want one."""
         return self.idle_seconds * max((self.load + self.workers) / self.cores, 1.0)
 
     def __str__(self) -> str:

@@ -27,7 +27,7 @@ _SECONDS_FOR_COMMUNITIES = 0.15
 _SECONDS_PER_CUBE = 3e-10  # Of the order of a matrix, for its eigenvalues.
 _BAND_TIMES, _LINE_TIMES, _LINES = 41, 61, 3
 _CALM = 0.01
-"""Without noise, biomass with a lower CV is shown from the start: its approach is what there is."""
+"""The CV under which biomass without noise has settled, and is shown from its start."""
 
 
 class _Member(NamedTuple):
@@ -66,7 +66,7 @@ def draw_sample(spec: Spec, point: int, pulse: Pulse = no_pulse) -> Sample:
 
 
 def _seconds_for_stiffness(community: Community, steps: int) -> float:
-    """Roughly what its fastest rate adds to the time of a flow's simulation."""
+    """A rough extra time for a flow's simulation, from the short steps of its fastest rate."""
     if community.jacobian is None or community.rule is None or community.time == "discrete":
         return 0.0
     substeps = min(np.abs(np.diag(community.jacobian)).max(initial=0) / 3, MOST_STIFF_STEPS)

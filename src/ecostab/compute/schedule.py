@@ -25,7 +25,7 @@ class Schedule:
             self._missing.setdefault(task.point, deque()).append(task)
         self._seconds_each = spec.costs.copy()
         self._unsampled = dict.fromkeys(unsampled)
-        """Points in want of a sample. One may come with the first replicate, so they await it."""
+        """The points without a sample. Each waits for its first replicate, which may give one."""
         self._to_sample = deque(point for point in self._unsampled if not self._lacks_first(point))
         self._first_pass_handed_out = False
         self._measurements = self._passes()
@@ -51,7 +51,7 @@ class Schedule:
         return point in self._missing and self._missing[point][0].start == 0
 
     def _passes(self) -> Iterator[Task]:
-        """Each pass takes every point further, the slowest first."""
+        """The tasks in passes. Each pass adds replicates at every point, the slowest first."""
         seconds = max(_FIRST_PASS_SECONDS, _LEAST_CHUNK_SECONDS * self.spec.size)
         target = self._in_batches(_aligned(seconds / self.spec.costs.sum()))
         while self._missing:

@@ -50,7 +50,7 @@ class Comparison:
     right: Quantity | float
     tolerance: float = 0.0
     factor: float = 1.0
-    """Multiplies the right side: `>` with 1.5 asks for over half as much again."""
+    """A multiplier of the right side: `>` with 1.5 asks for over half as much again."""
     reading: str = ""
     """The reading of the paper that it belongs to, set by `reading`. Empty for every reading."""
     range: Range | None = None
@@ -60,7 +60,7 @@ class Comparison:
 
     @property
     def quantities(self) -> list[Quantity]:
-        """All that it measures."""
+        """The quantities that it needs, baselines included."""
         sides = [side for side in (self.left, self.right) if isinstance(side, Quantity)]
         return [quantity for side in sides for _, quantity in side.terms]
 

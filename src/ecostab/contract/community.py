@@ -10,17 +10,17 @@ import numpy as np
 from ecostab.contract.declaration import Model, Point
 
 MARGIN = 1e-9
-"""Densities must exceed this, and eigenvalues clear the stability boundary by as much."""
+"""The least density that is feasible, and the least distance from the boundary of stability."""
 
 Pulse = Callable[[np.ndarray | None], None]
-"""Called between the slices of slow work, with the richness so far if the model has one.
+"""A callback for slow work to call often, with the richness so far if the model has one.
 
 It raises an exception, which must pass through, once the work is cancelled.
 """
 
 
 def no_pulse(richness: np.ndarray | None) -> None:
-    """Nobody is watching."""
+    """The `Pulse` that does nothing, for work that cannot be cancelled."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,7 @@ class Community:
     extinction: float | None = None
     """The density under which a species is gone, if the model defines one."""
     relative: bool = False
-    """These are a user's numbers, so tolerances are relative to their scale."""
+    """Whether tolerances are relative to the scale of the numbers, as for a user's own data."""
     scale: np.ndarray | None = None
     """With `relative`, a typical density for each entry. By default the largest at equilibrium."""
     names: tuple[str, ...] = ()

@@ -15,7 +15,7 @@ class Data(Protocol):
     """A parameter value that comes from a user's file. `str()` gives its short name."""
 
     def as_table(self) -> dict[str, Any]:
-        """All of it as TOML values, from which `Parameter.load` rebuilds it."""
+        """The data as TOML values, from which `Parameter.load` rebuilds it."""
 
     def describe(self) -> str:
         """A few lines that say what it holds and how it was read."""
@@ -32,15 +32,15 @@ class Parameter:
     help: str
     minimum: float | None = None
     maximum: float | None = None
-    """Numbers lie between the two, ends included."""
+    """A number must lie between `minimum` and `maximum`, ends included."""
     choices: tuple[str, ...] = ()
     """The words allowed, or for data the names of the examples."""
     step: float | None = None
     """How far `+` and `-` move it. By default 1 for whole numbers, else about a tenth."""
     basic: bool = False
-    """Shown at the top of the form, not folded."""
+    """Whether it is shown at the top of the form, and not folded away."""
     load: Callable[[Any], Data] | None = None
-    """Makes this a data parameter, which is never swept.
+    """The function that reads a data parameter, which is never swept.
 
     It takes an example's name, a path, the table of `as_table`, or `{"file": path, **options}`.
     """
@@ -88,15 +88,15 @@ class Metric:
     """A few words for an axis."""
     help: str
     proportion: bool = False
-    """A mean or ratio that lies between 0 and 1, as every share does."""
+    """Whether a mean or ratio lies between 0 and 1, as every share does."""
     signed: bool = False
-    """Its sign is the point, so maps centre their colours on 0."""
+    """Whether its sign matters, so that maps centre their colours on 0."""
     predicts: str | None = None
     """The metric over whose data this one is drawn as a theory curve."""
     bins: Callable[[Point], tuple[Bins, ...]] | None = None
     """The one or two axes of a histogram."""
     shared: bool = False
-    """ecostab measures it on the model's communities, so that `measure` is never asked for it."""
+    """Whether ecostab measures it on the model's communities, in place of `measure`."""
     exact: Callable[[Point], bool] = lambda point: True
     """Whether measuring it adds nothing random, such as noise, to an exact model."""
     needs: str = ""
@@ -104,7 +104,7 @@ class Metric:
 
 
 def _accept(point: Point) -> None:
-    """Every combination of values in range is valid."""
+    """The default check, which accepts every combination of values in range."""
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ class Model:
     """Authors and year."""
     parameters: tuple[Parameter, ...]
     metrics: tuple[Metric, ...]
-    """The first is plotted first."""
+    """The first metric is the one that is plotted by default."""
     kernels: str | Callable[[], Any]
     """The name of the module with `measure` and `community`, or a function that gives both."""
     seconds: Callable[[Point, frozenset[str]], float]
@@ -127,7 +127,7 @@ class Model:
     memory: Callable[[Point], float]
     """A rough peak in bytes for one worker."""
     revision: int = 1
-    """Changes whenever the numbers for a seed do."""
+    """A number to raise whenever the results for a seed change."""
     replicates: int = 1000
     batch: int = 1
     """Replicates that are computed side by side, so that fewer take as long."""

@@ -12,10 +12,8 @@ error       why a Slurm task failed
 *log        what its processes printed
 """
 
-import contextlib
 import math
 import os
-import socket
 import time
 import warnings
 from dataclasses import replace
@@ -26,11 +24,9 @@ from ecostab.base.errors import InputError
 from ecostab.base.files import write_atomically
 from ecostab.base.text import printable
 from ecostab.compute.progress import Progress
-from ecostab.jobs import lock, slurm
+from ecostab.jobs import liveness, lock, slurm
 from ecostab.jobs.journal import JournalReader
 from ecostab.jobs.record import (
-    SILENCE_SECONDS,
-    Heartbeat,
     Record,
     read_heartbeats,
     read_record,
@@ -44,8 +40,6 @@ from ecostab.runs.run import ACTIVE, Run, Status
 from ecostab.runs.sample import Sample
 
 _SECONDS_TO_CANCEL = 10
-_SECONDS_BETWEEN_LAST_SQUEUES = 3.0
-"""Once its tasks are stopping, a watcher is waiting for the end."""
 
 
 class Job:
@@ -62,10 +56,10 @@ class Job:
         """Its status and how far it is. This is quick, and reads no results."""
         record, beats = self.record(), read_heartbeats(self.folder)
         fraction = min(record.fraction + sum(beat.fraction for beat in beats), 1.0)
-        if record.status in ACTIVE and not self._is_alive(record, beats):
+        if record.status in ACTIVE and not liveness.is_alive(self.folder, record, beats):
             record = self.record()  # It may have ended in good order just now.
             if record.status in ACTIVE:
-                status, cause = self._unrecorded_end(record, beats)
+                status, cause = liveness.unrecorded_end(self.folder, record, beats)
                 return Progress(status, fraction, error=cause)
         if record.status not in ACTIVE:
             return Progress(record.status, record.fraction, error=record.error)
@@ -122,7 +116,7 @@ class Job:
     @property
     def cancel_asked(self) -> bool:
         """Whether its workers have been told to stop."""
-        return (self.folder / "cancel").exists()
+        return liveness.cancel_asked(self.folder)
 
     @property
     def output(self) -> Path | None:
@@ -219,53 +213,3 @@ class Job:
         deadline = time.monotonic() + seconds
         while self.is_active and time.monotonic() < deadline:
             time.sleep(0.05)
-
-    def _is_alive(self, record: Record, beats: list[Heartbeat]) -> bool:
-        if locked := lock.is_held(self.folder / "lock"):
-            return True
-        if record.slurm_tasks:
-            return self._array_is_alive(record, beats)
-        # Not every network file system has locks, or shows one host's to another.
-        if locked is not None and record.host == socket.gethostname():
-            return False
-        just_started = time.time() - record.started < SILENCE_SECONDS
-        return just_started or any(beat.is_fresh for beat in beats)
-
-    def _array_is_alive(self, record: Record, beats: list[Heartbeat]) -> bool:
-        """A fresh heartbeat settles it. Otherwise only its own cluster's queue can."""
-        if any(beat.is_fresh for beat in beats):
-            return True
-        heard_from = len({beat.task or -index for index, beat in enumerate(beats)})
-        none_to_come = heard_from >= record.slurm_tasks or self.cancel_asked
-        in_queue = None
-        if slurm.is_available():
-            just_stopped = none_to_come and all(beat.ended for beat in beats)
-            just_stopped &= self._seconds_since_change() < SILENCE_SECONDS
-            pause = _SECONDS_BETWEEN_LAST_SQUEUES if just_stopped else slurm.SECONDS_BETWEEN_SQUEUES
-            submitted = record.submitted or record.started
-            in_queue = slurm.queue().has(self.folder, record.cluster, submitted, pause)
-        return not none_to_come if in_queue is None else in_queue
-
-    def _seconds_since_change(self) -> float:
-        try:
-            return time.time() - self.folder.stat().st_mtime
-        except OSError:
-            return math.inf
-
-    def _unrecorded_end(self, record: Record, beats: list[Heartbeat]) -> tuple[Status, str]:
-        """The status of a job whose processes are gone without a last word, and any known cause."""
-        with contextlib.suppress(FileNotFoundError):
-            return "failed", (self.folder / "error").read_text()
-        if self.cancel_asked:
-            return "cancelled", ""
-        if not record.slurm_tasks:
-            return "interrupted", ""
-        logged = slurm.last_logged(self.folder)
-        if beats:
-            return "interrupted", logged
-        if logged:
-            return "failed", f"no task started: {logged}"
-        return "interrupted", (
-            "no task started or left a log: the array was cancelled or never queued, "
-            f"or the nodes cannot write to {printable(str(self.folder))}"
-        )

@@ -44,23 +44,21 @@ class JournalWriter:
         if chunks:
             try:
                 with self.path.open("ab") as stream:
-                    stream.writelines(_encode(self._joined(row)) for row in _adjacent(chunks))
+                    stream.writelines(_encode(self._joined(group)) for group in _adjacent(chunks))
                     stream.flush()
                     os.fsync(stream.fileno())
             except OSError as error:
                 raise OSError(error.errno, error.strerror, str(self.path)) from error
 
-    def _joined(self, row: list[Chunk]) -> Chunk:
-        if len(row) == 1:
-            return row[0]
+    def _joined(self, group: list[Chunk]) -> Chunk:
+        if len(group) == 1:
+            return group[0]
+        tallies = {name: [chunk.tallies[name] for chunk in group] for name in self._spec.metrics}
         return Chunk(
-            row[0].task._replace(stop=row[-1].task.stop),
-            sum(chunk.seconds for chunk in row),
-            dict(sum((Counter(chunk.failures) for chunk in row), Counter[str]())),
-            {
-                name: combine(self._spec.model.metric(name), [chunk.tallies[name] for chunk in row])
-                for name in self._spec.metrics
-            },
+            group[0].task._replace(stop=group[-1].task.stop),
+            sum(chunk.seconds for chunk in group),
+            dict(sum((Counter(chunk.failures) for chunk in group), Counter[str]())),
+            {name: combine(self._spec.model.metric(name), each) for name, each in tallies.items()},
         )
 
 
@@ -88,17 +86,17 @@ class JournalReader:
 
 
 def _adjacent(chunks: list[Chunk]) -> Iterator[list[Chunk]]:
-    """Rows of chunks that follow one another and can be stored as one."""
-    row: list[Chunk] = []
+    """Groups of chunks that follow one another, and can be stored as one."""
+    group: list[Chunk] = []
     for chunk in sorted(chunks, key=lambda chunk: chunk.task):
-        if row:
-            last = row[-1]
+        if group:
+            last = group[-1]
             follows = (last.task.point, last.task.stop) == (chunk.task.point, chunk.task.start)
             if not follows or any(each.sample or each.values for each in (last, chunk)):
-                yield row
-                row = []
-        row.append(chunk)
-    yield row
+                yield group
+                group = []
+        group.append(chunk)
+    yield group
 
 
 def _checksum(text: bytes) -> bytes:
@@ -113,14 +111,9 @@ def _encode(chunk: Chunk) -> bytes:
         }
 
     sample = chunk.sample.as_table() if chunk.sample else None
-    record = [
-        chunk.task,
-        chunk.seconds,
-        chunk.failures,
-        packed(chunk.tallies),
-        packed(chunk.values),
-    ]
-    text = json.dumps([*record, sample], separators=(",", ":")).encode()
+    tallies, values = packed(chunk.tallies), packed(chunk.values)
+    record = [chunk.task, chunk.seconds, chunk.failures, tallies, values, sample]
+    text = json.dumps(record, separators=(",", ":")).encode()
     return b"%b %b\n" % (_checksum(text), text)
 
 

@@ -1,4 +1,4 @@
-"""Making jobs, and setting them going."""
+"""Creating a job, and starting it here, in the background or on Slurm."""
 
 import contextlib
 import json
@@ -14,7 +14,7 @@ from pathlib import Path
 
 from ecostab.base import folders, limits
 from ecostab.base.errors import InputError
-from ecostab.base.files import check_writable, in_words, remove_drafts, write_atomically
+from ecostab.base.files import check_writable, in_words, remove_temporaries, write_atomically
 from ecostab.base.process import ONE_BLAS_THREAD, python_module
 from ecostab.base.text import printable
 from ecostab.compute.progress import Progress
@@ -157,7 +157,7 @@ class Launch:
                     if there:
                         (heading,) = there.headings_seen.values()
                         record = replace(record, output_heading=heading)
-                    remove_drafts(self.output)
+                    remove_temporaries(self.output)
                 job = self._job()
                 if not (held := lock.acquire(job.folder / "lock", _SECONDS_TO_LEAVE)):
                     raise _still_running(job)
@@ -257,7 +257,7 @@ def _still_running(job: Job) -> InputError:
 
 
 def recomputing_notice(launch: Launch) -> str:
-    """What to tell the user when a continuation starts from nothing, or in another file."""
+    """The notice for a continuation that has no checkpoints, or goes to another file."""
     notices = []
     if launch.run.summaries and not (launch.earlier and journals(launch.earlier.folder)):
         notices.append(

@@ -11,11 +11,11 @@ _NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
 """How NFS without its lock service, or Lustre without `flock`, turns a lock down."""
 
 
-def acquire(path: Path, patience: float) -> BinaryIO | None:
+def acquire(path: Path, seconds: float) -> BinaryIO | None:
     """An open file that holds the lock until it is closed, or None if another keeps holding it."""
     stream = path.open("a+b")
     try:
-        if wait_for_lock(stream.fileno(), patience):
+        if wait_for_lock(stream.fileno(), seconds):
             return stream
     except OSError as error:
         if error.errno in _NO_LOCKS:

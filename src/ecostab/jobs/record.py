@@ -1,4 +1,4 @@
-"""What a job's processes tell its watchers: one record for the job, and a heartbeat from each."""
+"""The files that report on a job: one record for the job, and a heartbeat from each process."""
 
 import contextlib
 import json
@@ -19,7 +19,7 @@ _LARGEST_NUMBER = 1e11
 
 @dataclass(frozen=True)
 class Record:
-    """Who computes a job, and how it ended."""
+    """A job's settings, host and status, as job.json has them."""
 
     name: str = ""
     status: Status = "interrupted"
@@ -29,15 +29,15 @@ class Record:
     samples: bool = True
     background: bool = False
     queues: bool = False
-    """It waits for the earlier jobs on its host, and later ones wait for it."""
+    """Whether it waits for the earlier jobs on its host, and later ones wait for it."""
     slurm_tasks: int = 0
     cluster: str = ""
     submitted: float = 0.0
     """The time from which Slurm's queue lists the array, if it has it."""
     fraction: float = 0.0
-    """Done before the present workers began."""
+    """The share that was done before the present workers began."""
     seconds: float = 0.0
-    """CPU time, once it has ended."""
+    """The job's CPU time, once it has ended."""
     error: str = ""
     notice: str = ""
     """What the user should know though nothing failed, such as where the results went."""

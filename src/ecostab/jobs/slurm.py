@@ -60,7 +60,7 @@ class Slurm:
     sbatch: str | None = _option("Other options for sbatch, as in --nice=100 --exclusive")
 
     def completed(self) -> "Slurm":
-        """With the configured values filled in and checked."""
+        """These options, with the values from the config file filled in, and all checked."""
         from ecostab.runs.values import parse_count  # It loads NumPy, which `--help` does without.
 
         names = [entry.name for entry in fields(self)]
@@ -81,7 +81,7 @@ class Slurm:
 
 
 def memory_per_task(options: Slurm) -> float:
-    """In bytes. It is infinite where it is left to the cluster, or 0 for a node's whole memory."""
+    """The bytes that `memory` gives a task. It is infinite if that is unset, or 0 for all."""
     if not (match := re.fullmatch(r"(\d+)([KMGT]?)B?", str(options.memory).upper())):
         return float("inf")
     return int(match[1]) * 1024.0 ** " KMGT".index(match[2] or "M") or float("inf")

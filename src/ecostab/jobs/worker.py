@@ -28,7 +28,7 @@ _SECONDS_TO_AWAIT_LOCK = 600
 
 
 class Worker:
-    """One process's part in a job."""
+    """A process that computes a job, or one Slurm task's share of it."""
 
     def __init__(
         self,
@@ -123,9 +123,9 @@ class Worker:
             self._beat(progress, computation.pace.per_second)
 
         checkpoint = Every(_BEAT_SECONDS, self._journal.flush, share=1.0)
-        chores = [checkpoint, Every(_BEAT_SECONDS * (8 if record.slurm_tasks else 1), beat)]
+        periodic = [checkpoint, Every(_BEAT_SECONDS * (8 if record.slurm_tasks else 1), beat)]
         if not record.slurm_tasks:
-            chores.append(Every(_CHECKPOINT_SECONDS, self._write_output))
+            periodic.append(Every(_CHECKPOINT_SECONDS, self._write_output))
         try:
             with contextlib.closing(computation.chunks(self._should_stop)) as chunks:
                 for chunk in chunks:
@@ -134,8 +134,8 @@ class Worker:
                     # Often at first, while someone is likely to be watching the plot fill in.
                     elapsed = time.monotonic() - began
                     checkpoint.seconds = min(_BEAT_SECONDS + elapsed / 30, _CHECKPOINT_SECONDS)
-                    for chore in chores:
-                        chore.tick()
+                    for action in periodic:
+                        action.tick()
         finally:
             self._journal.flush()
 

@@ -40,5 +40,5 @@ class Chunk:
     failures: dict[str, int] = field(default_factory=dict)
     tallies: dict[str, np.ndarray] = field(default_factory=dict)
     values: dict[str, np.ndarray] = field(default_factory=dict)
-    """Per replicate, where they would be slow to compute again."""
+    """Each metric's value by replicate, kept only where it would be slow to compute again."""
     sample: Sample | None = None

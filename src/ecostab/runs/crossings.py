@@ -10,7 +10,7 @@ from ecostab.runs.threshold import Crossing
 
 
 def heading(run: Run) -> str:
-    """The question in words."""
+    """The threshold's question as a heading."""
     question = run.spec.question
     return f"Where {question.metric} crosses {question.level:g} along {question.along}"
 

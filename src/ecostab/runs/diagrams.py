@@ -25,7 +25,7 @@ class Phase:
     names: tuple[str, str]
     path: np.ndarray
     nullclines: tuple[np.ndarray, ...]
-    """Where each of the two variables stands still, in pieces parted by NaN. None for more."""
+    """Each variable's nullcline, in pieces parted by NaN. Empty with over two variables."""
     equilibria: np.ndarray
     stable: np.ndarray
     """Whether each equilibrium is stable."""

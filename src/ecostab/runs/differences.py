@@ -93,7 +93,7 @@ def difference_between(
 
 
 def paired_difference(left: Side, right: Side) -> Estimate:
-    """left − right."""
+    """The difference left − right, paired by replicate."""
     return paired_sum([(1.0, left), (-1.0, right)])
 
 

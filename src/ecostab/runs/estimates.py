@@ -33,7 +33,7 @@ class Estimate(NamedTuple):
 
 
 def tally(metric: Metric, values: np.ndarray) -> np.ndarray:
-    """What the estimate needs of these replicates. Tallies combine by stacking their rows."""
+    """The tally of some replicates: the sums or values that their estimate needs, as rows."""
     return _KINDS[metric.kind].tally(values)
 
 
@@ -80,7 +80,7 @@ def _unseen_step(value: float) -> float:
 
 
 def agreeing(value: float, n: int, step: float | None = None) -> Estimate:
-    """The error of n replicates that agree is that of a share of 0: those that would not."""
+    """The estimate from n equal values. Its error is that of the share, 0, that would differ."""
     step = _unseen_step(value) if step is None else step
     half = step * max(wilson(0, n)[1], t_quantile(n - 1) / (n + 1))
     return Estimate(value, step / (n + 1), n, value - half, value + half)
@@ -126,7 +126,7 @@ def _mean(tallied: np.ndarray) -> Estimate:
 
 
 def _median(values: np.ndarray) -> Estimate:
-    """The interval lies between two order statistics, and assumes no distribution."""
+    """The median, with an interval between two order statistics that assumes no distribution."""
     n = len(values)
     if n < 2:
         return Estimate(float(values[0]), n=1) if n else Estimate()
@@ -153,7 +153,7 @@ def _tally_ratio(values: np.ndarray) -> np.ndarray:
 
 
 def _ratio(tallied: np.ndarray) -> Estimate:
-    """The delta method, with the replicate as the unit of sampling."""
+    """A ratio of sums, with its error by the delta method over replicates."""
     n, top, bottom, top_top, top_bottom, bottom_bottom = rounded_sum(tallied)
     with np.errstate(all="ignore"):
         ratio = np.where(bottom != 0, top / bottom, np.nan)

@@ -28,7 +28,7 @@ from ecostab.runs.view import View
 FORMAT = 2
 
 _MOST_VALUES = 2_000_000
-"""Above the results, where data is embedded."""
+"""The most values above the results, where data is embedded."""
 _RESULTS_BANNER = "# ecostab writes all that follows. Edits above make these results stale."
 _TABLES = ("parameters", "start", "observe", "threshold", "about", "data")
 _DEFINITION = (*SETTINGS, *PARTS, "threshold")
@@ -46,12 +46,12 @@ _KEYS = (
 
 
 def write_run(run: Run, path: Path) -> None:
-    """Replace the file in one step."""
+    """Write a run file, replacing any other in one step."""
     write_atomically(path, run_text(run))
 
 
 def read_run(path: Path, given: Mapping[str, Any] | None = None) -> Run:
-    """The run as its file has it. Any fault raises an `InputError` that names the file.
+    """Read a run file. Any fault raises an `InputError` that names the file.
 
     `given` may have values for parameters of typed equations that the file leaves without one.
     """
@@ -94,6 +94,7 @@ def with_annotations(run: Run, heading: Mapping[str, Any]) -> Run:
 
 
 def run_text(run: Run) -> str:
+    """The text of a run's file."""
     heading = {"format": FORMAT, "title": run.title, "note": run.note}
     provenance = {"status": run.status, "version": run.version}
     revision = run.spec.model.revision if run.revision is None else run.revision
@@ -202,7 +203,7 @@ def spec_from(table: Mapping[str, Any], folder: Path) -> Spec:
 
 
 def offset_in_file(error: TextError, text: str) -> int | None:
-    """Where in a run file the fault in one of its typed texts is, unless escapes hide that."""
+    """The position in a run file of a fault in its equations, or None if escapes hide it."""
     part, name, content = error.text
     key = re.search(rf"(?m)^\W*{part}\b" + (rf"[\s\S]*?\b{name}\W?\s*=" if name else ""), text)
     found = text.find(content[: error.offset + 1], key.end()) if key else -1
@@ -241,7 +242,7 @@ def _entry(table: Mapping[str, Any], key: str, default: Any) -> Any:
 
 
 def _located(written: Any, folder: Path) -> Any:
-    """Data files are named from where the run file is, so that they can travel with it."""
+    """A data entry with its paths resolved from the run file's folder, where those exist."""
 
     def beside(name: Any) -> Any:
         paths = (name, name.rpartition(":")[0]) if isinstance(name, str) else ()  # FILE:COLUMN

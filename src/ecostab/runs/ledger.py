@@ -61,6 +61,7 @@ class Ledger:
         self._replicates_left = spec.size * spec.replicates
 
     def add(self, chunk: Chunk) -> None:
+        """Merge a chunk. One with replicates that are in already, or not wanted, is ignored."""
         point, start, stop = chunk.task
         if chunk.sample:
             self.samples[point, chunk.sample.replicate] = chunk.sample
@@ -109,7 +110,7 @@ class Ledger:
 
     @property
     def replicates_done(self) -> int:
-        """Over the run's own points."""
+        """The finished replicates, summed over the run's own points."""
         return sum(self._results[point].replicates for point in range(self.spec.size))
 
     @property

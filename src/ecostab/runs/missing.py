@@ -17,16 +17,16 @@ _KEPT = ("kind", "label", "help", "proportion", "signed", "predicts")
 
 @dataclass(frozen=True)
 class MissingModel(Model):
-    """What a run file tells of its model. It can be shown, and not computed."""
+    """A model rebuilt from a run file alone. Its results can be shown, but not computed."""
 
 
 def not_installed(name: str) -> str:
-    """Why a missing model cannot be computed."""
+    """The message that a model is not installed."""
     return f"The model {quoted(name)} is not installed: its results open, but it cannot be run."
 
 
 def metric_table(spec: Spec, name: str, points: Sequence[int]) -> dict[str, Any]:
-    """What the plots need of a plugin's metric, for a run file with rows at these points."""
+    """A plugin's metric as TOML values, for a run file with rows at these points."""
     metric = spec.model.metric(name)
     table = {key: getattr(metric, key) for key in _KEPT if getattr(metric, key)}
     if metric.bins:
@@ -39,7 +39,7 @@ def metric_table(spec: Spec, name: str, points: Sequence[int]) -> dict[str, Any]
 def missing_model(
     definition: Mapping[str, Any], results: Mapping[str, Any], revision: int
 ) -> MissingModel:
-    """The model behind some results. Damage to them raises a built-in error."""
+    """Rebuild the model behind some results. Damage to them raises a built-in error."""
     name = printable(definition["model"])
     rows = [dict(zip(results["columns"], row, strict=True)) for row in results["rows"]]
     parameters = [_parameter(key, value, rows) for key, value in definition["parameters"].items()]

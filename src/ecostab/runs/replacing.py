@@ -1,4 +1,4 @@
-"""The one rule for writing over a run file.
+"""Writing over a run file without losing anything.
 
 Nothing replaces a file that changed since it was read, or results with fewer, unless the user says
 so. Every run that is written to a user's file goes through `write_safely`.

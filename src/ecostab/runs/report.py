@@ -19,7 +19,7 @@ from ecostab.runs.spec import Spec, make_spec
 
 
 def with_error(estimate: Estimate) -> str:
-    """`16.31 ± 0.14`, with as many digits as the error warrants."""
+    """An estimate as text, such as `16.31 ± 0.14`, with as many digits as its error warrants."""
     value, se = float(estimate.value), float(estimate.se)
     if not (math.isfinite(value) and 0 < se < math.inf):
         return number(value)
@@ -27,6 +27,7 @@ def with_error(estimate: Estimate) -> str:
 
 
 def to_precision(value: float, se: float) -> str:
+    """A value as text, to the second digit of its standard error."""
     if not (math.isfinite(value) and value and 0 < se < math.inf):
         return number(value)
     digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(se)) + 2
@@ -34,7 +35,7 @@ def to_precision(value: float, se: float) -> str:
 
 
 def readout(run: Run, metric: str, point: int, names: Iterable[str] | None = None) -> str:
-    """One metric at a point, known by these parameters, with its interval and its replicates."""
+    """A line on one metric at a point, with its interval. `names` label the point."""
     summary, found = run.summary(point), run.estimate(metric, point)
     where = f"{label}: " if (label := run.spec.label(point, names)) else ""
     if not summary.replicates:
@@ -81,12 +82,12 @@ def _any_failed(run: Run) -> bool:
 
 
 def columns(run: Run) -> dict[str, np.ndarray]:
-    """What a run's CSV holds: a row for each point, or for each crossing of a threshold."""
+    """The columns of a run's CSV: a row for each point, or for each crossing of a threshold."""
     return run.crossing_columns() if run.spec.threshold else run.columns()
 
 
 def csv_text(columns: Mapping[str, Any], header: bool = True) -> str:
-    """At full precision, with an empty cell for what is undefined."""
+    """Columns as CSV, at full precision and with an empty cell for what is undefined."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     if header:

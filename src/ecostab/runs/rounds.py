@@ -21,11 +21,11 @@ _SHARE_OF_RANGE = 0.002
 _BUDGET_IN_RUNS = 2000
 """The default budget, as a multiple of the model's default replicates."""
 _GUESS_IN_SCANS = 50
-"""What a search is expected to cost until it knows better."""
+"""The first guess at the cost of a search, as a multiple of its scan."""
 
 
 class Rounds:
-    """Hands out the tasks that follow the scan, which is the run's own points."""
+    """The source of a threshold's tasks after its scan, which is the run's own points."""
 
     def __init__(self, spec: Spec, question: Threshold) -> None:
         self.spec = spec
@@ -73,7 +73,7 @@ class Rounds:
         return []
 
     def fraction_done(self, replicates_left: int) -> float:
-        """A guess that never falls, given what is left of this round."""
+        """An estimate of the share of the search that is done. It never falls."""
         done = (self._handed_out - replicates_left) / self._expected
         self._fraction = max(self._fraction, min(done, 0.99))
         return self._fraction
@@ -148,7 +148,7 @@ class Rounds:
         return f"no crossing found among {tried}"
 
     def _remarks(self, first: int) -> list[str]:
-        """What could hide a crossing of this curve, or bias one."""
+        """Notes on anything that could hide or bias a crossing of this curve."""
         curve, name = self._curves[first], self.metric.name
         equal = [x for x, found in curve.estimates.items() if found.value == curve.level]
         places = {

@@ -35,7 +35,7 @@ class Summary:
     failures: Mapping[str, int] = field(default_factory=dict)
     estimates: Mapping[str, Estimate] = field(default_factory=dict)
     differences: Mapping[str, Estimate] = field(default_factory=dict)
-    """From the point that `Run.versus` names, paired by replicate."""
+    """Each metric's difference from the point that `Run.versus` names, paired by replicate."""
 
     @property
     def failed(self) -> int:
@@ -44,7 +44,7 @@ class Summary:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Run:
-    """What is to be computed, and as much of the results as there is.
+    """The definition of a run, and its results so far.
 
     `columns()` gives the results, and `status` is one of `queued`, `running`, `done`, `cancelled`,
     `interrupted` and `failed`. `title` and `note` are free text.
@@ -81,7 +81,7 @@ class Run:
 
     @property
     def definition(self) -> Spec:
-        """What running it again would compute."""
+        """The spec that running it again would compute: the edited one, if it is stale."""
         return self.edited or self.spec
 
     @property
@@ -93,7 +93,7 @@ class Run:
 
     @property
     def replicates_done(self) -> int:
-        """Over all points."""
+        """The replicates that have been tried, summed over all points."""
         return sum(summary.replicates for summary in self.summaries.values())
 
     def annotated_as(self, other: "Run") -> "Run":
@@ -151,7 +151,7 @@ class Run:
         }
 
     def mismatches(self) -> list[str]:
-        """Why running the file again would not give these results, if it would not."""
+        """The reasons, if any, why running the file again would not give these results."""
         found = []
         if isinstance(self.spec.model, MissingModel):
             found.append(not_installed(self.spec.model.name))
@@ -169,7 +169,7 @@ class Run:
         return found
 
     def warnings(self) -> list[str]:
-        """What a reader of the numbers must know: stale results, another revision, failures."""
+        """Warnings about the numbers: stale results, another revision, or failed replicates."""
         found = self.mismatches()
         if unused := [p.name for p in self.spec.model.parameters if p.help == UNUSED]:
             found.append(f"The equations do not use {', '.join(unused)}.")

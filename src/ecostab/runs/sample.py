@@ -9,7 +9,7 @@ import numpy as np
 
 SAMPLED_POINTS = 12
 SAMPLED_REPLICATES = 5
-"""Of a model so slow that it hands over each community as it goes."""
+"""The samples kept at a point, for a slow model that hands over each community it measures."""
 
 _SERIES_LENGTH = 200
 _MOST_PEAKS = 12
@@ -63,7 +63,7 @@ class Sample:
     """Why there is no simulation, or why nothing varies in it."""
 
     def as_table(self) -> dict[str, Any]:
-        """As TOML values, without the fields that are empty or at their defaults."""
+        """The sample as TOML values, without the fields that are empty or at their defaults."""
         table = {}
         for entry in fields(self):
             value = getattr(self, entry.name)
@@ -77,7 +77,7 @@ class Sample:
 
     @classmethod
     def from_table(cls, table: dict[str, Any]) -> "Sample":
-        """Raises `TypeError`, `ValueError` or `KeyError` if the table is damaged."""
+        """Read a sample. Damage to the table raises `TypeError`, `ValueError` or `KeyError`."""
         types: dict[str, Any] = {entry.name: entry.type for entry in fields(cls)}
         entries: dict[str, Any] = {
             key: _array(key, value) if types[key] is np.ndarray else types[key](value)
@@ -165,7 +165,7 @@ def plane_points(points: np.ndarray) -> np.ndarray:
 
 
 def rounded(values: np.ndarray) -> list[float]:
-    """To four digits of the range, so that tiny fluctuations survive."""
+    """The values to four digits of their range, so that tiny fluctuations survive."""
     finite = values[np.isfinite(values)].astype(float)
     span = (np.ptp(finite) or abs(finite[0])) if finite.size else 0.0
     decimals = 3 - math.floor(math.log10(span)) if 0 < span < math.inf else 0

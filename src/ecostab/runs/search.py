@@ -19,8 +19,8 @@ from ecostab.runs.estimates import Estimate
 Round = dict[float, int]
 
 EXACT_TOLERANCE = 1e-6
-_SURE = 1.6
-"""A side of the level is sure if the 95% interval is on it when this much wider: 99.8%."""
+_WIDENING = 1.6
+"""The factor that widens a 95% interval to 99.8%, which must clear the level to be sure."""
 _SCAN_ROUNDS = 4
 _NEIGHBOURS = 3
 _GROWTH = 8
@@ -84,9 +84,9 @@ class Curve:
             return None
         if self.exact:
             return 1 if value >= self.level else -1
-        if value + _SURE * (low - value) > self.level:
+        if value + _WIDENING * (low - value) > self.level:
             return 1
-        return -1 if value + _SURE * (high - value) < self.level else 0
+        return -1 if value + _WIDENING * (high - value) < self.level else 0
 
     def cost(self, wanted: Round) -> int:
         """The new replicates that a round takes."""
@@ -151,7 +151,7 @@ class _Narrowing:
 
     def rounds(self) -> Iterator[Round]:
         try:
-            yield from self._bisect() if self._curve.exact else self._sharpen()
+            yield from self._bisect() if self._curve.exact else self._add_replicates()
         except _OutOfBudget:
             self._bracket.remarks.append("the budget was spent before the tolerance was met")
         self._bracket.finished, self._bracket.replicates_to_come = True, 0
@@ -181,7 +181,7 @@ class _Narrowing:
                     bracket.low, bracket.high = (x, bracket.high) if before else (bracket.low, x)
             bracket.value = curve.root(bracket.low, bracket.high)
 
-    def _sharpen(self) -> Iterator[Round]:
+    def _add_replicates(self) -> Iterator[Round]:
         """Locate the interval with few replicates, then take more around it, and so on."""
         curve, bracket = self._curve, self._bracket
         count = max(curve.replicates[x] for x in self._ends)

@@ -48,7 +48,7 @@ class Spec:
 
     @cached_property
     def grid(self) -> np.ndarray:
-        """Shape (points, axes): each point's position along each axis."""
+        """Each point's position along each axis, with shape (points, axes)."""
         lengths = [len(self.values[axis]) for axis in self.axes]
         positions = np.indices(lengths).reshape(len(lengths), math.prod(lengths)).T
         if self.model.simplex:
@@ -135,7 +135,7 @@ class Spec:
         return [line for each in data for line in each.describe().splitlines()]
 
     def as_table(self) -> dict[str, Any]:
-        """As TOML values, which `make_spec(**table)` reads back."""
+        """The definition as TOML values, which `make_spec(**table)` reads back."""
         return {
             "model": self.model.name,
             **(self._source.as_table() if self._source else {}),
@@ -245,7 +245,7 @@ def _as_text(threshold: Threshold | None) -> str:
 
 
 def short_value(value: Any, digits: int = 4) -> str:
-    """A value for a label."""
+    """A value as text for a label, with a float cut to so many digits."""
     return f"{value:.{digits}g}" if isinstance(value, float) else printable(format_value(value))
 
 

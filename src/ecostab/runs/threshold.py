@@ -28,7 +28,7 @@ class Threshold:
     """The most replicates for each point of the other sweeps. None for the default."""
 
     def as_table(self) -> dict[str, Any]:
-        """As TOML values."""
+        """The question as TOML values."""
         return {key: value for key, value in asdict(self).items() if value is not None}
 
     @classmethod
@@ -77,12 +77,12 @@ class Crossing(NamedTuple):
     direction: str = ""
     """`rises` or `falls`: what the metric does there as the parameter grows."""
     replicates: int = 0
-    """All that were spent at these values of the other sweeps, the scan's included."""
+    """The replicates spent at these values of the other sweeps, the scan's included."""
     note: str = ""
 
     @classmethod
     def from_row(cls, row: list[Any]) -> "Crossing":
-        """From a row of a run file. Raises `ValueError` or `TypeError` if it is damaged."""
+        """Read a row of a run file. Raises `ValueError` or `TypeError` if it is damaged."""
         point, value, low, high, direction, replicates, note = row
         numbers = float(value), float(low), float(high)
         return cls(int(point), *numbers, str(direction), int(replicates), str(note))

@@ -12,7 +12,7 @@ from ecostab.base.text import quoted
 SWEEP_KINDS = ("curve", "heat", "ternary", "histogram")
 SAMPLE_KINDS = ("eigenvalues", "richness", "biomass", "overview")
 DIAGRAM_KINDS = ("bifurcation", "phase", "scatter")
-"""These are computed when they are drawn, and not stored."""
+"""The kinds that are computed when they are drawn, and not stored."""
 KINDS = (*SWEEP_KINDS, "threshold", *SAMPLE_KINDS, *DIAGRAM_KINDS)
 
 FIGURE_OPTIONS = {
@@ -107,7 +107,7 @@ def inches(length: str, setting: str = "width") -> float:
 
 
 def limits(text: str, setting: str = "xlim") -> tuple[float, ...]:
-    """The two ends of a range such as `0:1`, with NaN for one left open. None for no text."""
+    """The two ends of a range such as `0:1`, with NaN for one left open. Empty for no text."""
     if not text:
         return ()
     try:

@@ -26,7 +26,7 @@ _BYTES_PER_VALUE = 24  # The value, a failure's flag, and copies made while comp
 
 
 class Evidence:
-    """Computes each point once, with all the metrics and replicates that any claim needs there."""
+    """The replicates that some claims need. A point that several share is computed once."""
 
     def __init__(
         self, claims: list[Claim], effort: float, seed: int | str, workers: int | str | None
@@ -130,7 +130,7 @@ def _quantities(claim: Claim) -> list[Quantity]:
 
 
 def _key(quantity: Quantity) -> _Key:
-    """The same for one point, whether or not its defaults are written out."""
+    """A key for a quantity's point, which is the same whether or not defaults are written out."""
     model = get_model(quantity.model)
     given = [(model.parameter(name), value) for name, value in quantity.parameters.items()]
     return model.name, frozenset((p.name, value) for p, value in given if value != p.default)

@@ -34,7 +34,7 @@ class Finding:
     failed: int
     """The replicates behind it that could not be drawn or computed."""
     widening: float = 1.0
-    """Widens the interval for an outcome that alone decides a range, so that chance does not."""
+    """The Bonferroni factor on the interval, for an outcome that alone would decide a range."""
 
     @property
     def holds(self) -> bool | None:

@@ -3,7 +3,7 @@
 from ecostab.contract.declaration import Point
 
 _FITS_IN_CACHE = 50
-"""With more species, the two matrices outgrow the processor's first cache."""
+"""The most species whose two matrices fit in the processor's first cache."""
 
 
 def seconds(point: Point, metrics: frozenset[str]) -> float:
@@ -40,7 +40,7 @@ def _steady_richness(point: Point) -> float:
 
 
 def _steps_per_equilibrium(point: Point, richness: float) -> float:
-    """Steps shorten where interactions are strong or saturate early, and densities are high."""
+    """The solver's steps, which are more where interactions are strong or saturate early."""
     strength = max(point["sigma"] / point["self_regulation"], 1)
     saturation = max(point["carrying_capacity"] / point["half_saturation"], 1)
     stiffness = min(strength**1.8 * saturation**0.6, 50)
@@ -51,7 +51,8 @@ def _steps_per_equilibrium(point: Point, richness: float) -> float:
 def _nanoseconds_per_step(point: Point, richness: float) -> float:
     unique, pooled = point["uniqueness"] > 0, point["uniqueness"] < 1
     exploitation = point["p_competition"] + point["p_mutualism"] < 1
-    per_pair = (0.35 * unique + 0.55 * pooled) * (1 + exploitation)
+    per_matrix = (0.35 if unique else 0.0) + (0.55 if pooled else 0.0)
+    per_pair = 2 * per_matrix if exploitation else per_matrix
     if richness > _FITS_IN_CACHE:
         per_pair *= 1.3
     return 250 + per_pair * richness * (richness + 8)

@@ -39,21 +39,21 @@ class History:
     equilibria: np.ndarray
     """One `invasions.EQUILIBRIUM` for each."""
     links: np.ndarray
-    """As in `invasions.Log`."""
+    """The counts of each type of link, as in `invasions.Log`."""
     last_attempts: int
     """Failed invasions after the last equilibrium."""
     oscillations: int | None
-    """None if they were not looked for."""
+    """The equilibria that were oscillations, or None if they were not looked for."""
     lifetimes: np.ndarray
     """The equilibria survived by each species that ever lived."""
     interactions: Interactions
     densities: np.ndarray
     arrivals: np.ndarray
-    """These three describe the final residents."""
+    """The interactions, densities and equilibria of arrival of the final residents."""
 
 
 class Assembly:
-    """A replicate under way."""
+    """One replicate's assembly, which can be advanced step by step."""
 
     def __init__(self, point: Point, seed: int, replicate: int, pulse: Pulse) -> None:
         self.point, self.seed, self.replicate, self.pulse = point, seed, replicate, pulse

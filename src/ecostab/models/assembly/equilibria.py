@@ -15,7 +15,7 @@ _NEWTON_STEPS = 20
 def find_equilibrium(
     a: Interactions, p: Parameters, start: np.ndarray, present: np.ndarray, pulse: Pulse
 ) -> np.ndarray | None:
-    """Where the present species' rates vanish, or None if Newton's method fails."""
+    """The densities at which the present species' rates are 0, or None if Newton's method fails."""
     X, rates = np.where(present, start, 0.0), growth_rates(a, p)
     for _ in range(_NEWTON_STEPS):
         pulse(None)

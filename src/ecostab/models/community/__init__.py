@@ -36,10 +36,15 @@ def _check(point: Point) -> None:
                 raise InputError(f"{name} does not apply to a jacobian: it has no dynamics", name)
 
 
+def has_random_matrix(point: Point) -> bool:
+    """Whether each replicate has a matrix of its own."""
+    return point["shuffle"] != "none" or point["uncertainty"] > 0
+
+
 def _seconds(point: Point, metrics: frozenset[str]) -> float:
-    species = len(point["data"].names)
-    drawn = point["shuffle"] != "none" or point["uncertainty"] > 0
-    seconds = 1e-6 + drawn * (3e-6 + 1.5e-7 * species**2 + 1e-9 * species**3)
+    species, drawn, seconds = len(point["data"].names), has_random_matrix(point), 1e-6
+    if drawn:
+        seconds += 3e-6 + 1.5e-7 * species**2 + 1e-9 * species**3
     if metrics & SIMULATED and (drawn or point["sigma"] > 0):
         evaluations = 15 if point["dynamics"] == "continuous" else 1
         seconds += point["steps"] * (4e-8 * species + evaluations * 1e-9 * species * (species + 15))
@@ -128,6 +133,6 @@ MODEL = Model(
     memory=_memory,
     check=_check,
     populations=lambda point: len(point["data"].names),
-    exact=lambda point: point["shuffle"] == "none" and point["uncertainty"] == point["sigma"] == 0,
+    exact=lambda point: not has_random_matrix(point) and point["sigma"] == 0,
     suggested={"strength": "0:2:0.1", "shuffle": "none,entries"},
 )  # fmt: skip

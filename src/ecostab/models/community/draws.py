@@ -33,7 +33,7 @@ def draw_matrices(
 
 
 def draw_noise(size: int, point: Point, seed: int, replicates: np.ndarray) -> np.ndarray:
-    """ε for each replicate, step and species."""
+    """The noise ε for each replicate, step and species."""
     keys = stream(seed, replicates, _NOISE)[:, None, None]
     normals = normal(keys, positions(point["steps"], size + 1))
     return correlated_noise(normals, point["sigma"], point["rho"], point["env_kappa"])

@@ -1,4 +1,4 @@
-"""Both forms as per-capita growth g = r + AN, solved for stacks of matrices in NumPy.
+"""The equations of a user's community. Competition and `glv` form both become g = r + AN.
 
 Annual plants follow N′ = λN/(1 + αN) (Beverton & Holt 1957; Levine & HilleRisLambers 2009).
 With r = (λ − 1)/λ and A = −α/λ that is N′ = N/(1 − g), which has the same equilibrium, Jacobian
@@ -27,7 +27,7 @@ _MEANINGS = {
 
 
 class Verdicts(NamedTuple):
-    """One row or entry per community of a stack."""
+    """The equilibrium and stability of a stack of communities, with a row for each."""
 
     equilibrium: np.ndarray
     """NaN unless it is feasible."""
@@ -38,17 +38,17 @@ class Verdicts(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Equations:
+class CommunityEquations:
     """A community's equations, for its own matrix or for any rearrangement of it."""
 
     data: CommunityData
     matrix: np.ndarray
-    """The data's, with its interactions scaled."""
+    """The data's matrix, with its interactions scaled."""
     dynamics: str
     growth: np.ndarray
-    """r"""
+    """The growth rates r."""
     row_factors: np.ndarray
-    """What turns each row of a matrix into a row of A: −r/K in competition form."""
+    """The factor that turns each row of a matrix into a row of A: −r/K in competition form."""
     scale: np.ndarray
     """A moderate density for each species, in the user's units."""
     growth_scale: float = 1.0
@@ -65,9 +65,8 @@ class Equations:
             return densities * np.exp(rates)
         # Facilitation that cancels the denominator is unbounded growth.
         crowding = np.maximum(1 - rates / self.growth_scale, 1e-30)
-        return densities * (
-            1 / crowding if self.growth_scale == 1 else crowding**-self.growth_scale
-        )
+        factor = 1 / crowding if self.growth_scale == 1 else crowding**-self.growth_scale
+        return densities * factor
 
     @np.errstate(all="ignore")
     def communities(self, matrices: np.ndarray) -> Communities:
@@ -90,15 +89,14 @@ class Equations:
 
     def community(self, matrix: np.ndarray) -> Community:
         """The community that has this matrix."""
-        rule = equilibrium = None
-        jacobian: np.ndarray | None = matrix
-        if self.data.form != "jacobian":
-            one = self.communities(matrix[None])
+        rule = equilibrium = jacobian = None
+        if self.data.form == "jacobian":
+            jacobian = matrix
+        else:
+            rule = Rule(one := self.communities(matrix[None]))
             assert one.equilibrium is not None and one.jacobian is not None
-            rule, is_unique = Rule(one), np.isfinite(one.equilibrium).all()
-            equilibrium, jacobian = (
-                (one.equilibrium[0], one.jacobian[0]) if is_unique else (None, None)
-            )
+            if np.isfinite(one.equilibrium).all():
+                equilibrium, jacobian = one.equilibrium[0], one.jacobian[0]
         return Community(
             matrix=matrix,
             matrix_meaning=_MEANINGS[self.data.form],
@@ -114,7 +112,7 @@ class Equations:
         )
 
     def effects(self, matrices: np.ndarray) -> np.ndarray:
-        """A, for one matrix or a stack."""
+        """The per-capita effects A, for one matrix or a stack."""
         return self.row_factors[:, None] * matrices
 
     def judge(self, effects: np.ndarray, members: np.ndarray) -> Verdicts:
@@ -149,7 +147,7 @@ class Equations:
 
 def equations_of(
     data: CommunityData, dynamics: str, strength: float = 1.0, growth_scale: float = 1.0
-) -> Equations:
+) -> CommunityEquations:
     """The equations, with the interactions between species and all growth rates multiplied."""
     size = len(data.names)
     matrix = np.where(np.eye(size, dtype=bool), data.matrix, strength * data.matrix)
@@ -166,7 +164,7 @@ def equations_of(
         row_factors = np.full(size, growth_scale)
         room = np.maximum(rates, 0.01 * rates.max()) if rates.any() else np.ones(size)
     scale = _moderate_densities(np.abs(matrix) / room[:, None])
-    return Equations(data, matrix, dynamics, growth, row_factors, scale, growth_scale)
+    return CommunityEquations(data, matrix, dynamics, growth, row_factors, scale, growth_scale)
 
 
 def _moderate_densities(pressure: np.ndarray) -> np.ndarray:

@@ -10,9 +10,9 @@ from ecostab.analysis.measuring import measure_shared
 from ecostab.contract.community import Community, Measurements, Pulse, Request, no_pulse
 from ecostab.contract.declaration import Point
 from ecostab.ecology.communities import Communities, Rule
-from ecostab.models.community import SIMULATED
+from ecostab.models.community import SIMULATED, has_random_matrix
 from ecostab.models.community.draws import draw_matrices, draw_noise
-from ecostab.models.community.equations import Equations, equations_of
+from ecostab.models.community.equations import CommunityEquations, equations_of
 
 _ENTRIES_PER_STACK = 250_000
 
@@ -44,6 +44,7 @@ def communities(point: Point, seed: int, replicates: np.ndarray) -> Communities 
 
 
 def community(point: Point, seed: int, replicate: int, pulse: Pulse = no_pulse) -> Community:
+    """One replicate's community, with notes on how it differs from the data."""
     equations, replicates = _equations(point), np.array([replicate])
     (matrix,) = draw_matrices(equations.matrix, point, seed, replicates)
     built = replace(equations.community(matrix), notes=_notes(point))
@@ -65,17 +66,16 @@ def _notes(point: Point) -> tuple[str, ...]:
     return (*reading, f"Here the interactions are {done}.") if done else tuple(reading)
 
 
-def _equations(point: Point) -> Equations:
+def _equations(point: Point) -> CommunityEquations:
     return equations_of(
         point["data"], point["dynamics"], point["strength"], float(point["growth_scale"])
     )
 
 
 @np.errstate(all="ignore")
-def _verdicts(equations: Equations, request: Request) -> dict[str, np.ndarray]:
+def _verdicts(equations: CommunityEquations, request: Request) -> dict[str, np.ndarray]:
     point, stacks = request.point, []
-    is_drawn = point["shuffle"] != "none" or point["uncertainty"] > 0
-    stop = request.stop if is_drawn else request.start + 1
+    stop = request.stop if has_random_matrix(point) else request.start + 1
     size = max(1, _ENTRIES_PER_STACK // equations.matrix.size)
     for start in range(request.start, stop, size):
         replicates = np.arange(start, min(start + size, stop))

@@ -10,7 +10,7 @@ import numpy as np
 from ecostab.base.errors import InputError
 from ecostab.base.threads import map_in_threads
 from ecostab.contract.community import MARGIN
-from ecostab.models.community.equations import Equations, Verdicts
+from ecostab.models.community.equations import CommunityEquations, Verdicts
 
 MOST_SPECIES = 20
 
@@ -38,7 +38,7 @@ class Subset:
 class Subsets:
     """The feasible subcommunities: first the uninvadable, then the stable, largest first."""
 
-    equations: Equations
+    equations: CommunityEquations
     members: np.ndarray
     """Shape (subsets, species): whether the subset has the species."""
     leading: np.ndarray
@@ -65,7 +65,7 @@ class Subsets:
         return (self[index] for index in range(len(self)))
 
     def indices(self, size: int | None = None) -> np.ndarray:
-        """Those of all the subsets, or of the subsets with so many species."""
+        """The indices of all the subsets, or of those with so many species."""
         return np.arange(len(self)) if size is None else np.flatnonzero(self._sizes == size)
 
     @cached_property
@@ -88,7 +88,7 @@ class Subsets:
         }
 
 
-def find_subsets(equations: Equations, workers: int = 1) -> Subsets:
+def find_subsets(equations: CommunityEquations, workers: int = 1) -> Subsets:
     """Classify every subset of the species."""
     species = len(equations.growth)
     if equations.data.form == "jacobian":
@@ -118,7 +118,7 @@ def find_subsets(equations: Equations, workers: int = 1) -> Subsets:
     return Subsets(equations, np.concatenate(stacks)[order], leading[order], level[order])
 
 
-def _judge(equations: Equations, members: np.ndarray) -> tuple[Verdicts, np.ndarray]:
+def _judge(equations: CommunityEquations, members: np.ndarray) -> tuple[Verdicts, np.ndarray]:
     """The verdicts on subsets of one size, and a mask of the invaders of each stable one."""
     effects, growth = equations.effects(equations.matrix), equations.growth
     with np.errstate(all="ignore"):

@@ -41,7 +41,7 @@ RESIDENTS, INVADER, EXTINCT = range(3)
 
 
 class Log(NamedTuple):
-    """What has happened so far."""
+    """The record of an assembly so far."""
 
     progress: np.ndarray
     """One `PROGRESS`."""
