@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import ecostab
+from ecostab.analysis.registry import PARAMETERS as SHARED_PARAMETERS
 from ecostab.models import BUILT_IN, TYPED
 from ecostab.runs.values import format_value
 
@@ -40,8 +41,11 @@ def declaration(model: ecostab.Model) -> Iterator[str]:
         [
             f"{code(f'{p.name}={default(p)}')}{aside(p.symbol)}: {text(p.help)}"
             for p in model.parameters
+            if p not in SHARED_PARAMETERS
         ],
     )
+    if shared := [code(p.name) for p in model.parameters if p in SHARED_PARAMETERS]:
+        yield from (f"Of the [shared simulation](../metrics.md): {', '.join(shared)}.", "")
     yield from section(
         "Metrics",
         [

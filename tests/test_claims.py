@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 import ecostab
+from ecostab.base import threads
 from ecostab.cli.main import run_command
 from ecostab.contract.claim import Claim, Comparison, Quantity, over, reading
 from ecostab.runs.differences import Side, paired_difference
@@ -172,7 +173,7 @@ def test_leaving_the_judge_stops_its_slow_replicates(monkeypatch):
     next(judgements)
     pulses[0](None)
     judgements.close()
-    with pytest.raises(evidence._Abandoned):
+    with pytest.raises(threads._Stopped):
         pulses[0](None)
 
 
