@@ -109,11 +109,6 @@ class Ledger:
         return [Task(point, *ends) for ends in zip(edges[::2], edges[1::2], strict=True)]
 
     @property
-    def replicates_done(self) -> int:
-        """The finished replicates, summed over the run's own points."""
-        return sum(self._results[point].replicates for point in range(self.spec.size))
-
-    @property
     def fraction_done(self) -> float:
         if self._rounds:
             return self._rounds.fraction_done(self._replicates_left)

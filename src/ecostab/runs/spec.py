@@ -148,7 +148,7 @@ class Spec:
         }
 
     def changed(self, parameters: Mapping[str, Any] | None = None, **settings: Any) -> "Spec":
-        """A copy with other values. A setting of None stays, and `threshold=False` goes."""
+        """A copy with these parameters and settings. A setting of None stays as it is."""
         table: dict[str, Any] = {name: getattr(self, name) for name in SETTINGS[:-1]}
         given = {**self._reusable_values(), **by_declared_name(self.model, parameters)}
 
@@ -161,8 +161,6 @@ class Spec:
         if self.threshold and is_swept(self.threshold.along):
             table["threshold"] = self.threshold.as_table()
         table |= {key: new for key, new in settings.items() if new is not None}
-        if table.get("threshold") is False:
-            del table["threshold"]
         return make_spec(parameters=given, **table)
 
     def differences(self, other: "Spec") -> dict[str, tuple[str, str]]:
