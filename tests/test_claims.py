@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 import ecostab
+from ecostab.base import threads
 from ecostab.cli.main import run_command
 from ecostab.contract.claim import Claim, Comparison, Quantity, over, reading
 from ecostab.runs.differences import Side, paired_difference
@@ -172,12 +173,12 @@ def test_leaving_the_judge_stops_its_slow_replicates(monkeypatch):
     next(judgements)
     pulses[0](None)
     judgements.close()
-    with pytest.raises(evidence._Abandoned):
+    with pytest.raises(threads._Stopped):
         pulses[0](None)
 
 
 def test_every_paper_has_claims_whose_points_and_metrics_exist():
-    declared = judge.claims_of(None)
+    declared = list(claims.named_claims().values())
     assert {each.paper for each in declared} >= PAPERS
     assert all(each.comparisons and each.says for each in declared)
     Evidence(declared, effort=1, seed=1, workers=1)  # It checks each point as a run would.

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ecostab.api import runs
-from ecostab.api.sources import Source, define, load
-from ecostab.base.errors import InputError
+from ecostab.api.sources import Source, define, load, load_with
+from ecostab.base.errors import InputError, Notify, ignore
 from ecostab.base.text import quoted
 from ecostab.compute.progress import Progress
 from ecostab.compute.resources import check_table_size
@@ -18,6 +18,7 @@ from ecostab.jobs.replicates import replicate_blocks
 from ecostab.runs.differences import difference_between, reference_points
 from ecostab.runs.estimates import Estimate
 from ecostab.runs.run import Run
+from ecostab.runs.threshold import numeric_parameter
 from ecostab.studies.thresholds import from_curve, scan_values
 
 
@@ -64,11 +65,10 @@ def define_threshold(
             f'along: give text such as "strength=0.05:1", not {quoted(along)}', "along"
         )
     name, equals, written = (part.strip() for part in along.partition("="))
-    base, given = load(source), dict(parameters or {})
-    model = base.definition.model
-    parameter = model.parameter(name)
-    if parameter.load or parameter.type not in (int, float):
-        raise InputError(f"along: {name} is not a number, so it has no threshold", "along")
+    given = dict(parameters or {})
+    lower_end = {name: written.partition(":")[0]} if equals else {}
+    model = load_with(source, given | lower_end).definition.model
+    parameter = numeric_parameter(model, name)
     if equals:
         if any(model.parameter(key) is parameter for key in given):
             raise InputError(f"{name} is given twice: its range goes with along", "along")
@@ -79,9 +79,7 @@ def define_threshold(
     return from_curve(Run(spec), name, metric, **search)
 
 
-def versus(
-    source: Source, at: Mapping[str, Any], notify: Callable[[str], None] = lambda notice: None
-) -> Run:
+def versus(source: Source, at: Mapping[str, Any], notify: Notify = ignore) -> Run:
     """The run with each point's difference from the point that has the values `at`.
 
     `versus(run, {"strength": 0.4}).columns()` has `NAME_diff` and `NAME_diff_se` for each metric,
@@ -89,8 +87,7 @@ def versus(
     """
     run = load(source)
     references = reference_points(run.spec, at)
-    if not run.summaries:
-        raise InputError("the run has no results: run it first")
+    runs.require_results(run)
     pairs = {
         point: reference
         for point, reference in references.items()
@@ -129,7 +126,7 @@ def _values_at(run: Run, point: int) -> dict[str, np.ndarray]:
 
 
 def _values(
-    run: Run, points: Iterable[int], notify: Callable[[str], None] = lambda notice: None
+    run: Run, points: Iterable[int], notify: Notify = ignore
 ) -> Iterator[tuple[int, dict[str, np.ndarray]]]:
     """Each point's metrics by replicate, with NaN for replicates that are not done."""
     blocks = replicate_blocks(run, notify, points)

@@ -1,4 +1,4 @@
-"""Users' text and numbers, made fit to show."""
+"""Formatting users' text and numbers for display."""
 
 import math
 import unicodedata
@@ -38,8 +38,13 @@ def number(value: float | None, digits: int = 4) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    """`1 point`, `2,000 points`."""
+    """A count with its noun, as in `1 point` or `2,000 points`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def gigabytes(size: float) -> str:
+    """A number of bytes, as in `1.5 GB`."""
+    return f"{size / 1e9:,.1f} GB"
 
 
 def duration(seconds: float) -> str:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ecostab.base.errors import unknown
 from ecostab.cli import arguments as shared
 from ecostab.cli.output import Output
+from ecostab.runs.view import KINDS, View
 
 if TYPE_CHECKING:
     from ecostab.plots.description import Plot
@@ -37,16 +38,15 @@ _PAGE = {
 
 
 def add_plot_options(parser: argparse.ArgumentParser, command: str) -> None:
-    """Those that suit `run`, `show` or `export`."""
+    """Add the plot options of `run`, `show` or `export`."""
     group = parser.add_argument_group("plots")
     group.add_argument(
         "--plots",
         "--plot",
         action="append",
         metavar="NAMES",
-        help="which to draw: metrics, numbers of the run's own plots, all, or the kinds curve, "
-        "heat, ternary, histogram, threshold, eigenvalues, richness, biomass, overview, "
-        "bifurcation, phase and scatter",
+        help="which to draw: metrics, numbers of the run's own plots, all, or the kinds "
+        f"{', '.join(KINDS[:-1])} and {KINDS[-1]}",
     )
     group.add_argument("--at", action="append", metavar="NAME=VALUE", help="where a sweep stands")
     if command != "run":
@@ -57,7 +57,7 @@ def add_plot_options(parser: argparse.ArgumentParser, command: str) -> None:
 
 
 def add_figure_options(parser: argparse.ArgumentParser, names: str) -> None:
-    """For a command that draws one community, whose plots have these names."""
+    """Add the plot options of a command that draws one community, whose plots have these names."""
     group = parser.add_argument_group("plots")
     text = f"which to draw: all, or any of {names}"
     group.add_argument("--plots", "--plot", action="append", metavar="NAMES", help=text)
@@ -69,8 +69,7 @@ def add_figure_options(parser: argparse.ArgumentParser, names: str) -> None:
 def chosen_plots(
     plots: Mapping[str, "Plot"], usual: Sequence[str], arguments: argparse.Namespace, out: Output
 ) -> list["Plot"]:
-    """Those that `--plots` names, or else the usual ones. `--figure` saves them."""
-    from ecostab.runs.view import View
+    """The plots that `--plots` names, or else the usual ones. `--figure` saves them."""
     from ecostab.views import with_axis_options
     from ecostab.views.figure import listed
 
@@ -89,7 +88,7 @@ def chosen_plots(
 
 
 def wants_removals(arguments: argparse.Namespace) -> bool:
-    """Whether their table or their plot is asked for."""
+    """Whether the table or the plot of removals is asked for."""
     return arguments.removals or "removals" in ",".join(arguments.plots or ())
 
 
@@ -105,7 +104,7 @@ def _add_settings(
 
 
 def plot_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    """Those that were given, as the settings of `[[plots]]`."""
+    """The plot options that were given, as the settings of `[[plots]]`."""
     options = {name: getattr(arguments, name, None) for name in _CHOICE | _LOOK | _PAGE}
     options["at"] = shared.assignments(at) if (at := getattr(arguments, "at", None)) else None
     return {name: value for name, value in options.items() if value is not None}

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ecostab.base import limits
 from ecostab.base.errors import InputError
-from ecostab.base.text import counted, duration
+from ecostab.base.text import counted, duration, gigabytes
 from ecostab.runs.run import Run, column_names
 from ecostab.runs.spec import Spec
 from ecostab.runs.values import parse_count
@@ -20,7 +20,7 @@ MEMORY_PER_MEDIAN_VALUE = 32
 """Bytes: 8 for the value, and the rest for the copies that merging and checkpoints leave."""
 
 _BUSY_FROM = 1.4
-"""Threads for each core."""
+"""The threads per core from which a machine counts as busy."""
 _TEXT_PER_ESTIMATE = 110
 _MEMORY_PER_ESTIMATE = 1000
 """Bytes for one metric, or one bin of a histogram, at one point."""
@@ -61,7 +61,7 @@ def check_memory(spec: Spec, workers: int, available: float, which: str) -> None
 
 
 class _MemoryNeeds(NamedTuple):
-    """In bytes."""
+    """The bytes that a run needs, by what they are for."""
 
     results: float
     medians: float
@@ -75,8 +75,8 @@ class _MemoryNeeds(NamedTuple):
         }
         if (needed := sum(parts.values())) > available:
             raise InputError(
-                f"this run needs about {needed / 1e9:,.1f} GB for "
-                f"{max(parts, key=parts.__getitem__)}, and {available / 1e9:,.1f} GB {which}"
+                f"this run needs about {gigabytes(needed)} for "
+                f"{max(parts, key=parts.__getitem__)}, and {gigabytes(available)} {which}"
             )
 
 
@@ -120,7 +120,7 @@ class TimeEstimate:
 
     @property
     def seconds(self) -> float:
-        """With the cores shared evenly among all the threads that want one."""
+        """The time if the cores are shared evenly among all the threads that want one."""
         return self.idle_seconds * max((self.load + self.workers) / self.cores, 1.0)
 
     def __str__(self) -> str:
@@ -146,8 +146,8 @@ def check_table_size(run: Run) -> None:
     needed, available = 16.0 * columns * run.replicates_done, limits.available_memory()
     if needed > available:
         raise InputError(
-            f"a row per replicate needs about {needed / 1e9:,.1f} GB, and "
-            f"{available / 1e9:,.1f} GB of memory is free: export them to a CSV file instead"
+            f"a row per replicate needs about {gigabytes(needed)}, and "
+            f"{gigabytes(available)} of memory is free: export them to a CSV file instead"
         )
 
 

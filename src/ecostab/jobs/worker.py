@@ -28,17 +28,16 @@ _SECONDS_TO_AWAIT_LOCK = 600
 
 
 class Worker:
-    """One process's part in a job."""
+    """A process that computes a job, or one Slurm task's share of it."""
 
     def __init__(
         self,
         job: Job,
         interrupted: Callable[[], bool] = lambda: False,
         report: Callable[[Progress], None] = lambda progress: None,
-        niceness: int = 0,
     ) -> None:
         self._job, self._record = job, job.record()
-        self._interrupted, self._report, self._niceness = interrupted, report, niceness
+        self._interrupted, self._report = interrupted, report
         self._ledger = job.ledger()
         self._fraction_before = self._ledger.fraction_done
         self._journal = JournalWriter(job.folder, self._ledger.spec)
@@ -117,18 +116,16 @@ class Worker:
     def _compute(self, tasks: list[Task] | None) -> None:
         self._beat(Progress("running", self._fraction_before), 0.0)
         record, began = self._record, time.monotonic()
-        computation = Computation(
-            self._ledger, record.workers, record.samples, tasks, self._niceness
-        )
+        computation = Computation(self._ledger, record.workers, record.samples, tasks)
 
         def beat() -> None:
             self._report(progress := computation.progress())
             self._beat(progress, computation.pace.per_second)
 
         checkpoint = Every(_BEAT_SECONDS, self._journal.flush, share=1.0)
-        chores = [checkpoint, Every(_BEAT_SECONDS * (8 if record.slurm_tasks else 1), beat)]
+        periodic = [checkpoint, Every(_BEAT_SECONDS * (8 if record.slurm_tasks else 1), beat)]
         if not record.slurm_tasks:
-            chores.append(Every(_CHECKPOINT_SECONDS, self._write_output))
+            periodic.append(Every(_CHECKPOINT_SECONDS, self._write_output))
         try:
             with contextlib.closing(computation.chunks(self._should_stop)) as chunks:
                 for chunk in chunks:
@@ -137,8 +134,8 @@ class Worker:
                     # Often at first, while someone is likely to be watching the plot fill in.
                     elapsed = time.monotonic() - began
                     checkpoint.seconds = min(_BEAT_SECONDS + elapsed / 30, _CHECKPOINT_SECONDS)
-                    for chore in chores:
-                        chore.tick()
+                    for action in periodic:
+                        action.tick()
         finally:
             self._journal.flush()
 
@@ -192,13 +189,13 @@ def _cause_of(error: Exception) -> str:
 
 def share_of(tasks: list[Task], index: int, count: int) -> list[Task]:
     """One of `count` even shares of the tasks. Short ranges go to the shares in turn."""
-    share, dealt = [], 0
+    share, handed_out = [], 0
     for point, start, stop in tasks:
         slices = min(count, stop - start)
-        if (mine := (index - dealt) % count) < slices:
+        if (mine := (index - handed_out) % count) < slices:
             first, last = (start + (stop - start) * cut // slices for cut in (mine, mine + 1))
             share.append(Task(point, first, last))
-        dealt += slices + (slices == count)
+        handed_out += slices + 1 if slices == count else slices  # So that no share is always first.
     return share
 
 

@@ -28,7 +28,7 @@ from ecostab.runs.view import View
 FORMAT = 2
 
 _MOST_VALUES = 2_000_000
-"""Above the results, where data is embedded."""
+"""The most values above the results, where data is embedded."""
 _RESULTS_BANNER = "# ecostab writes all that follows. Edits above make these results stale."
 _TABLES = ("parameters", "start", "observe", "threshold", "about", "data")
 _DEFINITION = (*SETTINGS, *PARTS, "threshold")
@@ -46,18 +46,18 @@ _KEYS = (
 
 
 def write_run(run: Run, path: Path) -> None:
-    """Replace the file in one step."""
+    """Write a run file, replacing any other in one step."""
     write_atomically(path, run_text(run))
 
 
 def read_run(path: Path, given: Mapping[str, Any] | None = None) -> Run:
-    """The run as its file has it. Any fault raises an `InputError` that names the file.
+    """Read a run file. Any fault raises an `InputError` that names the file.
 
     `given` may have values for parameters of typed equations that the file leaves without one.
     """
     try:
         text = toml.read_text(path)
-        run = run_from(_with_missing_values(_parse(text), given or {}), path.parent)
+        run = run_from(with_missing_values(_parse(text), given or {}), path.parent)
         return replace(run, path=path, headings_seen={path.resolve(): heading_digest(text)})
     except TextError as error:
         offset = offset_in_file(error, text)
@@ -87,13 +87,14 @@ def with_annotations(run: Run, heading: Mapping[str, Any]) -> Run:
     """The run with the title, note and plots of this heading."""
     return replace(
         run,
-        title=_typed(heading, "title", ""),
-        note=_typed(heading, "note", ""),
-        views=tuple(map(View.from_table, _typed(heading, "plots", []))),
+        title=_entry(heading, "title", ""),
+        note=_entry(heading, "note", ""),
+        views=tuple(map(View.from_table, _entry(heading, "plots", []))),
     )
 
 
 def run_text(run: Run) -> str:
+    """The text of a run's file."""
     heading = {"format": FORMAT, "title": run.title, "note": run.note}
     provenance = {"status": run.status, "version": run.version}
     revision = run.spec.model.revision if run.revision is None else run.revision
@@ -122,16 +123,17 @@ def _parse(text: str) -> dict[str, Any]:
     return toml.parse(text)
 
 
-def _with_missing_values(table: dict[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+def with_missing_values(table: Mapping[str, Any], given: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A run file's table, with values from `given` for names that its equations use and lack."""
     if not given or "equations" not in table:
         return table
-    own, words = _typed(table, "parameters", {}), _words_in_expressions(table)
+    own, words = _entry(table, "parameters", {}), _words_in_expressions(table)
     missing = {name: given[name] for name in given if name in words and name not in own}
-    return table | {"parameters": own | missing}
+    return {**table, "parameters": own | missing}
 
 
 def _words_in_expressions(table: Mapping[str, Any]) -> set[str]:
-    tables = (_typed(table, part, {}).values() for part in ("start", "observe"))
+    tables = (_entry(table, part, {}).values() for part in ("start", "observe"))
     text = "\n".join(map(str, itertools.chain([table["equations"]], *tables)))
     return set(re.findall(r"\w+", re.sub("#.*", "", text)))
 
@@ -150,14 +152,14 @@ def run_from(table: Mapping[str, Any], folder: Path) -> Run:
         if key not in _KEYS:
             error = unknown("setting", str(key), _KEYS)
             raise InputError(f"{error} (a parameter goes under [parameters])")
-    status = _typed(table, "status", "queued")
+    status = _entry(table, "status", "queued")
     if status not in get_args(Status):
         raise unknown("status", status, get_args(Status))
     if "results" not in table:
         return with_annotations(Run(spec_from(table, folder)), table)
-    written_by, revision = _typed(table, "version", ""), _typed(table, "revision", 0)
+    written_by, revision = _entry(table, "version", ""), _entry(table, "revision", 0)
     with _damage_explained():
-        results = _typed(table, "results", {})
+        results = _entry(table, "results", {})
         definition = computed_for(results)
         if _is_missing(definition.get("model")):
             stand_in = {"model": missing_model(definition, results, revision)}
@@ -184,9 +186,9 @@ def _with_observed_metrics(table: Mapping[str, Any], before: Any) -> Mapping[str
 def spec_from(table: Mapping[str, Any], folder: Path) -> Spec:
     """The definition in a file's table."""
     definition = {key: table[key] for key in _DEFINITION if key in table}
-    parameters = definition["parameters"] = dict(_typed(table, "parameters", {}))
+    parameters = definition["parameters"] = dict(_entry(table, "parameters", {}))
     if "equations" in table:
-        if data := _typed(table, "data", {}):
+        if data := _entry(table, "data", {}):
             definition["data"] = {name: _located(entry, folder) for name, entry in data.items()}
         return make_spec(**definition)
     for name in parameters:
@@ -201,7 +203,7 @@ def spec_from(table: Mapping[str, Any], folder: Path) -> Spec:
 
 
 def offset_in_file(error: TextError, text: str) -> int | None:
-    """Where in a run file the fault in one of its typed texts is, unless escapes hide that."""
+    """The position in a run file of a fault in its equations, or None if escapes hide it."""
     part, name, content = error.text
     key = re.search(rf"(?m)^\W*{part}\b" + (rf"[\s\S]*?\b{name}\W?\s*=" if name else ""), text)
     found = text.find(content[: error.offset + 1], key.end()) if key else -1
@@ -230,7 +232,8 @@ def _damage_explained() -> Iterator[None]:
         ) from error
 
 
-def _typed(table: Mapping[str, Any], key: str, default: Any) -> Any:
+def _entry(table: Mapping[str, Any], key: str, default: Any) -> Any:
+    """The value of a key, which must have the type of its default."""
     value = table.get(key, default)
     if type(value) is not type(default):
         words = {str: "text in quotes", int: "a whole number", list: "a list", dict: "a table"}
@@ -239,7 +242,7 @@ def _typed(table: Mapping[str, Any], key: str, default: Any) -> Any:
 
 
 def _located(written: Any, folder: Path) -> Any:
-    """Data files are named from where the run file is, so that they can travel with it."""
+    """A data entry with its paths resolved from the run file's folder, where those exist."""
 
     def beside(name: Any) -> Any:
         paths = (name, name.rpartition(":")[0]) if isinstance(name, str) else ()  # FILE:COLUMN

@@ -61,6 +61,7 @@ class Ledger:
         self._replicates_left = spec.size * spec.replicates
 
     def add(self, chunk: Chunk) -> None:
+        """Merge a chunk. One with replicates that are in already, or not wanted, is ignored."""
         point, start, stop = chunk.task
         if chunk.sample:
             self.samples[point, chunk.sample.replicate] = chunk.sample
@@ -108,11 +109,6 @@ class Ledger:
         return [Task(point, *ends) for ends in zip(edges[::2], edges[1::2], strict=True)]
 
     @property
-    def replicates_done(self) -> int:
-        """Over the run's own points."""
-        return sum(self._results[point].replicates for point in range(self.spec.size))
-
-    @property
     def fraction_done(self) -> float:
         if self._rounds:
             return self._rounds.fraction_done(self._replicates_left)
@@ -139,7 +135,7 @@ class Ledger:
             if task.point >= self.spec.size:
                 del self._results[task.point]
         self._round = {task.point: task for task in rounds.next_tasks()}
-        self._replicates_left = sum(stop - start for _, start, stop in self._round.values())
+        self._replicates_left = sum(task.size for task in self._round.values())
 
     def _summarise(self, point: int, results: _Results) -> Summary:
         estimates, values = {}, self.spec.point(point)

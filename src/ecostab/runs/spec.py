@@ -48,7 +48,7 @@ class Spec:
 
     @cached_property
     def grid(self) -> np.ndarray:
-        """Shape (points, axes): each point's position along each axis."""
+        """Each point's position along each axis, with shape (points, axes)."""
         lengths = [len(self.values[axis]) for axis in self.axes]
         positions = np.indices(lengths).reshape(len(lengths), math.prod(lengths)).T
         if self.model.simplex:
@@ -59,6 +59,13 @@ class Spec:
     def size(self) -> int:
         """The number of points."""
         return len(self.grid)
+
+    @property
+    def question(self) -> Threshold:
+        """The threshold, or an `InputError` if the run is not one."""
+        if self.threshold is None:
+            raise InputError("the run is not a threshold: `ecostab threshold` makes one")
+        return self.threshold
 
     def point(self, index: int) -> Point:
         """One value for every parameter."""
@@ -95,19 +102,22 @@ class Spec:
         bins = self.model.metric(metric).bins
         return bins(self.point(index)) if bins else ()
 
+    def is_exact(self, point: Point) -> bool:
+        """Whether every metric is the same in all replicates at a point."""
+        return all(self.model.is_exact(metric, point) for metric in self.metrics)
+
     @cached_property
     def costs(self) -> np.ndarray:
         """The model's estimate of the seconds for one replicate at each point.
 
         A point with nothing random is computed once, and its replicates share that cost.
         """
-        model, metrics = self.model, frozenset(self.metrics)
-
-        def cost(point: Point) -> float:
-            is_exact = all(model.is_exact(metric, point) for metric in self.metrics)
-            return model.seconds(point, metrics) / (self.replicates if is_exact else 1)
-
-        return np.maximum([cost(self.point(index)) for index in range(self.size)], 1e-8)
+        metrics = frozenset(self.metrics)
+        costs = [
+            self.model.seconds(point, metrics) / (self.replicates if self.is_exact(point) else 1)
+            for point in map(self.point, range(self.size))
+        ]
+        return np.maximum(costs, 1e-8)
 
     @property
     def seconds(self) -> float:
@@ -125,7 +135,7 @@ class Spec:
         return [line for each in data for line in each.describe().splitlines()]
 
     def as_table(self) -> dict[str, Any]:
-        """As TOML values, which `make_spec(**table)` reads back."""
+        """The definition as TOML values, which `make_spec(**table)` reads back."""
         return {
             "model": self.model.name,
             **(self._source.as_table() if self._source else {}),
@@ -138,25 +148,20 @@ class Spec:
         }
 
     def changed(self, parameters: Mapping[str, Any] | None = None, **settings: Any) -> "Spec":
-        """A copy with other values. A setting of None stays, and `threshold=False` goes."""
+        """A copy with these parameters and settings. A setting of None stays as it is."""
         table: dict[str, Any] = {name: getattr(self, name) for name in SETTINGS[:-1]}
-        table["threshold"] = self.threshold.as_table() if self.threshold else None
+        given = {**self._reusable_values(), **by_declared_name(self.model, parameters)}
+
+        def is_swept(name: str) -> bool:
+            return len(parse_values(self.model.parameter(name), given[name])) > 1
+
+        # A pairing and a threshold last only as long as their sweeps.
+        still_swept = list(filter(is_swept, self.together))
+        table["together"] = still_swept if len(still_swept) > 1 else []
+        if self.threshold and is_swept(self.threshold.along):
+            table["threshold"] = self.threshold.as_table()
         table |= {key: new for key, new in settings.items() if new is not None}
-        given = {**self._reusable_values(), **_by_declared_name(self.model, parameters)}
-        if settings.get("together") is None:
-            still_swept = [
-                name for name in self.together
-                if len(parse_values(self.model.parameter(name), given[name])) > 1
-            ]  # fmt: skip
-            table["together"] = still_swept if len(still_swept) > 1 else []
-        if self.threshold and settings.get("threshold") is None:
-            along = self.model.parameter(self.threshold.along)
-            if len(parse_values(along, given[along.name])) == 1:
-                del table["threshold"]
-        if table.get("threshold") is False:
-            del table["threshold"]
-        table["parameters"] = given
-        return make_spec(**table)
+        return make_spec(parameters=given, **table)
 
     def differences(self, other: "Spec") -> dict[str, tuple[str, str]]:
         """The settings and parameters that differ, each as written here and there."""
@@ -176,7 +181,7 @@ class Spec:
             if set(ours) != set(theirs):
                 found[name] = (",".join(map(str, ours)), ",".join(map(str, theirs)))
         if self.threshold != other.threshold:
-            found["threshold"] = (_question(self.threshold), _question(other.threshold))
+            found["threshold"] = (_as_text(self.threshold), _as_text(other.threshold))
         return found
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -233,12 +238,12 @@ def _closest(values: tuple[Any, ...], wanted: Any) -> int:
     return 0
 
 
-def _question(threshold: Threshold | None) -> str:
+def _as_text(threshold: Threshold | None) -> str:
     return toml.inline(threshold.as_table()) if threshold else "none"
 
 
 def short_value(value: Any, digits: int = 4) -> str:
-    """A value for a label."""
+    """A value as text for a label, with a float cut to so many digits."""
     return f"{value:.{digits}g}" if isinstance(value, float) else printable(format_value(value))
 
 
@@ -269,7 +274,7 @@ def make_spec(
     In place of a model, `typed` may give `equations` and their tables, as a run file does.
     """
     declaration = _declaration(model, typed, _as_table(parameters))
-    given = _by_declared_name(declaration, parameters)
+    given = by_declared_name(declaration, parameters)
     defaults = {p.name: p.default for p in declaration.parameters if p.name not in given}
     chosen = [declaration.metric(name).name for name in _names("metrics", metrics)]
     own = [m.name for m in declaration.metrics if m.kind != "histogram" and not m.shared]
@@ -288,7 +293,7 @@ def make_spec(
         tuple(chosen),
         parse_count("replicates", replicates, 1, limits.REPLICATES),
         parse_count("seed", 1 if seed is None else seed, 0, limits.SEED),
-        _names("together", together),
+        _in_step(declaration, together),
         question,
     )
     if question and not question.fits(spec.values, spec.together):
@@ -321,7 +326,8 @@ def _as_table(parameters: Any) -> Mapping[str, Any]:
     return parameters or {}
 
 
-def _by_declared_name(model: Model, parameters: Any) -> dict[str, Any]:
+def by_declared_name(model: Model, parameters: Any) -> dict[str, Any]:
+    """The values by each parameter's own name, in place of any alias."""
     given: dict[str, Any] = {}
     for written, values in _as_table(parameters).items():
         if (name := model.parameter(str(written)).name) in given:
@@ -340,10 +346,17 @@ def _names(setting: str, written: Any) -> tuple[str, ...]:
     return tuple(dict.fromkeys(filter(None, names)))
 
 
+def _in_step(model: Model, written: Any) -> tuple[str, ...]:
+    """The parameters that `together` names, by their own names."""
+    declared = {name: p.name for p in model.parameters for name in (p.name, *p.aliases)}
+    names = _names("together", written)
+    for name in names:
+        if name not in declared:
+            raise unknown("parameter in together", name, declared, "together")
+    return tuple(dict.fromkeys(declared[name] for name in names))
+
+
 def _check_together(spec: Spec) -> None:
-    for name in spec.together:
-        if name not in spec.values:
-            raise unknown("parameter in together", name, spec.values, "together")
     lengths = {name: len(spec.values[name]) for name in spec.together}
     if len(lengths) == 1:
         raise InputError("together: name at least two swept parameters", "together")
