@@ -52,7 +52,7 @@ def with_section(page, name, lines):
 
 def main():
     listing = [
-        f"  {name:<13}{section.__doc__}{' (slow: only on request)' * (section in SLOW)}"
+        f"  {name:<13}{section.__doc__}{' (only on request)' if section in SLOW else ''}"
         for name, section in SECTIONS.items()
     ]
     parser = argparse.ArgumentParser(

@@ -7,6 +7,7 @@ import tempfile
 import time
 
 import ecostab
+from benchmarks.terminal import Terminal
 from benchmarks.timing import in_units, table, timed
 from ecostab.models import BUILT_IN, TYPED
 
@@ -38,6 +39,16 @@ def elapsed(*arguments, **environment):
     return timed(lambda: python(*arguments, **environment), time.perf_counter)
 
 
+def cold_in_a_terminal(*arguments):
+    """The time of a command with an empty cache, where it may print a preview and leave a job."""
+    with tempfile.TemporaryDirectory() as folder:
+        private = {"XDG_STATE_HOME": folder, "XDG_CACHE_HOME": folder}
+        with Terminal(*map(str, arguments), **private) as terminal:
+            seconds = timed(terminal.exit_status, time.perf_counter)
+        python("-c", "import ecostab; [job.wait() for job in ecostab.list_jobs()]", **private)
+    return seconds
+
+
 def starts():
     """A small `ecostab run` with an empty cache of compiled code, and then with a full one."""
 
@@ -46,9 +57,10 @@ def starts():
         command = ("-m", "ecostab", "run", model, "-n", replicates, "-w", 1)
         with tempfile.TemporaryDirectory() as cache:
             cold, *warm = (elapsed(*command, XDG_CACHE_HOME=cache) for _ in range(3))
-        return f"`ecostab run {model} -n {replicates}`", in_units(cold), in_units(min(warm))
+        times = cold_in_a_terminal(*command[2:]), cold, min(warm)
+        return f"`ecostab run {model} -n {replicates}`", *map(in_units, times)
 
-    header = ("Command", "Empty cache", "Later")
+    header = ("Command", "Empty cache", "The same, into a file", "Later")
     return table(header, map(row, [*(name for name in BUILT_IN if name not in TYPED), "food-web"]))
 
 

@@ -1,9 +1,13 @@
-"""`ecostab compile`"""
+"""`ecostab compile`, and what `ecostab run` does before it."""
 
 import os
+import re
 from pathlib import Path
 
 import pytest
+
+import ecostab
+from benchmarks.terminal import Terminal
 
 
 @pytest.fixture(autouse=True)
@@ -37,3 +41,24 @@ def test_a_cache_that_cannot_be_written_is_refused_before_any_work(command, monk
     monkeypatch.setenv("ECOSTAB_SHARED_CACHE", f"{os.devnull}/cache")
     status, _, err = command("compile --shared")
     assert status == 2 and "kernels cannot be kept in /dev/null/cache" in err
+
+
+def test_a_terminal_gets_a_preview_while_a_job_compiles_and_keeps_none_of_it(command, tmp_path):
+    line = "run competition species=4 -n 50"
+    with Terminal(*line.split(), size=(100, 60), ECOSTAB_CACHE=str(tmp_path / "empty")) as terminal:
+        job = terminal.expect(r"preview in plain NumPy, while job (\w+) compiles competition")[1]
+        assert terminal.exit_status() == 0
+        previewed = re.search(r"leading .*\S", terminal.text())[0]
+    assert [each.id for each in ecostab.list_jobs()] == [job]
+    assert not ecostab.load(job).summaries
+    assert previewed in command(line).out
+
+
+@pytest.mark.parametrize(
+    ("is_terminal", "options"), [(False, ""), (True, "--format csv"), (True, "-o saved.toml")]
+)
+def test_numbers_that_may_be_kept_are_never_a_preview(command, monkeypatch, is_terminal, options):
+    monkeypatch.setattr("ecostab.compute.compiling.needs_stand_in", lambda spec: True)
+    monkeypatch.setattr("sys.stdout.isatty", lambda: is_terminal)
+    status, out, err = command(f"run competition species=4 -n 50 {options}")
+    assert status == 0 and "p_stable" in out and "preview" not in err

@@ -2,6 +2,9 @@
 
 import argparse
 import shlex
+import sys
+import time
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +18,9 @@ from ecostab.cli.show import print_run
 if TYPE_CHECKING:
     from ecostab.jobs.launch import Launch
     from ecostab.runs.run import Run
+
+_LARGEST_PREVIEWED, _PREVIEW_SECONDS = 0.5, 3.0
+"""A run of up to the first time when compiled is previewed for at most the second."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -49,7 +55,35 @@ def main(arguments: argparse.Namespace) -> int:
         output or arguments.detach or arguments.slurm
     )
     launch = Launch(run, output, arguments.force, arguments.workers, samples=not only_numbers)
+    if _only_looks(arguments) and _previewed(launch, Output(arguments.ascii)):
+        return 0
     return carry_out(launch, arguments)
+
+
+def _only_looks(arguments: argparse.Namespace) -> bool:
+    """Whether the results go to a terminal and nowhere else, so that no program relies on them."""
+    kept = arguments.output or arguments.detach or arguments.slurm or arguments.versus
+    return sys.stdout.isatty() and arguments.format == "table" and not kept
+
+
+def _previewed(launch: "Launch", out: Output) -> bool:
+    """If a small run would wait for the compiler, detach it and print plain NumPy's results."""
+    from ecostab.compute.compiling import needs_stand_in, with_plain_kernels
+    from ecostab.compute.computation import Computation
+    from ecostab.runs.ledger import Ledger
+
+    spec = launch.run.spec
+    if spec.threshold or spec.seconds > _LARGEST_PREVIEWED or not needs_stand_in(spec):
+        return False
+    job, ledger = launch.detach(), Ledger(with_plain_kernels(spec))
+    deadline = time.monotonic() + _PREVIEW_SECONDS
+    for _ in Computation(ledger, 1, samples=True).chunks(lambda: time.monotonic() > deadline):
+        out.bar(ledger.fraction_done, "previewing")
+    status = "running" if ledger.missing() else "done"
+    print_run(replace(ledger.fill(launch.run), status=status), "table", out)
+    out.notice(f"This is a preview in plain NumPy, while job {job.id} compiles {spec.model.name}.")
+    out.notice(f"Rounding may differ: `ecostab show {job.id}` will have the numbers to publish.")
+    return True
 
 
 def carry_out(launch: "Launch", arguments: argparse.Namespace) -> int:

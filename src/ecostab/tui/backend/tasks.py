@@ -7,7 +7,6 @@ import os
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +15,7 @@ from ecostab.analysis.inspection import Inspection
 from ecostab.api import exports, questions
 from ecostab.base.files import write_atomically
 from ecostab.compute.chunks import compute_chunk
+from ecostab.compute.compiling import use_kernels, with_plain_kernels
 from ecostab.compute.computation import Computation
 from ecostab.compute.diagrams import compute_diagram
 from ecostab.compute.replicate import inspect_without, next_of_kind, rebuild
@@ -32,7 +32,7 @@ from ecostab.runs.run import Run, Summary
 from ecostab.runs.sample import Sample
 from ecostab.runs.spec import Spec
 from ecostab.runs.view import View
-from ecostab.tui.backend.kernels import compile_elsewhere, use_kernels
+from ecostab.tui.backend.kernels import compile_elsewhere
 from ecostab.tui.backend.stand_in import StandIn
 
 _NICENESS, _COMPILER_NICENESS = 5, 10
@@ -101,7 +101,7 @@ def _plain_summaries(
     """Results of the plain kernels, in rounds that double the replicates, until the event."""
     if until.is_set():
         return
-    plain = replace(spec, model=replace(spec.model, fast=None))
+    plain = with_plain_kernels(spec)
     ledger, start, began = Ledger(plain), 0, time.thread_time()
     due = time.monotonic() + _SECONDS_BETWEEN_RESULTS
     while start < spec.replicates and time.thread_time() - began < _PLAIN_SECONDS:
