@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 
 import ecostab
 from ecostab.compute.chunks import measure
-from ecostab.ecology.signs import floors
+from ecostab.ecology.signs import lower_bounds
 from ecostab.runs.chunk import Task
 from ecostab.runs.spec import make_spec
 
@@ -74,7 +74,7 @@ def test_a_resource_that_runs_out_stays_at_zero_or_more(dilution, k):
 def test_only_a_variable_that_cannot_turn_negative_has_a_floor(rules, start, floor):
     spec = make_spec(equations=f"{rules}\ndN/dt = -N", start={"x": start, "N": 1}, abiotic=["x"])
     batch = spec.model.kernels().communities(spec.point(0), 1, [0])
-    assert floors(batch, batch.start)[0, 0] == floor
+    assert lower_bounds(batch, batch.start)[0, 0] == floor
 
 
 def test_a_short_pulse_is_not_stepped_over():

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from ecostab.analysis.web import robustness, secondary_losses, web, web_chart
-from ecostab.ecology.networks import basal, fed
+from ecostab.ecology.networks import basal, has_food_source
 
 
 def lasting(eats, removed):
-    return fed(eats & ~removed[:, None], basal(eats) & ~removed)
+    return has_food_source(eats & ~removed[:, None], basal(eats) & ~removed)
 
 
 def test_losses_agree_with_removing_nodes_one_by_one():
@@ -16,7 +16,7 @@ def test_losses_agree_with_removing_nodes_one_by_one():
         eats = (random.random((size, size)) < 0.2) & ~np.eye(size, dtype=bool)
         eats[0] = False
         for node, lost in zip(np.eye(size, dtype=bool), secondary_losses(eats), strict=True):
-            assert np.array_equal(lost, fed(eats) & ~lasting(eats, node) & ~node)
+            assert np.array_equal(lost, has_food_source(eats) & ~lasting(eats, node) & ~node)
         order, removed = random.permutation(size), np.zeros(size, bool)
         for node in order:
             alive = lasting(eats, removed)

@@ -10,7 +10,7 @@ import ecostab
 from benchmarks.plain import assembly as plain
 from ecostab.base.errors import InputError, ReplicateError
 from ecostab.contract.community import Request, no_pulse
-from ecostab.ecology.communities import in_batches
+from ecostab.ecology.tracing import as_batches
 from ecostab.models.assembly import MODEL, driver, kernels
 from ecostab.models.assembly.driver import TOO_STIFF, Assembly
 from ecostab.models.assembly.metrics import ENDINGS, INTERACTIONS, METRICS
@@ -216,7 +216,7 @@ def test_measuring_hands_over_the_last_community_with_a_rule_that_compiles(uniqu
     point = point_at(uniqueness=uniqueness)
     first = kernels.measure(Request(point, 1, 2, 3, frozenset())).first
     assert_array_equal(first.matrix, kernels.community(point, 1, 2).matrix)
-    [(_, batch)] = in_batches([first])
+    [(_, batch)] = as_batches([first])
     assert batch.system.can_compile
     state = first.equilibrium[::-1]
     assert_allclose(batch.value(batch.system.rule, state[None])[0], first.rule(state), atol=1e-9)

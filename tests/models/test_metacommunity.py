@@ -11,8 +11,8 @@ import ecostab
 from benchmarks.plain import metacommunity as plain
 from ecostab.base.errors import InputError
 from ecostab.contract.community import MARGIN, Request
-from ecostab.ecology import flow_stability
-from ecostab.ecology.communities import in_batches
+from ecostab.ecology.tracing import as_batches
+from ecostab.models import large_jacobians
 from ecostab.models.metacommunity import MODEL, equations, fast
 from ecostab.models.metacommunity.equations import FoodWebs, draw_webs, equation, intrinsic_rates
 
@@ -61,7 +61,7 @@ def test_the_jacobian_is_the_derivative_of_the_rule_at_an_equilibrium(values):
 @pytest.mark.parametrize("values", VARIANTS, ids=str)
 def test_the_rule_can_be_compiled(values):
     drawn = equations.community(point_at(**values), 1, 0)
-    [(_, batch)] = in_batches([drawn])
+    [(_, batch)] = as_batches([drawn])
     assert batch.system.can_compile
     state = drawn.equilibrium[::-1]
     assert_allclose(batch.value(batch.system.rule, state[None])[0], drawn.rule(state), atol=1e-9)
@@ -200,7 +200,7 @@ def test_identical_habitats_keep_the_eigenvalues_of_one():
 def test_slow_work_pulses_between_slices_and_keeps_its_values(monkeypatch):
     point, pulses = point_at(), []
     whole = measured(point, 5, "leading")["leading"]
-    monkeypatch.setattr(flow_stability, "SLICE_SECONDS", 0)
+    monkeypatch.setattr(large_jacobians, "SLICE_SECONDS", 0)
     sliced = fast.measure(Request(point, 1, 0, 5, frozenset(["leading"]), pulses.append))
     assert np.array_equal(sliced.values["leading"], whole)
     assert len(pulses) == 4
@@ -211,7 +211,7 @@ def test_an_infeasible_community_is_not_stable_and_a_failure_is_counted():
         parts[:] = -1, np.inf, np.nan
 
     request = Request(point_at(), 1, 0, 3, frozenset(["p_stable", "leading"]))
-    found = flow_stability.measure_stability(request, 1e-6, leading_parts)
+    found = large_jacobians.measure_stability(request, 1e-6, leading_parts)
     assert list(found.values["p_stable"][:2]) == [1, 0]
     assert_allclose(found.values["leading"][:2], [-1, np.nan])
     assert [list(mask) for mask in found.failures.values()] == [[False, False, True]]

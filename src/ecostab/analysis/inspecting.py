@@ -16,9 +16,10 @@ from ecostab.analysis.measuring import can_be_simulated, measure_one
 from ecostab.analysis.outcome import Outcome
 from ecostab.base.errors import InputError
 from ecostab.contract.community import Community, Pulse, no_pulse
-from ecostab.ecology.communities import in_batches, living_entries
+from ecostab.ecology.communities import living_entries
 from ecostab.ecology.simulation.plan import Status
 from ecostab.ecology.stability import classify, species_indices, species_names
+from ecostab.ecology.tracing import as_batches
 
 _LARGEST_DOMAIN = 300
 """The most species whose feasibility domain is computed. More would take seconds."""
@@ -39,7 +40,7 @@ class Replicate:
         """An ensemble of this one replicate, or None if it has no dynamics or no species."""
         if not can_be_simulated(self.community):
             return None
-        ((_, communities),) = in_batches([self.community])
+        ((_, communities),) = as_batches([self.community])
         return Ensemble(communities, self.conditions, self.seed, np.array([self.index]), pulse)
 
 

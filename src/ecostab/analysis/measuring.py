@@ -9,7 +9,8 @@ from ecostab.analysis import metrics
 from ecostab.analysis.ensemble import Conditions, Ensemble
 from ecostab.base.errors import InputError, ReplicateError
 from ecostab.contract.community import Community, Measurements, Request
-from ecostab.ecology.communities import Communities, in_batches
+from ecostab.ecology.communities import Communities
+from ecostab.ecology.tracing import as_batches
 
 _FIRST_BATCH, _LARGEST_BATCH = 8, 4096
 _ENTRIES_PER_BATCH = 1.6e6
@@ -100,7 +101,7 @@ class ReplicateBatches:
             if can_be_simulated(community):
                 communities[replicate] = community
         kept = np.array(list(communities), int)
-        return [(kept[rows], batch) for rows, batch in in_batches(list(communities.values()))]
+        return [(kept[rows], batch) for rows, batch in as_batches(list(communities.values()))]
 
     def _fail(self, reason: str, replicates: np.ndarray) -> None:
         mask = self.failures.setdefault(reason, np.zeros(self._request.count, bool))

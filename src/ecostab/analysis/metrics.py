@@ -130,7 +130,7 @@ def _deviations(ensemble: Ensemble) -> np.ndarray:
     """Standard deviations in time, which are 0 where only the solver's error varies."""
     found, system = ensemble.simulations[0], ensemble.communities.system
     deviations = np.sqrt(np.maximum(found.variance, 0.0))
-    if ensemble.plan.noise is not None or system.as_released:
+    if ensemble.plan.noise is not None or system.exactly_as_revision_1:
         return deviations
     error = 1e-14 if system.discrete else attractors.STILL / 4
     return np.where(deviations < error * np.abs(found.mean), 0.0, deviations)

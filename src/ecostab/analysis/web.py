@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ecostab.base.text import counted, number
-from ecostab.ecology.networks import basal, fed, trophic_level
+from ecostab.ecology.networks import basal, has_food_source, trophic_level
 from ecostab.plots.description import Axis, Chart, Plot, Series
 
 _RANDOM_ORDERS = 200
@@ -169,7 +169,7 @@ def _without_cannibals(web: np.ndarray) -> np.ndarray:
 def secondary_losses(matrix: np.ndarray) -> np.ndarray:
     """True at (i, j) if every path from j to a basal node runs through i."""
     eats, sources = matrix != 0, basal(matrix)
-    own, lasting = np.eye(len(eats), dtype=bool), fed(matrix)
+    own, lasting = np.eye(len(eats), dtype=bool), has_food_source(matrix)
     needs = np.where(sources[:, None], own, True)
     consumers = np.flatnonzero(lasting & ~sources)
     while True:

@@ -79,8 +79,8 @@ def _previewed(launch: "Launch", out: Output) -> bool:
     deadline = time.monotonic() + _PREVIEW_SECONDS
     for _ in Computation(ledger, 1, samples=True).chunks(lambda: time.monotonic() > deadline):
         out.bar(ledger.fraction_done, "previewing")
-    status = "running" if ledger.missing() else "done"
-    print_run(replace(ledger.fill(launch.run), status=status), "table", out)
+    preview = replace(ledger.fill(launch.run), status="running" if ledger.missing() else "done")
+    print_run(preview, "table", out)
     out.notice(f"This is a preview in plain NumPy, while job {job.id} compiles {spec.model.name}.")
     out.notice(f"Rounding may differ: `ecostab show {job.id}` will have the numbers to publish.")
     return True

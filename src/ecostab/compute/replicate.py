@@ -13,7 +13,7 @@ from ecostab.analysis.registry import conditions_at
 from ecostab.base.errors import InputError, ReplicateError, unknown
 from ecostab.compute.chunks import own_measure
 from ecostab.contract.community import Pulse, Request, kernels_of, no_pulse
-from ecostab.ecology.communities import Rule
+from ecostab.ecology.communities import GraphRule
 from ecostab.ecology.stability import classify, species_names
 from ecostab.runs.spec import Spec, by_declared_name
 from ecostab.runs.values import parse_values
@@ -46,7 +46,7 @@ def _draw(spec: Spec, replicate: int, pulse: Pulse) -> Replicate:
     model, point = spec.model, spec.point(0)
     community = kernels_of(model).community(point, spec.seed, replicate, pulse)
     found = Replicate(community, conditions_at(model, point), spec.seed, replicate)
-    if isinstance(community.rule, Rule) and (ensemble := found.ensemble(pulse)):
+    if isinstance(community.rule, GraphRule) and (ensemble := found.ensemble(pulse)):
         return replace(found, community=with_equilibrium(community, ensemble))
     return found
 

@@ -15,9 +15,9 @@ from ecostab.analysis.survivors import survivor_spectra
 from ecostab.analysis.time_course import TimeCourse, history_course, time_courses
 from ecostab.base.errors import ReplicateError
 from ecostab.contract.community import Community, Pulse, kernels_of, no_pulse
-from ecostab.ecology.communities import in_batches
 from ecostab.ecology.simulation.plan import MOST_STIFF_STEPS, Status
 from ecostab.ecology.stability import Stability, classify
+from ecostab.ecology.tracing import as_batches
 from ecostab.runs.sample import Sample, even_indices, plane_points, readable_start, rounded, thinned
 from ecostab.runs.spec import Spec
 
@@ -85,7 +85,7 @@ def _sample(spec: Spec, point: int, drawn: dict[int, Community], pulse: Pulse) -
     members = [_Member(k, each, classify(each)) for k, each in drawn.items() if k not in moving]
     noise, burn_in = 0.0, conditions.burn_in
     ensembles = []
-    for rows, batch in in_batches([drawn[replicate] for replicate in moving]):
+    for rows, batch in as_batches([drawn[replicate] for replicate in moving]):
         ensemble = Ensemble(batch, conditions, spec.seed, np.array(moving)[rows], pulse)
         ensembles.append(ensemble)
         members += _simulated(ensemble, drawn)

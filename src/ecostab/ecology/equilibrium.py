@@ -10,7 +10,7 @@ _WORST_CONDITION = 1e13
 _ITERATIONS, _HALVINGS = 60, 10
 _CONVERGED, _VANISHED = 1e-10, 1e-13
 _GREATEST_FACTOR = 10.0
-"""By which one of Newton's steps may change a population."""
+"""The factor by which one of Newton's steps may change a population."""
 
 
 def solve_balanced(matrices: np.ndarray, targets: np.ndarray) -> np.ndarray:

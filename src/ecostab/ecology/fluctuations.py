@@ -16,6 +16,7 @@ TOTAL, SPECIES, PAIRS = range(3)
 NEGLIGIBLE = 1e-30
 """The squared norm from which a power of the Jacobian adds nothing to the variance."""
 MOST_DOUBLINGS = 64
+"""The rounds of `linear_variances`, each of which doubles the steps that its sum covers."""
 
 
 class Environment(NamedTuple):
@@ -50,8 +51,9 @@ class Moments(NamedTuple):
     """Moments in time after the burn-in, with a row for each community. Variances use n − 1."""
 
     mean: np.ndarray
+    """The mean of total biomass."""
     variance: np.ndarray
-    """These two are of total biomass."""
+    """The variance of total biomass."""
     species_variances: np.ndarray
     pair_covariances: np.ndarray
     """For the pairs (i, j) with j < i, in the order of `np.tril_indices`."""
@@ -101,5 +103,5 @@ def linear_variances(competitors: Competitors, environment: Environment) -> np.n
         power = power @ power
         if ((power**2).sum((1, 2)) < NEGLIGIBLE).all():
             break
-    memory = np.linalg.inv(identity - environment.kappa * jacobian)
-    return (2 * memory @ covariance - covariance).sum((1, 2))
+    s = np.linalg.inv(identity - environment.kappa * jacobian)
+    return (2 * s @ covariance - covariance).sum((1, 2))

@@ -19,7 +19,7 @@ def basal(web: np.ndarray) -> np.ndarray:
     return ~np.any(web != 0, axis=-1)
 
 
-def fed(web: np.ndarray, sources: np.ndarray | None = None) -> np.ndarray:
+def has_food_source(web: np.ndarray, sources: np.ndarray | None = None) -> np.ndarray:
     """Which species have a path to one of the sources, by default the basal species."""
     eats = web != 0
     reached = basal(web) if sources is None else sources
@@ -36,7 +36,7 @@ def trophic_level(web: np.ndarray) -> np.ndarray:
     Cannibal links are ignored. A species with no path to a basal one is NaN, and counts as no prey.
     """
     identity = np.eye(web.shape[-1])
-    has_level = fed(web)
+    has_level = has_food_source(web)
     prey = (web != 0) & (identity == 0) & has_level[..., None, :]
     diet = prey / np.maximum(prey.sum(axis=-1, keepdims=True), 1)
     levels = np.linalg.solve(identity - diet, np.ones((*web.shape[:-1], 1)))[..., 0]
@@ -101,7 +101,7 @@ def nested(keys: np.ndarray, species: int, connectance: float) -> np.ndarray:
 
 
 def _independent_links(keys: np.ndarray, weights: np.ndarray, connectance: float) -> np.ndarray:
-    """Links with chances in proportion to the weights. What passes 1 goes to the lighter ones."""
+    """Links with chances in proportion to the weights. A chance over 1 is shared among the rest."""
     species = len(weights)
     links = connectance * species**2
     chances = np.zeros_like(weights)
@@ -125,7 +125,7 @@ def _connected(
         eats = draw(streams.substream(keys[pending], attempt))
         others = eats & ~np.eye(species, dtype=bool)
         accepted = np.all(others.any(axis=1) | others.any(axis=2), axis=1)
-        accepted[accepted] = fed(eats[accepted]).all(axis=1)
+        accepted[accepted] = has_food_source(eats[accepted]).all(axis=1)
         webs[pending[accepted]] = eats[accepted]
         pending = pending[~accepted]
         if not len(pending):

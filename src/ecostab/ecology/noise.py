@@ -19,7 +19,7 @@ class Noise:
     """The noise of some replicates, which is drawn as it is needed."""
 
     keys: np.ndarray
-    """Of each replicate's random stream."""
+    """The key of each replicate's random stream."""
     sd: float
     rho: float = 0.0
     kappa: float = 0.0
@@ -28,7 +28,7 @@ class Noise:
         return replace(self, keys=self.keys[rows])
 
     def series(self, size: int, steps: int) -> np.ndarray:
-        """All of it, of shape (replicates, steps, size)."""
+        """The noise at every step, of shape (replicates, steps, size)."""
         return correlated_noise(_normals(self.keys, size, steps), self.sd, self.rho, self.kappa)
 
 
@@ -53,15 +53,23 @@ def correlated_noise(
     It has the correlation `rho` between populations and `kappa` between successive steps, and is
     stationary from the start. `sd` may differ between populations and between replicates.
     """
-    own = normals[..., 1:]
-    shared = normals[..., :1] if rho >= 0 else own.sum(-1, keepdims=True)
-    own_weight, shared_weight = noise_weights(own.shape[-1], rho)
-    noise = (own_weight * own + shared_weight * shared) * np.atleast_1d(sd)[..., None, :]
-    if kappa != 0:
-        noise[..., 1:, :] *= math.sqrt(1 - kappa * kappa)
-        for time in range(1, noise.shape[-2]):
-            noise[..., time, :] += kappa * noise[..., time - 1, :]
+    weights = noise_weights(normals.shape[-1] - 1, rho)
+    noise = white_noise(normals, rho, *weights) * np.atleast_1d(sd)[..., None, :]
+    for time in range(1, noise.shape[-2] if kappa != 0 else 0):
+        noise[..., time, :] = autocorrelated(noise[..., time - 1, :], noise[..., time, :], kappa)
     return noise
+
+
+def white_noise(normals: Any, rho: Any, own_weight: Any, shared_weight: Any) -> Any:
+    """One step's noise of unit variance, in arrays or in a graph, given the `noise_weights`."""
+    own = normals[..., 1:]
+    shared = np.where(rho < 0, own.sum(-1, keepdims=True), normals[..., :1])
+    return own_weight * own + shared_weight * shared
+
+
+def autocorrelated(previous: Any, white: Any, kappa: Any) -> Any:
+    """The next noise, εₜ = κεₜ₋₁ + √(1 − κ²)wₜ, which has the variance of the white noise w."""
+    return kappa * previous + np.sqrt(1 - kappa * kappa) * white
 
 
 def noise_weights(size: int, rho: float, variance: float = 1.0) -> tuple[float, float]:
@@ -76,14 +84,14 @@ def noise_weights(size: int, rho: float, variance: float = 1.0) -> tuple[float, 
     return own, (math.sqrt(variance * max(1 + (size - 1) * rho, 0.0)) - own) / size
 
 
-def is_possible(size: int, rho: float) -> bool:
+def is_possible_correlation(size: int, rho: float) -> bool:
     """Whether the noise of so many populations can have this correlation."""
     return (size - 1) * rho >= -1 - 1e-9
 
 
 def check_correlation(size: int, rho: float, name: str = "env_rho") -> None:
     """Refuse a correlation so negative that no noise of so many populations can have it."""
-    if not is_possible(size, rho):
+    if not is_possible_correlation(size, rho):
         raise InputError(
             f"{name} must be at least −1/{size - 1} = −{1 / (size - 1):.4g} "
             f"with {size} populations, not −{-rho:g}",

@@ -11,7 +11,7 @@ import numpy as np
 from ecostab.ecology.system import TIME, Equations
 from ecostab.numerics.graph import Node, evaluate
 from ecostab.numerics.graph.nodes import ELEMENTWISE
-from ecostab.numerics.graph.traversal import in_order
+from ecostab.numerics.graph.traversal import depending_on, in_order
 
 
 class _Signs(NamedTuple):
@@ -25,7 +25,7 @@ class _Signs(NamedTuple):
 _ZERO, _NOT_NEGATIVE = _Signs(np.False_, np.False_), _Signs(np.False_, np.True_)
 
 
-def floors(equations: Equations, state: np.ndarray) -> np.ndarray:
+def lower_bounds(equations: Equations, state: np.ndarray) -> np.ndarray:
     """The least value of each entry, in replicates that start at `state`: 0 or −∞."""
     system = equations.system
     floor = np.where(system.is_living, 0.0, np.full(state.shape, -np.inf))
@@ -54,12 +54,8 @@ def _signs_of(values: np.ndarray) -> _Signs:
 def _fixed_signs(equations: Equations) -> dict[Node, _Signs]:
     """The signs of the nodes that stay the same in time."""
     rules = equations.system.rules
-    nodes, changing = in_order(rules.values()), set[Node]()
-    for node in nodes:
-        varies = node.operation == "variable" and node.detail in (*rules, TIME.detail)
-        if varies or not changing.isdisjoint(node.operands):
-            changing.add(node)
-    fixed = [node for node in nodes if node not in changing]
+    changing = depending_on(rules.values(), {*rules, TIME.detail})
+    fixed = [node for node in in_order(rules.values()) if node not in changing]
     return dict(zip(fixed, map(_signs_of, evaluate(fixed, equations.constants)), strict=True))
 
 

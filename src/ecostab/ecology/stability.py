@@ -8,7 +8,7 @@ import numpy as np
 
 from ecostab.base.text import number
 from ecostab.contract.community import MARGIN, Community
-from ecostab.ecology.communities import Rule, living_entries, state_size
+from ecostab.ecology.communities import GraphRule, living_entries, state_size
 from ecostab.numerics.spectra import spectra
 
 Kind = Literal["stable", "unstable", "marginal", "infeasible"]
@@ -18,7 +18,7 @@ _ROUNDING = 1e-14
 
 @dataclass(frozen=True, eq=False)
 class Stability:
-    """What the equilibrium and its Jacobian say. A value that is undefined is None."""
+    """The feasibility and local stability of an equilibrium. A value that is undefined is None."""
 
     feasible: bool | None
     """None for a community that is only a Jacobian."""
@@ -77,7 +77,7 @@ def classify(community: Community) -> Stability:
 def is_present(
     equilibrium: np.ndarray, scale: np.ndarray | float, living: np.ndarray
 ) -> np.ndarray:
-    """Whether each entry is as feasibility asks. An abiotic one need only be a number."""
+    """Whether each population has a positive density, and each abiotic entry a finite value."""
     return np.isfinite(equilibrium) & (~living | (equilibrium > MARGIN * scale))
 
 
@@ -166,10 +166,10 @@ def _spectrum(jacobian: np.ndarray, discrete: bool) -> np.ndarray:
 
 
 def _why_no_equilibrium(community: Community) -> str:
-    system = community.rule.communities.system if isinstance(community.rule, Rule) else None
+    system = community.rule.communities.system if isinstance(community.rule, GraphRule) else None
     if system and system.is_forced:
         return "no equilibrium, since the equations depend on time"
-    if system and not (system.is_lotka_volterra or system.as_released):
+    if system and not (system.is_lotka_volterra or system.exactly_as_revision_1):
         return "no feasible equilibrium was found"
     return "no unique equilibrium"
 

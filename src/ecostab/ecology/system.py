@@ -7,7 +7,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ecostab.numerics.graph import Node, constant, evaluate, substitute, tangent, variable
+from ecostab.ecology.per_capita import outer_factor, per_capita
+from ecostab.numerics.graph import Node, evaluate, substitute, tangent, variable
 from ecostab.numerics.graph.evaluation import evaluator
 from ecostab.numerics.graph.nodes import broadcast_to, joined
 from ecostab.numerics.graph.traversal import in_order, structure, variables_of
@@ -40,8 +41,8 @@ class System:
     """The species of each entry that is not abiotic, where a species has several populations."""
     summaries: Mapping[str, str] = field(default_factory=dict)
     """For an observed number whose metric is not its time mean, `sd` or `cv`."""
-    as_released: bool = False
-    """Keep to the steps and the rounding of `community` at revision 1, and so to its numbers."""
+    exactly_as_revision_1: bool = False
+    """Take the whole steps and round as `community` did at revision 1, so that its numbers stay."""
 
     @property
     def discrete(self) -> bool:
@@ -71,7 +72,7 @@ class System:
 
     @cached_property
     def growth(self) -> Node:
-        """What is 0 at an equilibrium: per-capita growth, and an abiotic variable's change."""
+        """Per-capita growth, or an abiotic variable's change. It is 0 at an equilibrium."""
         return self.of_state(joined([self.growth_of(name) for name in self.rules]))
 
     def growth_of(self, name: str) -> Node:
@@ -80,7 +81,7 @@ class System:
         own = variable(name, rule.shape)
         if name in self.abiotic:
             return rule - own if self.discrete else rule
-        rate = _divided(rule, own)
+        rate = per_capita(rule, own)
         if self.discrete:
             rate = rate.operands[0] if rate.operation == "exp" else np.log(rate)
         return broadcast_to(rate, rule.shape)
@@ -88,7 +89,7 @@ class System:
     @cached_property
     def rate_scales(self) -> Node:
         """For each entry, the r of a per-capita growth that is written r*(…), or else 1."""
-        scales = (_outer_factor(self.growth_of(name), set(self.rules)) for name in self.rules)
+        scales = (outer_factor(self.growth_of(name), set(self.rules)) for name in self.rules)
         shapes = (rule.shape for rule in self.rules.values())
         return joined(list(map(broadcast_to, scales, shapes)))
 
@@ -127,6 +128,7 @@ class System:
 
     @cached_property
     def can_compile(self) -> bool:
+        """Whether no rule calls Python."""
         return all(node.operation != "call" for node in in_order(self.rules.values()))
 
     @cached_property
@@ -134,7 +136,7 @@ class System:
         """Equal for systems that one compilation can serve."""
         graphs = structure([*self.rules.values(), *self.observed.values()])
         names = tuple(self.rules), tuple(self.abiotic), tuple(self.observed)
-        return self.time, graphs, names, self.species.tobytes(), self.as_released
+        return self.time, graphs, names, self.species.tobytes(), self.exactly_as_revision_1
 
     @cached_property
     def totals(self) -> Node:
@@ -151,7 +153,7 @@ class System:
 
     @cached_property
     def summarised(self) -> Node:
-        """What a simulation can give the time mean and variance of."""
+        """`totals` and then `details`, whose time means and variances a simulation gives."""
         return joined([self.totals, self.details])
 
     def parts(self, state: Any) -> dict[str, Any]:
@@ -199,7 +201,7 @@ class Equations:
     """Each has a first axis of replicates, with length 1 if it is the same in all."""
 
     def subset(self, rows: Any) -> "Equations":
-        """Those of some replicates."""
+        """The equations of some of the replicates."""
         constants = {name: rows_of(value, rows) for name, value in self.constants.items()}
         return replace(self, constants=constants)
 
@@ -237,45 +239,3 @@ class Equations:
 def rows_of(values: np.ndarray, rows: Any) -> np.ndarray:
     """Some replicates of a batch, which may hold one value for all."""
     return values if len(values) == 1 else values[rows]
-
-
-def _outer_factor(rate: Node, variables: set[str]) -> Node:
-    """The size of the constant by which a whole sum or difference is multiplied."""
-    factor: Any = constant(1.0)
-    while rate.operation in ("multiply", "divide"):
-        first, second = rate.operands
-        if variables.isdisjoint(variables_of([second])):
-            factor, rate = getattr(np, rate.operation)(factor, second), first
-        elif rate.operation == "multiply" and variables.isdisjoint(variables_of([first])):
-            factor, rate = factor * first, second
-        else:
-            break
-    is_sum = rate.operation in ("add", "subtract")
-    return constant(np.where(factor != 0, abs(factor), 1.0) if is_sum else 1.0)
-
-
-def _divided(rule: Node, own: Node) -> Any:
-    """A rule over its own variable, which is cancelled from each term that has it as a factor."""
-    cancelled: dict[Node, Any] = {}
-    for node in in_order([rule]):
-        operation, operands = node.operation, node.operands
-        known = [operand in cancelled for operand in operands]
-        if operation == "variable" and node.detail == own.detail:
-            cancelled[node] = None  # Stands for 1.
-        elif operation == "multiply" and any(known):
-            factor, other = operands if known[0] else operands[::-1]
-            cancelled[node] = other if cancelled[factor] is None else cancelled[factor] * other
-        elif operation in ("divide", "negative") and known[0]:
-            cancelled[node] = getattr(np, operation)(
-                _term(operands[0], own, cancelled), *operands[1:]
-            )
-        elif operation in ("add", "subtract") and any(known):
-            terms = (_term(operand, own, cancelled) for operand in operands)
-            cancelled[node] = getattr(np, operation)(*terms)
-    return _term(rule, own, cancelled)
-
-
-def _term(node: Node, own: Node, cancelled: Mapping[Node, Any]) -> Any:
-    if node not in cancelled:
-        return node / own
-    return constant(1.0) if cancelled[node] is None else cancelled[node]

@@ -1,4 +1,4 @@
-"""Rough times per replicate on one core, which the models of competition add up."""
+"""Rough times per replicate on one core, which the models' declarations add up."""
 
 import math
 
@@ -30,3 +30,10 @@ def equilibrium_seconds(species: int) -> float:
 def leading_seconds(species: int) -> float:
     """The time to find the leading eigenvalue. LAPACK takes over from 170 species."""
     return (1e-8 + 1e-9 * species if species <= 170 else 3.5e-7) * species**2
+
+
+def stability_seconds(order: int, metrics: frozenset[str]) -> float:
+    """A rough time for the compiled analysis of a Jacobian with this many rows."""
+    if "leading" in metrics:
+        return 2e-6 + 4e-8 * order**2 + 5e-10 * order**3
+    return 2e-6 + 2e-8 * order**2 + 2.5e-10 * order**3

@@ -9,8 +9,7 @@ import math
 import numpy as np
 
 from ecostab.numerics.jit import inline
-
-GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+from ecostab.numerics.streams import GOLDEN
 
 
 @inline

@@ -10,7 +10,7 @@ import numpy as np
 from ecostab.contract.community import Pulse
 from ecostab.ecology.noise import Noise, noise_weights
 from ecostab.ecology.simulation.plan import MOST_STIFF_STEPS, Plan, Simulations, Status, Trace
-from ecostab.ecology.simulation.program import Variant, own_name, setting, simulation_program
+from ecostab.ecology.simulation.program import Variant, setting, simulation_program, variable_name
 from ecostab.ecology.simulation.starts import Start
 from ecostab.ecology.system import STATE, TIME, Equations, System, TimedRule
 from ecostab.numerics.graph.program import Program
@@ -19,10 +19,10 @@ if TYPE_CHECKING:
     from ecostab.numerics.graph.machine_code import MachineCode, Memory
 
 _OPERATIONS_PER_CALL = 1e8
-"""Of the rule. Between two calls a cancel is heard."""
+"""The arithmetic in one call of the machine code. A cancel is heard between two calls."""
 _TRACE_ENTRIES_PER_CALL = 8192
 _MOST_QUIET_STIFF_STEPS = 1e5
-"""In a whole simulation without noise. Beyond that LSODA is quicker."""
+"""The steps in a whole simulation, without noise, beyond which LSODA is quicker."""
 _RELEASED_STIFF_STEPS = 5000
 _PROGRAMS_KEPT = 128
 
@@ -51,17 +51,19 @@ def simulate_compiled(equations: Equations, start: Start, plan: Plan, pulse: Pul
     memory = code.memory(count, {**equations.constants, **inputs}, noise_size + trace_size)
     if isinstance(plan.noise, np.ndarray):
         memory.write_tape(plan.noise)
-    memory[own_name("state")] = start.state
+    memory[variable_name("state")] = start.state
 
     pieces = [[np.append(0.0, state)[None]] for state in start.state] if trace_size else []
     while True:
         memory.run()
         if trace_size:
             blocks = memory.read_tape(noise_size, trace_size).reshape(count, rows, row_size)
-            for own, block, used in zip(pieces, blocks, memory[own_name("traced")], strict=True):
+            for own, block, used in zip(
+                pieces, blocks, memory[variable_name("traced")], strict=True
+            ):
                 written = block[: int(used)]
                 own.append(written[written[:, 0] != 0, 1:])
-        if (memory[own_name("status")] != Status.RUNNING).all():
+        if (memory[variable_name("status")] != Status.RUNNING).all():
             break
         pulse(None)
     tables = map(np.concatenate, pieces)
@@ -70,7 +72,7 @@ def simulate_compiled(equations: Equations, start: Start, plan: Plan, pulse: Pul
 
 def _settings(system: System, start: Start, plan: Plan) -> dict[str, Any]:
     """The fixed inputs of the program."""
-    if system.as_released:
+    if system.exactly_as_revision_1:
         shortest = 1 / _RELEASED_STIFF_STEPS
     elif plan.noise is None:
         shortest = plan.steps / _MOST_QUIET_STIFF_STEPS
@@ -101,12 +103,12 @@ def _settings(system: System, start: Start, plan: Plan) -> dict[str, Any]:
 
 def _results(memory: "Memory", plan: Plan, traces: list[Trace]) -> Simulations:
     mean, squares = (
-        np.hstack([memory[own_name(f"{moment} of {part}")] for part in ("totals", "details")])
+        np.hstack([memory[variable_name(f"{moment} of {part}")] for part in ("totals", "details")])
         for moment in ("mean", "squares")
     )
     variance = squares / max(plan.steps - (plan.burn_in or 0) - 1, 1)
-    status = memory[own_name("status")].astype(int)
-    return Simulations(status, memory[own_name("state")], mean, variance, traces)
+    status = memory[variable_name("status")].astype(int)
+    return Simulations(status, memory[variable_name("state")], mean, variance, traces)
 
 
 def compiled_rule(equations: Equations) -> TimedRule:
@@ -143,7 +145,7 @@ def _machine_code(
         if key not in _compiled:
             # Small systems need many lanes to fill the processor; large ones must fit its cache.
             width = width or (8 if system.operations < 4000 else 4)
-            rounding = system.as_released and system.discrete
+            rounding = system.exactly_as_revision_1 and system.discrete
             _compiled[key] = MachineCode(program(), "run", width, rounding)
             if len(_compiled) > _PROGRAMS_KEPT:
                 _compiled.popitem(last=False)

@@ -1,4 +1,4 @@
-"""What to simulate, and what comes of it."""
+"""The plan of a simulation, and its results."""
 
 from dataclasses import dataclass, replace
 from enum import IntEnum
@@ -12,7 +12,7 @@ TOLERANCE = 1e-7
 """The error allowed in one step of a log density."""
 
 MOST_STIFF_STEPS = 300
-"""Per unit of time with noise. Beyond that LSODA is quicker, though it must start afresh."""
+"""The steps per unit of time, under noise, beyond which LSODA is quicker."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +37,8 @@ class Plan:
 
 
 class Status(IntEnum):
+    """How a simulation stands. A `STIFF` one goes to LSODA. `FAILURES` explains the rest."""
+
     RUNNING = 0
     FINISHED = 1
     UNBOUNDED = 2

@@ -2,6 +2,10 @@
 
 A flow takes Dormand–Prince steps in the logarithms of its populations, so that none turns negative
 and deep troughs stay accurate. Abiotic variables, and populations that start at 0, are not logged.
+
+A program has fixed inputs (`setting`), variables that last between calls (`declare`), and a tape:
+a block of memory from which it reads any given noise, and to which it writes the states to keep.
+`compiled.py` fills in the first, and reads the other two.
 """
 
 import itertools
@@ -10,6 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ecostab.ecology.noise import autocorrelated, white_noise
 from ecostab.ecology.simulation.plan import TOLERANCE, Status
 from ecostab.ecology.simulation.starts import survivors
 from ecostab.ecology.system import STATE, TIME, System
@@ -25,7 +30,7 @@ _MOST_ATTEMPTS_PER_UNIT = 1e5
 
 
 class Variant(NamedTuple):
-    """What makes programs for one system differ."""
+    """The options for which one system needs different programs."""
 
     noisy: bool
     noise_on_tape: bool
@@ -39,7 +44,7 @@ def setting(name: str, shape: tuple[int, ...] = ()) -> Any:
     return variable(f"setting {name}", shape)
 
 
-def own_name(name: str) -> str:
+def variable_name(name: str) -> str:
     """The name of one of the program's variables, which no model can have."""
     return f"the simulation's {name}"
 
@@ -48,7 +53,7 @@ def simulation_program(system: System, variant: Variant) -> Program:
     """The program, whose procedure `run` goes on until its work or its tape is used up."""
     if system.discrete:
         simulation: _Simulation = _Map(system, variant)
-    elif variant.noisy or system.as_released:
+    elif variant.noisy or system.exactly_as_revision_1:
         simulation = _FlowInWholeSteps(system, variant)
     else:
         simulation = _InterpolatedFlow(system, variant)
@@ -80,14 +85,15 @@ class _Simulation:
         self.may_arrive = setting("may arrive", self.shape)
 
     def resume(self) -> None:
-        """What each call does first."""
+        """Prepare for `proceed`, at the start of each call."""
 
     def proceed(self) -> None:
         """Do a small amount of work, which adds at most one row to the trace."""
         raise NotImplementedError
 
     def declare(self, name: str, shape: tuple[int, ...] = ()) -> Any:
-        return self.program.variable(own_name(name), shape)
+        """A variable of the program, which starts at 0."""
+        return self.program.variable(variable_name(name), shape)
 
     def at(self, node: Node, state: Any, time: Any) -> Any:
         """A function of the state, at this state and this time since the start."""
@@ -106,7 +112,7 @@ class _Simulation:
             parts.append(part)
         return joined(parts)
 
-    def culled(self, state: Any) -> Any:
+    def without_extinct(self, state: Any) -> Any:
         """The state without the species that are under their threshold."""
         if not self.system.is_living.any():
             return state
@@ -115,6 +121,7 @@ class _Simulation:
         return self.by_kind(lambda x, kept: np.where(kept, x, 0.0), lambda x, _: x, state, alive)
 
     def halt(self, test: Any, status: Status) -> None:
+        """End the running lanes in which the test holds, with this status."""
         self.program.assign({self.status: np.where(self.running & test, status, self.status)})
 
     def end_whole_step(self) -> None:
@@ -125,12 +132,14 @@ class _Simulation:
             if not living.all():
                 factors = np.where(living, factors[np.maximum(np.cumsum(living) - 1, 0)], 1.0)
             state = state * factors
-        self.program.assign({self.state: self.culled(state), self.recorded: self.recorded + 1})
+        self.program.assign(
+            {self.state: self.without_extinct(state), self.recorded: self.recorded + 1}
+        )
         self.record(self.state, self.recorded, self.running)
         self.halt(self.recorded >= setting("steps"), Status.FINISHED)
 
     def _next_noise(self) -> Any:
-        """ε for this step, as in `noise.correlated_noise`."""
+        """ε for this step."""
         size = len(self.system.species)
         noise = self.declare("noise", (size,))
         if self.variant.noise_on_tape:
@@ -138,11 +147,10 @@ class _Simulation:
             return noise
         positions = self.recorded * int(pair(1, 0)) + np.arange(size // 2 + 1)
         normals = np.stack(normal_pairs(setting("key"), positions), axis=1).ravel()
-        own = normals[1 : size + 1]
-        shared = np.where(setting("rho") < 0, own.sum(), normals[0])
-        fresh = setting("own weight") * own + setting("shared weight") * shared
+        weights = setting("own weight"), setting("shared weight")
+        white = white_noise(normals[: size + 1], setting("rho"), *weights) * setting("sd")
         kappa = np.where(self.recorded > 0, setting("kappa"), 0.0)
-        self.program.assign({noise: kappa * noise + setting("sd") * np.sqrt(1 - kappa**2) * fresh})
+        self.program.assign({noise: autocorrelated(noise, white, kappa)})
         return noise
 
     def record(self, state: Any, step: Any, due: Any) -> None:
@@ -175,6 +183,8 @@ class _Simulation:
 
 
 class _Map(_Simulation):
+    """One application of the rule for each whole step."""
+
     def proceed(self) -> None:
         state, rule = self.state, self.at(self.system.rule, self.state, self.recorded)
         # An extinct species times an overflowing growth factor is still extinct.
@@ -228,6 +238,7 @@ class _Flow(_Simulation):
             self.program.assign({self.slopes[-1]: slope})
 
     def moved_by(self, change: Any) -> Any:
+        """The state after a change in its log densities and its other entries."""
         return self.by_kind(
             lambda x, dx, _: x * np.exp(dx),
             lambda x, dx, floor: np.where(x + dx < floor, floor, x + dx),
@@ -236,7 +247,7 @@ class _Flow(_Simulation):
             setting("floor", self.shape),
         )
 
-    def aim_at(self, target: Any, left: Any) -> None:
+    def set_target(self, target: Any, left: Any) -> None:
         """Set a new target, and take the slope at the state."""
         start = {self.target: target, self.left: left, self.clock: target - left, self.change: 0.0}
         self.program.assign(start)
@@ -287,16 +298,16 @@ class _Flow(_Simulation):
             apart = _weighted(tableau.WEIGHTS[-1] - tableau.WEIGHTS[-2], self.slopes)
             slope_change = ((self.slopes[-1] - self.slopes[-2]) ** 2).sum()
             count = self.declare("stiff steps")
-            vote = np.where(slope_change > 4 * (apart**2).sum(), 1.0, -1.0)
-            self.program.assign({count: np.maximum(count + short * vote, 0.0)})
+            evidence = np.where(slope_change > 4 * (apart**2).sum(), 1.0, -1.0)
+            self.program.assign({count: np.maximum(count + short * evidence, 0.0)})
             self.halt(count > _STIFF_STEPS, Status.STIFF)
 
     def commit(self) -> None:
         """Move the lanes whose step was accepted."""
         accepted, moved, slope = self.accepted, self.moved, self.slopes[-1]
-        kept = self.culled(moved)
+        kept = self.without_extinct(moved)
         exploding = (abs(moved) > setting("ceiling", self.shape)) & (moved * slope > 0)
-        if not self.system.as_released:
+        if not self.system.exactly_as_revision_1:
             slope = np.where(kept == moved, slope, 0.0)
         self.program.assign(
             {
@@ -329,7 +340,7 @@ class _FlowInWholeSteps(_Flow):
             self._begin_whole_step()
 
     def _begin_whole_step(self) -> None:
-        self.aim_at((self.recorded + 1) * setting("interval"), setting("interval"))
+        self.set_target((self.recorded + 1) * setting("interval"), setting("interval"))
 
 
 class _InterpolatedFlow(_Flow):
@@ -339,7 +350,7 @@ class _InterpolatedFlow(_Flow):
         with self.program.when(self.target == 0):
             skipped = np.where(setting("trace"), 0.0, setting("burn in"))
             self.program.assign({self.step: 1.0, self.recorded: skipped})
-            self.aim_at(setting("steps"), setting("steps"))
+            self.set_target(setting("steps"), setting("steps"))
 
     def proceed(self) -> None:
         beyond_record = self.target - (self.recorded + 1)
@@ -353,7 +364,7 @@ class _InterpolatedFlow(_Flow):
                 if row.any()
             )
             between, is_due = self.declare("between", self.shape), self.declare("due")
-            update = {between: self.culled(self.moved_by(change)), is_due: due}
+            update = {between: self.without_extinct(self.moved_by(change)), is_due: due}
             self.program.assign(update | {self.recorded: self.recorded + due})
             self.record(between, self.recorded, is_due)
         with self.program.otherwise():

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ecostab.contract.community import Pulse, no_pulse
-from ecostab.ecology.noise import Noise, is_possible
+from ecostab.ecology.noise import Noise, is_possible_correlation
 from ecostab.ecology.simulation.compiled import simulate_compiled
 from ecostab.ecology.simulation.plain import simulate_plainly
 from ecostab.ecology.simulation.plan import Plan, Simulations, Status, Trace
@@ -32,7 +32,9 @@ def simulate(
         found.traces.extend(
             Trace(np.array([plan.first_time]), state[None]) for state in start.state
         )
-    if isinstance(plan.noise, Noise) and not is_possible(len(system.species), plan.noise.rho):
+    if isinstance(plan.noise, Noise) and not is_possible_correlation(
+        len(system.species), plan.noise.rho
+    ):
         found.status[:] = Status.NO_SUCH_NOISE
 
     def fill(simulator: Callable[..., Simulations], rows: np.ndarray) -> None:

@@ -7,13 +7,14 @@ import numpy as np
 
 from ecostab.contract.community import MARGIN
 from ecostab.ecology.communities import Communities
-from ecostab.ecology.signs import floors
+from ecostab.ecology.signs import lower_bounds
 from ecostab.ecology.system import System
 
 CEILING = 1e9
 """Growth is unbounded once a density is this many times its usual size, and still rising."""
 
 DISTURBANCE, SMALL_DISTURBANCE = 0.05, 1e-4
+"""The shares by which a start may lie off the equilibrium."""
 
 
 class Start(NamedTuple):
@@ -102,8 +103,8 @@ def _with_limits(communities: Communities, state: np.ndarray, usual: np.ndarray)
     # A species so rare that a disturbance would kill it gets a lower threshold.
     threshold = system.per_species(np.minimum(threshold, usual / 2))
     ceiling = CEILING * np.maximum(usual, np.abs(state))
-    nobody = np.zeros(state.shape, bool)
-    return Start(state, usual, threshold, ceiling, nobody, nobody, floors(communities, state))
+    none = np.zeros(state.shape, bool)
+    return Start(state, usual, threshold, ceiling, none, none, lower_bounds(communities, state))
 
 
 @np.errstate(all="ignore")

@@ -61,11 +61,11 @@ class Stepper:
 
     def record(self) -> None:
         """Take out the species under their threshold, and keep the present state."""
-        self.state = self._culled(self.state)
+        self.state = self._without_extinct(self.state)
         self._times.append(self.time)
         self._states.append(self.state)
 
-    def _culled(self, state: np.ndarray) -> np.ndarray:
+    def _without_extinct(self, state: np.ndarray) -> np.ndarray:
         alive = self.system.per_entry(survivors(self.system, state, self.start.threshold))
         return np.where(alive | ~self._is_logged, state, 0.0)
 
@@ -82,6 +82,8 @@ class Stepper:
 
 
 class MapStepper(Stepper):
+    """Applies the rule once for each unit of time."""
+
     def advance(self, until: float, samples: int, whole_times: bool = False) -> None:
         while self._can_go_on(until):
             following = self._apply_rule(self.time, self.state)
@@ -111,11 +113,11 @@ class FlowStepper(Stepper):
         with _ONE_SOLVER, warnings.catch_warnings():
             warnings.filterwarnings("ignore", module=r"scipy\.integrate|" + __name__)
             if samples == 0 and self._can_go_on(until):
-                self._leap(until, longest)
+                self._advance_in_one_call(until, longest)
             while self._can_go_on(until):
                 self._until_extinction(until, longest, samples > 0, whole_times)
 
-    def _leap(self, until: float, longest: float) -> None:
+    def _advance_in_one_call(self, until: float, longest: float) -> None:
         """Move on in one call, which is quicker, unless something happens on the way."""
         from scipy.integrate import odeint  # Slow to import, and maps do without it.
 
@@ -127,7 +129,7 @@ class FlowStepper(Stepper):
         )  # fmt: skip
         state = problem.state_at(ends[-1])
         if report["tcur"][-1] >= until - self.time and (abs(state) <= self.start.ceiling).all():
-            self.time, self.state = until, self._culled(state)
+            self.time, self.state = until, self._without_extinct(state)
 
     def _until_extinction(
         self, until: float, longest: float, recording: bool, whole_times: bool
@@ -151,7 +153,7 @@ class FlowStepper(Stepper):
             self.time, moved = reached, problem.state_at(solver.y)
             if ((abs(moved) > self.start.ceiling) & (abs(moved) > abs(before))).any():
                 self.status = Status.UNBOUNDED
-            self.state = self._culled(moved)
+            self.state = self._without_extinct(moved)
             if recording:
                 self.record()
             if (self.state != moved).any():
@@ -203,7 +205,8 @@ class _LogProblem:
         self._rule, self._size, self._is_empty = rule, len(state), not present.any()
         self.entries = np.zeros(1, int) if self._is_empty else np.flatnonzero(present)
         self._logged, self._usual = is_logged[self.entries], usual[self.entries]
-        self._is_plain = bool((present & is_logged).all())
+        self._all_logged = bool((present & is_logged).all())
+        # Trial steps stay within these logs, where a product of two densities is still a float.
         self._floor = np.log(self._usual) - 280
         self._top = self._floor + 400
         first = state[self.entries]
@@ -214,7 +217,7 @@ class _LogProblem:
 
     def state_at(self, y: np.ndarray) -> np.ndarray:
         densities = np.exp(np.minimum(np.maximum(y, self._floor), self._top))
-        if self._is_plain:
+        if self._all_logged:
             return densities
         state = np.zeros(self._size)
         if not self._is_empty:
@@ -224,7 +227,7 @@ class _LogProblem:
     def slopes(self, time: float, y: np.ndarray) -> np.ndarray:
         state = self.state_at(y)
         rates = self._rule(time, state)
-        if self._is_plain:
+        if self._all_logged:
             return rates / state
         if self._is_empty:
             return np.zeros(1)

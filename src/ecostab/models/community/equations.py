@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ecostab.contract.community import MARGIN, Community
-from ecostab.ecology.communities import Communities, Rule
+from ecostab.ecology.communities import Communities, GraphRule
 from ecostab.ecology.equilibrium import is_regular, solve_balanced
+from ecostab.ecology.lotka_volterra import ALPHA_MEANING, flow_jacobian, map_jacobian
 from ecostab.ecology.stability import local_stability
 from ecostab.ecology.system import System
 from ecostab.models.community.data import CommunityData
@@ -20,7 +21,7 @@ from ecostab.numerics.graph import variable
 from ecostab.numerics.graph.nodes import joined
 
 _MEANINGS = {
-    "competition": "competition coefficients α (positive harms)",
+    "competition": ALPHA_MEANING,
     "glv": "interaction coefficients (negative harms)",
     "jacobian": "Jacobian (negative harms)",
 }
@@ -79,7 +80,11 @@ class CommunityEquations:
         densities, terms = variable("N", (size,)), variable("r and A", (size, size + 1))
         rule = self.rule(densities, terms @ joined([1.0, densities]))
         return Communities(
-            System("discrete" if self.discrete else "continuous", {"N": rule}, as_released=True),
+            System(
+                "discrete" if self.discrete else "continuous",
+                {"N": rule},
+                exactly_as_revision_1=True,
+            ),
             {terms.detail: np.concatenate([growth[..., None], effects], axis=2)},
             equilibrium=equilibria,
             jacobian=self._jacobians(effects, equilibria),
@@ -93,7 +98,7 @@ class CommunityEquations:
         if self.data.form == "jacobian":
             jacobian = matrix
         else:
-            rule = Rule(one := self.communities(matrix[None]))
+            rule = GraphRule(one := self.communities(matrix[None]))
             assert one.equilibrium is not None and one.jacobian is not None
             if np.isfinite(one.equilibrium).all():
                 equilibrium, jacobian = one.equilibrium[0], one.jacobian[0]
@@ -141,8 +146,7 @@ class CommunityEquations:
         return {"growth": traits["growth"]} if self.dynamics == "beverton-holt" else traits
 
     def _jacobians(self, effects: np.ndarray, equilibria: np.ndarray) -> np.ndarray:
-        jacobians = equilibria[..., None] * effects
-        return jacobians + np.eye(effects.shape[-1]) if self.discrete else jacobians
+        return (map_jacobian if self.discrete else flow_jacobian)(-effects, equilibria)
 
 
 def equations_of(

@@ -9,7 +9,7 @@ from ecostab.analysis.ensemble import Conditions
 from ecostab.analysis.measuring import measure_shared
 from ecostab.contract.community import Community, Measurements, Pulse, Request, no_pulse
 from ecostab.contract.declaration import Point
-from ecostab.ecology.communities import Communities, Rule
+from ecostab.ecology.communities import Communities, GraphRule
 from ecostab.models.community import SIMULATED, has_random_matrix
 from ecostab.models.community.draws import draw_matrices, draw_noise
 from ecostab.models.community.equations import CommunityEquations, equations_of
@@ -51,7 +51,7 @@ def community(point: Point, seed: int, replicate: int, pulse: Pulse = no_pulse) 
     if (one := communities(point, seed, replicates)) is None:
         return built
     noise = None if one.noise is None else one.noise[0]
-    return replace(built, rule=Rule(one), noise=noise, burn_in=one.burn_in)
+    return replace(built, rule=GraphRule(one), noise=noise, burn_in=one.burn_in)
 
 
 def _notes(point: Point) -> tuple[str, ...]:

@@ -2,7 +2,7 @@
 
 from ecostab.base.errors import InputError
 from ecostab.contract.declaration import Metric, Model, Parameter, Point
-from ecostab.ecology.flow_stability import stability_seconds
+from ecostab.models.costs import stability_seconds
 
 MOST_POPULATIONS = 10_000
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ecostab.contract.community import MARGIN, Community, Measurements, Pulse, Request, no_pulse
 from ecostab.contract.declaration import Point
-from ecostab.ecology.flow_stability import SLICE_SECONDS, by_eigenvalues, measure_stability
+from ecostab.models.large_jacobians import SLICE_SECONDS, by_eigenvalues, measure_stability
 from ecostab.numerics.streams import normal, pair, positions, stream, substream, uniform
 
 LINKS, ROLES, DENSITY, REGULATION, ATTACK, EFFICIENCY, CORRIDORS, MOVEMENT = range(8)

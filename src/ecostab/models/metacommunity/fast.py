@@ -11,7 +11,7 @@ import numpy as np
 
 from ecostab.contract.community import MARGIN, Measurements, Request
 from ecostab.contract.declaration import Point
-from ecostab.ecology.flow_stability import measure_stability
+from ecostab.models.large_jacobians import measure_stability
 from ecostab.models.metacommunity import MODEL
 from ecostab.models.metacommunity.equations import (
     ATTACK,

@@ -1,7 +1,7 @@
 """Random community matrices: May 1972, and the interaction types of Allesina & Tang 2012."""
 
 from ecostab.contract.declaration import Metric, Model, Parameter, Point
-from ecostab.ecology.flow_stability import stability_seconds
+from ecostab.models.costs import stability_seconds
 
 INTERACTIONS = ("random", "predator-prey", "competition", "mutualism", "mixture")
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ecostab.contract.community import Community, Measurements, Pulse, Request, no_pulse
 from ecostab.contract.declaration import Point
-from ecostab.ecology.flow_stability import (
+from ecostab.models.large_jacobians import (
     SLICE_SECONDS,
     by_eigenvalues,
     measure_stability,

@@ -7,7 +7,7 @@ import numpy as np
 
 from ecostab.contract.community import MARGIN, Measurements, Request
 from ecostab.contract.declaration import Point
-from ecostab.ecology.flow_stability import measure_stability
+from ecostab.models.large_jacobians import measure_stability
 from ecostab.models.random_matrix import INTERACTIONS, MODEL
 from ecostab.models.random_matrix.equations import LINKS, SIGNS, STRENGTHS, with_theory
 from ecostab.numerics.jit import inline, kernel

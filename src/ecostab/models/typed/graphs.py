@@ -19,7 +19,7 @@ from ecostab.models.typed.operations import argument_names, node_of
 from ecostab.models.typed.parsed import ParsedModel
 from ecostab.models.typed.syntax import Term
 from ecostab.numerics.graph import Node, ShapeError, constant, evaluate, variable, variables_of
-from ecostab.numerics.graph.traversal import in_order
+from ecostab.numerics.graph.traversal import depending_on
 
 MOST_STATE = 2000
 MOST_ENTRIES = 60_000_000
@@ -126,11 +126,7 @@ class ModelGraphs:
     @property
     def operations(self) -> int:
         """The arithmetic operations in one evaluation of the rules."""
-        changing: set[Node] = set()
-        for node in in_order(self.system.rules.values()):
-            is_state = node.operation == "variable" and node.detail in self.parsed.rules
-            if is_state or not changing.isdisjoint(node.operands):
-                changing.add(node)
+        changing = depending_on(self.system.rules.values(), self.parsed.rules)
         return sum(
             node.size * (node.operands[0].shape[-1] if node.operation == "matmul" else 1)
             for node in changing

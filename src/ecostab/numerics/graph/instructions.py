@@ -6,6 +6,7 @@ import math
 import struct
 from collections.abc import Callable, Iterator
 
+from ecostab.numerics.series import EXP, LOG_2_HEAD, LOG_2_TAIL, TWICE_ARTANH
 from ecostab.numerics.streams import GOLDEN, MIXING
 
 Value = str
@@ -18,10 +19,6 @@ _COMPARISONS = {
 }  # fmt: skip
 _INTRINSICS = {"absolute": "fabs", "sqrt": "sqrt", "sin": "sin", "cos": "cos", "tanh": "tanh"}
 
-_EXP_SERIES = [1 / math.factorial(k) for k in range(13)]
-_TWICE_ARTANH_SERIES = [2 / (2 * k + 1) for k in range(10)]
-# log 2 in two parts. The first is short enough that its multiples are exact.
-_LOG_2_HEAD, _LOG_2_TAIL = 6.93147180369123816490e-01, 1.90821492927058770002e-10
 # Floats from 2⁵² on are whole numbers, and hold them in their last bits.
 _WHOLE, _EXPONENT_BIAS, _MANTISSA_BITS = 2.0**52, 1023, 52
 
@@ -158,10 +155,10 @@ class Instructions:
         shift = self.number(_WHOLE + _EXPONENT_BIAS)
         whole = self._fma(x, self.number(1 / math.log(2)), shift)
         power = self.apply("subtract", whole, shift)
-        rest = self._fma(power, self.number(-_LOG_2_HEAD), x)
-        rest = self._fma(power, self.number(-_LOG_2_TAIL), rest)
+        rest = self._fma(power, self.number(-LOG_2_HEAD), x)
+        rest = self._fma(power, self.number(-LOG_2_TAIL), rest)
         two_to_the_power = self._floats(self._word("shl", self._words(whole), _MANTISSA_BITS))
-        return self.apply("multiply", self._series(rest, _EXP_SERIES), two_to_the_power)
+        return self.apply("multiply", self._series(rest, EXP), two_to_the_power)
 
     def _log(self, x: Value) -> Value:
         """log x = k·log 2 + 2 artanh((m − 1)/(m + 1)), where x = 2ᵏm and m is near 1."""
@@ -176,7 +173,7 @@ class Instructions:
         )
         shift = self._select(tiny, *(self.number(_WHOLE + _EXPONENT_BIAS + k) for k in (54, 0)))
         whole = self._floats(self._word("or", exponent, _bits_of(_WHOLE)))
-        series = self._series(self.apply("multiply", ratio, ratio), _TWICE_ARTANH_SERIES)
+        series = self._series(self.apply("multiply", ratio, ratio), TWICE_ARTANH)
         result = self._fma(
             self.apply("subtract", whole, shift),
             self.number(math.log(2)),
@@ -215,7 +212,7 @@ class Instructions:
         half = self.value(f"trunc {self.words} {self._words(word)} to <{self.width} x i32>")
         return self.value(f"sitofp <{self.width} x i32> {half} to {self.floats}")
 
-    def _series(self, x: Value, coefficients: list[float]) -> Value:
+    def _series(self, x: Value, coefficients: tuple[float, ...]) -> Value:
         """Horner's rule on the even and on the odd terms, which the processor works on at once."""
         square = self.apply("multiply", x, x)
         even, odd = (

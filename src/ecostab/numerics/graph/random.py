@@ -6,9 +6,7 @@ from typing import Any
 import numpy as np
 
 from ecostab.numerics.graph.nodes import Node, elementwise
-
-_SINE_SERIES = [(-1) ** k / math.factorial(2 * k + 1) for k in range(7)]
-_COSINE_SERIES = [(-1) ** k / math.factorial(2 * k) for k in range(8)]
+from ecostab.numerics.series import COSINE, SINE
 
 
 def normal_pairs(key: Node, positions: Any) -> tuple[Node, Node]:
@@ -20,10 +18,10 @@ def normal_pairs(key: Node, positions: Any) -> tuple[Node, Node]:
     radius = np.sqrt(-2 * np.log((halved + 0.5) * 2.0**-31)) * (1 - 2 * (high - 2 * halved))
     angle = elementwise("low_half", word) * (math.pi / 2 * 2.0**-31)
     square = angle * angle
-    return radius * _series(square, _COSINE_SERIES), radius * angle * _series(square, _SINE_SERIES)
+    return radius * _series(square, COSINE), radius * angle * _series(square, SINE)
 
 
-def _series(x: Node, coefficients: list[float]) -> Any:
+def _series(x: Node, coefficients: tuple[float, ...]) -> Any:
     total: Any = coefficients[-1]
     for coefficient in reversed(coefficients[:-1]):
         total = total * x + coefficient

@@ -1,7 +1,7 @@
 """Walking a graph: its order, its variables, its structure, and copies with nodes replaced."""
 
 import hashlib
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -27,6 +27,16 @@ def in_order(roots: Iterable[Node]) -> list[Node]:
 def variables_of(roots: Iterable[Node]) -> dict[str, tuple[int, ...]]:
     """The name and shape of each variable that these nodes depend on."""
     return {node.detail: node.shape for node in in_order(roots) if node.operation == "variable"}
+
+
+def depending_on(roots: Iterable[Node], names: Container[str]) -> set[Node]:
+    """The nodes behind these that change with any of the variables of these names."""
+    found: set[Node] = set()
+    for node in in_order(roots):
+        is_named = node.operation == "variable" and node.detail in names
+        if is_named or not found.isdisjoint(node.operands):
+            found.add(node)
+    return found
 
 
 def rewrite(roots: Sequence[Node], replacement: Callable[[Node], Node]) -> list[Node]:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ecostab.numerics.series import EXP, LOG_2_HEAD, LOG_2_TAIL, TWICE_ARTANH
 from ecostab.numerics.simd.lanes import (
     Lanes,
     as_floats,
@@ -15,13 +16,7 @@ from ecostab.numerics.simd.lanes import (
     smaller,
 )
 
-_EXP = tuple(1 / math.factorial(k) for k in range(13))
-_TWICE_ARTANH = tuple(2 / (2 * k + 1) for k in range(10))
-
 _LOG_2 = math.log(2)
-# log 2 in two parts. The first is short enough that its multiples are exact.
-_LOG_2_HEAD, _LOG_2_TAIL = 6.93147180369123816490e-01, 1.90821492927058770002e-10
-
 # Floats from 2⁵² on are whole numbers, and hold them in their last bits. 1023 is the exponent bias.
 _WHOLE = 2.0**52 + 1023
 _WHOLE_BITS = np.float64(2.0**52).view(np.uint64)
@@ -41,14 +36,14 @@ def exp_parts(x: Lanes) -> tuple[Lanes, Lanes]:
     x = smaller(709.6, larger(-709.0, x))
     whole = fma(x, 1 / _LOG_2, _WHOLE)
     power = whole - _WHOLE
-    rest = fma(power, -_LOG_2_TAIL, fma(power, -_LOG_2_HEAD, x))
+    rest = fma(power, -LOG_2_TAIL, fma(power, -LOG_2_HEAD, x))
     return rest, as_floats(as_words(whole) << 52)
 
 
 @formula
 def exp_near_zero(y: Lanes) -> Lanes:
     """eʸ for y within ±(log 2)/2."""
-    return polynomial(y, _EXP)
+    return polynomial(y, EXP)
 
 
 @formula
@@ -58,4 +53,4 @@ def log(x: Lanes) -> Lanes:
     near_one = as_floats(as_words(x) - ((exponent - 1023) << 52))
     ratio = (near_one - 1.0) / (near_one + 1.0)
     power = as_floats(exponent | _WHOLE_BITS) - _WHOLE
-    return fma(power, _LOG_2, ratio * polynomial(ratio * ratio, _TWICE_ARTANH))
+    return fma(power, _LOG_2, ratio * polynomial(ratio * ratio, TWICE_ARTANH))

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from ecostab.numerics import series
 from ecostab.numerics.simd.lanes import (
     Halves,
     Lanes,
@@ -24,9 +25,7 @@ from ecostab.numerics.simd.lanes import (
     to_singles,
 )
 
-_TWICE_ARTANH = tuple(2 / (2 * k + 1) for k in range(4))
-_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(5))
-_COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(5))
+_TWICE_ARTANH, _SINE, _COSINE = series.TWICE_ARTANH[:4], series.SINE[:5], series.COSINE[:5]
 _ROOT_HALF_TO_ONE = np.float32(1).view(np.uint32) - np.float32(math.sqrt(0.5)).view(np.uint32)
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ecostab.numerics.random import GOLDEN, mix, pair
+from ecostab.numerics.random import mix, pair
 from ecostab.numerics.simd.lanes import (
     LaneArray,
     Lanes,
@@ -22,6 +22,7 @@ from ecostab.numerics.simd.lanes import (
 )
 from ecostab.numerics.simd.math import exp, log
 from ecostab.numerics.simd.normals import coordinates, normal_pairs, signed_radius
+from ecostab.numerics.streams import GOLDEN
 
 _BITS_OF_ONE = np.float64(1).view(np.uint64)
 

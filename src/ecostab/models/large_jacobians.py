@@ -5,16 +5,17 @@ from collections.abc import Callable
 import numpy as np
 
 from ecostab.contract.community import MARGIN, Measurements, Request
+from ecostab.numerics.spectra import spectra
 
 SLICE_SECONDS = 0.2
 """The work between two chances to cancel."""
 
-Analysis = Callable[[int, np.ndarray], None]
+Filler = Callable[[int, np.ndarray], None]
 """Fills an array with one value for each replicate from a given one on."""
 
 
 def measure_stability(
-    request: Request, seconds: float, leading_parts: Analysis, verdicts: Analysis | None = None
+    request: Request, seconds: float, leading_parts: Filler, verdicts: Filler | None = None
 ) -> Measurements:
     """Whichever of `p_stable` and `leading` are asked for, at about `seconds` for a replicate.
 
@@ -37,22 +38,12 @@ def measure_stability(
     return Measurements(values, {"the eigenvalues did not converge": np.isnan(found)})
 
 
-def by_eigenvalues(jacobian_of: Callable[[int], np.ndarray | None]) -> Analysis:
+def by_eigenvalues(jacobian_of: Callable[[int], np.ndarray | None]) -> Filler:
     """The leading parts in plain NumPy, from each replicate's Jacobian, or None if infeasible."""
 
     def leading_parts(start: int, leading: np.ndarray) -> None:
         for k in range(leading.size):
             J = jacobian_of(start + k)
-            try:
-                leading[k] = np.inf if J is None else np.linalg.eigvals(J).real.max()
-            except np.linalg.LinAlgError:
-                leading[k] = np.nan
+            leading[k] = np.inf if J is None else spectra(J[None]).real.max()
 
     return leading_parts
-
-
-def stability_seconds(order: int, metrics: frozenset[str]) -> float:
-    """A rough time for the compiled analysis of a Jacobian with this many rows."""
-    if "leading" in metrics:
-        return 2e-6 + 4e-8 * order**2 + 5e-10 * order**3
-    return 2e-6 + 2e-8 * order**2 + 2.5e-10 * order**3
