@@ -284,7 +284,7 @@ def test_where_the_size_is_an_outcome_such_a_correlation_fails_the_replicate():
 
 
 def test_trajectories_end_at_the_metrics():
-    point = {"strength": [0.3, 0.6], "steps": 500}
+    point = {"strength": [0.05, 0.3, 0.6], "steps": 500}  # At 0.05 all 12 species always stay.
     run = ecostab.run("competition", point, replicates=20, metrics="richness", samples=False)
     for index, table in enumerate(trajectory_tables(run)):
         assert table["time"][[0, -1]].tolist() == [0, 500] and len(table["time"]) < 250

@@ -110,7 +110,7 @@ class Inspection:
             if (last := self.long_run or self.trajectory).ending == "oscillating":
                 plots["attractor"] = charts.attractor_chart(last, self.names, self.lyapunov)
         if self.history is not None:
-            steps = np.arange(len(self.history), dtype=float)
+            steps = np.arange(1.0, len(self.history) + 1)
             plots["assembly"] = charts.richness_chart(
                 "Richness during assembly", "equilibrium", steps, self.history
             )

@@ -11,6 +11,7 @@ from ecostab.base.errors import InputError, ReplicateError
 from ecostab.base.threads import map_in_threads
 from ecostab.contract.community import Request, kernels_of
 from ecostab.runs.chunk import Task
+from ecostab.runs.estimates import agreeing
 from ecostab.runs.run import Run, swept_columns
 from ecostab.runs.sample import even_indices
 from ecostab.runs.spec import Spec
@@ -95,6 +96,9 @@ class _Moments:
         kept = even_indices(len(self._times), _MOST_TIMES)
         count, mean, squares = self._sums[..., kept]
         mean, errors = np.where(count > 0, mean, np.nan), np.sqrt(squares / (count - 1) / count)
+        # As for the metric: replicates that agree so far do not show that all would.
+        for time in np.flatnonzero((errors[0] == 0) & (self._times[kept] > 0)):
+            errors[0, time] = agreeing(mean[0, time], int(count[0, time])).se
         return {
             "time": self._times[kept],
             "richness": mean[0],
