@@ -35,7 +35,8 @@ WORK_WITHOUT_A_SCRIPT = {"disordered": ({"species": 20}, "persistence")}
 
 CORNERS = (
     ("competition", {"species": 100, "strength": 0.02}),
-    ("competition", {"species": 150, "strength": 0.02}),
+    ("competition", {"species": 200, "strength": 0.01}),
+    ("competition", {"species": 300}),
     ("ricker", {"species": 2}),
     ("ricker", {"species": 150, "alpha_mean": 0.005, "alpha_variance": 1e-5}),
     ("metacommunity", {}),

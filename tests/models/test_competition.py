@@ -115,6 +115,7 @@ def test_no_verdict_differs_from_eigvals_among_ties_and_singular_matrices():
         {"species": 24, "connectance": 0.93, "strength": 0.4},
         {"species": 40, "connectance": 0.94, "strength": 0.3},
         {"species": 30, "strength": 0.1, "noise": 1.2},
+        {"species": 90, "strength": 0.06},
     ],
     ids=str,
 )

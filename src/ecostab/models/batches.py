@@ -10,14 +10,14 @@ from ecostab.models.costs import BATCH
 
 Measure = Callable[[Request], Measurements]
 
-BATCH_ENTRIES = 500_000
+BATCH_ENTRIES = 250_000
 """The numbers in a batch's largest array."""
 IN_LANES = 4 * BATCH
 """The `multiple` for kernels: enough groups of lanes to pay for a kernel's scratch space."""
 
 # Once glibc has freed so large a block, it keeps smaller ones for reuse. Otherwise it may hand each
 # batch's arrays back to the system, and fetching their pages again takes a tenth of a run.
-np.empty(4 * BATCH_ENTRIES)
+np.empty(30_000_000, np.uint8)
 
 
 def in_batches(

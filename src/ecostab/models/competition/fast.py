@@ -10,6 +10,7 @@ from ecostab.models.batches import IN_LANES, expand, in_batches
 from ecostab.models.competition.equations import LINKS, STRENGTHS, link_chances
 from ecostab.numerics.jit import kernel
 from ecostab.numerics.random import pair
+from ecostab.numerics.rightmost import rightmost
 from ecostab.numerics.simd.algebra import positive_definite
 from ecostab.numerics.simd.eigenvalues import leading_eigenvalues
 from ecostab.numerics.simd.lanes import (
@@ -30,6 +31,9 @@ from ecostab.numerics.simd.stacks import append_matrices
 from ecostab.numerics.spectra import NO_EIGENVALUES
 
 INFEASIBLE, UNDECIDED, STABLE = range(3)
+
+_LARGEST_FOR_QR = 80
+"""With more species, squaring one matrix at a time is quicker than QR on lanes."""
 
 
 class Parameters(NamedTuple):
@@ -60,10 +64,17 @@ def _measure(parameters: Parameters, request: Request) -> Measurements:
     values, failures = {"p_feasible": verdicts != INFEASIBLE}, {}
     if wanted & {"p_stable", "leading"}:
         undecided = verdicts == UNDECIDED
-        leading = expand(leading_eigenvalues(jacobians, False).real, undecided)
+        leading = expand(_leading_parts(jacobians), undecided)
         values |= {"leading": leading, "p_stable": (verdicts == STABLE) | (leading < -MARGIN)}
         failures[NO_EIGENVALUES] = undecided & np.isnan(leading)
     return Measurements({name: np.asarray(values[name], float) for name in wanted}, failures)
+
+
+def _leading_parts(jacobians: np.ndarray) -> np.ndarray:
+    """The largest real part of each Jacobian's eigenvalues."""
+    if jacobians.shape[1] > _LARGEST_FOR_QR:
+        return np.array([rightmost(jacobian) for jacobian in jacobians])
+    return leading_eigenvalues(jacobians, False).real
 
 
 @kernel

@@ -181,7 +181,7 @@ def _sweep(h: LaneArray, high: Lanes, last: int, trace: Lanes, determinant: Lane
         x = y = z = zero
         if k > 0:
             x, y, z = h[k, k - 1], h[second, k - 1], h[third, k - 1] if third > second else zero
-        starting = where(high > k, abs(x) + abs(y) + abs(z), 1.0) == 0.0
+        starting = where(high > k, fma(x, x, fma(y, y, z * z)), 1.0) == 0.0
         chasing = every_lane(1.0)  # A factor, since a choice would become a slow masked store.
         if any_lane(starting):  # A block starts in this row, with a bulge of its own.
             corner, below = h[k, k], h[second, k]
