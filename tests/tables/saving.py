@@ -4,8 +4,7 @@ import csv
 import io
 from dataclasses import dataclass
 
-from ecostab.tables.grid import FileOptions
-from ecostab.tables.vector import read_vector, vector_grid
+from ecostab.tables.vector import read_vector, vector_roles
 
 NAMES = ["Ea", "Pch", "Poa annua", "Bromus sp. 2", "Éphémère", "sp_7", "C. difficile", "oat-grass"]
 NAMES += ["[bold]x", "=SUM(A1)", "d'Urville", "Carex, tall", "X9", "K", "r", "NA1", "50% cover"]
@@ -14,7 +13,7 @@ COMMENTS = ["# fitted by hand", "# 3 plots, 12 years; see notes", "% from MATLAB
 
 
 def read_growth(path, species):
-    return read_vector(*vector_grid(path, FileOptions()), "growth", species)
+    return read_vector(*vector_roles(path, {}), "growth", species)
 
 
 def pick(random, choices):

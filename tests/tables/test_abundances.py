@@ -142,7 +142,7 @@ def test_names_that_differ_only_in_case_get_a_warning(save):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (WIDE.replace(",0,", ",-999,"), "line 3, column 2: an abundance cannot be negative"),
+        (WIDE.replace(",0,", ",-999,"), "line 3, column 2: the abundance of 'Bromus' cannot be"),
         (WIDE.replace(",0,", ",trace,"), "line 3, column 2: the abundance of 'Bromus' is 'trace'"),
         (WIDE.replace("2002", "2OO2"), "line 3, column 1: the time '2OO2' is not a number"),
         (WIDE.replace("2002", ""), "line 3, column 1: 'year' has no value here"),
@@ -206,7 +206,7 @@ def test_the_numbers_of_samples_are_no_species(heading, save):
     ("text", "totals"),
     [
         ('"","X1","X2"\n"1",5,2\n"2",4,6\n"3",1,1\n', [7, 10, 2]),
-        ("year,a,b\n1,999,2\n2,30,40\n", [1001, 70]),
+        ("year,a,b\n1,999,2\n2,530,40\n", [1001, 570]),
         ("year,stake,Poa annua,Poa nana\n1,oak,1,2\n1,elm,3,4\n2,oak,1,1\n2,elm,0,1\n", [10, 3]),
         ("year,side,a,b\n1,east,1,2\n1,west,3,4\n2,east,1,1\n2,west,0,1\n", [10, 3]),
     ],
@@ -222,8 +222,11 @@ def test_a_few_depths_are_samples(save):
     assert group.values[0].tolist() == [3, 3]
 
 
-def test_a_lone_999_is_believed_with_a_warning(save):
-    assert "--na 999" in " ".join(read_abundances(save("year,a,b\n1,999,2\n2,30,40\n")).reading)
+def test_a_lone_999_is_believed_only_on_request(save):
+    path = save("year,a,b\n1,999,2\n2,30,40\n")
+    with pytest.raises(InputError, match=r"line 2, column 2: .*--na 999, or --na none"):
+        read_abundances(path)
+    assert read_abundances(path, na="none").groups[0].values.tolist() == [[999, 2], [30, 40]]
 
 
 @pytest.mark.parametrize(
@@ -331,7 +334,7 @@ def test_merged_cells_are_read(tmp_path):
 
 @pytest.mark.parametrize("quoting", [0, 2])
 def test_a_long_file_agrees_with_pandas(quoting, tmp_path, monkeypatch):
-    monkeypatch.setattr("ecostab.tables.text._BATCH", 500)
+    monkeypatch.setattr("ecostab.tables.formats.text._BATCH", 500)
     random = np.random.default_rng(1)
     frame = pd.DataFrame(random.integers(1, 6, (2000, 4)), columns=["site", "plot", "year", "sp"])
     frame = frame.assign(sp=frame.sp.map("Poa, no. {}".format), cover=random.random(2000))

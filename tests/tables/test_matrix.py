@@ -105,7 +105,7 @@ def test_headings_that_r_has_mangled_still_match(save):
 def test_values_beside_the_matrix_are_kept_apart(text, save):
     table = read_matrix(save(text))
     assert table.values.tolist() == [[1, 0.5], [0.2, 1]]
-    assert read_cells(table.grid, table.extras["Growth"], "growth", table.names).tolist() == [2, 3]
+    assert read_cells(table.table, table.extras["Growth"], "growth", table.names).tolist() == [2, 3]
 
 
 def test_workbooks_and_arrays(tmp_path):
@@ -158,7 +158,7 @@ REFUSED = [
     (PAIRS.replace("Sm,Sm,1.0", "Sm,Sm,one"), "line 10, column 3: the entry for 'Sm' and 'Sm'"),
     (PAIRS + "Ea,Pa,0.7\n", "line 11: 'Ea' and 'Pa' are paired at line 3 already"),
     (CLEAN.replace("-0.18", "(0.18)"), "if it is negative, put a minus sign before it"),
-    (",a,b,c\na,1,0,0\nb,low,low,low\nc,low,low,low\n", "the row of 'b' has too few numbers"),
+    (",a,b,c\na,1,0,0\nb,low,low,low\nc,low,low,low\n", "line 3, column 2: the entry for 'b' and"),
     ("", "holds no data"),
     ("Ea,Pa,Sm\n", "found no numbers"),
     (gzip.compress(CLEAN.encode(), mtime=0), "compressed"),
@@ -235,7 +235,7 @@ def test_a_growth_rate_may_name_its_species_twice(save):
     pairs = "beta,a,a,-1\nbeta,a,b,3\nbeta,b,a,4\nbeta,b,b,-2\n"
     table = read_matrix(save(f"term,target,source,value\nmu,a,a,7\nmu,b,b,8\n{pairs}"))
     assert table.values.tolist() == [[-1, 3], [4, -2]]
-    assert [row[column] for row, column in table.extras["mu"]] == ["7", "8"]
+    assert read_cells(table.table, table.extras["mu"], "growth", table.names).tolist() == [7, 8]
 
 
 def test_options_choose_the_rows_and_columns(save):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from ecostab.tables.cells import to_number, to_numbers
-from ecostab.tables.text import TEXT, read_text
+from ecostab.tables.formats.text import TEXT, read_text
 
 
 @pytest.mark.parametrize("quoting", [csv.QUOTE_MINIMAL, csv.QUOTE_ALL])

@@ -2,14 +2,15 @@
 
 import math
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ecostab.analysis.inspection import json_ready
 from ecostab.base.errors import InputError
+from ecostab.base.json_values import json_ready
 from ecostab.base.text import counted, number
 from ecostab.plots.description import Axis, Chart, Plot, Series
 from ecostab.tables.abundances import Abundances, read_abundances
@@ -54,7 +55,7 @@ class GroupStability:
     @property
     def richness(self) -> float:
         """The mean number of species present."""
-        return float(self.present.mean()) if self.present.size else math.nan
+        return sum(self.present.tolist()) / self.present.size if self.present.size else math.nan
 
 
 @dataclass(frozen=True, eq=False)
@@ -201,69 +202,80 @@ def series(
         reading.append("Variances are about each species' linear trend in time.")
     if shifts:
         reading.append(f"The variance ratio is tested against {shifts:,} shifts, with seed {seed}.")
-    groups = tuple(measure_group(each, detrend, shifts, seed) for each in table.groups)
+    by_shape = defaultdict(list)
+    for each in table.groups:
+        by_shape[each.values.shape].append(each)
+    found = {
+        result.group: result
+        for alike in by_shape.values()
+        for result in measure_groups(alike, detrend, shifts, seed)
+    }
+    groups = tuple(found[each.group] for each in table.groups)
     metrics = METRICS + NULL_TEST if shifts else METRICS
     return SeriesAnalysis(groups, tuple(reading), table.time_label, metrics)
 
 
-def measure_group(
-    abundances: Abundances, detrend: bool = False, shifts: int = 0, seed: int = 1
-) -> GroupStability:
-    """The metrics of one group, or the reason why they are undefined."""
-    values = abundances.values
-    known = abundances.group, abundances.times, values.sum(axis=1), (values > 0).sum(axis=1)
-    if len(values) < 2:
-        return GroupStability(*known, note="fewer than two times")
-    if detrend and len(values) < 3:
-        return GroupStability(*known, note="fewer than three times")
-    if not values.any():
-        return GroupStability(*known, note="every abundance is 0")
+def measure_groups(
+    groups: Sequence[Abundances], detrend: bool = False, shifts: int = 0, seed: int = 1
+) -> Iterator[GroupStability]:
+    """The metrics of groups whose tables have one shape, or the reasons why they are undefined."""
+    values = np.stack([group.values for group in groups])  # The axes are group, time and species.
+    totals, present = values.sum(axis=2), np.count_nonzero(values, axis=2)
+    known = [(g.group, g.times, totals[i], present[i]) for i, g in enumerate(groups)]
+    if (times := values.shape[1]) < 2 + detrend:
+        note = f"fewer than {'two' if times < 2 else 'three'} times"
+        yield from (GroupStability(*own, note=note) for own in known)
+        return
 
-    shares = values / values.max()
-    means = shares.mean(axis=0)
-    residuals = shares - means
+    values /= values.max(axis=(1, 2), keepdims=True, initial=np.finfo(float).tiny)
+    means = values.mean(axis=1)
+    residuals = values - means[:, None]
     if detrend:
-        time = abundances.times - abundances.times.mean()
-        time /= np.abs(time).max()
-        residuals -= np.outer(time, time @ residuals / (time @ time))
-    deviations = _deviation(residuals, means)
-    mean = float(means.sum())
-    deviation = float(_deviation(residuals.sum(axis=1), mean))
-    if not deviations.any():
-        return GroupStability(*known, cv=0.0, note="no species varies")
-    note = "the total is constant" if deviation == 0 else ""
-    if np.count_nonzero(deviations) == 1:
-        note = "only one species varies"
-    varying = residuals[:, deviations > 0]
-    result = GroupStability(
-        *known,
-        stability=mean / deviation if deviation else math.nan,
-        cv=deviation / mean,
-        synchrony=float((deviation / deviations.sum()) ** 2),
-        variance_ratio=float(deviation**2 / (deviations**2).sum()),
-        note=note,
-        synchrony_gross=_gross_synchrony(varying),
-    )
-    if not shifts or varying.shape[1] < 2:
-        return result
-    # A group keeps its numbers when the other groups change.
-    random = np.random.default_rng([seed, *abundances.group.encode(errors="replace")])
-    return replace(result, **_shift_test(varying, result.variance_ratio, shifts, random))
+        time = np.stack([group.times - group.times.mean() for group in groups])[:, None]
+        time /= np.abs(time).max(axis=2, keepdims=True)
+        residuals -= time.mT * (time @ residuals) / (time @ time.mT)
+    deviations, mean = _deviation(residuals, means), means.sum(axis=1)
+    deviation = _deviation(residuals.sum(axis=2), mean)
+    residuals *= deviations[:, None] > 0
+    with np.errstate(divide="ignore", invalid="ignore"):
+        metrics = {
+            "stability": np.where(deviation > 0, mean / deviation, np.nan),
+            "cv": deviation / mean,
+            "synchrony": (deviation / deviations.sum(axis=1)) ** 2,
+            "variance_ratio": deviation**2 / (deviations**2).sum(axis=1),
+            "synchrony_gross": _gross_synchrony(residuals),
+        }
+    varying = np.count_nonzero(deviations, axis=1)
+    reasons = {
+        "every abundance is 0": mean == 0,
+        "no species varies": varying == 0,
+        "only one species varies": varying == 1,
+        "the total is constant": deviation == 0,
+    }
+    notes = np.select(list(reasons.values()), list(reasons), "").tolist()
+    for index, row in enumerate(np.column_stack(list(metrics.values())).tolist()):
+        found = dict(zip(metrics, row, strict=True))
+        if shifts and varying[index] > 1:
+            # A group keeps its numbers when the other groups change.
+            random = np.random.default_rng([seed, *groups[index].group.encode(errors="replace")])
+            own = residuals[index][:, deviations[index] > 0]
+            found |= _shift_test(own, found["variance_ratio"], shifts, random)
+        yield GroupStability(*known[index], note=notes[index], **found)
 
 
-def _deviation(residuals: np.ndarray, means: np.ndarray | float) -> np.ndarray:
+def _deviation(residuals: np.ndarray, means: np.ndarray) -> np.ndarray:
     """Standard deviations over time, exactly 0 where only rounding varies."""
-    deviation = residuals.std(axis=0, ddof=1)
+    deviation = residuals.std(axis=1, ddof=1)
     return np.where(deviation > _ROUNDING * means, deviation, 0.0)
 
 
-def _gross_synchrony(residuals: np.ndarray) -> float:
-    """The mean, over the species whose others vary, of its correlation with their sum."""
-    others = residuals.sum(axis=1, keepdims=True) - residuals
-    own, theirs = np.linalg.norm(residuals, axis=0), np.linalg.norm(others, axis=0)
-    defined = (theirs > _ROUNDING * own.sum()) & (own > 0)
-    products = (residuals * others).sum(axis=0)[defined]
-    return float((products / own[defined] / theirs[defined]).mean()) if defined.any() else math.nan
+def _gross_synchrony(residuals: np.ndarray) -> np.ndarray:
+    """The mean correlation of a species with the sum of the others, where both vary."""
+    others = residuals.sum(axis=2, keepdims=True) - residuals
+    own, theirs = np.linalg.norm(residuals, axis=1), np.linalg.norm(others, axis=1)
+    defined = (theirs > _ROUNDING * own.sum(axis=1, keepdims=True)) & (own > 0)
+    correlations = (residuals * others).sum(axis=1) / own / theirs
+    return correlations.sum(axis=1, where=defined) / defined.sum(axis=1)
 
 
 def _shift_test(

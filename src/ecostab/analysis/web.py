@@ -135,7 +135,7 @@ class WebAnalysis:
 def web(
     path: str | os.PathLike[str],
     *,
-    transpose: bool = False,
+    transpose: bool | None = None,
     columns: str | Sequence[str] | None = None,
     match: str | None = None,
     exclude: str | Sequence[str] | None = None,

@@ -85,7 +85,7 @@ def analyze(
     growth: Values | None = None,
     capacity: Values | None = None,
     dynamics: str = "continuous",
-    transpose: bool = False,
+    transpose: bool | None = None,
     species: str | Sequence[str | int] | None = None,
     remove: str | Sequence[str | int] | None = None,
     subsets: bool = False,
@@ -103,9 +103,9 @@ def analyze(
     """Find a community's equilibrium, judge its stability, and simulate it.
 
     `matrix` is a file, an array, a DataFrame or an example's name. Each row is an affected species,
-    unless `transpose` is set. `form` is "competition", "glv" or "jacobian"; by default the signs of
-    the diagonal decide. `dynamics` is "continuous", "ricker", or "beverton-holt" for annual plants,
-    whose λ is given as `growth`.
+    unless `transpose` is true; false overrules a corner heading such as "competitor". `form` is
+    "competition", "glv" or "jacobian"; by default the signs of the diagonal decide. `dynamics` is
+    "continuous", "ricker", or "beverton-holt" for annual plants, whose λ is given as `growth`.
 
     `growth`, `capacity` and `start` (the simulation's first densities) are each a number, one
     number per species, a file, "FILE:COLUMN", or a column beside the matrix. `species` keeps only

@@ -40,7 +40,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="continuous",
         help="continuous time (the default), the Ricker map, or annual plants",
     )
-    add("--transpose", action="store_true", help="each column is an affected species")
+    add(
+        "--transpose",
+        action=argparse.BooleanOptionalAction,
+        help="each column is an affected species",
+    )
     add("--species", metavar="a,b,c", help="keep only these species")
     add("--remove", metavar="a,b", help="take these out at the start of the simulation")
     add("--removals", action="store_true", help="find what is lost without each species")

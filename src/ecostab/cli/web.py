@@ -11,7 +11,7 @@ from ecostab.tables.options import WEB_OPTIONS
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="a list of links, or a matrix whose rows are eaten")
-    add("--transpose", action="store_true", help="each row eats the columns")
+    add("--transpose", action=argparse.BooleanOptionalAction, help="each row eats the columns")
     add("--columns", metavar="RESOURCE,CONSUMER", help="the columns of a list; a third is a weight")
     add("--match", choices=("name", "position"), help="how columns are matched to rows")
     add("--exclude", metavar="a,b", help="leave out these columns or rows of a matrix")

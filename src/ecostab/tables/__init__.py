@@ -1,7 +1,10 @@
-"""Readers of ecologists' files: from bytes to cells, from cells to roles, from roles to a table.
+"""Readers of ecologists' files. Every file goes the same way:
 
-`text` and `binary` cut a file into cells, and `files` gathers them in a `Grid`. `block` and
-`columns` find the table among titles and footnotes. `matrix`, `vector`, `array`, `web` and
-`abundances` each return one kind of result. A reader guesses only where the file leaves no doubt,
-and otherwise stops with the option that settles it.
+    cells    `grid` holds any file as text cells, which `formats` cuts.
+    table    `layout` finds the header and the rows among titles and notes, as a `Table`.
+    roles    `roles` says what each column holds. The explorer shows that, through `preview`.
+    result   `abundances`, `matrix`, `vector`, `array` and `web` read the numbers.
+
+A step guesses only where the file leaves no doubt. Otherwise it stops with the option that
+settles it.
 """

@@ -3,25 +3,27 @@
 import math
 import re
 from dataclasses import dataclass
+from itertools import compress, pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ecostab.base.errors import unknown
 from ecostab.base.text import counted, quoted
-from ecostab.tables import headings as usual
-from ecostab.tables.cells import heading_key, is_text, spelling_notes, split_names
-from ecostab.tables.columns import Column, Table, combinations, find_table
-from ecostab.tables.entries import Entries, check_values, find_entries
-from ecostab.tables.files import read_grid
-from ecostab.tables.grid import FileOptions, Row, check_conditions, used_codes
-from ecostab.tables.metadata import join_metadata
-from ecostab.tables.options import SERIES_OPTIONS, check_options, one_of
-from ecostab.tables.roles import Roles, find_roles
-from ecostab.tables.samples import sample_weights
+from ecostab.tables.grid import used_codes
+from ecostab.tables.labels import Labels, combinations
+from ecostab.tables.names import match_names, pasted, spelling_notes
+from ecostab.tables.options import one_of
+from ecostab.tables.roles import Roles
+from ecostab.tables.roles.headings import SUMMARIES
+from ecostab.tables.roles.series import series_roles
+from ecostab.tables.samples import Entries, role_labels, sample_weights
 from ecostab.tables.times import month_number, read_times
 
 _MOST_CELLS = 50_000_000
+_DIGITS = re.compile("[0-9]+")
+_ADVICE = "; --missing 0 takes gaps for absences, and --missing skip leaves those times out"
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,151 +50,189 @@ class AbundanceTable:
 
 def read_abundances(path: str | Path, **options: Any) -> AbundanceTable:
     """Read a file with the options of `SERIES_OPTIONS`."""
-    roles, kept = abundance_roles(path, **options)
     missing = one_of("missing", options.get("missing"), "0", "skip")
     combine = one_of("combine", options.get("combine"), "sum", "mean")
+    roles = series_roles(path, options)
     if roles.doubt:
         raise roles.doubt
-    table = roles.table
-    table.check_lengths()
-    notes = [*table.body.notes, *table.notes, _describe(roles)]
-    entries = find_entries(roles, kept, options.get("exclude"), notes)
-    check_values(entries, roles, missing is not None, notes)
-    moments, is_ordered = _moments(entries, roles, notes)
-    # Two spellings of one time are one time.
-    times, first, codes = np.unique(moments, return_index=True, return_inverse=True)
-    labels = [entries.time.labels[index] for index in first]
-    entries = entries._replace(time=Column(entries.time.heading, labels, codes[entries.time.codes]))
+    roles.table.check_widths()
+    # Times that are plain numbers need no labels, of which there may be a million.
+    is_counted = len(roles["time"]) == 1 and roles.table.is_numeric(roles["time"][0])
+    labelled = [*([] if is_counted else roles["time"]), *roles["species"], *roles["group"]]
+    labelled = [column for column in labelled if column < roles.table.own]
+    table = roles.table = roles.table.without_totals(labelled, SUMMARIES)
+    _check_labels(roles, labelled)
+    notes = [*table.notes, _describe(roles)]
 
-    gaps, values = np.isnan(entries.value), entries.value
-    values[gaps] = 0
-    values *= sample_weights(entries, roles, combine, bool(options.get("group")), notes)
-    chosen = np.ones(len(values), bool)
-    if gaps.any() and missing == "skip":
-        moment = combinations(entries.group.codes, entries.time.codes)[0]
-        chosen = ~np.isin(moment, moment[gaps])
-        notes.append(f"Left out {counted(len(set(moment[gaps])), 'sample')} with gaps.")
+    group = (
+        role_labels(roles, "group") if roles["group"] else Labels(["all"], np.zeros((1, 1), int))
+    )
+    species = role_labels(roles, "species")
+    excluded = _excluded(roles, species, notes)
+    values = _values(roles, species, excluded, missing is not None)
+    if is_counted:
+        times, is_ordered = table.values(table.codes[:, roles["time"]]), True
+    else:
+        times, is_ordered = _places(role_labels(roles, "time"), roles, notes)
+    # Two spellings of one time are one time.
+    moment = combinations(group.codes, np.unique(times, return_inverse=True)[1])
+    entries = Entries(group, species, moment, values)
+    weights, kept = sample_weights(entries, roles, combine, notes)
+
+    if (gaps := np.isnan(values)).any() and missing == "skip":
+        kept[np.broadcast_to(moment.codes, gaps.shape)[gaps]] = False
+        notes.append(f"Left out {counted((~kept).sum(), 'sample')} with gaps.")
     elif gaps.any():
         notes.append(f"Took {counted(gaps.sum(), 'gap')} for 0.")
-    if unused := [column for column in roles.free if table.headings[column]]:
-        notes.append(f"Not used: {table.listed(unused)}.")
-    notes += spelling_notes(entries.species.labels, "species")
-    notes += spelling_notes(entries.group.labels, "groups")
-    groups = _tabulate(entries, chosen, times, table, notes)
-    return AbundanceTable(groups, entries.time.heading, notes, is_ordered)
-
-
-def abundance_roles(path: str | Path, **options: Any) -> tuple[Roles, np.ndarray]:
-    """The columns' roles, and a mask of the samples that the metadata's conditions keep."""
-    check_options(options, SERIES_OPTIONS)
-    file = FileOptions.among(options)
-    grid = read_grid(path, file).where(file)
-    named = (split_names(options.get(option)) for option in ("time", "species"))
-    known = [heading_key(name) for names in named for name in names if not name.isdigit()]
-    table = find_table(grid, (*usual.TIME, *usual.SPECIES, *usual.ABUNDANCE, *usual.GROUP, *known))
-    body, end = table.body, len(table.body)
-    while end > 1 and _is_footnote(body.row(end - 1), table.top[0]):
-        end -= 1
-    notes = [f"Took {counted(len(body) - end, 'last line')} for notes."] if end < len(body) else []
-    table = Table(table.header, body.only(slice(end)), (*table.notes, *notes))
-    samples: list[str] = []
-    kept = np.ones((1, 1), bool)
-    if options.get("metadata"):
-        table, samples, kept = join_metadata(table, options["metadata"], file)
-    check_conditions(file, table.body.filtered, grid.name)
-    return find_roles(table, options, samples), kept
-
-
-def _is_footnote(row: Row, first: Row) -> bool:
-    lone = sum(map(bool, row)) == 1 and is_text(row[row.width - 1])
-    return lone or (row.width != first.width and not any(cell[:1].isdigit() for cell in row))
+    values[gaps] = 0
+    values *= weights
+    notes += roles.unused()
+    notes += spelling_notes(species.names, "species") + spelling_notes(group.names, "groups")
+    groups = _tabulate(roles, entries, np.where(kept, moment.of(times), np.nan), excluded, notes)
+    label = " and ".join(map(table.called, roles["time"])) or "time"
+    return AbundanceTable(groups, label, notes, is_ordered)
 
 
 def _describe(roles: Roles) -> str:
-    table, is_wide = roles.table, not roles.species and not roles.transposed
-    parts = {"time": roles.time, "species": roles.values if is_wide else roles.species}
+    table, values = roles.table, roles["abundance"]
+    is_wide = not roles["species"] and not roles.transposed
+    parts = {"time": roles["time"], "species": values if is_wide else roles["species"]}
     if roles.transposed:
-        across = counted(len(roles.values), "sample" if roles.time else "time")
+        across = counted(len(values), "sample" if roles["time"] else "time")
         form = f"Wide form: {across} across the columns"
     else:
-        form = "Wide form" if is_wide else "Long form" if roles.values else "A row per individual"
-        form += "" if roles.time else ", a row for each time"
-        parts["abundance"] = [] if is_wide else roles.values
-    parts |= {"group": roles.group, "excluded": roles.excluded}
+        form = "Wide form" if is_wide else "Long form" if values else "A row per individual"
+        form += "" if roles["time"] else ", a row for each time"
+        parts["abundance"] = [] if is_wide else values
+    parts |= {"group": roles["group"], "excluded": roles["excluded"]}
     listed = "; ".join(f"{role} = {table.listed(found)}" for role, found in parts.items() if found)
     return f"{form}: {listed or 'a row for each species'}."
 
 
-def _moments(entries: Entries, roles: Roles, notes: list[str]) -> tuple[np.ndarray, bool]:
-    """The place of each time label on an axis, and whether their order is certain."""
-    grid, labels = roles.table.body, entries.time.labels
-    first = combinations(entries.time.codes)[1]
-    if len(roles.time) > 1:
-        notes.append("The times are counted from 1.")
-        parts = (
-            [str(month_number(part) or part) for part in label.split(" / ")] for label in labels
+def _check_labels(roles: Roles, columns: list[int]) -> None:
+    """Raise `InputError` for a row without its time, group or species, but for an epithet."""
+    table = roles.table
+    for column in (column for column in columns if column not in roles["species"][1:]):
+        labels = table.labels(column)
+        gaps = filter(table.is_gap, labels.names if column in roles["time"] else ())
+        if not (lacking := labels.among({"", *gaps})).any():
+            continue
+        where = "--where"
+        for other in [c for c in roles.free if c < table.own][:30]:  # One may mark just these rows.
+            kinds = table.labels(other)
+            good = Labels.of(kinds.names, kinds.codes[~lacking]).names
+            if 0 < len(good) < 5 and not kinds.among(good)[lacking].any():
+                where = pasted("where", f"{table.called(other)}={good[0]}", *good[1:])
+                break
+        problem = f"{quoted(table.called(column))} has no value here; fill it in"
+        raise table.error(
+            f"{problem}, or leave such rows out with {where}", int(lacking.argmax()), column
         )
+
+
+def _excluded(roles: Roles, species: Labels, notes: list[str]) -> set[str]:
+    """The species among the names in `exclude`. They still show which times were sampled."""
+    table, written = roles.table, roles.options.get("exclude")
+    names = table.columns_among([written] if written in species.names else written)[1]
+    found = match_names(names, species.names)
+    if None in found:
+        known = [*filter(None, table.headings), *species.names][:40]
+        problem = unknown("column or species", names[found.index(None)], known)
+        raise table.error(f"--exclude: {problem}")
+    excluded = {species.names[index] for index in found if index is not None}
+    if excluded:
+        notes.append(f"Left out the species {', '.join(map(quoted, sorted(excluded)))}.")
+    return excluded
+
+
+def _values(roles: Roles, species: Labels, excluded: set[str], has_gaps: bool) -> np.ndarray:
+    """The abundances, with 0 for the excluded species."""
+    table, is_excluded = roles.table, species.among(excluded)
+    if not roles["abundance"]:
+        return 1.0 - is_excluded
+
+    def what(row: int, column: int) -> str:
+        code = (
+            species.codes[0, column]
+            if species.codes.shape[1] > 1
+            else species.codes[row % len(species.codes), 0]
+        )
+        return f"the abundance of {quoted(species.names[code])}"
+
+    cells = np.arange(len(table))[:, None], roles["abundance"]
+    values = table.numbers(cells, what, None if has_gaps else _ADVICE, is_excluded, signed=False)
+    if np.fmax.reduce(values, None, initial=0) > 1e150:
+        raise table.error("an abundance is above 1e150")
+    return values
+
+
+def _places(time: Labels, roles: Roles, notes: list[str]) -> tuple[np.ndarray, bool]:
+    """The place of each time on an axis, and whether their order is certain."""
+    table, labels, first = roles.table, time.names, combinations(time.codes).first
+    if len(roles["time"]) > 1:
+        notes.append("The times are counted from 1.")
+        parts = ([str(month_number(p) or p) for p in label.split(" / ")] for label in labels)
         keys = [_natural(" / ".join(part)) for part in parts]
         order = sorted(range(len(labels)), key=keys.__getitem__)
-        return np.argsort(order) + 1.0, all(re.fullmatch("[0-9 /]+", key[1]) for key in keys)
-    times = read_times(labels, grid.mark)
-    unread = [index for index, time in enumerate(times or ()) if math.isnan(time)]
-    if times is not None and not unread:
-        return np.array(times), True
-    if times is not None and 2 * len(unread) < len(labels):
-        entry = first[unread[0]]
-        place = (roles.table.header, entries.column[entry])
-        if roles.time:
-            place = (grid.row(entries.row[entry]), roles.time[0])
-        message = (
-            f"the time {quoted(labels[unread[0]])} is not a number or a date, as the others are"
+        return (np.argsort(order) + 1.0)[time.codes], all(
+            re.fullmatch("[0-9 /]+", key[1]) for key in keys
         )
-        raise grid.error(message, *place)
+    times = read_times(labels, table.mark)
+    unread = [index for index, place in enumerate(times or ()) if math.isnan(place)]
+    if times is not None and not unread:
+        return np.array(times)[time.codes], True
+    if times is not None and 2 * len(unread) < len(labels):
+        is_down = roles["time"] and roles["time"][0] < table.own
+        place = (first[unread[0]], roles["time"][0]) if is_down else ()
+        problem = "is not a number or a date, as the others are"
+        raise table.error(f"the time {quoted(labels[unread[0]])} {problem}", *place)
     why = "times are not numbers or dates" if unread else "dates may have day or month first"
     notes.append(f"The {why}, so they keep the file's order.")
-    return np.argsort(np.argsort(first)) + 1.0, False
+    return (np.argsort(np.argsort(first)) + 1.0)[time.codes], False
 
 
 def _tabulate(
-    entries: Entries, chosen: np.ndarray, times: np.ndarray, table: Table, notes: list[str]
+    roles: Roles, entries: Entries, times: np.ndarray, excluded: set[str], notes: list[str]
 ) -> list[Abundances]:
-    """Each group's table. All are filled at once, as parts of one flat array."""
-    names = np.array(entries.species.labels, object)
-    rank = np.argsort(np.argsort(names))
-    group, count = entries.group.codes, len(entries.group.labels)
-    column, of_columns = combinations(group, rank[entries.species.codes])
-    row, of_rows = combinations(group[chosen], entries.time.codes[chosen])
-    widths = np.bincount(group[of_columns], minlength=count)
-    heights = np.bincount(group[chosen][of_rows], minlength=count)
+    """Each group's table, without the moments whose time is NaN.
+
+    All are filled at once, as parts of one flat array.
+    """
+    group, species, moment, values = entries
+    names = np.array(sorted(species.names), object)
+    rank = np.argsort(np.argsort(np.array(species.names, object))).astype(np.int32)[species.codes]
+    column = combinations(group.codes, rank)
+    widths, heights = (np.bincount(each.of(group.codes)) for each in (column, moment))
     if (cells := int(widths @ heights)) > _MOST_CELLS:
-        raise table.error(f"the groups' times and species make over {_MOST_CELLS:,} cells")
+        raise roles.table.error(f"the groups' times and species make over {_MOST_CELLS:,} cells")
     row_widths = np.repeat(widths, heights)
     origins = np.cumsum(row_widths) - row_widths - np.repeat(np.cumsum(widths) - widths, heights)
-    place = origins[row] + column[chosen]
-    listed = len(used_codes(place, cells))
-    species = entries.species.codes[of_columns]
-    is_species = np.array([name not in entries.excluded for name in names])
-    groups = []
-    for label, moments, own, values in zip(
-        entries.group.labels,
-        np.split(times[entries.time.codes[chosen][of_rows]], np.cumsum(heights)[:-1]),
-        np.split(species, np.cumsum(widths)[:-1]),
-        np.split(
-            np.bincount(place, entries.value[chosen], cells), np.cumsum(widths * heights)[:-1]
-        ),
-        strict=True,
-    ):
-        kept, values = is_species[own], values.reshape(len(moments), len(own))
-        groups.append(Abundances(label, moments, tuple(names[own[kept]]), values[:, kept]))
-    if 2 * listed < cells:
+    place = np.broadcast_to(origins[moment.codes] + column.codes, values.shape).ravel()
+    sums = np.bincount(place, values.ravel(), cells)
+    if 2 * (listed := len(used_codes(place, cells))) < cells:
         notes.append(
             f"{1 - listed / cells:.0%} of the cells (a species at a time in a group) are absent "
             "from the file, and were taken for 0."
         )
+
+    def parts(values: Any, sizes: np.ndarray) -> list[Any]:
+        return [values[start:stop] for start, stop in pairwise([0, *np.cumsum(sizes).tolist()])]
+
+    shapes = zip(heights.tolist(), widths.tolist(), strict=True)
+    tables = map(np.ndarray.reshape, parts(sums, widths * heights), shapes)
+    held = parts(tuple(names[column.of(rank)]), widths)
+    groups = list(map(Abundances, group.names, parts(times, heights), held, tables))
+    if excluded or np.isnan(times).any():
+        groups = [_without(each, excluded) for each in groups]
     return sorted(groups, key=lambda group: _natural(group.group))
 
 
-def _natural(name: str) -> tuple[list[tuple[int, str]], str]:
+def _without(group: Abundances, excluded: set[str]) -> Abundances:
+    rows, columns = ~np.isnan(group.times), [name not in excluded for name in group.species]
+    species = tuple(compress(group.species, columns))
+    return Abundances(group.group, group.times[rows], species, group.values[np.ix_(rows, columns)])
+
+
+def _natural(name: str) -> tuple[str, str]:
     """A key that puts plot 2 before plot 10."""
-    parts = re.split(r"([0-9]+)", name.casefold())
-    return [(len(part) if index % 2 else 0, part) for index, part in enumerate(parts)], name
+    return _DIGITS.sub(lambda found: f"\0{len(found[0]):03}{found[0]}", name.casefold()), name

@@ -1,19 +1,18 @@
 """Read a vector or a matrix of any shape, for the `[data]` of a typed model."""
 
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ecostab.tables.block import Block, find_block
-from ecostab.tables.cells import are_positions, as_name, match_names
-from ecostab.tables.grid import FileOptions, Grid, check_conditions
-from ecostab.tables.matrix import matrix_block, read_entries, read_matrix, without_numbered_header
+from ecostab.tables.matrix import read_entries, read_matrix
+from ecostab.tables.names import are_positions, match_names
 from ecostab.tables.options import ARRAY_OPTIONS, check_options, switch
-from ecostab.tables.pairs import find_pairs
-from ecostab.tables.vector import is_entry, split_column, vector_cells, vector_grid
+from ecostab.tables.roles import Roles
+from ecostab.tables.roles.matrix import matrix_roles
+from ecostab.tables.table import check_conditions
+from ecostab.tables.vector import split_column, vector_cells, vector_roles
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,66 +28,47 @@ class NamedArray:
 def read_array(path: str | Path, **options: Any) -> NamedArray:
     """Read `FILE` or `FILE:COLUMN` with the options of `ARRAY_OPTIONS`."""
     check_options(options, ARRAY_OPTIONS)
-    grid, array, is_square = _read(path, options)
-    check_conditions(FileOptions.among(options), grid.filtered, grid.name)
-    names, columns = ([] if are_positions(own) else own for own in (array.names, array.columns))
-    is_turned = switch("transpose", options.get("transpose", False)) and array.values.ndim > 1
-    if is_turned and not is_square:
-        names, columns = columns, names
-    return NamedArray(array.values.T if is_turned else array.values, names, array.notes, columns)
-
-
-def _read(path: str | Path, options: dict[str, Any]) -> tuple[Grid, NamedArray, bool]:
-    """The grid, its array, and whether the columns are the same species as the rows."""
-    file, missing = FileOptions.among(options), options.get("missing")
-    name, column = split_column(path)
-    if column is None:
-        block = without_numbered_header(matrix_block(name, options))
-        if find_pairs(block, options.get("columns")) or _is_square(block):
-            table = read_matrix(name, **options)
-            return table.grid, NamedArray(table.values, table.names, table.notes), True
-    grid, column = vector_grid(path, file)
-    grid = grid.without(options.get("exclude"))
-    block, notes = without_numbered_header(find_block(grid)), list(grid.notes)
-    label, numeric = _columns(block)
-    if column or min(len(block.body), len(numeric)) == 1:
-        (names, found), above = vector_cells(grid, column, "values", ()), []
-        cells = [[cell] for cell in found]
+    if split_column(path)[1] is None and _is_square(matrix_roles(path, options)):
+        matrix = read_matrix(path, **options)
+        table, values, notes, axes = matrix.table, matrix.values, matrix.notes, [matrix.names]
     else:
-        block = block.widened(partial(is_entry, block=block, species=()))
-        names = [] if label is None else block.names(label)
-        cells = [[(row, column) for column in numeric] for row in block.body]
-        above = [as_name(header[c]) for header in block.headers()[:1] for c in numeric]
-        above = above if len(set(above) - {""}) == len(numeric) else []
-        notes.append(f"Read {len(cells)} rows of {len(numeric)} numbers.")
-    rows = names or [f"line {row[0][0].line}" for row in cells]
-    columns = [f"column {column + 1}" for _, column in cells[0]]
-    values = read_entries(grid, cells, (rows, columns), missing, notes)
-    return (
-        grid,
-        NamedArray(values if len(columns) > 1 else values[:, 0], names, notes, above),
-        False,
-    )
+        roles, column = vector_roles(path, options, blank_rows=True)
+        table, notes = roles.table, list(roles.table.notes)
+        values, axes = _read_block(roles, column, notes)
+    check_conditions(options.get("where"), table.filtered, table.name)
+    if switch("transpose", options.get("transpose")):
+        values, axes = values.T, axes[::-1]
+    names, columns = ([] if are_positions(own) else own for own in [*axes, []][:2])
+    return NamedArray(values, names, notes, columns)
 
 
-def _columns(block: Block) -> tuple[int | None, list[int]]:
-    """The column of names or row numbers, if there is one, and the columns of numbers."""
-    label = next(filter(block.holds_text, block.columns), None)
-    first, header = block.columns[0], next(iter(block.headers()), None)
-    if label is None and header and not header[first] and len(block.columns) > 1:
-        label = first
-    return label, [c for c in block.columns if c != label and not block.holds_text(c)]
+def _is_square(roles: Roles) -> bool:
+    """Whether there is a column for each row, by number or by name, or else a list of pairs."""
+    table, entries = roles.table, roles["entries"]
+    if not entries:
+        return True
+    names, headings = [table.top[c] for c in roles["names"]], [table.headings[c] for c in entries]
+    found = match_names(names[0], headings) if names else []
+    named = len(found) - found.count(None)
+    if 1 < len(entries) == len(table):
+        are_others = names and all(headings) and not any(map(are_positions, (*names, headings)))
+        return named > 0 or not are_others
+    return 2 * named > len(table) and table.holds_text(roles["names"][0])
 
 
-def _is_square(block: Block) -> bool:
-    """Whether there is a column for each row, by their number or their names."""
-    label, numeric = _columns(block)
-    if label is None or not block.above:
-        return len(numeric) == len(block.body) > 1
-    names = [row[label] for row in block.body]
-    named = len(names) - match_names(names, block.above[0].cells).count(None)
-    headings = [block.headers()[0][column] for column in numeric]
-    are_others = not named and all(headings) and not any(map(are_positions, (names, headings)))
-    if 1 < len(numeric) == len(names):
-        return not are_others
-    return block.holds_text(label) and 2 * named > len(names)
+def _read_block(
+    roles: Roles, column: str | None, notes: list[str]
+) -> tuple[np.ndarray, list[list[str]]]:
+    """A vector or a rectangle of numbers, and the names along each axis."""
+    table, numeric, missing = roles.table, roles["entries"], roles.options.get("missing")
+    if column or min(len(table), len(numeric)) < 2:
+        names, cells = vector_cells(roles, column, "values", ())
+        rows, columns = (part[:, None] for part in np.broadcast_arrays(*cells))
+        cited = names or [f"line {line}" for line in table.lines[rows[:, 0]]], ["the value"]
+        return read_entries(table, (rows, columns), cited, missing, notes)[:, 0], [names]
+    names = table.distinct_names(roles["names"][0]) if roles["names"] else []
+    above = [table.headings[column] for column in numeric]
+    notes.append(f"Read {len(table)} rows of {len(numeric)} numbers.")
+    cited = names or [f"line {n}" for n in table.lines], [f"column {c + 1}" for c in numeric]
+    values = read_entries(table, (np.arange(len(table))[:, None], numeric), cited, missing, notes)
+    return values, [names, above if len(set(above) - {""}) == len(above) else []]

@@ -1,309 +1,78 @@
-"""Any file of rows and columns as text cells, each of which knows where it stands."""
+"""Any file of rows and columns as text cells."""
 
-import re
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Self
 
 import numpy as np
 
-from ecostab.base.errors import InputError, unknown
-from ecostab.base.text import counted, quoted
-from ecostab.tables.cells import (
-    ACCOUNTING,
-    UNCOMPUTED,
-    DecimalMark,
-    as_name,
-    is_missing,
-    is_number,
-    is_whole,
-    match_names,
-    pasted,
-    split_names,
-    to_number,
-    to_numbers,
-)
-from ecostab.tables.options import FILE_OPTIONS
+from ecostab.base.errors import InputError
+from ecostab.base.text import printable
+from ecostab.tables.cells import DecimalMark, decimal_mark, is_number, tidy
+from ecostab.tables.formats.binary import read_binary
+from ecostab.tables.formats.text import COMMENT, MOST_COLUMNS, SPACES, Batch, read_text
+from ecostab.tables.names import split_names
 
-TOP_ROWS = 1200
-
-_NINES = re.compile(r"(-9+|999+)(\.9+)?")
+MOST_BYTES = 100_000_000
 
 
-@dataclass(frozen=True)
-class Row:
-    line: int
-    cells: list[str]
+class Row(list[str]):
+    """The cells of a line. Beyond its end they are empty."""
 
-    def __getitem__(self, column: int) -> str:
-        """A cell, which is empty beyond the row's ends."""
-        return self.cells[column] if 0 <= column < len(self.cells) else ""
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.cells)
+    def at(self, column: int) -> str:
+        return self[column] if column < len(self) else ""
 
     @property
     def width(self) -> int:
         """The number of cells up to the last that is not empty."""
-        width = len(self.cells)
-        while width and not self.cells[width - 1]:
-            width -= 1
-        return width
-
-
-Cell = tuple[Row, int]
-"""A row and the index of a column."""
-
-
-@dataclass(frozen=True)
-class FileOptions:
-    """The options that every reader takes, as in `options.FILE_OPTIONS`."""
-
-    where: Any = None
-    """`COLUMN=VALUE,VALUE`, several parted by semicolons or in a list, or a dict."""
-    na: Any = None
-    sheet: str | None = None
-    object: str | None = None
-
-    @classmethod
-    def among(cls, options: Mapping[str, Any]) -> "FileOptions":
-        return cls(**{name: options.get(name) for name in FILE_OPTIONS})
-
-    def conditions(self) -> list[tuple[str, Any]]:
-        """The column and the values of each condition."""
-        if isinstance(self.where, Mapping):
-            return [(as_name(str(column)), values) for column, values in self.where.items()]
-        listed = self.where if isinstance(self.where, list | tuple) else [self.where or ""]
-        texts = [text for each in listed for text in re.split(r";(?=[^;=]+=)", str(each)) if text]
-        parts = [text.partition("=") for text in texts]
-        for text, (column, _, values) in zip(texts, parts, strict=True):
-            if not column.strip() or not values.strip():
-                raise InputError(f"--where: {quoted(text)} is not of the form COLUMN=VALUE")
-        return [(as_name(column), values) for column, _, values in parts]
+        return next((width for width in range(len(self), 0, -1) if self[width - 1]), 0)
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """The rows of a file that are neither blank nor comments.
+    """The rows of a file that are neither blank nor comments."""
 
-    Cells are indices of texts, which nearby rows share, so that a million rows stay small.
-    """
-
-    name: str
+    path: str
     texts: np.ndarray
-    """Of dtype `TEXT`. The first is that of every empty cell."""
+    """Of dtype `TEXT`. Nearby cells that are alike share one, and the first is the empty cell's."""
     codes: np.ndarray
-    """The index in `texts` of every cell in the file, row after row."""
-    starts: np.ndarray
+    """Each cell's index in `texts`, with shape (rows, columns)."""
     lengths: np.ndarray
     lines: np.ndarray
-    """Each row's first place in `codes`, number of cells, and line in the file."""
-    path: str = ""
-    """As the user gave it. `name` is its last part."""
-    mark: DecimalMark = "."
-    delimiter: str | None = None
+    """Each row's number of cells, and its line in the file."""
+    delimiter: str | None
     """None for a file that is not text."""
-    commented: Row | None = None
+    comment: Row
     """The comment just above the first row, where NumPy and QIIME put a header."""
+    is_whole: bool
+    """False if only the top of a longer file was read."""
+    mark: DecimalMark = "."
     gap_codes: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
-    filtered: Mapping[str, int] = field(default_factory=dict)
-    """The columns that `where` has used, by the user's names for them."""
-    whole: bool = True
-    """False if only the top of a longer file was read."""
+    """How the file was read, in sentences."""
 
     def __len__(self) -> int:
         return len(self.lines)
 
-    def row(self, index: int) -> Row:
-        codes = self.codes[self.starts[index] :][: self.lengths[index]]
-        return Row(int(self.lines[index]), self.texts[codes].tolist())
+    @property
+    def name(self) -> str:
+        return printable(Path(self.path).name)
 
-    def top(self, count: int) -> list[Row]:
-        return [self.row(index) for index in range(min(count, len(self)))]
+    def rows(self, chosen: slice) -> list[Row]:
+        found = zip(self.texts[self.codes[chosen]].tolist(), self.lengths[chosen], strict=True)
+        return [Row(cells[:length]) for cells, length in found]
 
-    @cached_property
-    def rows(self) -> list[Row]:
-        return self.top(len(self))
+    def only(self, rows: np.ndarray | slice, *notes: str) -> Self:
+        """With just these rows, and the notes that say why."""
+        kept: dict[str, Any] = {a: getattr(self, a)[rows] for a in ("codes", "lengths", "lines")}
+        return replace(self, **kept, notes=(*self.notes, *notes))
 
-    def cells(self, columns: Sequence[int]) -> np.ndarray:
-        """The codes in some columns, with shape (rows, columns)."""
-        return self.codes_at(np.s_[:, None], np.array(columns, int))
-
-    def codes_at(self, rows: Any, columns: np.ndarray) -> np.ndarray:
-        """The codes at these indices, which broadcast. Beyond a row's end they are 0."""
-        found = self.codes.take(self.starts[rows] + columns, mode="clip")
-        found[columns >= self.lengths[rows]] = 0
-        return found
-
-    def rows_where(self, column: int, test: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-        """A mask of the rows whose cell in this column passes a test, which takes many texts."""
-        codes = self.cells([column])[:, 0]
-        used = used_codes(codes, len(self.texts))
-        passes = np.zeros(len(self.texts), bool)
-        passes[used] = test(self.texts[used])
-        return passes[codes]
-
-    def only(self, rows: np.ndarray | slice) -> "Grid":
-        """The grid with just these rows."""
-        return replace(
-            self, starts=self.starts[rows], lengths=self.lengths[rows], lines=self.lines[rows]
-        )
-
-    def _locate(self, name: str) -> tuple[Row, int, int] | None:
-        """The row with this heading, the heading's place in it, and the column under it."""
-        top = [*self.top(min(100, 5 + 200_000 // self.lengths.max())), self.commented]
-        usual = Counter(self.lengths[:TOP_ROWS][::-1].tolist()).most_common(1)[0][0]
-        rows = sorted(filter(None, top), key=lambda row: 2 * sum(map(bool, row)) <= usual)
-        if is_number(name):  # It must not be found among the values.
-            rows = [row for row in rows[:1] if not all(map(is_number, row))]
-        for row in rows:
-            if (place := match_names([name], row.cells)[0]) is not None:
-                return row, place, place + (len(row.cells) == usual - 1)  # R omits a heading.
-        return None
-
-    def without(self, written: object) -> "Grid":
-        """The grid with these columns emptied, and those in which `where` left one value."""
-        codes, excluded = self.codes.copy(), split_names(written, self.texts[:5000].tolist())
-        for name in [*excluded, *self.filtered]:
-            found = self._locate(name)
-            if (
-                not found
-                and is_whole(name)
-                and len(name) < 7
-                and 0 < int(name) <= self.lengths.max()
-            ):
-                found = Row(0, []), 0, int(name) - 1
-            if not found:
-                raise self.error(f"--exclude: there is no column {quoted(name)}")
-            header, place, column = found
-            cells = self.starts[(self.lines > header.line) & (self.lengths > column)] + column
-            if name in excluded or len({self.texts[c] for c in set(codes[cells].tolist())}) == 1:
-                codes[cells] = codes[self.starts[self.lines == header.line] + place] = 0
-        notes = [f"Left out {', '.join(map(quoted, excluded))}."] if excluded else []
-        return replace(self, codes=codes, notes=(*self.notes, *notes))
-
-    def where(self, options: FileOptions) -> "Grid":
-        """The grid under those conditions for which it has a column."""
-        grid = self
-        for name, written in options.conditions():
-            if not (found := self._locate(name)):
-                continue
-            header, _, column = found
-            codes, below = grid.cells([column])[:, 0], grid.lines > header.line
-            held = {code: as_name(self.texts[code]) for code in np.unique(codes[below]).tolist()}
-            names = list(dict.fromkeys(held.values()))
-            kept: set[str] = set()
-            values = split_names(written, names)
-            for value in values:
-                if not (same := {text for text in names if self._same(text, value)}):
-                    raise self.error(f"--where {name}: {unknown('value', value, names[:30])}")
-                kept |= same
-            chosen = below & np.isin(codes, [code for code in held if held[code] in kept])
-            note = f"Kept {counted(chosen.sum(), 'row')} where {name} = {', '.join(values)}."
-            grid = replace(
-                grid.only(chosen | ~below),
-                notes=(*grid.notes, note),
-                filtered={**grid.filtered, name: column},
-            )
-        return grid
-
-    def _same(self, cell: str, written: str) -> bool:
-        value = to_number(written, ".")
-        return cell == written or (value is not None and value == to_number(cell, self.mark))
-
-    def find_columns(self, option: str, written: object, headings: Sequence[str]) -> list[int]:
-        """The columns that an option names, by their headings or else by numbers from 1."""
-        names, found = split_names(written, headings), []
-        for name, column in zip(names, match_names(names, headings), strict=True):
-            if column is None and is_whole(name) and len(name) < 7:
-                column = int(name) - 1 if 0 < int(name) <= len(headings) else None
-            if column is None:
-                known = [as_name(heading) or str(n) for n, heading in enumerate(headings[:30], 1)]
-                raise self.error(f"--{option}: {unknown('column', name, known)}")
-            if column in found:
-                raise self.error(f"--{option}: the column {quoted(name)} is named twice")
-            found.append(column)
-        return found
-
-    def error(self, message: str, row: Row | None = None, column: int | None = None) -> InputError:
-        """An error that names the file, and the line and column if they are given."""
-        place = [self.name]
-        if row is not None:
-            place.append(f"{'line' if self.delimiter else 'row'} {row.line}")
-        if column is not None:
-            place.append(f"column {column + 1}")
-        return InputError(f"{', '.join(place)}: {message}")
-
-    @cached_property
-    def _gap_values(self) -> set[float | None]:
-        return {None, *(to_number(code, ".") for code in self.gap_codes)}
-
-    def value(self, cell: str) -> float | None:
-        """The number in a cell, or None for a gap or anything else."""
-        value = to_number(cell, self.mark)
-        return None if value in self._gap_values else value
-
-    def values(self, codes: np.ndarray) -> np.ndarray:
-        """The numbers in many cells, with NaN where `value` has none."""
-        used = used_codes(codes, len(self.texts))
-        numbers = np.full(len(self.texts), np.nan)
-        for start in range(0, len(used), 1000):
-            some = used[start : start + 1000]
-            numbers[some] = to_numbers(self.texts[some], self.mark)
-        gaps = [value for value in self._gap_values if value is not None]
-        numbers[np.isin(numbers, [*gaps, np.inf, -np.inf])] = np.nan
-        return numbers[codes]
-
-    def is_gap(self, cell: str) -> bool:
-        number = to_number(cell, self.mark)
-        return is_missing(cell) if number is None else number in self._gap_values
-
-    def number(self, row: Row, column: int, what: str, advice: str = "") -> float:
-        """The number in a cell. An error says `what` it stands for, with `advice` for a gap."""
-        cell = row[column]
-        if (value := self.value(cell)) is not None:
-            return value
-        if self.is_gap(cell):
-            problem = f"is {quoted(cell) if cell else 'empty'}{advice}"
-        elif cell == UNCOMPUTED:
-            problem = "is a formula with no stored value; open the workbook and save it again"
-        elif ACCOUNTING.fullmatch(cell):
-            problem = f"is {quoted(cell)}; if it is negative, put a minus sign before it"
-        elif is_number(cell):
-            problem = f"is {quoted(cell)}, with either decimals or thousands; write it plainly"
-        else:
-            problem = f"is {quoted(cell)}, which is not a finite number"
-            problem += f"; if it marks a gap, add {self.na_option(cell[:40])}"
-        raise self.error(f"{what} {problem}", row, column)
-
-    def na_option(self, *cells: str) -> str:
-        """The `--na` that would also take these cells for gaps."""
-        return pasted("na", *self.gap_codes, *cells)
-
-    def check_gap_codes(self, values: np.ndarray) -> list[str]:
-        """Refuse a run of nines, such as −99, that dwarfs all other values, or else warn of it."""
-        ends = (np.fmin.reduce(values, None, initial=0), np.fmax.reduce(values, None, initial=0))
-        if "none" in self.gap_codes or not any(_NINES.fullmatch(f"{end:.15g}") for end in ends):
-            return []
-        distinct, counts = np.unique(values[~np.isnan(values)], return_counts=True)
-        nines = np.array([bool(_NINES.fullmatch(f"{value:.15g}")) for value in distinct.tolist()])
-        others = np.abs(distinct[~nines]).max(initial=0)
-        far = nines & (np.abs(distinct) > 3 * others) & (others > 0)
-        # One count of 999 may be an outbreak, and −9 a strong interaction.
-        least = np.where((distinct == 999) & (counts == 1), 100, 10) * others
-        certain = far & ((distinct < -10) | (distinct > least))
-        codes = [f"{value:.15g}" for value in distinct[certain if certain.any() else far]]
-        if certain.any():
-            raise self.error(
-                f"{codes[0]} is far from every other value, and looks like a code for a gap; add "
-                f"{self.na_option(*codes)}, or {self.na_option('none')} if it is a true value"
-            )
-        return [
-            f"Took {c} for a true value; if it marks a gap, add {self.na_option(c)}." for c in codes
-        ]
+    def error(self, message: str, row: int | None = None, column: int | None = None) -> InputError:
+        """An error that names the file, and the line and column if their indices are given."""
+        line = "" if row is None else f", {'line' if self.delimiter else 'row'} {self.lines[row]}"
+        place = line if column is None else f"{line}, column {column + 1}"
+        return InputError(f"{self.name}{place}: {message}")
 
 
 def used_codes(codes: np.ndarray, count: int) -> np.ndarray:
@@ -313,7 +82,82 @@ def used_codes(codes: np.ndarray, count: int) -> np.ndarray:
     return np.flatnonzero(used)
 
 
-def check_conditions(options: FileOptions, used: Iterable[str], file: str) -> None:
-    """Raise `InputError` for a condition whose column is not among those `used`."""
-    if unused := {name for name, _ in options.conditions()} - set(used):
-        raise InputError(f"{file}: --where: there is no column {quoted(min(unused))}")
+def read_grid(path: str | Path, options: Mapping[str, Any], most_rows: int | None = None) -> Grid:
+    """Read text, a workbook or a file of arrays, with the options `sheet`, `object` and `na`.
+
+    Reading stops soon after `most_rows`, or after as many cells as they could fairly have.
+    """
+    contents = _contents(path)
+    sheet, variable = (None if o is None else str(o) for o in map(options.get, ("sheet", "object")))
+    try:
+        if binary := read_binary(contents, sheet, variable):
+            delimiter, (batches, notes) = None, binary
+        else:
+            notes, (delimiter, batches) = (), read_text(contents)
+        del contents
+        grid = _as_grid(str(path), delimiter, *_collect(batches, most_rows))
+    except InputError as error:
+        raise InputError(f"{printable(Path(path).name)}: {error}") from error.__cause__
+    codes = split_names(options.get("na"))
+    if words := {code.casefold() for code in codes if not is_number(code)} - {"none"}:
+        grid.texts[[text.casefold() in words for text in grid.texts.tolist()]] = "NA"
+    mark = decimal_mark(grid.texts, semicolons=delimiter == ";")
+    return replace(grid, mark=mark, gap_codes=tuple(codes), notes=notes)
+
+
+def _contents(path: str | Path) -> bytes:
+    shown = printable(str(path))
+    try:
+        file = Path(path).expanduser()
+        if file.exists() and not file.is_file():
+            raise OSError(0, "it is a folder" if file.is_dir() else "it is not a regular file")
+        with file.open("rb") as stream:
+            contents = stream.read(MOST_BYTES + 1)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"cannot read {shown}: {getattr(error, 'strerror', error)}") from error
+    if len(contents) > MOST_BYTES:
+        raise InputError(f"cannot read {shown}: it is over {MOST_BYTES // 10**6} MB")
+    return contents
+
+
+def _collect(batches: Iterator[Batch], most_rows: int | None) -> tuple[Batch, bool]:
+    """The batches as one, in which every empty cell has the code 0, and whether that is all."""
+    parts = [Batch.of([0], [[""]])]
+    texts, rows, cells, is_whole = 1, 0, 0, True
+    for batch in batches:
+        if most_rows and (rows > most_rows or cells > 600_000 + 20 * most_rows):
+            is_whole = False
+            break
+        if (widest := batch.lengths.max(initial=0)) > MOST_COLUMNS:
+            raise InputError(f"a row has {widest:,} cells, and the limit is {MOST_COLUMNS:,}")
+        places = np.arange(texts, texts := texts + len(batch.texts), dtype=np.int32)
+        parts.append(batch._replace(codes=np.where(batch.texts != "", places, 0)[batch.codes]))
+        rows, cells = rows + len(batch.lines), cells + len(batch.codes)
+    return Batch(*map(np.concatenate, zip(*parts, strict=True))), is_whole
+
+
+def _as_grid(path: str, delimiter: str | None, batch: Batch, is_whole: bool) -> Grid:
+    """The rows that are neither blank nor comments, as a rectangle."""
+    lines, lengths, texts, cells = batch
+    starts = np.cumsum(lengths) - lengths
+    first, second = (cells.take(starts + column, mode="clip") for column in (0, 1))
+    used = used_codes(first, len(texts))
+    marked = used[np.isin(texts[used].astype("U1"), ["#", "%", "/"])]
+    comments = np.isin(first, [code for code in marked if COMMENT.match(f"{texts[code]} ")])
+    if delimiter != SPACES:  # A lone # may head a column of row numbers.
+        comments &= ~(np.isin(first, marked[texts[marked] == "#"]) & (lengths > 1) & (second > 0))
+    kept = ~comments & (np.maximum.reduceat(cells, starts) > 0)
+    if not kept.any():
+        raise InputError("the file holds no data")
+    if (width := lengths[kept].max()) * kept.sum() > MOST_BYTES:
+        line = lines[kept][lengths[kept].argmax()]
+        raise InputError(f"line {line} has {width:,} cells, far more than the others")
+    codes = np.zeros((kept.sum(), width), np.int32)
+    codes[np.arange(width) < lengths[kept, None]] = cells[np.repeat(kept, lengths)]
+
+    comment = Row()
+    for row in np.flatnonzero(comments[: kept.argmax()])[-1:]:
+        comment = Row(texts[cells[starts[row] :][: lengths[row]]].tolist())
+        opening = tidy(comment[0].lstrip("#%/"))
+        comment[:1] = [opening] if opening or delimiter != SPACES else []
+    return Grid(path, texts, codes, lengths[kept], lines[kept], delimiter, comment, is_whole)

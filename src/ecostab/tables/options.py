@@ -52,7 +52,9 @@ def check_options(given: Iterable[str], known: Mapping[str, str]) -> None:
 
 
 def switch(option: str, written: object) -> bool:
-    """An option that is true or false."""
+    """An option that is true or false, and false if it is not given."""
+    if written is None:
+        return False
     if (value := _SWITCH.get(str(written).strip().lower())) is None:
         raise InputError(f"{option}: {quoted(written)} is not true or false")
     return value

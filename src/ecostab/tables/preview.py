@@ -4,17 +4,14 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ecostab.base.errors import InputError
-from ecostab.tables.abundances import abundance_roles
-from ecostab.tables.block import HEADINGS
-from ecostab.tables.cells import heading_key, is_number, split_names
-from ecostab.tables.columns import Table, find_table
-from ecostab.tables.files import read_grid
-from ecostab.tables.grid import TOP_ROWS, FileOptions, Row
-from ecostab.tables.matrix import matrix_block, read_matrix
+from ecostab.tables.cells import is_number
+from ecostab.tables.matrix import keys_beside
+from ecostab.tables.names import heading_key, split_names
 from ecostab.tables.options import ARRAY_OPTIONS, SERIES_OPTIONS, WEB_OPTIONS
-from ecostab.tables.pairs import find_pairs
-from ecostab.tables.web import web_roles
+from ecostab.tables.roles.headings import PER_SPECIES
+from ecostab.tables.roles.matrix import matrix_roles
+from ecostab.tables.roles.series import series_roles
+from ecostab.tables.roles.web import web_roles
 
 UNUSED = "not used"
 
@@ -70,55 +67,38 @@ class Preview:
 
 def preview(path: str | Path, known: Collection[str], options: Mapping[str, str]) -> Preview | None:
     """The preview for the reader that has the `known` options, or None if none has them."""
+
+    def among(own: Collection[str]) -> dict[str, str]:
+        return {name: text for name, text in options.items() if name in own}
+
     choices: tuple[str, ...]
     if SERIES_OPTIONS.keys() <= set(known):
-        found, _ = abundance_roles(path, **_among(options, SERIES_OPTIONS))
-        table, roles = found.table, found.by_column()
+        roles = series_roles(path, among(SERIES_OPTIONS))
         choices = ("time", "species", "abundance", "group", "plot")
+        if not roles["species"] and not roles.transposed:
+            roles.give("species", roles["abundance"])
     elif WEB_OPTIONS.keys() <= set(known):
-        table, roles = web_roles(path, **_among(options, WEB_OPTIONS))
-        choices = (*_LINK, "link")
+        roles, choices = web_roles(path, among(WEB_OPTIONS)), (*_LINK, "link")
     elif ARRAY_OPTIONS.keys() <= set(known):
-        table, roles = _matrix_roles(path, options)
+        roles = matrix_roles(path, among(ARRAY_OPTIONS), keys_beside(among(_TRAITS).values()))
         choices = (*_PAIR, *(trait for trait in _TRAITS if trait in known), "entries")
+        for trait in _TRAITS:
+            keys = {heading_key(options[trait])} if trait in options else PER_SPECIES[trait]
+            roles.give(trait, [column for column in roles["beside"] if roles.keys[column] in keys])
     else:
         return None
-    columns = range(len(table.headings))
-    is_plain = [
-        "," not in name and table.headings.index(name) == c for c, name in enumerate(table.headings)
+    table, found = roles.table, roles.by_column()
+    shown = {*choices, "names"}
+    first: dict[str, int] = {}
+    names = [
+        table.called(column)
+        if "," not in name and first.setdefault(name, column) == column
+        else str(column + 1)
+        for column, name in enumerate(table.headings)
     ]
     return Preview(
-        [table.name(column) if is_plain[column] else str(column + 1) for column in columns],
-        [[row[column] for column in columns] for row in table.body.top(_ROWS)],
-        [roles.get(column, UNUSED) for column in columns],
+        names,
+        [[row.at(column) for column in range(len(names))] for row in table.rows(slice(_ROWS))],
+        [found[c] if found.get(c) in shown else UNUSED for c in range(len(names))],
         (*choices, UNUSED),
     )
-
-
-def _among(options: Mapping[str, str], known: Collection[str]) -> dict[str, str]:
-    return {name: text for name, text in options.items() if name in known}
-
-
-def _matrix_roles(path: str | Path, options: Mapping[str, str]) -> tuple[Table, dict[int, str]]:
-    file, own = FileOptions.among(options), _among(options, ARRAY_OPTIONS)
-    table = find_table(read_grid(path, file, TOP_ROWS), ())
-    named = {heading_key(options[trait]): trait for trait in _TRAITS if trait in options}
-    usual = {key: trait for trait in _TRAITS if trait not in options for key in HEADINGS[trait]}
-    headings = dict(enumerate(table.headings))
-    try:
-        matrix = read_matrix(path, list(named), **own)
-    except InputError:
-        block = matrix_block(path, own)
-        if pairs := find_pairs(block, options.get("columns")):
-            roles = {c: end for c, end in zip(pairs[1][1:4], _PAIR, strict=True) if c is not None}
-        else:
-            roles = {c: "names" if block.holds_text(c) else "entries" for c in block.columns}
-        beside = [column for column in headings if roles.get(column, "entries") == "entries"]
-    else:
-        # The headings may stand below the matrix, or in a banner.
-        roles, extras = matrix.roles, {cells[0][1]: name for name, cells in matrix.extras.items()}
-        beside = [column for column in extras if column not in roles]
-        headings |= {column: extras[column] for column in beside}
-        table = Table(Row(0, [headings[column] for column in sorted(headings)]), table.body)
-    traits = {column: (usual | named).get(heading_key(headings[column])) for column in beside}
-    return table, roles | {column: trait for column, trait in traits.items() if trait}

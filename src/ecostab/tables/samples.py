@@ -1,99 +1,127 @@
-"""Sum or average the entries that share a group, a time and a species, if that is safe."""
+"""Sum or average the abundances that share a group, a time and a species, if that is safe."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
 from ecostab.base.errors import InputError
 from ecostab.base.text import counted, quoted
-from ecostab.tables import headings as usual
-from ecostab.tables.cells import is_text, is_whole, pasted, words
-from ecostab.tables.columns import combinations
-from ecostab.tables.entries import Entries
+from ecostab.tables.cells import is_text, is_whole
+from ecostab.tables.labels import Combinations, Labels, combinations, join_labels
+from ecostab.tables.names import pasted, words
 from ecostab.tables.roles import Roles
+from ecostab.tables.roles import headings as usual
 
 _SPECIES_NAME = re.compile(r"[A-Z][a-z]+[ ._][a-z]{2,}\.?|(?i:sp|species|otu|asv)[ ._]?[0-9A-Z]+")
 _CHOICE = "--combine sum or --combine mean"
 
 
+class Entries(NamedTuple):
+    """Every abundance with its labels, each of which runs down the rows or across the columns."""
+
+    group: Labels
+    species: Labels
+    moment: Combinations
+    """A time in a group."""
+    values: np.ndarray
+    """Shape (rows, columns of abundances), with NaN for a gap."""
+
+
+def role_labels(roles: Roles, role: str) -> Labels:
+    """The labels of the columns with a role, or else the headings or the numbers of the rows."""
+    table, values = roles.table, roles["abundance"]
+    if roles[role]:
+        parts = [_column_labels(roles, column) for column in roles[role]]
+        return join_labels(parts, " " if role == "species" else " / ")
+    if roles.transposed == (role == "time"):
+        return Labels.of(list(map(table.called, values)), np.arange(len(values))[None])
+    return Labels([str(row + 1) for row in range(len(table))], np.arange(len(table))[:, None])
+
+
+def _column_labels(roles: Roles, column: int) -> Labels:
+    """A column's labels, in a shape that broadcasts against the abundances."""
+    labels = roles.table.labels(column)
+    if labels.codes.shape[1] == 1:
+        return labels
+    return Labels.of(labels.names, labels.codes[:, roles["abundance"]])
+
+
 def sample_weights(
-    entries: Entries, roles: Roles, combine: str | None, may_sum: bool, notes: list[str]
-) -> np.ndarray | float:
-    """What each entry is multiplied by before they are summed.
+    entries: Entries, roles: Roles, combine: str | None, notes: list[str]
+) -> tuple[np.ndarray, np.ndarray]:
+    """What each entry is multiplied by before they are summed, and the moments that have a result.
 
-    A sample is a plot or a visit within a group and a time. A sum follows the number of samples,
-    so without `combine` that must be constant. In a mean, a species that a sample lacks is 0.
+    A sample is a plot or a visit within a moment. A sum follows the number of samples, so without
+    `combine` that must be constant. In a mean, a species that a sample lacks is 0.
     """
-    table = roles.table
-    moment, first = combinations(entries.group.codes, entries.time.codes)
-    sample, columns, repeats = _samples(entries, roles, moment)
-    counts = np.bincount(moment[combinations(sample)[1] if columns else first])
-    groups = entries.group.codes[first]
-    most = np.zeros(len(entries.group.labels), int)
-    np.maximum.at(most, groups, counts)
+    table, moment = roles.table, entries.moment
+    sample, cell, columns = _samples(entries, roles)
     listed = table.listed(columns) if columns else "repeated rows"
+    is_taken = _are_taken(entries, sample) | (roles.options.get("missing") == "skip")
+    taken = np.bincount(sample.codes[is_taken], minlength=sample.count) > 0
+    counts = np.bincount(sample.of(moment.codes)[taken], minlength=moment.count)
+    repeats = np.ones(1)
+    if roles["abundance"] and cell.count < cell.codes.size:
+        weights = np.broadcast_to(is_taken, cell.codes.shape).ravel()
+        repeats = np.bincount(cell.codes.ravel(), weights)[cell.codes]
 
-    unknown = [c for c in columns if c not in roles.plots and not _is_sample(roles, c)]
-    kinds = [column for column in unknown if words(table.headings[column]) & usual.KIND]
-    if combine is None and kinds:
-        where = pasted("where", f"{table.name(kinds[0])}={table.column(kinds[0]).labels[0]}")
-        raise table.error(f"{listed} may part different measures; add {where}, or {_CHOICE}")
-    if combine is None and unknown and not roles.species and not _are_species(roles, unknown):
-        option = pasted("species", table.name(unknown[0]))
-        raise table.error(
-            f"several rows share a time, and differ in {table.listed(unknown)}; add {option} if it "
-            f"holds species, or else name it in --group, or add {_CHOICE}"
-        )
-    if combine is None and (uneven := np.flatnonzero(counts < most[groups])).size:
-        entry, group = first[uneven[0]], groups[uneven[0]]
-        raise table.body.error(
-            f"{quoted(entries.group.labels[group])} has {counted(counts[uneven[0]], 'sample')} "
-            f"(by {listed}) at {quoted(entries.time.labels[entries.time.codes[entry]])} and "
-            f"{most[group]} at another time, so a sum would follow the effort; add {_CHOICE}, or "
-            "name more columns in --time or --group"
-        )
-    if combine is None and repeats.max() > 1:
-        raise _repeated(entries, roles, sample, "")
-    if combine is None and not may_sum and roles.values and counts.max() > 1:
-        raise _repeated(entries, roles, moment, f", with another {listed}")
+    if combine is None:
+        _refuse_unknown_columns(roles, columns)
+        _refuse_uneven_effort(entries, roles, counts, is_taken, listed)
+        if repeats.max() > 1:
+            raise _repeated(entries, roles, sample, "")
+        if not roles.options.get("group") and roles["abundance"] and counts.max() > 1:
+            raise _repeated(entries, roles, moment, f", with another {listed}")
     if counts.max() > 1 or repeats.max() > 1:
         done = "averaged" if combine == "mean" else "summed"
         notes.append(f"Within a group, abundances are {done} over {listed}.")
-    return 1 / (counts[moment] * repeats) if combine == "mean" else 1.0
+    if combine != "mean":
+        return np.ones(1), np.ones(moment.count, bool)
+    if not taken.all():
+        notes.append(f"Left out {counted((~taken).sum(), 'sample')} with nothing but gaps.")
+    return 1 / np.maximum(counts[moment.codes] * repeats, 1), counts > 0
 
 
-def _samples(
-    entries: Entries, roles: Roles, moment: np.ndarray
-) -> tuple[np.ndarray, list[int], np.ndarray]:
-    """Each entry's sample, the columns that part samples, and how often each entry is repeated."""
-    table, species, columns = roles.table, entries.species.codes, list(roles.plots)
-    plots = [entries.codes_of(table.column(column)) for column in columns]
-    sample = combinations(moment, *plots)[0] if plots else moment
-    cell, distinct = combinations(sample, species)
-    candidates = [
-        c for c in roles.free if table.headings[c] and roles.keys[c] not in usual.NOT_SPECIES
-    ]
-    for column in sorted(candidates, key=lambda column: not _is_sample(roles, column))[:30]:
-        if len(distinct) == len(cell):
+def _are_taken(entries: Entries, sample: Combinations) -> np.ndarray:
+    """Where there is a sample. One with nothing but gaps, of several species, may not exist."""
+    is_number = ~np.isnan(entries.values)
+    if is_number.all() or len(entries.species.names) < 2:
+        return np.ones(sample.codes.shape, bool)
+    if entries.species.codes.shape[1] > 1:  # Each row is one.
+        return np.broadcast_to(is_number.any(axis=1, keepdims=True), sample.codes.shape)
+    codes = np.broadcast_to(sample.codes, is_number.shape)
+    return (np.bincount(codes[is_number], minlength=sample.count) > 0)[sample.codes]
+
+
+def _samples(entries: Entries, roles: Roles) -> tuple[Combinations, Combinations, list[int]]:
+    """Each entry's sample, its species within that, and the columns that part samples."""
+    table, columns, species = roles.table, list(roles["plot"]), entries.species.codes
+    species = np.broadcast_to(species, entries.values.shape)
+    if entries.species.codes.shape == (1, len(entries.species.names)):
+        species = species[:, :1]  # With a column for each species, only whole rows can repeat.
+    plots = [_column_labels(roles, column).codes for column in columns]
+    sample = combinations(entries.moment.codes, *plots) if plots else entries.moment
+    cell = combinations(sample.codes, species)
+    free = [column for column in roles.free if roles.keys[column] not in usual.NOT_SPECIES]
+    for column in sorted(free, key=lambda column: not _is_sample(roles, column))[:30]:
+        if cell.count == cell.codes.size:
             break
         is_sample = bool(words(table.headings[column]) & usual.SAMPLE)
-        if not is_sample and not (roles.values and _holds_labels(roles, column)):
+        if not is_sample and not (roles["abundance"] and _holds_labels(table.top[column])):
             continue
-        finer, samples = combinations(sample, entries.codes_of(table.column(column)))
-        finer_cell, finer_distinct = combinations(finer, species)
+        finer = combinations(sample.codes, _column_labels(roles, column).codes)
+        finer_cell = combinations(finer.codes, species)
         # A measurement, such as height, also parts rows, but species do not share its values.
-        is_shared = is_sample or len(samples) < len(cell) * (
-            0.8 if table.holds_numbers(column) else 1
-        )
-        if len(finer_distinct) > len(distinct) and is_shared:
-            sample, cell, distinct = finer, finer_cell, finer_distinct
+        most = entries.values.size * (0.8 if table.holds_numbers(column) else 1)
+        if finer_cell.count > cell.count and (is_sample or finer.count < most):
+            sample, cell = finer, finer_cell
             columns.append(column)
-    is_repeated = roles.values and len(distinct) < len(cell)
-    return sample, columns, np.bincount(cell)[cell] if is_repeated else np.ones(1)
+    return sample, cell, columns
 
 
-def _holds_labels(roles: Roles, column: int) -> bool:
-    cells = [row[column] for row in roles.table.top[:200] if row[column]]
+def _holds_labels(top: list[str]) -> bool:
+    cells = list(filter(None, top[:200]))
     are_few = 5 * len(set(cells)) <= len(cells)  # As depths of 0.5 and 1.5 are.
     return are_few or all(is_whole(cell) or is_text(cell) for cell in cells)
 
@@ -103,29 +131,73 @@ def _is_sample(roles: Roles, column: int) -> bool:
     return column >= roles.table.own or bool(words(roles.table.headings[column]) & usual.SAMPLE)
 
 
+def _refuse_unknown_columns(roles: Roles, columns: list[int]) -> None:
+    """Raise `InputError` if the columns that part samples may part measures or species instead."""
+    table = roles.table
+    unknown = [c for c in columns if c not in roles["plot"] and not _is_sample(roles, c)]
+    for column in (c for c in unknown if words(table.headings[c]) & usual.KIND):
+        where = pasted("where", f"{table.called(column)}={table.labels(column).names[0]}")
+        doubt = f"{table.listed(columns)} may part different measures"
+        raise table.error(f"{doubt}; add {where}, or {_CHOICE}")
+    if unknown and not roles["species"] and not _are_species(roles, unknown):
+        raise table.error(
+            f"several rows share a time, and differ in {table.listed(unknown)}; add "
+            f"{pasted('species', table.called(unknown[0]))} if it holds species, or else name it "
+            f"in --group, or add {_CHOICE}"
+        )
+
+
 def _are_species(roles: Roles, unknown: list[int]) -> bool:
     """Whether the columns of values must be species, and not measures of those in `unknown`."""
-    headings = [roles.table.headings[column] for column in roles.values]
-    labels = [label for column in unknown for label in roles.table.column(column).labels]
+    headings = [roles.table.headings[column] for column in roles["abundance"]]
+    labels = [label for column in unknown for label in roles.table.labels(column).names]
     if any(words(h) & usual.MEASURE for h in headings) or any(map(_SPECIES_NAME.fullmatch, labels)):
         return False
     if all(map(_SPECIES_NAME.fullmatch, headings)):
         return True
-    return (len(headings) > 3 and not roles.numbered) or all(
+    return (len(headings) > 3 and not all(map(is_whole, labels))) or all(
         re.fullmatch("[A-Za-z][0-9]+", label) or set() < words(label) <= usual.PLACE | usual.SAMPLE
         for label in labels
     )
 
 
-def _repeated(entries: Entries, roles: Roles, key: np.ndarray, difference: str) -> InputError:
-    grid = roles.table.body
-    cell, first = combinations(key, entries.species.codes)
-    entry = np.argmax(first[cell] != np.arange(len(cell)))
-    name, time = (quoted(c.labels[c.codes[entry]]) for c in (entries.species, entries.time))
-    is_long = roles.species and not roles.transposed
+def _refuse_uneven_effort(
+    entries: Entries, roles: Roles, counts: np.ndarray, is_taken: np.ndarray, listed: str
+) -> None:
+    """Raise `InputError` if a group has fewer samples at one time than at another."""
+    moment, groups = entries.moment, entries.moment.of(entries.group.codes)
+    most = np.ones(len(entries.group.names), int)
+    np.maximum.at(most, groups, counts)
+    for index in np.flatnonzero(counts < most[groups])[:1]:
+        times = role_labels(roles, "time")
+        group, time = entries.group.names[groups[index]], times.names[moment.of(times.codes)[index]]
+        if (~is_taken & (moment.codes == index)).any():
+            raise roles.table.error(
+                f"{quoted(group)} has a sample with nothing but gaps at {quoted(time)}, which may "
+                "not have been taken; add --combine mean to leave such samples out, or --combine "
+                "sum to count them as 0"
+            )
+        raise roles.table.error(
+            f"{quoted(group)} has {counted(counts[index], 'sample')} (by {listed}) at "
+            f"{quoted(time)} and {most[groups[index]]} at another time, so a sum would follow the "
+            f"effort; add {_CHOICE}, or name more columns in --time or --group"
+        )
+
+
+def _repeated(entries: Entries, roles: Roles, within: Combinations, difference: str) -> InputError:
+    """The error for the first species that is there twice within a sample or a moment."""
+    table, shape = roles.table, entries.values.shape
+    cell = combinations(np.broadcast_to(within.codes, shape), entries.species.codes)
+    firsts = cell.first[cell.codes.ravel()]
+    entry = np.argmax(firsts != np.arange(firsts.size))
+    name, time = (
+        quoted(labels.names[np.broadcast_to(labels.codes, shape).flat[entry]])
+        for labels in (entries.species, role_labels(roles, "time"))
+    )
+    is_long = roles["species"] and not roles.transposed
     rows = ", or --abundance rows if each is one individual" if is_long else ""
-    return grid.error(
-        f"{name} at {time} is at line {grid.lines[entries.row[first[cell[entry]]]]} already"
+    return table.error(
+        f"{name} at {time} is at line {table.lines[firsts[entry] // shape[1]]} already"
         f"{difference}; name other plots or times with --group or --time, or add {_CHOICE}{rows}",
-        grid.row(entries.row[entry]),
+        int(entry // shape[1]),
     )

@@ -5,7 +5,8 @@ import math
 import re
 from collections.abc import Sequence
 
-from ecostab.tables.cells import DecimalMark, to_number, words
+from ecostab.tables.cells import DecimalMark, is_number, to_number
+from ecostab.tables.names import words
 
 _DAY_FIRST = ("%d-%m-%Y", "%d-%m-%y", "%d-%m-%Y-%H:%M", "%d-%m-%Y-%H:%M:%S")
 _MONTH_FIRST = tuple(pattern.replace("%d-%m", "%m-%d") for pattern in _DAY_FIRST)
@@ -20,6 +21,12 @@ _COUNTED = re.compile(
     r"(?i)(x|t|tp|time|d|day|w|wk|week|month|y|yr|year|h|hour|gen)[ _.]?([0-9]+(?:\.[0-9]+)?)"
 )
 _DATED = re.compile(r"[Xx]?[0-9]+([-./][0-9]+){0,2}")
+_DATE = re.compile(r"[0-9]{1,4}[-./ ]\w{1,9}[-./ ][0-9]{1,4}\b.*|[0-9]{4}-[0-9]{2}")
+
+
+def is_quantity(cell: str) -> bool:
+    """Whether a cell is a number or a date."""
+    return is_number(cell) or bool(_DATE.fullmatch(cell))
 
 
 def looks_like_time(label: str) -> bool:

@@ -10,8 +10,8 @@ import numpy as np
 
 from ecostab.base.errors import InputError, unknown
 from ecostab.base.text import number, printable, quoted
-from ecostab.tables.cells import as_name
-from ecostab.tables.matrix import MOST_SPECIES
+from ecostab.tables.names import as_name
+from ecostab.tables.roles.matrix import MOST_SPECIES
 
 FORMS = ("competition", "glv", "jacobian")
 

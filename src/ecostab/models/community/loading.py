@@ -20,20 +20,13 @@ from ecostab.models.community.data import (
     square_matrix,
 )
 from ecostab.models.community.examples import EXAMPLES
-from ecostab.tables.block import FOR_ANNUALS, HEADINGS
-from ecostab.tables.cells import (
-    are_positions,
-    as_name,
-    heading_key,
-    is_whole,
-    match_names,
-    pasted,
-    to_number,
-)
-from ecostab.tables.grid import FileOptions, check_conditions
+from ecostab.tables.cells import is_whole, to_number
 from ecostab.tables.matrix import MatrixTable, read_matrix
+from ecostab.tables.names import are_positions, as_name, heading_key, match_names, pasted
 from ecostab.tables.options import check_options, switch
-from ecostab.tables.vector import read_cells, read_vector, split_column, vector_grid
+from ecostab.tables.roles.headings import PER_SPECIES
+from ecostab.tables.table import check_conditions
+from ecostab.tables.vector import FOR_ANNUALS, read_cells, read_vector, split_column, vector_roles
 
 
 def load(written: Any) -> CommunityData:
@@ -58,17 +51,17 @@ class _Source:
     names: list[str]
     matrix: np.ndarray
     notes: list[str] = field(default_factory=list)
-    table: MatrixTable | None = None
+    file: MatrixTable | None = None
     example: CommunityData | None = None
     used: set[str] = field(default_factory=set)
     """The headings of the columns that gave values, or that `where` filtered in any file."""
-    shared: FileOptions = field(default_factory=FileOptions)
+    shared: dict[str, Any] = field(default_factory=dict)
     """The options that apply to files of growth rates too."""
 
     def own_column(self, quantity: str) -> str | None:
         """The heading of the file's own column for this quantity."""
-        extras = self.table.extras if self.table else {}
-        found = [heading for heading in extras if heading_key(heading) in HEADINGS[quantity]]
+        extras = self.file.extras if self.file else {}
+        found = [heading for heading in extras if heading_key(heading) in PER_SPECIES[quantity]]
         if len(found) > 1:
             both = " and ".join(map(quoted, found[:2]))
             raise InputError(
@@ -103,12 +96,12 @@ class _Source:
         return [pairs[index][1] for index in found if index is not None]
 
     def _from_text(self, quantity: str, text: str) -> tuple[np.ndarray, str]:
-        headings = list(self.table.extras) if self.table else []
+        headings = list(self.file.extras) if self.file else []
         column = match_names([as_name(text)], headings)[0]
-        if self.table and column is not None:
+        if self.file and column is not None:
             self.used.add(headings[column])
-            cells = self.table.extras[headings[column]]
-            values = read_cells(self.table.grid, cells, quantity, self.names)
+            cells = self.file.extras[headings[column]]
+            values = read_cells(self.file.table, cells, quantity, self.names)
             return values, f"from {quoted(headings[column])} in the same file"
         listed = [to_number(part.strip(), ".") for part in text.split(",")]
         if None not in listed:
@@ -121,9 +114,9 @@ class _Source:
                 f"{quantity}: {quoted(text)} is not a number, a file, or a column beside the "
                 f"matrix{columns}"
             )
-        grid, heading = vector_grid(text, self.shared)
-        self.used.update(grid.filtered)
-        values = read_vector(grid, heading, quantity, self.names)
+        roles, heading = vector_roles(text, self.shared)
+        self.used.update(roles.table.filtered)
+        values = read_vector(roles, heading, quantity, self.names)
         sample = f"{self.names[0]} has {number(values[0], 6)}"
         return values, f"from {printable(Path(text).name)}, where {sample}"
 
@@ -140,10 +133,10 @@ def read_community(
 ) -> tuple[CommunityData, np.ndarray | None]:
     """The data, and the starting densities if there are any. `options` are `ARRAY_OPTIONS`."""
     form = None if form is None else checked_form(form)
-    transposed = switch("transpose", options.pop("transpose", False))
+    transposed = switch("transpose", options.get("transpose"))
     expected = [text for text in (growth, capacity, start) if isinstance(text, str)]
     source = _open(matrix, expected, {k: v for k, v in options.items() if v is not None})
-    source.shared = FileOptions(options.get("where"), options.get("na"))
+    source.shared = {name: options.get(name) for name in ("where", "na")}
 
     annual = dynamics == "beverton-holt"
     if annual and growth is None and not (source.own_column("fecundity") or source.example):
@@ -162,14 +155,14 @@ def read_community(
     wanted = (form == "competition" and not annual) or capacity is not None
     capacities = source.values("capacity", capacity) if wanted else None
     densities = None if start is None else source.values("start", start)
-    check_conditions(source.shared, source.used, source.name)
+    check_conditions(options.get("where"), source.used, source.name)
     if annual:
         source.notes.append("Annual plants: Nᵢ′ = λᵢNᵢ/(1 + Σⱼ αᵢⱼNⱼ), with λ listed as growth.")
     elif form == "competition":
         given = {"growth": rates, "capacity": capacities}
         if lacking := " and ".join(name for name, values in given.items() if values is None):
             source.notes.append(f"{lacking.capitalize()}: 1 for every species.")
-    if source.table and (unused := [h for h in source.table.extras if h not in source.used]):
+    if source.file and (unused := [h for h in source.file.extras if h not in source.used]):
         source.notes.append(f"Not used: {', '.join(map(quoted, unused))}.")
 
     kept = list(range(len(source.names))) if species is None else chosen(source.names, species)
@@ -177,7 +170,7 @@ def read_community(
         source.notes.append(f"Kept {len(kept)} of the {len(source.names)} species.")
     if transposed:
         source.notes.append("Transposed on reading.")
-    orientation = (source.table.orientation if source.table else ("row", "column"))[transposed]
+    orientation = (source.file.orientation if source.file else ("row", "column"))[transposed]
     oriented = source.matrix.T if transposed else source.matrix
     rates, capacities, densities = (
         None if values is None else values[kept] for values in (rates, capacities, densities)
@@ -202,10 +195,9 @@ def _open(matrix: Any, expected: list[str], options: dict[str, Any]) -> _Source:
     path = os.fspath(matrix)
     if path.replace("-", "").isalnum() and not os.path.lexists(path):
         raise unknown("file or example", path, EXAMPLES)
-    table = read_matrix(path, expected, **options)
-    source = _Source(table.grid.name, table.names, table.values, list(table.notes), table)
-    source.used.update(table.grid.filtered)
-    return source
+    file = read_matrix(path, expected, **options)
+    used = set(file.table.filtered)
+    return _Source(file.table.name, file.names, file.values, list(file.notes), file, used=used)
 
 
 def _from_array(matrix: Any) -> _Source:

@@ -7,7 +7,7 @@ from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from itertools import count, islice, repeat
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -20,10 +20,10 @@ COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|[0-9,;\t])|%\s|%%|//)")
 MOST_COLUMNS = 200_000
 TEXT = np.dtypes.StringDType()
 
-_BATCH = 200_000
+_BATCH = 500_000
 """Characters, few enough for the processor's cache."""
-_WIDEST = 128
-"""Bytes in a cell that `_cut` can take."""
+_WIDEST = 64
+"""Bytes in a cell that `_share` can take."""
 _MIXERS = np.cumprod(np.full(_WIDEST // 8, 0x9E3779B97F4A7C15, np.uint64))
 _DELIMITERS = ("\t", ";", ",", "|")
 _DECLARED = re.compile(r'\s*"?sep=(.)"?\n')
@@ -48,8 +48,8 @@ class Batch(NamedTuple):
         index: dict[str, int] = defaultdict(count().__next__)
         lengths, codes = [], array("i")
         for row in rows:
-            lengths.append(len(row))
-            codes.extend(map(index.__getitem__, row))
+            lengths.append(len(row) or 1)
+            codes.extend(map(index.__getitem__, row or [""]))
         texts = np.array(list(map(tidy, index)), TEXT)
         return cls(np.array(lines, int), np.array(lengths, int), texts, np.array(codes, np.int32))
 
@@ -61,13 +61,9 @@ def read_text(contents: bytes) -> tuple[str, Iterator[Batch]]:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if declared := _DECLARED.match(text):
         return declared[1], _batches(text.replace(declared[0].strip("\n"), "", 1), declared[1])
-    lines = (
-        line
-        for _, line in _lines(text[: text.find("\n", 500_000) % 2_000_000], 1)
-        if not _is_comment(line)
-    )
-    top = list(islice(lines, 2000))
-    delimiter = _delimiter([_bare(line[:8000]) for line in top[:60] + top[60:][-20:]])
+    lines = text[: text.find("\n", 500_000) % 2_000_000].split("\n")
+    top = [line for line in lines[:5000] if line.strip() and not COMMENT.match(line.lstrip('"'))]
+    delimiter = _delimiter([_bare(line[:8000]) for line in top[:60] + top[60:2000][-20:]])
     return delimiter, _batches(text, delimiter)
 
 
@@ -105,48 +101,64 @@ def _batches(text: str, delimiter: str) -> Iterator[Batch]:
             )
         piece = text[start:end]
         if not piece.isspace():
-            yield _plain_batch(piece, line, delimiter) or _careful_batch(piece, line, delimiter)
+            yield _batch(piece, line, delimiter)
         start, line = end + 1, line + piece.count("\n") + 1
 
 
-def _plain_batch(piece: str, first: int, delimiter: str) -> Batch | None:
-    """Lines cut all at once, or None if some need `_careful_batch`."""
-    marks = ["# ", "[", "\u200b", "\ufeff", *("\t'\\" if delimiter == SPACES else "")]
-    if any(mark[0] in piece and mark in piece for mark in marks):
-        return None
-    if delimiter in _DELIMITERS and (batch := _cut(piece, first, delimiter)):
+def _batch(piece: str, first: int, delimiter: str) -> Batch:
+    """Some lines, the first of which has this number."""
+    if "#" in piece or "[" in piece:
+        lines = piece.split("\n")
+        piece = "\n".join(_bare(line) if "#" in line or "[" in line else line for line in lines)
+    has_other_quotes = delimiter == SPACES and ("\\" in piece or piece.count("'") > 1)
+    if not has_other_quotes and delimiter.isascii() and (batch := _cut(piece, first, delimiter)):
         return batch
-    lines = piece.split("\n")
-    numbers = range(first, first + len(lines))
-    stripped = map(str.strip, lines, repeat(" "))
-    try:
-        batch = Batch.of(numbers, csv.reader(stripped, delimiter=delimiter, skipinitialspace=True))
-    except csv.Error:
-        return None
-    return batch if len(batch.lengths) == len(lines) else None
+    rows = [_split(line, delimiter) for line in piece.split("\n")]
+    return Batch.of(range(first, first + len(rows)), rows)
 
 
 def _cut(piece: str, first: int, delimiter: str) -> Batch | None:
-    """Lines cut at every delimiter outside quotes, or None unless quotes enclose whole cells."""
-    octets = np.frombuffer(f"\n{piece}\n".encode() + bytes(_WIDEST), np.uint8)
+    """Lines cut all at once at every delimiter outside quotes, or None if a quote is astray."""
+    raw = f"\n{piece}\n".replace("\t", " " if delimiter == SPACES else "\t").encode()
+    octets = np.frombuffer(raw + bytes(_WIDEST), np.uint8)
     ends = np.flatnonzero((octets == ord(delimiter)) | (octets == ord("\n")))
-    quotes = np.count_nonzero(octets == ord('"'))
-    quoted = _are_quoted(octets, ends) if quotes else np.zeros(1, bool)
-    if quotes != 2 * quoted.sum():  # Some delimiters may be in quotes.
-        is_inside = np.logical_xor.accumulate(octets == ord('"'))[ends]
-        ends = ends[~is_inside | (octets[ends] == ord("\n"))]
-        quoted = _are_quoted(octets, ends)
-    starts, sizes = ends[:-1] + 1 + quoted, np.diff(ends) - 1 - 2 * quoted
-    if quotes != 2 * quoted.sum() or sizes.max() > _WIDEST:
+    line_ends, quotes = ends[octets[ends] == ord("\n")], np.flatnonzero(octets == ord('"'))
+    outside = octets[np.concatenate([quotes[::2] - 1, quotes[1::2] + 1])]
+    if len(quotes) % 2 or not np.isin(outside, list(f'\n "{delimiter}'.encode())).all():
         return None
-    lengths = np.diff(np.flatnonzero(octets[ends] == ord("\n")))
-    return Batch(np.arange(first, first + len(lengths)), lengths, *_share(octets, starts, sizes))
+    if len(quotes):
+        ends = ends[np.searchsorted(quotes, ends) % 2 == 0]
+    starts, stops, opens_row = ends[:-1] + 1, ends[1:], octets[ends[:-1]] == ord("\n")
+    lines = first + np.searchsorted(line_ends, ends[:-1][opens_row])
+    lengths = np.diff(np.flatnonzero(opens_row), append=len(starts))
+    if delimiter == SPACES:  # A run of spaces is one delimiter.
+        kept = stops > starts
+        lengths = np.add.reduceat(kept, np.flatnonzero(opens_row), dtype=int)
+        starts, stops, lines, lengths = (
+            starts[kept],
+            stops[kept],
+            lines[lengths > 0],
+            lengths[lengths > 0],
+        )
+
+    odd = stops - starts > _WIDEST
+    if len(quotes):
+        counts = np.searchsorted(quotes, stops) - np.searchsorted(quotes, starts)
+        quoted = (
+            ~odd & (counts == 2) & (octets[starts] == ord('"')) & (octets[stops - 1] == ord('"'))
+        )
+        starts, stops, odd = starts + quoted, stops - quoted, odd | ((counts > 0) & ~quoted)
+    texts, codes = _share(octets, starts, np.where(odd, 0, stops - starts))
+    others = [_unquote(raw[a:b].decode()) for a, b in zip(starts[odd], stops[odd], strict=True)]
+    codes[odd] = len(texts) + np.arange(len(others))
+    return Batch(
+        lines, lengths, np.append(texts, np.array(others, TEXT)) if others else texts, codes
+    )
 
 
-def _are_quoted(octets: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    """Whether each cell between two ends starts with one quote and stops with another."""
-    first, last = ends[:-1] + 1, ends[1:] - 1
-    return (octets[first] == ord('"')) & (octets[last] == ord('"')) & (last > first)
+def _unquote(cell: str) -> str:
+    cell = tidy(cell)
+    return tidy(cell[1:-1].replace('""', '"')) if cell[:1] == cell[-1:] == '"' else cell
 
 
 def _share(
@@ -156,46 +168,24 @@ def _share(
 
     A cell shares the text of the first with its hash, if their bytes are the same.
     """
-    width = 8 * (max(sizes.max() - 1, 0) // 8 + 1)
+    width = 8 * ((sizes.max(initial=1) - 1) // 8 + 1)
     windows = np.ndarray(len(octets) - width + 1, f"S{width}", octets, strides=(1,))
     cells = windows[starts]
-    words = cells.view(np.uint64).reshape(len(cells), -1)
+    words = cells.view(np.uint64).reshape(len(cells), width // 8)
     words &= (255 * np.tri(width + 1, width, -1, np.uint8)).view(np.uint64).take(sizes, axis=0)
-    hashes = ((words @ _MIXERS[: width // 8]) >> 48).astype(np.intp)
+    hashes = ((words @ _MIXERS[: width // 8]) >> 46).astype(np.intp)
     own = np.arange(len(cells))
-    first = np.empty(2**16, np.intp)
+    first = np.empty(2**18, np.intp)
     first[hashes[::-1]] = own[::-1]
     source = first[hashes]
     unlike = np.flatnonzero(words.take(source, axis=0) != words) // (width // 8)
     source[unlike] = unlike
     kept = np.flatnonzero(source == own)
     own[kept] = np.arange(len(kept))
-    return np.strings.strip(cells[kept].astype(TEXT)), own[source]
-
-
-def _careful_batch(piece: str, first: int, delimiter: str) -> Batch:
-    lines = dict(_lines(piece, first))
-    return Batch.of(list(lines), [_split(_bare(line), delimiter) for line in lines.values()])
-
-
-def _lines(text: str, first: int) -> Iterator[tuple[int, str]]:
-    """The numbered lines that are not blank, joined where a quoted cell runs over a few."""
-    lines = text.split("\n")
-    end = 0
-    while end < len(lines):
-        start = end
-        if lines[start].count('"') % 2 and re.search(r'(?:^|[\t;,])"[^"]*$', lines[start]):
-            ahead = range(start + 1, min(start + 6, len(lines)))
-            end = next((later for later in ahead if '"' in lines[later]), start)
-            if not re.match(r'[^"]*"(?:$|[\t;,])', lines[end]):
-                end = start
-        end += 1
-        if lines[start].strip():
-            yield first + start, " ".join(lines[start:end])
-
-
-def _is_comment(line: str) -> bool:
-    return bool(COMMENT.match(line.removeprefix('"')))
+    texts, edges = cells[kept].astype(TEXT), octets.take([starts, starts + sizes - 1])[:, kept]
+    padded = ((edges <= ord(" ")) | (edges > ord("~"))).any(axis=0)
+    texts[padded] = list(map(tidy, texts[padded].tolist()))
+    return texts, own[source]
 
 
 def _bare(line: str) -> str:

@@ -16,9 +16,9 @@ import numpy as np
 
 from ecostab.base.errors import InputError, unknown
 from ecostab.base.text import printable, quoted
-from ecostab.tables.cells import pasted
-from ecostab.tables.text import MOST_COLUMNS, Batch
-from ecostab.tables.workbook import MOST_CELLS, as_text, read_sheet
+from ecostab.tables.formats.text import MOST_COLUMNS, Batch
+from ecostab.tables.formats.workbook import MOST_CELLS, as_text, read_sheet
+from ecostab.tables.names import pasted
 
 _MOST_UNPACKED = 300_000_000
 _PACKED: dict[bytes, Callable[..., Any]] = {
