@@ -21,6 +21,7 @@ LAYOUTS = {
     "long, unsorted, without absences": LONG,
     "bare CR": LONG.replace("\n", "\r"),
     "years across": "species,2001,2002,2003\nBromus,1.5,0,3\nPoa,4,5,1200.25\n",
+    "years across, names last": "2003,2001,2002,species\n3,1.5,0,Bromus\n1200.25,4,5,Poa\n",
     "years across, from R": '"","X2001","X2002","X2003"\n"Bromus",1.5,0,3\n"Poa",4,5,1200.25\n',
     "years across, with year in the corner": "year,2001,2002,2003\nBromus,1.5,0,3\nPoa,4,5,1200.25",
     "row numbers saved twice": "X,year,Bromus,Poa\n1,2001,1.5,4\n2,2002,0,5\n3,2003,3,1200.25\n",
@@ -33,6 +34,9 @@ LAYOUTS = {
     "units in the header": LONG.replace("year,biomass", "Year,Biomass (g/m2)"),
     "a row of units": WIDE.replace("Poa\n", "Poa\n,g/m2,g/m2\n"),
     "a row of dashes for units": LONG.replace("biomass\n", "biomass\n,,-\n"),
+    "a header in two rows": WIDE.replace("Bromus,Poa", "Grasses,\n,Bromus,Poa"),
+    "unheaded remarks": "year,Bromus,Poa\n2001,1.5,4,dry\n2002,0,5,wet\n2003,3,1200.25,dry",
+    "a temperature headed T": "T,day,Bromus,Poa\n9,2001,1.5,4\n7,2002,0,5\n8,2003,3,1200.25\n",
     "totals": "year,Bromus,Poa,Total\n2001,1.5,4,5.5\n2002,0,5,5\n2003,3,1200.25,1203.25\n"
     "Total,4.5,1209.25,1213.75\n",
     "remarks": "year,Bromus,Poa,notes\n2001,1.5,4,dry\n2002,0,5,\n2003,3,1200.25,2 fires\n",
@@ -214,6 +218,13 @@ def test_the_numbers_of_samples_are_no_species(heading, save):
 def test_little_doubt_needs_no_further_option(text, totals, save):
     (group,) = read_abundances(save(text), group="none").groups
     assert group.values.sum(axis=1).tolist() == totals
+
+
+def test_columns_of_one_year_are_combined_on_request(save):
+    path = save("species,2001,2001,2002\na,1,3,4\nb,4,6,7\n")
+    with pytest.raises(InputError, match="--combine"):
+        read_abundances(path)
+    assert read_abundances(path, combine="mean").groups[0].values.tolist() == [[2, 5], [4, 7]]
 
 
 def test_a_few_depths_are_samples(save):

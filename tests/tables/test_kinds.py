@@ -99,7 +99,8 @@ def shannon(values):
 
 MEASURED = [
     "DO", "D.O.", "TN", "TP", "NO3", "PO4", "EC", "Chl a", "SRP", "DOC", "O2 (mg/L)", "T (°C)",
-    "WaterTemp", "soil_pH", "Rain", "Leitfähigkeit (µS/cm)", "Fe_ppm", "trap.nights", "S", "N", "H'",
+    "WaterTemp", "soil_pH", "Rain", "Leitfähigkeit (µS/cm)", "Fe_ppm", "trap.nights",
+    "S", "N", "H'", "H_prime", "DO_bottom", "airtemp", "snowdepth", "invsimpson", "sp_rich",
     "n_species", "Species richness", "Total catch", "Shannon", "effort_h", "Secchi (m)", "SO4",
 ]  # fmt: skip
 SUMMARIES = {
@@ -244,6 +245,7 @@ def test_a_nine_among_its_like_is_a_value(files):
     assert matrix_of(files.save(matrix), form="jacobian")[1] == matrix
     path = files.save([[1, 5, 4], [-9, 2, 3], [6, 0, 7]])
     assert advised(matrix_of, path) == {"na": "-9"}
+    assert advised(matrix_of, files.save([[-4.2, -9], [0.3, -5.1]])) == {"na": "-9"}
 
 
 def square_rows(files, corner, matrix):
@@ -260,6 +262,16 @@ def test_a_corner_that_calls_the_rows_sources(corner, files):
     path = files.save(square_rows(files, corner, matrix.T))
     assert matrix_of(path, **advised(matrix_of, path)) == (tuple(files.species), matrix.tolist())
     assert matrix_of(path, transpose=False)[1] == matrix.T.tolist()
+
+
+@pytest.mark.parametrize("titles", [("", "Focal species"), ("Neighbour", ""), ("Source", "Target")])
+def test_titles_beside_and_above_that_call_the_rows_sources(titles, files):
+    matrix = files.matrix()
+    header, *rows = square_rows(files, "", matrix.T)
+    path = files.save(
+        [["", "", titles[1], "", "", ""], ["", *header], *([titles[0], *row] for row in rows)]
+    )
+    assert matrix_of(path, **advised(matrix_of, path))[1] == matrix.tolist()
 
 
 @pytest.mark.parametrize("corner", ["", "Species", "focal", "focal/competitor", "alpha_ij"])

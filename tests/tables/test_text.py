@@ -21,6 +21,13 @@ def test_cells_are_those_that_were_written(letters, quoting):
     assert list(filter(None, cells)) == [c.strip() for row in rows for c in row if c.strip()]
 
 
+def test_long_and_broken_cells_keep_their_lines():
+    long = "Poa " * 30 + "annua"
+    _, (batch,) = read_text(f'a,b\n"two\nlines",1\n{long}, "x, y"\n,\u00a02\n'.encode())
+    assert batch.lines.tolist()[:4] == [1, 2, 4, 5]
+    assert batch.texts[batch.codes].tolist()[2:8] == ["two\nlines", "1", long, "x, y", "", "2"]
+
+
 @pytest.mark.parametrize("mark", [".", ",", "either"])
 @pytest.mark.parametrize("cell", ["1.234", "1,234", "1_0", "-.5e3", "1 000", "nan", "", "5%"])
 def test_many_numbers_are_read_as_one_is(cell, mark):

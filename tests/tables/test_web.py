@@ -20,6 +20,9 @@ LAYOUTS = {
     "write.table": (SQUARE[1:].replace(",", " "), {}),
     "names above only": (re.sub(r"(?m)^[a-z]*,", "", SQUARE), {}),
     "names beside only": (SQUARE.partition("\n")[2], {}),
+    "names beside only, with blanks": (SQUARE.partition("\n")[2].replace("0", ""), {}),
+    "a corner that is overruled": ("Predator/Prey" + SQUARE, {"transpose": False}),
+    "a title and no header": ("Table 3,,,,\n" + SQUARE.partition("\n")[2], {}),
     "names last": (re.sub(r"(?m)^(\w*),(.*)", r"\2,\1", SQUARE), {}),
     "columns by the rows' numbers": (
         "id,name,2,3,4\n1,grass,1,1,0\n2,vole,0,0,1\n3,shrew,0,0,1\n4,owl,0,0,0\n",
@@ -85,6 +88,7 @@ def test_a_matrix_without_names(text, save):
         ("algae,grazer\ngrazer,pike\nalgae,snail\nsnail,pike\n", "--columns 1,2"),
         ("from,how,to\nowl,eats,vole\nbee,visits,mint\nvole,eats,mint\n", "--where how=eats"),
         (TURNED.replace("predator", "Predator/Prey"), "--transpose"),
+        (",Prey,,\n" + TURNED.removeprefix("predator"), "--transpose"),
         ("1 2\n1 3\n2 3\n2 4\n3 4\n", "--columns 1,2"),
         (SQUARE.replace("owl,0", "owl,-99"), "--na=-99"),
         (",a,b,PB\na,0,1,2.5\nb,0,0,0.3\n", "--exclude PB"),

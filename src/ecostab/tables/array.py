@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ecostab.tables.cells import is_whole
 from ecostab.tables.matrix import read_entries, read_matrix
 from ecostab.tables.names import are_positions, match_names
 from ecostab.tables.options import ARRAY_OPTIONS, check_options, switch
@@ -32,7 +33,7 @@ def read_array(path: str | Path, **options: Any) -> NamedArray:
         matrix = read_matrix(path, **options)
         table, values, notes, axes = matrix.table, matrix.values, matrix.notes, [matrix.names]
     else:
-        roles, column = vector_roles(path, options, blank_rows=True)
+        roles, column = vector_roles(path, options, any_shape=True)
         table, notes = roles.table, list(roles.table.notes)
         values, axes = _read_block(roles, column, notes)
     check_conditions(options.get("where"), table.filtered, table.name)
@@ -48,6 +49,8 @@ def _is_square(roles: Roles) -> bool:
     if not entries:
         return True
     names, headings = [table.top[c] for c in roles["names"]], [table.headings[c] for c in entries]
+    if not names and headings[0] == "1" and all(map(is_whole, table.top[entries[0]])):
+        return False  # The headings may be a first row of numbers.
     found = match_names(names[0], headings) if names else []
     named = len(found) - found.count(None)
     if 1 < len(entries) == len(table):

@@ -125,7 +125,8 @@ def _collect(batches: Iterator[Batch], most_rows: int | None) -> tuple[Batch, bo
     parts = [Batch.of([0], [[""]])]
     texts, rows, cells, is_whole = 1, 0, 0, True
     for batch in batches:
-        if most_rows and (rows > most_rows or cells > 600_000 + 20 * most_rows):
+        is_enough = most_rows and (rows > most_rows or cells > 600_000 + 20 * most_rows)
+        if is_enough or cells == rows > 100_000:  # No reader takes so long a single column.
             is_whole = False
             break
         if (widest := batch.lengths.max(initial=0)) > MOST_COLUMNS:

@@ -33,6 +33,8 @@ class Expected:
     """Any rising numbers may be headings."""
     blank_rows: bool = False
     """A row may have a name and nothing else."""
+    is_square: bool = True
+    """A first row that counts from 1 is a header if the rest is square."""
 
 
 def find_table(grid: Grid, expected: Expected) -> Table:
@@ -41,6 +43,9 @@ def find_table(grid: Grid, expected: Expected) -> Table:
     top = grid.rows(slice(min(100, 5 + 200_000 // grid.codes.shape[1])))
     header, start = _find_header(data, top)
     notes, end, written = [], len(grid), top[start - 1] if start else Row()
+    banner = top[start - 2] if header and start > 1 else Row()
+    if _count(bool, banner) > 1 and data.likeness(banner) and not header[0]:
+        header = _completed(header, banner)
     while header and start < len(top) - 1 and data.is_units(top[start], header):
         notes.append(f"Took line {grid.lines[start]} for units.")
         start += 1
@@ -58,7 +63,8 @@ def find_table(grid: Grid, expected: Expected) -> Table:
     if not len(body):
         raise grid.error(f"found no numbers or names under {quoted(' '.join(header))}")
     columns = range(grid.codes.shape[1])[: max(header.width, data.width) if header else None]
-    return Table(**vars(body), headings=[as_name(header.at(column)) for column in columns])
+    headings = [as_name(header.at(column)) for column in columns]
+    return Table(**vars(body), headings=headings, banner=banner)
 
 
 class _Data:
@@ -123,7 +129,7 @@ class _Data:
             return True
         if any(not _is_word(cell) or _SLIP.match(cell) for cell in values):
             return False
-        is_prose = len(filled[0].split()) > 3 or ":" in filled[0]
+        is_prose = len(filled[0].split()) > 3 or ":" in filled[0] or filled[0][0] in "*†"
         if len(filled) == 1:
             is_blank_row = self.expected.blank_rows and len(row) == self.length > 1 and not values
             return is_prose or not is_blank_row
@@ -167,7 +173,10 @@ class _Data:
     def _are_headings(self, row: Row, words: list[str], side: list[str]) -> bool:
         """Whether the numbers in a row name its columns. `side` is the first column under it."""
         corner, labels = row.at(self.first), list(filter(is_quantity, row))
-        is_time, has_names = self.expected.times_across, self.first not in self.numeric
+        is_time, is_known = self.expected.times_across, self.likeness(row) > 0
+        has_names = self.first not in self.numeric or (is_known and not words)
+        if is_time and has_names and len(labels) > 1 and are_years(labels):
+            return not are_years(list(filter(is_quantity, self.rows[-1])))
         if not labels or len(set(labels)) < len(labels) or (corner and is_missing(corner)):
             return bool(labels) and not corner and has_names
         if not corner and all(side) and (is_time or has_names or {*labels} == {*side}):
@@ -180,7 +189,7 @@ class _Data:
             return are_whole or (rise and len(labels) > 1)
         if not are_whole or (len(labels) < 2 and corner):
             return False
-        if rise and has_names and (is_time or self.likeness(row) > 0):
+        if rise and has_names and (is_time or is_known):
             return True
         if is_time:
             are_many = len(labels) > 5 or (len(labels) > 2 and are_positions(labels))
@@ -189,6 +198,7 @@ class _Data:
             return len(set(side)) == len(side)
         # pandas and R number the columns that have no names.
         is_square = len(labels) in (len(side), len(self.grid) - 1) and not has_names
+        is_square &= self.expected.is_square or labels[0] == "0"
         return are_positions(labels) and (is_square or (not corner and all(side)))
 
     def rank(self, row: Row) -> tuple[bool, bool, int, bool]:
@@ -220,9 +230,7 @@ def _find_header(data: _Data, top: list[Row]) -> tuple[Row, int]:
         rows = {a: row for a, row in rows.items() if a == min(rows) or not data.is_named(row, row)}
     if rows:
         after = max(rows, key=lambda after: data.rank(rows[after]))
-        header, banner = rows[after], top[after - 2] if after > 1 else Row()
-        is_banner = _count(bool, banner) > 1 and data.likeness(banner) and not header[0]
-        return _completed(header, banner) if is_banner else header, after
+        return rows[after], after
     while start and not data.is_note(top[start - 1], Row()):
         start -= 1
     return Row(), start

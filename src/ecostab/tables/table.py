@@ -35,6 +35,8 @@ class Table(Grid):
 
     headings: list[str]
     """Empty where the file has none."""
+    banner: list[str]
+    """The row above the header."""
     joined: tuple[Labels, ...] = ()
     """The last columns, if they come from a file of metadata."""
     filtered: Mapping[str, int] = field(default_factory=dict)
@@ -238,7 +240,7 @@ class Table(Grid):
 
 
 def _gap_codes(values: np.ndarray) -> list[str]:
-    """Usual codes for a gap, such as −9 or 999, that dwarf all other values or differ in sign."""
+    """Usual codes for a gap, such as −9 or 999, that dwarf the other values or differ in kind."""
     ends = (np.fmin.reduce(values, None, initial=0), np.fmax.reduce(values, None, initial=0))
     if not any(_GAP_CODE.fullmatch(f"{end:.15g}") for end in ends):
         return []
@@ -247,7 +249,8 @@ def _gap_codes(values: np.ndarray) -> list[str]:
     codes, others = distinct[is_code], distinct[~is_code]
     # 99 is also a likely count or cover.
     dwarfs = np.abs(codes) > np.where(np.floor(codes) == 99, 10, 3) * np.abs(others).max(initial=0)
-    differs = (codes < 0) & (others >= 0).all()
+    are_fractions = 2 * np.count_nonzero(others % 1) > len(others)
+    differs = (codes < others.min(initial=0)) & (are_fractions or (others >= 0).all())
     return [f"{code:.15g}" for code in codes[(dwarfs | differs) & others.any()]]
 
 

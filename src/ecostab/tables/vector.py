@@ -36,7 +36,7 @@ def split_column(written: str | Path) -> tuple[str, str | None]:
 
 
 def vector_roles(
-    written: str | Path, options: Mapping[str, Any], blank_rows: bool = False
+    written: str | Path, options: Mapping[str, Any], any_shape: bool = False
 ) -> tuple[Roles, str | None]:
     """The names and entries in `FILE` or `FILE:COLUMN`, and the column, which may be an object."""
     path, column = split_column(written)
@@ -45,8 +45,8 @@ def vector_roles(
         options = {**options, "object": variable}
     grid = read_grid(path, options, (10 if options.get("where") else 1) * _MOST_VALUES)
     known = {heading_key(column or "name"), *NAME}.union(*PER_SPECIES.values())
-    table = find_table(_with_decimal_commas(grid), Expected(known, blank_rows=blank_rows))
-    table = table.where(options.get("where"))
+    expected = Expected(known, blank_rows=any_shape, is_square=False)
+    table = find_table(_with_decimal_commas(grid, any_shape), expected).where(options.get("where"))
     if not table.is_whole or max(len(table), table.own) > _MOST_VALUES:
         raise table.error("it is too large to hold one value for each species")
     table.check_widths()
@@ -59,7 +59,7 @@ def vector_roles(
     return roles, column or None
 
 
-def _with_decimal_commas(grid: Grid) -> Grid:
+def _with_decimal_commas(grid: Grid, any_shape: bool) -> Grid:
     """One column of decimal commas looks like two of whole numbers, with no header over them."""
     rows = grid.rows(slice(None)) if grid.delimiter == "," and grid.codes.shape[1] < 50 else []
     texts = [",".join(row[: row.width]) for row in rows]
@@ -69,7 +69,10 @@ def _with_decimal_commas(grid: Grid) -> Grid:
     above = rows[numeric[0] - 1]
     if numeric[0] and above.width > 1 and len(above[0].split()) < 4:  # A header, not a title.
         return grid
-    if all(rows[i].width > 1 for i in numeric) and are_positions([rows[i][0] for i in numeric]):
+    first, is_full = [rows[i][0] for i in numeric], all(rows[i].width > 1 for i in numeric)
+    if is_full and any_shape and "0" not in first:
+        return grid
+    if is_full and are_positions(first):
         doubt = f"{quoted(texts[numeric[0]])} may be one number, or an index and a value"
         raise grid.error(f"{doubt}; write decimals with a point", numeric[0])
     cells, ones = np.array(["", *texts], grid.texts.dtype), np.ones(len(grid), int)

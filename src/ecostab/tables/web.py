@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 from difflib import SequenceMatcher
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -161,9 +162,9 @@ def _nodes(roles: Roles, notes: list[str]) -> tuple[dict[int, str], dict[int, st
 
     columns = {column: name for column, name in columns.items() if is_node(name)}
     rows = {row: name for row, name in enumerate(beside) if is_node(name)}
-    filled = np.flatnonzero(table.codes[:, list(columns)].any(axis=1))
-    titles = [row for row in rows if row < filled.min(initial=0) and not any(table.headings)]
-    for row in titles + [row for row in reversed(rows) if row > filled.max(initial=0)]:
+    has_cells = table.codes[:, list(columns)].any(axis=1)
+    titles = takewhile(lambda row: not has_cells[row], [] if any(table.headings) else rows)
+    for row in dict.fromkeys([*titles, *takewhile(lambda r: not has_cells[r], reversed(rows))]):
         if len(rows) != len(columns) and name_key(rows[row]) not in both:
             del rows[row]
     aside = [table.headings[c] for c in roles["link"] if c not in columns]

@@ -95,10 +95,8 @@ def _batches(text: str, delimiter: str) -> Iterator[Batch]:
             if text.find('"', start, end) < 0 or text.count('"', start, end) % 2 == 0:
                 break
             end = text.find("\n", end + 1) % (len(text) + 1)
-        if end - start > 50 * MOST_COLUMNS:
-            raise InputError(
-                f"a line has over {49 * MOST_COLUMNS:,} characters, too many for a row"
-            )
+        if end - start > 50 * MOST_COLUMNS or text.count(delimiter, start, end) > 10**6:
+            raise InputError(f"a line is too long for a row of up to {MOST_COLUMNS:,} cells")
         piece = text[start:end]
         if not piece.isspace():
             yield _batch(piece, line, delimiter)

@@ -71,9 +71,15 @@ class Roles:
             self.doubt = error
 
 
-def corner_parts(corner: str) -> list[str]:
-    """What a matrix's corner calls its rows, and perhaps its columns, as in `prey/predator`."""
-    return re.split(r"[/\\|]| vs?\.? ", corner)
+def axis_titles(roles: Roles) -> tuple[list[str], list[str]]:
+    """What a matrix calls its rows and its columns: beside, above, or in a corner such as `a/b`."""
+    table = roles.table
+    if not roles["names"]:
+        return [], []
+    label = roles["names"][0]
+    rows, *columns = re.split(r"[/\\|]| vs?\.? ", table.headings[label])
+    beside = [cells[0] for cells in table.top[:label] if len(set(cells) - {""}) == 1]
+    return [rows, *beside], [*columns, *table.banner[label + 1 :]]
 
 
 def row_names(roles: Roles, texts: list[int]) -> list[int]:

@@ -11,12 +11,14 @@ from ecostab.tables.names import heading_key, words
 from ecostab.tables.roles import headings as usual
 
 _BRACKETED_UNIT = re.compile(r"[(\[]([^()\[\]]*[/%°µμ‰][^()\[\]]*|[cm]?m|C|h)[)\]]$")
+_RUN_TOGETHER = re.compile(r"(temp|temperature|depth|precip|rainfall|simpson|richness|effort)\b")
 
 
 def is_covariate(heading: str) -> bool:
     """Whether a heading names effort, weather or a place, as `water vole` does not."""
     own = {"ph"} if heading_key(heading) == "ph" else words(re.sub(r"\bpH", "ph", heading))
     own |= {word[1:] for word in own if word[0] == "n"} & usual.ALWAYS_COVARIATE  # As in ntraps.
+    own |= set(_RUN_TOGETHER.findall(" ".join(own)))
     if own & {"species", "taxa"} and not re.match(r"(?i)n|.*(count|number)$", heading):
         return bool(own & usual.ALWAYS_COVARIATE)  # `species N` is one, and `n_species` is not.
     measured = own & usual.COVARIATE and own <= usual.COVARIATE | usual.QUALIFIER
@@ -44,6 +46,8 @@ def doubtful_rows(names: Sequence[str]) -> list[int]:
 def _symbols(names: Sequence[str]) -> set[int]:
     """Symbols such as DO or S, unless other names have their form, as DM and PP have that of DO."""
     symbols = {index for index, name in enumerate(names) if heading_key(name) in usual.SYMBOL}
+    for index, name in enumerate(names):  # As in DO_bottom.
+        symbols |= {index for word in re.findall("[A-Z]{2,}", name) if word.lower() in usual.SYMBOL}
     forms = [(len(name), name.isupper(), name.islower(), name.isalpha()) for name in names]
     others = Counter(form for index, form in enumerate(forms) if index not in symbols)
     return {index for index in symbols if 3 * others[forms[index]] < min(others.total(), 9)}
@@ -94,7 +98,7 @@ def _are_summaries(values: np.ndarray, is_symbol: np.ndarray) -> np.ndarray:
         varies = np.count_nonzero(richness) > 7 and np.ptp(richness) > 0
         matches = (others == richness).all(axis=0) & (varies | is_symbol[~species])
         for summary, rounding in ((total, 1e-3 * total), (shannon, 0.006), (simpson, 0.006)):
-            if len(np.unique(summary)) > 3:
-                matches |= (np.abs(others - summary) <= rounding).all(axis=0)
+            varies = len(np.unique(summary)) > np.where(is_symbol[~species], 2, 3)
+            matches |= (np.abs(others - summary) <= rounding).all(axis=0) & varies
         found[~species] |= matches
     return found

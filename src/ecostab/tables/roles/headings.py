@@ -64,9 +64,9 @@ ALWAYS_COVARIATE = {
     "précipitations", "lluvia", "pluie", "esfuerzo", "aufwand", "total",
     "gesamt", "summe", "richness", "artenzahl", "chla", "tss", "tds", "srp", "turb", "cond",
     "alkalinity", "nitrite", "ammonia", "silicate", "silica", "chloride", "sulfate", "sulphate",
-    "nitrogen", "phosphorus", "carbon", "redox", "velocity", "photoperiod", "evapotranspiration",
+    "nitrogen", "phosphorus", "redox", "oxy", "velocity", "photoperiod", "evapotranspiration",
     "shannon", "simpson", "pielou", "margalef", "diversity", "evenness", "nspp", "nspecies",
-    "ntaxa",
+    "ntaxa", "nspec", "tot", "prime",
 }  # fmt: skip
 
 # A heading made of nothing but these, with at least one of the first set, is no species either.
@@ -75,7 +75,7 @@ COVARIATE = {
     "lon", "long", "elev", "observer", "sample", "trap", "visit", "survey", "session", "core",
     "tank", "cage", "pot", "level", "flow", "soil", "cloud", "burned", "fire", "map", "bare",
     "litter", "tide", "moon", "frost", "ice", "canopy", "slope", "aspect", "pressure", "search",
-    "time", "species", "taxa", "chao", "hardness", "sal", "rich",
+    "time", "species", "taxa", "chao", "hardness", "sal", "rich", "carbon",
 }  # fmt: skip
 QUALIFIER = {
     "mean", "avg", "max", "min", "cover", "annual", "summer", "winter", "spring", "autumn", "air",
@@ -83,13 +83,13 @@ QUALIFIER = {
     "person", "search", "trapping", "sampling", "number", "num", "no", "id", "of", "per", "in", "n",
     "c", "f", "m", "cm", "km", "ha", "h", "l", "ml", "g", "kg", "mg", "s", "pct", "index",
     "ground", "phase", "count", "percent", "sum", "lux", "kmh", "ms", "cms", "hpa", "deg", "dd",
-    "grazing", "season", "growing", "yearly", "monthly", "daily", "average", "checks", "set",
+    "grazing", "season", "growing", "yearly", "monthly", "daily", "average", "checks", "set", "sp",
 }  # fmt: skip
 SYMBOL = {
     "do", "tn", "tp", "doc", "toc", "poc", "dic", "din", "dip", "tkn", "bod", "ec", "orp", "par",
     "rh", "vpd", "pet", "aet", "mat", "swe", "lai", "som", "om", "wt", "sr", "s", "n", "h", "j",
     "d", "e", "p", "t", "q", "ca", "mg", "fe", "si", "cl", "o2", "co2", "no2", "no3", "nox", "nh3",
-    "nh4", "po4", "so4", "sio2", "pdo", "soi", "amo", "tot",
+    "nh4", "po4", "so4", "sio2", "pdo", "soi", "amo",
 }  # fmt: skip
 """Of water, weather and diversity. Some are also codes of species."""
 UNIT = {

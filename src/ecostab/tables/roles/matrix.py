@@ -15,7 +15,7 @@ from ecostab.tables.grid import read_grid
 from ecostab.tables.layout import Expected, find_table
 from ecostab.tables.names import are_positions, heading_key, match_names, pasted, split_names, words
 from ecostab.tables.options import ARRAY_OPTIONS, check_options
-from ecostab.tables.roles import Roles, corner_parts, row_names
+from ecostab.tables.roles import Roles, axis_titles, row_names
 from ecostab.tables.roles import headings as usual
 from ecostab.tables.table import Table
 
@@ -196,11 +196,10 @@ def _square(roles: Roles, beside: Collection[str]) -> None:
         roles.give("beside", (c for c in columns if c not in named and roles.keys[c] in beside))
     if named and roles["beside"]:  # Beside growth rates, other values per species are no surprise.
         roles.give("beside", (c for c in roles["entries"] if not min(named) <= c <= max(named)))
-    # A corner such as `competitor \ focal` names the rows first.
-    corner = table.headings[label[0]] if label else ""
-    sides = [side_of(part) if len(words(part)) < 4 else "" for part in corner_parts(corner)]
-    if roles.options.get("transpose") is None and (sides[0] == "source" or "affected" in sides[1:]):
-        raise table.error(
-            f"the corner {quoted(corner)} suggests that each row acts on the columns; add "
-            "--transpose if so, or --no-transpose if each row is an affected species"
-        )
+    for titles, side in zip(axis_titles(roles), ("source", "affected"), strict=True):
+        turned = [title for title in titles if len(words(title)) < 4 and side_of(title) == side]
+        if turned and roles.options.get("transpose") is None:
+            raise table.error(
+                f"{quoted(turned[0])} suggests that each row acts on the columns; add --transpose "
+                "if so, or --no-transpose if each row is an affected species"
+            )

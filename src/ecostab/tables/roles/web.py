@@ -11,7 +11,7 @@ from ecostab.tables.grid import Grid, read_grid
 from ecostab.tables.layout import Expected, find_table
 from ecostab.tables.names import heading_key, name_key, pasted, words
 from ecostab.tables.options import WEB_OPTIONS, check_options, switch
-from ecostab.tables.roles import Roles, corner_parts, row_names
+from ecostab.tables.roles import Roles, axis_titles, row_names
 from ecostab.tables.roles import headings as usual
 from ecostab.tables.table import Table, check_conditions
 
@@ -81,17 +81,25 @@ def _assign(roles: Roles) -> None:
         return
     label = roles.give("names", row_names(roles, names))
     links = [column for column in roles.free if column not in names]
-    roles.give("link", [column for column in links if label and column > label[0]] or links)
+    links = [column for column in links if label and column > label[0]] or links
+    if links and not any(table.headings):  # The column of a basal node may be blank.
+        margin = 0 if table.delimiter else links[0]
+        start = label[0] + 1 if label and label[0] < links[0] else margin
+        stop = min(table.own, max(links[-1] + 1, start + len(table)))
+        links = [c for c in range(start, stop) if c in links or not table.codes[:, c].any()]
+    roles.give("link", links)
 
+    rows, columns = axis_titles(roles)
     corner = table.headings[label[0]] if label else ""
-    first, *second = corner_parts(corner)
-    if _is_side(first, usual.CONSUMER) and roles.options.get("transpose") is None:
+    if rows and _is_side(rows[0], usual.CONSUMER) and (rows[0] == corner or "\\" in corner):
         roles.transposed = True
-        if second and "\\" not in corner:
-            raise table.error(
-                f"the corner {quoted(corner)} may call the rows consumers; add --transpose if each "
-                "row eats the columns, or else --no-transpose"
-            )
+    turned = [title for title in rows if _is_side(title, usual.CONSUMER)]
+    turned += [title for title in columns if _is_side(title, usual.RESOURCE)]
+    if turned and not roles.transposed and roles.options.get("transpose") is None:
+        raise table.error(
+            f"{quoted(turned[0])} suggests that each row eats the columns; add --transpose if so, "
+            "or --no-transpose if each row is eaten"
+        )
 
 
 def _ends(roles: Roles, names: list[int]) -> list[int]:
