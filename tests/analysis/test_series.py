@@ -28,6 +28,18 @@ def test_the_metrics_follow_their_definitions(tmp_path):
     assert result.means()["cv"] == pytest.approx(result.columns()["cv"].mean())
 
 
+def test_groups_of_any_shape_are_measured_as_if_alone(tmp_path):
+    random = np.random.default_rng(4)
+    plots = [random.random((times, 3)) for times in (5, 2, 5, 1, 5, 7)]
+    plots += [np.zeros((5, 3)), np.ones((5, 3)), np.column_stack([np.ones((5, 2)), range(5)])]
+    path = save_plots(tmp_path / "a.csv", plots)
+    together = pd.DataFrame(series(path, shifts=50, detrend=True).columns())
+    alone = [series(path, shifts=50, detrend=True, where={"plot": n}) for n in together.group]
+    alone = pd.concat([pd.DataFrame(each.columns()) for each in alone], ignore_index=True)
+    pd.testing.assert_frame_equal(together, alone)
+    assert together.note.tolist()[5:8] == ["", "every abundance is 0", "no species varies"]
+
+
 def test_species_in_step_and_species_that_compensate(tmp_path):
     wave = np.array([0.1, 0.7, 0.3, 0.6])
     plots = [np.outer(wave, [1, 2]), np.column_stack([wave, 1 - wave])]

@@ -227,6 +227,12 @@ def test_columns_of_one_year_are_combined_on_request(save):
     assert read_abundances(path, combine="mean").groups[0].values.tolist() == [[2, 5], [4, 7]]
 
 
+def test_two_stray_quotes_do_not_swallow_the_rows_between_them(save):
+    notes = {3: '"dry', 30: 'pot of 5"'}
+    rows = "".join(f"{year},{year},2,{notes.get(year, '')}\n" for year in range(40))
+    assert len(read_abundances(save("year,a,b,notes\n" + rows)).groups[0].times) == 40
+
+
 def test_a_few_depths_are_samples(save):
     rows = "".join(f"{y},0.5,a,4\n{y},1.5,a,2\n{y},1.5,b,6\n" for y in range(5))
     (group,) = read_abundances(save("year,z,species,n\n" + rows), combine="mean").groups

@@ -64,10 +64,7 @@ def read_abundances(path: str | Path, **options: Any) -> AbundanceTable:
     _check_labels(roles, labelled)
     notes = [*table.notes, _describe(roles)]
 
-    group = (
-        role_labels(roles, "group") if roles["group"] else Labels(["all"], np.zeros((1, 1), int))
-    )
-    species = role_labels(roles, "species")
+    group, species = role_labels(roles, "group"), role_labels(roles, "species")
     excluded = _excluded(roles, species, notes)
     values = _values(roles, species, excluded, missing is not None)
     if is_counted:
@@ -125,9 +122,8 @@ def _check_labels(roles: Roles, columns: list[int]) -> None:
                 where = pasted("where", f"{table.called(other)}={good[0]}", *good[1:])
                 break
         problem = f"{quoted(table.called(column))} has no value here; fill it in"
-        raise table.error(
-            f"{problem}, or leave such rows out with {where}", int(lacking.argmax()), column
-        )
+        row = int(lacking.argmax())
+        raise table.error(f"{problem}, or leave such rows out with {where}", row, column)
 
 
 def _excluded(roles: Roles, species: Labels, notes: list[str]) -> set[str]:
@@ -152,11 +148,7 @@ def _values(roles: Roles, species: Labels, excluded: set[str], has_gaps: bool) -
         return 1.0 - is_excluded
 
     def what(row: int, column: int) -> str:
-        code = (
-            species.codes[0, column]
-            if species.codes.shape[1] > 1
-            else species.codes[row % len(species.codes), 0]
-        )
+        code = np.broadcast_to(species.codes, (len(table), len(roles["abundance"])))[row, column]
         return f"the abundance of {quoted(species.names[code])}"
 
     cells = np.arange(len(table))[:, None], roles["abundance"]
@@ -174,9 +166,8 @@ def _places(time: Labels, roles: Roles, notes: list[str]) -> tuple[np.ndarray, b
         parts = ([str(month_number(p) or p) for p in label.split(" / ")] for label in labels)
         keys = [_natural(" / ".join(part)) for part in parts]
         order = sorted(range(len(labels)), key=keys.__getitem__)
-        return (np.argsort(order) + 1.0)[time.codes], all(
-            re.fullmatch("[0-9 /]+", key[1]) for key in keys
-        )
+        is_ordered = all(re.fullmatch("[0-9 /]+", name) for _, name in keys)
+        return (np.argsort(order) + 1.0)[time.codes], is_ordered
     times = read_times(labels, table.mark)
     unread = [index for index, place in enumerate(times or ()) if math.isnan(place)]
     if times is not None and not unread:

@@ -128,11 +128,11 @@ def _by_name(roles: Roles, matched: dict[int, int | None], names: list[str]) -> 
         hint = f"; the header has {table.listed(spare[:1])} and no such row" if spare else ""
         raise table.error(f"{quoted(names[row])} has a row but no column{hint}", row)
     if spare:
-        uses = (
-            f"{roles.exclusion(spare)}, or use it, as in {pasted('growth', table.called(spare[0]))}"
+        raise table.error(
+            f"{table.listed(spare[:1])} has a column but no row; the matrix must be square, so "
+            f"leave it out with {roles.exclusion(spare)}, or use it, as in "
+            f"{pasted('growth', table.called(spare[0]))}"
         )
-        problem = f"{table.listed(spare[:1])} has a column but no row"
-        raise table.error(f"{problem}; the matrix must be square, so leave it out with {uses}")
     return columns
 
 

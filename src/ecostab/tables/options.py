@@ -13,7 +13,7 @@ FILE_OPTIONS = {
 }
 
 ARRAY_OPTIONS = {
-    "transpose": "true if each column of the file is the affected species",
+    "transpose": "true if each column of the file is the affected species, or false",
     "columns": "In a list of pairs, the columns AFFECTED,SOURCE,VALUE",
     "exclude": "Columns to leave out, as in a,b",
     "missing": "The number that gaps stand for",

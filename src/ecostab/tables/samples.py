@@ -34,6 +34,8 @@ def role_labels(roles: Roles, role: str) -> Labels:
     if roles[role]:
         parts = [_column_labels(roles, column) for column in roles[role]]
         return join_labels(parts, " " if role == "species" else " / ")
+    if role == "group":
+        return Labels(["all"], np.zeros((1, 1), int))
     if roles.transposed == (role == "time"):
         return Labels.of(list(map(table.called, values)), np.arange(len(values))[None])
     return Labels([str(row + 1) for row in range(len(table))], np.arange(len(table))[:, None])

@@ -15,7 +15,6 @@ from ecostab.tables.names import (
     are_positions,
     match_names,
     name_key,
-    pasted,
     spelling_notes,
     split_names,
     words,
@@ -84,9 +83,7 @@ def _list(roles: Roles, notes: list[str]) -> tuple[list[str], list[tuple[int, in
     numeric = list(filter(table.holds_numbers, roles.free))
     if not roles["weight"] and roles.options.get("columns") is None and len(numeric) == 1:
         for row in np.flatnonzero(table.values(table.codes[:, numeric[0]]) == 0)[:1]:
-            weighted, plain = (
-                pasted("columns", *map(table.called, c)) for c in (ends + numeric, ends)
-            )
+            weighted, plain = roles.columns_option(*ends, *numeric), roles.columns_option(*ends)
             advice = f"add {weighted} if this 0 means no link, or {plain} if every line is a link"
             raise table.error(advice, row, numeric[0])
     is_link = np.ones(len(table), bool)
@@ -162,7 +159,7 @@ def _nodes(roles: Roles, notes: list[str]) -> tuple[dict[int, str], dict[int, st
 
     columns = {column: name for column, name in columns.items() if is_node(name)}
     rows = {row: name for row, name in enumerate(beside) if is_node(name)}
-    has_cells = table.codes[:, list(columns)].any(axis=1)
+    has_cells = np.count_nonzero(table.codes[:, list(columns)], axis=1)
     titles = takewhile(lambda row: not has_cells[row], [] if any(table.headings) else rows)
     for row in dict.fromkeys([*titles, *takewhile(lambda r: not has_cells[r], reversed(rows))]):
         if len(rows) != len(columns) and name_key(rows[row]) not in both:

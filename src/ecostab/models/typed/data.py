@@ -120,7 +120,8 @@ def _read_array(path: str, options: Mapping[str, Any]) -> Array:
         if "found no numbers" in str(error):  # Pairs of names can only be a list of links.
             return _read_web(path, options)
         # The readers word their advice for the command line.
-        message = re.sub(r"(?<=\s)--(\w+)", r'{file = "…", \1 = …}', str(error))
+        message = str(error).replace("--no-transpose", '{file = "…", transpose = false}')
+        message = re.sub(r"(?<=\s)--(\w+)", r'{file = "…", \1 = …}', message)
         if os.path.lexists(path) and message == str(error) and not message.endswith("?"):
             message += '; for a food web, write {file = "…", kind = "web"}'
         raise InputError(message) from None

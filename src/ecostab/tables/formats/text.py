@@ -24,6 +24,8 @@ _BATCH = 500_000
 """Characters, few enough for the processor's cache."""
 _WIDEST = 64
 """Bytes in a cell that `_share` can take."""
+_MOST_LINES = 20
+"""In one quoted cell."""
 _MIXERS = np.cumprod(np.full(_WIDEST // 8, 0x9E3779B97F4A7C15, np.uint64))
 _DELIMITERS = ("\t", ";", ",", "|")
 _DECLARED = re.compile(r'\s*"?sep=(.)"?\n')
@@ -91,7 +93,7 @@ def _batches(text: str, delimiter: str) -> Iterator[Batch]:
     start, line = 0, 1
     while start < len(text):
         end = text.find("\n", start + _BATCH) % (len(text) + 1)
-        for _ in range(5):  # A quoted cell may run over a few lines.
+        for _ in range(_MOST_LINES):
             if text.find('"', start, end) < 0 or text.count('"', start, end) % 2 == 0:
                 break
             end = text.find("\n", end + 1) % (len(text) + 1)
@@ -122,36 +124,35 @@ def _cut(piece: str, first: int, delimiter: str) -> Batch | None:
     ends = np.flatnonzero((octets == ord(delimiter)) | (octets == ord("\n")))
     line_ends, quotes = ends[octets[ends] == ord("\n")], np.flatnonzero(octets == ord('"'))
     outside = octets[np.concatenate([quotes[::2] - 1, quotes[1::2] + 1])]
-    if len(quotes) % 2 or not np.isin(outside, list(f'\n "{delimiter}'.encode())).all():
+    are_placed = np.isin(outside, list(f'\n "{delimiter}'.encode())).all()
+    spanned = np.diff(np.searchsorted(line_ends, quotes))[::2].max(initial=0)
+    if len(quotes) % 2 or not are_placed or spanned > _MOST_LINES:
         return None
-    if len(quotes):
-        ends = ends[np.searchsorted(quotes, ends) % 2 == 0]
-    starts, stops, opens_row = ends[:-1] + 1, ends[1:], octets[ends[:-1]] == ord("\n")
-    lines = first + np.searchsorted(line_ends, ends[:-1][opens_row])
-    lengths = np.diff(np.flatnonzero(opens_row), append=len(starts))
-    if delimiter == SPACES:  # A run of spaces is one delimiter.
-        kept = stops > starts
-        lengths = np.add.reduceat(kept, np.flatnonzero(opens_row), dtype=int)
-        starts, stops, lines, lengths = (
-            starts[kept],
-            stops[kept],
-            lines[lengths > 0],
-            lengths[lengths > 0],
-        )
+    ends = ends[np.searchsorted(quotes, ends) % 2 == 0] if len(quotes) else ends
+    starts, stops = ends[:-1] + 1, ends[1:]
+    rows = np.flatnonzero(octets[ends[:-1]] == ord("\n"))
+    # A run of spaces is one delimiter.
+    kept = stops > starts if delimiter == SPACES else np.ones(len(starts), bool)
+    lines = first + np.searchsorted(line_ends, ends[rows])
+    lengths = np.add.reduceat(kept, rows, dtype=int)
+    texts, codes = _cells(raw, octets, quotes, starts[kept], stops[kept])
+    return Batch(lines[lengths > 0], lengths[lengths > 0], texts, codes)
 
+
+def _cells(
+    raw: bytes, octets: np.ndarray, quotes: np.ndarray, starts: np.ndarray, stops: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The texts and codes of cells. Those that are long, or have quotes within, go one by one."""
     odd = stops - starts > _WIDEST
     if len(quotes):
         counts = np.searchsorted(quotes, stops) - np.searchsorted(quotes, starts)
-        quoted = (
-            ~odd & (counts == 2) & (octets[starts] == ord('"')) & (octets[stops - 1] == ord('"'))
-        )
-        starts, stops, odd = starts + quoted, stops - quoted, odd | ((counts > 0) & ~quoted)
+        quoted = (octets[starts] == ord('"')) & (octets[stops - 1] == ord('"')) & (counts == 2)
+        odd |= (counts > 0) & ~quoted
+        starts, stops = starts + (quoted & ~odd), stops - (quoted & ~odd)
     texts, codes = _share(octets, starts, np.where(odd, 0, stops - starts))
     others = [_unquote(raw[a:b].decode()) for a, b in zip(starts[odd], stops[odd], strict=True)]
     codes[odd] = len(texts) + np.arange(len(others))
-    return Batch(
-        lines, lengths, np.append(texts, np.array(others, TEXT)) if others else texts, codes
-    )
+    return np.append(texts, np.array(others, TEXT)), codes
 
 
 def _unquote(cell: str) -> str:

@@ -57,6 +57,9 @@ class Roles:
         names = (other if isinstance(other, str) else self.table.called(other) for other in others)
         return pasted("exclude", *split_names(self.options.get("exclude")), *names)
 
+    def columns_option(self, *columns: int) -> str:
+        return pasted("columns", *map(self.table.called, columns))
+
     def unused(self) -> list[str]:
         """A note on the headed columns that have no role."""
         unused = [column for column in self.free if self.table.headings[column]]

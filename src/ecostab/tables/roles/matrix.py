@@ -13,7 +13,7 @@ from ecostab.base.text import quoted
 from ecostab.tables.cells import is_missing, is_whole
 from ecostab.tables.grid import read_grid
 from ecostab.tables.layout import Expected, find_table
-from ecostab.tables.names import are_positions, heading_key, match_names, pasted, split_names, words
+from ecostab.tables.names import are_positions, heading_key, match_names, split_names, words
 from ecostab.tables.options import ARRAY_OPTIONS, check_options
 from ecostab.tables.roles import Roles, axis_titles, row_names
 from ecostab.tables.roles import headings as usual
@@ -132,10 +132,6 @@ def _pairs(roles: Roles, ends: list[int], beside: Collection[str]) -> None:
         _check_direction(roles)
 
 
-def _columns_option(roles: Roles, *columns: int) -> str:
-    return pasted("columns", *map(roles.table.called, columns))
-
-
 def _value(roles: Roles, candidates: list[int]) -> int:
     """The one column that is headed as the coefficient, or is headed, or is there at all."""
     table = roles.table
@@ -147,7 +143,7 @@ def _value(roles: Roles, candidates: list[int]) -> int:
         if len(found) == 1:
             return found[0]
     choices = named or headed or candidates or [table.own - 1]
-    option = _columns_option(roles, *roles["affected"], *roles["source"], choices[0])
+    option = roles.columns_option(*roles["affected"], *roles["source"], choices[0])
     doubt = f"any of {table.listed(choices)} could hold the coefficients"
     raise table.error(f"{doubt}; choose, as in {option}")
 
@@ -166,7 +162,7 @@ def _check_direction(roles: Roles) -> None:
         return
     entries = set(map(tuple, table.texts[table.codes[:, ends + roles["value"]]].tolist()))
     if any((source, affected, value) not in entries for affected, source, value in entries):
-        either, other = (_columns_option(roles, *e, *roles["value"]) for e in (ends, ends[::-1]))
+        either, other = (roles.columns_option(*e, *roles["value"]) for e in (ends, ends[::-1]))
         raise table.error(
             "the headings do not show which species is affected; add "
             f"{either} if it is {quoted(first)}, or {other}"

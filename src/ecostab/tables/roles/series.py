@@ -26,6 +26,7 @@ from ecostab.tables.roles.covariates import doubtful_columns, doubtful_rows, is_
 from ecostab.tables.table import check_conditions
 from ecostab.tables.times import are_times, are_years, is_quantity, looks_like_time
 
+_KEYWORDS = {"time": "rows", "species": "all", "abundance": "rows", "group": "none"}
 _TIME_ADVICE = "name it with --time, or add --time rows if each row is the next time"
 _TRANSPOSE = "add --transpose if each row is a species and each column a time"
 
@@ -60,12 +61,7 @@ def _assign(roles: Roles, samples: Collection[int]) -> None:
     table, options = roles.table, roles.options
     first = roles.free[0]
     roles.give("excluded", table.columns_among(options.get("exclude"))[0])
-    for role, word in {
-        "time": "rows",
-        "species": "all",
-        "abundance": "rows",
-        "group": "none",
-    }.items():
+    for role, word in _KEYWORDS.items():
         roles.give(role, [] if _says(roles, role, word) else roles.named(role))
     if len(roles["abundance"]) > 1:
         raise table.error("--abundance takes one column")
@@ -204,9 +200,8 @@ def _across(roles: Roles, first: int, samples: Collection[int]) -> None:
             roles.give("species", labels[:1] or free[:1])
     numeric = _numeric(roles)
     dated = [column for column in numeric if looks_like_time(table.headings[column])]
-    if not roles.give(
-        "abundance", dated if 2 * len(dated) > len(numeric) and not samples else numeric
-    ):
+    are_dated = 2 * len(dated) > len(numeric) and not samples
+    if not roles.give("abundance", dated if are_dated else numeric):
         raise _lacking(roles, "abundances", "leave out --transpose")
     if samples and (lacking := [table.called(c) for c in numeric if c not in samples]):
         advice = f"add one, or {roles.exclusion(lacking)}"
@@ -233,12 +228,9 @@ def _wide(roles: Roles, first: int, is_certain: bool) -> None:
     table, was_named = roles.table, bool(roles["abundance"])
     spent = table.filtered.values()
     numeric = [column for column in _numeric(roles) if column not in spent]
-    headed, recurring = (
-        ([], []) if is_certain or was_named else _sample_numbers(roles, first, numeric)
-    )
-    values = roles["abundance"] or roles.give(
-        "abundance", (column for column in numeric if column not in headed + recurring)
-    )
+    headed, recurring = ([], []) if is_certain else _sample_numbers(roles, first, numeric)
+    species = (column for column in numeric if column not in headed + recurring)
+    values = roles["abundance"] or roles.give("abundance", species)
     if not values:
         advice = "name it with --abundance; for a row per individual, add --abundance rows"
         raise _lacking(roles, "abundances", advice)

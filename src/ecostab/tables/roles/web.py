@@ -121,11 +121,11 @@ def _ends(roles: Roles, names: list[int]) -> list[int]:
     if any(sides) and len(rest := [c for c in names if [c] not in sides]) == 1:
         return [(side or rest)[0] for side in sides]
     both = names if len(names) > 1 else roles.free[:2]
-    first, last = table.called(both[0]), table.called(both[-1])
-    example = table.headings[both[0]] or table.top[both[0]][0]
+    first, last = both[0], both[-1]
+    example = table.headings[first] or table.top[first][0]
     raise table.error(
-        f"the headings do not show who eats whom; add {pasted('columns', first, last)} if "
-        f"{quoted(example)} is eaten, or {pasted('columns', last, first)} if it eats"
+        f"the headings do not show who eats whom; add {roles.columns_option(first, last)} if "
+        f"{quoted(example)} is eaten, or {roles.columns_option(last, first)} if it eats"
     )
 
 
