@@ -336,6 +336,15 @@ def test_metadata_gives_each_sample_its_time_and_group(text, save):
         read_abundances(path, metadata=save(samples.replace("s2", "s9"), "samples.csv"))
 
 
+def test_years_that_are_formulas_without_values_are_named(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["year", "a", "b"], [2001, 1, 2], ["=A2+1", 3, 4], ["=A3+1", 5, 1]):
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(InputError, match=r"row 3, column 1: .* formula with no stored value"):
+        read_abundances(tmp_path / "a.xlsx")
+
+
 def test_merged_cells_are_read(tmp_path):
     book = openpyxl.Workbook()
     rows = [["Survey"], ["plot", "year", "Species"], [None, None, "a", "b"]]

@@ -43,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--transpose",
         action=argparse.BooleanOptionalAction,
-        help="each column is an affected species",
+        help="each column is an affected species, or not",
     )
     add("--species", metavar="a,b,c", help="keep only these species")
     add("--remove", metavar="a,b", help="take these out at the start of the simulation")

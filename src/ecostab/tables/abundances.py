@@ -61,6 +61,7 @@ def read_abundances(path: str | Path, **options: Any) -> AbundanceTable:
     labelled = [*([] if is_counted else roles["time"]), *roles["species"], *roles["group"]]
     labelled = [column for column in labelled if column < roles.table.own]
     table = roles.table = roles.table.without_totals(labelled, SUMMARIES)
+    table.check_computed(labelled + [column for column in roles["plot"] if column < table.own])
     _check_labels(roles, labelled)
     notes = [*table.notes, _describe(roles)]
 

@@ -148,6 +148,7 @@ def _not_square(table: Table, rows: int, columns: list[int]) -> InputError:
 
 def _pairs(roles: Roles, known: set[str]) -> _Layout:
     table, ends, (value,) = roles.table, [*roles["affected"], *roles["source"]], roles["value"]
+    table.check_computed(ends)
     pairs = dict(enumerate(zip(*(table.labels(end).each() for end in ends), strict=True)))
     own_values = _own_values(roles, pairs, known)
     lines: dict[tuple[str, ...], int] = {}

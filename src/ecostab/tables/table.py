@@ -11,6 +11,7 @@ import numpy as np
 from ecostab.base.errors import InputError, unknown
 from ecostab.base.text import counted, quoted
 from ecostab.tables.cells import (
+    UNCOMPUTED,
     is_missing,
     is_number,
     is_text,
@@ -125,6 +126,12 @@ class Table(Grid):
                 table = table.only(~rows, f"Left out the rows of {quoted(min(totals))}.")
         return table
 
+    def check_computed(self, columns: Iterable[int]) -> None:
+        """Raise `InputError` for a formula with no stored value among the labels in columns."""
+        for column in columns:
+            for row in np.flatnonzero(self.labels(column).among({UNCOMPUTED}))[:1]:
+                raise self.error(f"the label {why_no_number(UNCOMPUTED, '')}", row, column)
+
     def check_widths(self) -> None:
         """Raise `InputError` for a row that runs past the header."""
         for row, column in np.argwhere(self.codes[:, self.own :])[:1]:
@@ -155,6 +162,7 @@ class Table(Grid):
 
     def distinct_names(self, column: int) -> list[str]:
         """The name of each row."""
+        self.check_computed([column])
         rows: dict[str, int] = {}
         for row, name in enumerate(self.labels(column).each()):
             if not name:
@@ -248,7 +256,7 @@ def _gap_codes(values: np.ndarray) -> list[str]:
     is_code = np.array([bool(_GAP_CODE.fullmatch(f"{value:.15g}")) for value in distinct.tolist()])
     codes, others = distinct[is_code], distinct[~is_code]
     # 99 is also a likely count or cover.
-    dwarfs = np.abs(codes) > np.where(np.floor(codes) == 99, 10, 3) * np.abs(others).max(initial=0)
+    dwarfs = np.abs(codes) / np.where(np.floor(codes) == 99, 10, 3) > np.abs(others).max(initial=0)
     are_fractions = 2 * np.count_nonzero(others % 1) > len(others)
     differs = (codes < others.min(initial=0)) & (are_fractions or (others >= 0).all())
     return [f"{code:.15g}" for code in codes[(dwarfs | differs) & others.any()]]

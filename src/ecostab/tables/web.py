@@ -80,6 +80,7 @@ def _weights(table: Table, cells: Cells, notes: list[str]) -> np.ndarray:
 def _list(roles: Roles, notes: list[str]) -> tuple[list[str], list[tuple[int, int]]]:
     """The nodes, and each link as (resource, consumer)."""
     table, ends = roles.table, roles["resource"] + roles["consumer"]
+    table.check_computed(ends)
     numeric = list(filter(table.holds_numbers, roles.free))
     if not roles["weight"] and roles.options.get("columns") is None and len(numeric) == 1:
         for row in np.flatnonzero(table.values(table.codes[:, numeric[0]]) == 0)[:1]:
