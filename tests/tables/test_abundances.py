@@ -21,6 +21,7 @@ LAYOUTS = {
     "long, unsorted, without absences": LONG,
     "bare CR": LONG.replace("\n", "\r"),
     "years across": "species,2001,2002,2003\nBromus,1.5,0,3\nPoa,4,5,1200.25\n",
+    "years across, names last": "2003,2001,2002,species\n3,1.5,0,Bromus\n1200.25,4,5,Poa\n",
     "years across, from R": '"","X2001","X2002","X2003"\n"Bromus",1.5,0,3\n"Poa",4,5,1200.25\n',
     "years across, with year in the corner": "year,2001,2002,2003\nBromus,1.5,0,3\nPoa,4,5,1200.25",
     "row numbers saved twice": "X,year,Bromus,Poa\n1,2001,1.5,4\n2,2002,0,5\n3,2003,3,1200.25\n",
@@ -33,6 +34,9 @@ LAYOUTS = {
     "units in the header": LONG.replace("year,biomass", "Year,Biomass (g/m2)"),
     "a row of units": WIDE.replace("Poa\n", "Poa\n,g/m2,g/m2\n"),
     "a row of dashes for units": LONG.replace("biomass\n", "biomass\n,,-\n"),
+    "a header in two rows": WIDE.replace("Bromus,Poa", "Grasses,\n,Bromus,Poa"),
+    "unheaded remarks": "year,Bromus,Poa\n2001,1.5,4,dry\n2002,0,5,wet\n2003,3,1200.25,dry",
+    "a temperature headed T": "T,day,Bromus,Poa\n9,2001,1.5,4\n7,2002,0,5\n8,2003,3,1200.25\n",
     "totals": "year,Bromus,Poa,Total\n2001,1.5,4,5.5\n2002,0,5,5\n2003,3,1200.25,1203.25\n"
     "Total,4.5,1209.25,1213.75\n",
     "remarks": "year,Bromus,Poa,notes\n2001,1.5,4,dry\n2002,0,5,\n2003,3,1200.25,2 fires\n",
@@ -142,7 +146,7 @@ def test_names_that_differ_only_in_case_get_a_warning(save):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (WIDE.replace(",0,", ",-999,"), "line 3, column 2: an abundance cannot be negative"),
+        (WIDE.replace(",0,", ",-999,"), "line 3, column 2: the abundance of 'Bromus' cannot be"),
         (WIDE.replace(",0,", ",trace,"), "line 3, column 2: the abundance of 'Bromus' is 'trace'"),
         (WIDE.replace("2002", "2OO2"), "line 3, column 1: the time '2OO2' is not a number"),
         (WIDE.replace("2002", ""), "line 3, column 1: 'year' has no value here"),
@@ -206,7 +210,7 @@ def test_the_numbers_of_samples_are_no_species(heading, save):
     ("text", "totals"),
     [
         ('"","X1","X2"\n"1",5,2\n"2",4,6\n"3",1,1\n', [7, 10, 2]),
-        ("year,a,b\n1,999,2\n2,30,40\n", [1001, 70]),
+        ("year,a,b\n1,999,2\n2,530,40\n", [1001, 570]),
         ("year,stake,Poa annua,Poa nana\n1,oak,1,2\n1,elm,3,4\n2,oak,1,1\n2,elm,0,1\n", [10, 3]),
         ("year,side,a,b\n1,east,1,2\n1,west,3,4\n2,east,1,1\n2,west,0,1\n", [10, 3]),
     ],
@@ -216,14 +220,30 @@ def test_little_doubt_needs_no_further_option(text, totals, save):
     assert group.values.sum(axis=1).tolist() == totals
 
 
+def test_columns_of_one_year_are_combined_on_request(save):
+    path = save("species,2001,2001,2002\na,1,3,4\nb,4,6,7\n")
+    with pytest.raises(InputError, match="--combine"):
+        read_abundances(path)
+    assert read_abundances(path, combine="mean").groups[0].values.tolist() == [[2, 5], [4, 7]]
+
+
+def test_two_stray_quotes_do_not_swallow_the_rows_between_them(save):
+    notes = {3: '"dry', 30: 'pot of 5"'}
+    rows = "".join(f"{year},{year},2,{notes.get(year, '')}\n" for year in range(40))
+    assert len(read_abundances(save("year,a,b,notes\n" + rows)).groups[0].times) == 40
+
+
 def test_a_few_depths_are_samples(save):
     rows = "".join(f"{y},0.5,a,4\n{y},1.5,a,2\n{y},1.5,b,6\n" for y in range(5))
     (group,) = read_abundances(save("year,z,species,n\n" + rows), combine="mean").groups
     assert group.values[0].tolist() == [3, 3]
 
 
-def test_a_lone_999_is_believed_with_a_warning(save):
-    assert "--na 999" in " ".join(read_abundances(save("year,a,b\n1,999,2\n2,30,40\n")).reading)
+def test_a_lone_999_is_believed_only_on_request(save):
+    path = save("year,a,b\n1,999,2\n2,30,40\n")
+    with pytest.raises(InputError, match=r"line 2, column 2: .*--na 999, or --na none"):
+        read_abundances(path)
+    assert read_abundances(path, na="none").groups[0].values.tolist() == [[999, 2], [30, 40]]
 
 
 @pytest.mark.parametrize(
@@ -316,6 +336,15 @@ def test_metadata_gives_each_sample_its_time_and_group(text, save):
         read_abundances(path, metadata=save(samples.replace("s2", "s9"), "samples.csv"))
 
 
+def test_years_that_are_formulas_without_values_are_named(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["year", "a", "b"], [2001, 1, 2], ["=A2+1", 3, 4], ["=A3+1", 5, 1]):
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(InputError, match=r"row 3, column 1: .* formula with no stored value"):
+        read_abundances(tmp_path / "a.xlsx")
+
+
 def test_merged_cells_are_read(tmp_path):
     book = openpyxl.Workbook()
     rows = [["Survey"], ["plot", "year", "Species"], [None, None, "a", "b"]]
@@ -331,7 +360,7 @@ def test_merged_cells_are_read(tmp_path):
 
 @pytest.mark.parametrize("quoting", [0, 2])
 def test_a_long_file_agrees_with_pandas(quoting, tmp_path, monkeypatch):
-    monkeypatch.setattr("ecostab.tables.text._BATCH", 500)
+    monkeypatch.setattr("ecostab.tables.formats.text._BATCH", 500)
     random = np.random.default_rng(1)
     frame = pd.DataFrame(random.integers(1, 6, (2000, 4)), columns=["site", "plot", "year", "sp"])
     frame = frame.assign(sp=frame.sp.map("Poa, no. {}".format), cover=random.random(2000))

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from ecostab.tables.cells import to_number, to_numbers
-from ecostab.tables.text import TEXT, read_text
+from ecostab.tables.formats.text import TEXT, read_text
 
 
 @pytest.mark.parametrize("quoting", [csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
@@ -19,6 +19,13 @@ def test_cells_are_those_that_were_written(letters, quoting):
     _, batches = read_text(f"sep=,\n{stream.getvalue()}".encode())
     cells = [cell for batch in batches for cell in batch.texts[batch.codes].tolist()]
     assert list(filter(None, cells)) == [c.strip() for row in rows for c in row if c.strip()]
+
+
+def test_long_and_broken_cells_keep_their_lines():
+    long = "Poa " * 30 + "annua"
+    _, (batch,) = read_text(f'a,b\n"two\nlines",1\n{long}, "x, y"\n,\u00a02\n'.encode())
+    assert batch.lines.tolist()[:4] == [1, 2, 4, 5]
+    assert batch.texts[batch.codes].tolist()[2:8] == ["two\nlines", "1", long, "x, y", "", "2"]
 
 
 @pytest.mark.parametrize("mark", [".", ",", "either"])
