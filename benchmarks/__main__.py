@@ -37,7 +37,7 @@ USUAL = (
     kernels.scaling,
     processes.memory,
 )
-SLOW = (kernels.assembly, processes.starts, explorer.link, processes.verdicts)
+SLOW = (kernels.assembly, processes.starts, explorer.link, explorer.keys, processes.verdicts)
 SECTIONS = {section.__name__: section for section in (*USUAL, *SLOW)}
 
 

@@ -1,6 +1,5 @@
 """How quickly the explorer answers, and how much it sends down the link."""
 
-import itertools
 import re
 import statistics
 import tempfile
@@ -10,16 +9,42 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from benchmarks.terminal import DOWN, LEFT, RIGHT, Terminal
+from benchmarks.terminal import DOWN, ENTER, LEFT, RIGHT, UP, Terminal
 from benchmarks.timing import digits, in_units, table
 from ecostab.models import BUILT_IN
+from ecostab.runs.estimates import Estimate
+from ecostab.runs.file import write_run
+from ecostab.runs.run import Run, Summary
+from ecostab.runs.spec import make_spec
 
-SIZE = (120, 40)
+SIZE, LARGE_SIZE = (120, 40), (160, 48)
 DOTS = rb"\xe2[\xa0-\xa3\x97]"
+BACKSPACE = "\x7f"
+
+LARGE_SWEEPS = {
+    "a curve of 10,000 points": {"sigma": "0.0001:1:0.0001"},
+    "a map of 10,000 points": {"sigma": "0.01:1:0.01", "connectance": "0.01:1:0.01"},
+    "a curve of 100,000 points": {"sigma": "0.00001:1:0.00001"},
+    "a map of 100,000 points": {"sigma": "0.001:1:0.001", "connectance": "0.01:1:0.01"},
+}
+READOUT = r"sigma [\d.e-]+(, connectance [\d.]+)?:"
+SPECIES_ROW, SIGMA_ROW = r"species +S +\d+", r"sigma +σ +[\d.:e-]+"
 
 
 def link():
     """The explorer in a 120×40 true-colour terminal."""
+    measures = (first_frame, first_curve, idle, nudges, busy)
+    yield from table(("Measure", "Found", "Limit"), _rows(measures, SIZE))
+
+
+def keys():
+    """The wait for a key at the largest sizes, in a 160×48 terminal. The limit is 100 ms."""
+    measures = (large_sweeps, large_job, many_runs, large_file)
+    header = ("Key", "Median", "Slowest", "Most CPU")
+    yield from table(header, _rows(measures, LARGE_SIZE))
+
+
+def _rows(measures, size):
     with tempfile.TemporaryDirectory() as folder:
 
         def explorer(*arguments, **variables):
@@ -27,13 +52,10 @@ def link():
             home = tempfile.mkdtemp(dir=folder)
             private = {f"XDG_{name}_HOME": f"{home}/{name}" for name in ("STATE", "CONFIG")}
             private["ECOSTAB_RUNS"] = f"{home}/runs"
-            return Terminal(*arguments, size=SIZE, folder=folder, **private, **variables)
+            return Terminal(*arguments, size=size, folder=folder, **private | variables)
 
-        measures = (first_frame, first_curve, idle, nudges, busy)
-        rows = itertools.chain.from_iterable(
-            measure(explorer, Path(folder)) for measure in measures
-        )
-        yield from table(("Measure", "Found", "Limit"), rows)
+        for measure in measures:
+            yield from measure(explorer, Path(folder))
 
 
 def first_frame(explorer, folder):
@@ -153,3 +175,110 @@ def _key_waits(terminal):
         waits.append(time.monotonic() - began)
         terminal.listen(0.07)
     return waits
+
+
+def large_sweeps(explorer, folder):
+    for what, sweeps in LARGE_SWEEPS.items():
+        _write_made_up_run(folder / "large.toml", sweeps)
+        with explorer("large.toml") as terminal:
+            terminal.expect(READOUT)
+            terminal.type("3")
+            yield _waits(f"Cursor on {what}", terminal, [RIGHT, LEFT] * 10, READOUT)
+            terminal.type("2")
+            yield _waits(f"Nudge a value of {what}", terminal, "+-" * 5, SPECIES_ROW)
+            terminal.type(DOWN, DOWN)
+            yield _waits(f"Nudge the sweep of {what}", terminal, "++--" * 2, SIGMA_ROW)
+
+
+def large_job(explorer, folder):
+    """The job has every core. The keys go on for a minute, while its results grow."""
+    for what in ("a curve of 100,000 points", "a map of 100,000 points"):
+        spec = make_spec("random-matrix", parameters={"species": 8, **LARGE_SWEEPS[what]})
+        write_run(Run(spec), folder / "job.toml")
+        with explorer("job.toml") as terminal:
+            terminal.expect("Parameters")
+            terminal.type("r3")
+            try:
+                terminal.expect(READOUT)
+                yield _waits(f"Cursor during a job: {what}", terminal, [RIGHT, LEFT] * 90, READOUT)
+                terminal.type("2")
+                yield _waits(f"Nudge during a job: {what}", terminal, "+-" * 10, SPECIES_ROW)
+            finally:
+                terminal.type("x")
+                terminal.expect("cancelled")
+
+
+def many_runs(explorer, folder):
+    runs = folder / "many"
+    runs.mkdir()
+    _write_made_up_run(runs / "run-0.toml", {"sigma": "0.1:1:0.1"})
+    for number in range(1, 5000):
+        (runs / f"run-{number}.toml").write_bytes((runs / "run-0.toml").read_bytes())
+    with explorer(ECOSTAB_RUNS=str(runs)) as terminal:
+        terminal.expect("saved result")
+        either = r"run-\d+|Parameters"
+        yield _waits("`o` with 5,000 saved runs, and `q`", terminal, "oq" * 8, either)
+        terminal.type("o")
+        terminal.expect(r"1 of 5,?0\d\d")
+        yield _waits("Move in that list", terminal, [DOWN, UP] * 5, r"\d+ of 5,?0\d\d")
+        terminal.type("/")
+        typed = [*"run-123", *BACKSPACE * 6]
+        yield _waits("Type in its search", terminal, typed, r"(?m)^. (r\S*|/ searches)")
+
+
+def large_file(explorer, folder):
+    runs = folder / "one"
+    runs.mkdir()
+    _write_made_up_run(runs / "large.toml", LARGE_SWEEPS["a map of 100,000 points"])
+    with explorer(ECOSTAB_RUNS=str(runs)) as terminal:
+        terminal.expect("saved result")
+        terminal.type("3o")
+        terminal.expect("large +random-matrix")
+        yield _waits(
+            "Open a file of 100,000 points", terminal, ENTER, r"(?m)^ (opening|a Annotate)"
+        )
+        terminal.type("q")
+        readouts = rf"species \d+, rho 0:|{READOUT}"
+        yield _waits("Cursor meanwhile, and after", terminal, [RIGHT, LEFT] * 15, readouts)
+        terminal.expect(READOUT)
+
+
+def _write_made_up_run(path, sweeps):
+    """Its results are a formula, since computing them would take minutes."""
+    spec = make_spec("random-matrix", "leading", parameters=sweeps)
+    summaries = {}
+    for point in range(spec.size):
+        value = 3 * spec.point(point)["sigma"] - 1
+        found = Estimate(value, 0.01, spec.replicates, value - 0.02, value + 0.02)
+        summaries[point] = Summary(spec.replicates, {}, {"leading": found})
+    write_run(Run(spec, "done", summaries), path)
+
+
+def _waits(what, terminal, keys, pattern):
+    """A row of the table. A key is answered once the text that matches the pattern has changed."""
+    app = psutil.Process(terminal.process.pid)
+    terminal.listen(0.5)
+    waits, cpu = [], []
+    for key in keys:
+        before = terminal.expect(pattern)[0]
+        start = time.monotonic(), sum(app.cpu_times()[:2])
+        terminal.type(key)
+        # The bytes are timed as they come, and read afterwards, since reading them is slow.
+        arrivals = []
+        while not (found := re.search(pattern, terminal.text(0))) or found[0] == before:
+            while not arrivals or time.monotonic() - start[0] < 0.3:
+                if terminal.listen(0.3, until=rb"."):
+                    clocks = time.monotonic(), sum(app.cpu_times()[:2])
+                    arrivals.append((len(terminal.received), clocks))
+                elif time.monotonic() - start[0] > 60:
+                    raise SystemExit(f"{what}: {key!r} changed nothing:\n{terminal.text()}")
+            received, end = arrivals.pop(0)
+            terminal.text(received)
+        waits.append(end[0] - start[0])
+        cpu.append(end[1] - start[1])
+    return (
+        what,
+        in_units(statistics.median(waits)),
+        in_units(max(waits)),
+        f"{max(cpu) * 1000:.0f} ms",
+    )

@@ -81,9 +81,11 @@ class Terminal:
                 break
         return self.received[start:]
 
-    def text(self):
-        self._stream.feed(self.received[self._fed :])
-        self._fed = len(self.received)
+    def text(self, up_to=None):
+        """The screen after all the bytes received, or after at least so many."""
+        fresh = self.received[self._fed : up_to]
+        self._stream.feed(fresh)
+        self._fed += len(fresh)
         return "\n".join(self.screen.display)
 
     def expect(self, pattern):
