@@ -249,3 +249,34 @@ def test_a_scatters_cursor_visits_each_defined_replicate_in_order():
     assert diagrams.step_replicate(view, data, 3, 0, 1) == 1
     chart = views.draw(toy_run(), view, 0, computed=data, replicate=1)
     assert (chart.cursor, chart.note) == ((1, 7), "3 of 4 have both")
+
+
+def test_where_none_is_lost_the_overview_has_the_rarest_species():
+    """Equal competitors stand at 1/(1 + alpha), start within 5% of it, and die at 1e-9 of it."""
+    run = ecostab.run("two-species", {"r_i": 1, "r_j": 1, "alpha_ij": 0.25, "env_sd": 0})
+    flat, rarest = views.draw(run, View("richness"), 0).plots
+    assert flat.remark == "No species is lost without noise. N adds noise."
+    assert rarest.title == "Richness stays 2; rarest species"
+    assert rarest.series[0].y[-1] == pytest.approx(0.8, rel=1e-3)
+    assert rarest.y.label == "density, > 9e8 × extinction limit"
+    assert views.draw(run, View("overview"), 0).plots[1].title == rarest.title
+
+
+def test_the_rarest_species_has_a_band_that_is_saved_and_that_older_files_get(tmp_path):
+    run = ecostab.run("biomass", {"species": 4}, replicates=20)
+    run = ecostab.load(ecostab.save(run, tmp_path / "a.toml").path)
+    (line,) = views.draw(run, View("overview"), 0).plots[1].series
+    assert (line.low < line.y).all() and (line.y < line.high).all() and samples.is_complete(run, 0)
+    older = replace(run.samples[0], margin=0.0, rarest_band=np.empty((2, 0)))
+    assert not samples.is_complete(replace(run, samples=(older,)), 0)
+    renewed = replace(run, samples=(older, *run.samples))
+    assert "rarest" in views.draw(renewed, View("overview"), 0).plots[1].title
+
+
+def test_a_flat_curve_says_so_and_a_settled_cv_is_not_magnified():
+    parameters = {"r_i": 1, "r_j": 1, "alpha_ij": "0.1:0.5:0.1", "env_sd": 0}
+    run = ecostab.run("two-species", parameters, metrics="cv,richness", samples=False)
+    cv, richness = (views.draw(run, View("curve", (m,), "alpha_ij"), 0) for m in run.spec.metrics)
+    assert cv.remark == "Without noise, biomass settles at every point. N adds noise."
+    assert cv.y.include == (0, 0.01)
+    assert richness.remark == "It is 2 at every point. N adds noise."

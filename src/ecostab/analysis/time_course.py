@@ -13,6 +13,10 @@ class TimeCourse(NamedTuple):
     times: np.ndarray
     richness: np.ndarray
     biomass: np.ndarray
+    rarest: np.ndarray = np.empty(0)
+    """The density of the rarest living species."""
+    margin: float = np.inf
+    """The least ratio of a living species' density to its extinction limit."""
 
 
 def time_courses(ensemble: Ensemble) -> tuple[Ensemble, list[TimeCourse]]:
@@ -21,8 +25,11 @@ def time_courses(ensemble: Ensemble) -> tuple[Ensemble, list[TimeCourse]]:
     courses = []
     for row, (times, states) in enumerate(found.traces):
         species = ensemble.communities.system.per_species(states)
-        richness = np.count_nonzero(species >= start.threshold[row], axis=1)
-        courses.append(TimeCourse(times, richness.astype(float), species.sum(axis=1)))
+        alive = species >= start.threshold[row]
+        richness, living = alive.sum(axis=1, dtype=float), np.where(alive, species, np.inf)
+        rarest = living.min(axis=1, initial=np.inf)
+        margin = (living.min(axis=0) / start.threshold[row]).min(initial=np.inf)
+        courses.append(TimeCourse(times, richness, species.sum(axis=1), rarest, margin))
     return ensemble.with_simulations(found, start), courses
 
 

@@ -163,10 +163,22 @@ def _series(members: list[_Member], burn_in: int) -> dict[str, Any]:
         longest = max((course.times for course in shown), key=len)
         series["richness"] = thinned(*lines[0])
         series["richness_lines"] = _lines(_some_times(longest, _LINE_TIMES), lines[:_LINES])
-        times, *richness = _lines(_some_times(longest, _BAND_TIMES), lines)
-        band = [np.nanmean(richness, axis=0), *np.nanpercentile(richness, [10, 90], axis=0)]
-        series["richness_band"] = np.array([times, *map(rounded, band)])
+        series["richness_band"] = _band(longest, lines)
+        if finished and all(np.ptp(c.richness) == 0 and c.margin < math.inf for c in shown):
+            rarest = [(course.times[late], np.log10(course.rarest[late])) for course in shown]
+            if len(rarest) == 1:
+                series["rarest"] = thinned(*rarest[0])
+            else:
+                series["rarest_band"] = _band(longest[late], rarest)
+            series["margin"] = float(math.floor(min(course.margin for course in shown)))
     return series
+
+
+def _band(times: np.ndarray, lines: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+    """Rows of some of the times, the lines' mean, and their 10th and 90th percentiles."""
+    times, *rows = _lines(_some_times(times, _BAND_TIMES), lines)
+    band = [np.nanmean(rows, axis=0), *np.nanpercentile(rows, [10, 90], axis=0)]
+    return np.array([times, *map(rounded, band)])
 
 
 def _some_times(times: np.ndarray, count: int) -> np.ndarray:

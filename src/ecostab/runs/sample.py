@@ -54,6 +54,11 @@ class Sample:
     richness_lines: np.ndarray = field(default_factory=_no_pairs)
     biomass_lines: np.ndarray = field(default_factory=_no_pairs)
     """A row of times, and then a row for each of a few replicates."""
+    rarest: np.ndarray = field(default_factory=_no_pairs)
+    rarest_band: np.ndarray = field(default_factory=_no_pairs)
+    """Where no species is lost, log₁₀ of the rarest one's density: alone, or as a band."""
+    margin: float = 0.0
+    """The least ratio there of a density to its extinction limit."""
     cvs: np.ndarray = field(default_factory=_no_pairs)
     """One dimension: the CV of total biomass in each replicate that has one."""
     noise: float = 0.0
@@ -89,7 +94,7 @@ class Sample:
 def _array(key: str, rows: Any) -> np.ndarray:
     if key == "cvs":
         return np.array(rows, float).reshape(len(rows))
-    count = len(rows) if key.endswith("_lines") else 4 if key == "richness_band" else 2
+    count = len(rows) if key.endswith("_lines") else 4 if key.endswith("_band") else 2
     return np.array(rows, float).reshape(count, len(rows[0]))
 
 

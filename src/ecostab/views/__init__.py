@@ -66,7 +66,9 @@ def has_data(run: Run, view: View, live: Sequence[Sample] = ()) -> bool:
 @slices.cached
 def _is_defined(run: Run, metrics: tuple[str, ...]) -> bool:
     found = (summary.estimates.get(m) for summary in run.summaries.values() for m in metrics)
-    return any(np.any(estimate.n) for estimate in found if estimate)
+    return any(
+        np.any(each.n) if isinstance(each.n, np.ndarray) else each.n for each in found if each
+    )
 
 
 def with_axis_options(plot: Plot, view: View) -> Plot:

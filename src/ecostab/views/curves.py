@@ -5,14 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from ecostab.base.text import number
 from ecostab.plots.description import Axis, Chart, Series
 from ecostab.runs.run import Run
 from ecostab.runs.spec import distinct_digits, short_value
 from ecostab.views import comparison, slices, thresholds
-from ecostab.views.scene import Scene
+from ecostab.views.scene import Scene, noise_parameter
 
 MOST_LINES = 7
 """In a small terminal."""
+SETTLED_CV = 1e-4
+"""Without noise, a CV below this is what is left of the way to an equilibrium."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ def draw(scene: Scene) -> Chart:
         series += marks
     notes = [f"{len(values):,} of {count:,}" if len(values) < count else "", *obstacles]
     here = _x_at(scene, scene.run, np.array([scene.cursor]))[0]
-    return Chart(
+    chart = Chart(
         scene.sweep_title(
             " and ".join(metric.label for metric in metrics), *slices.shown_names(spec, view)
         ),
@@ -62,6 +65,23 @@ def draw(scene: Scene) -> Chart:
         glossary=scene.glossary(view.by),
         variants=() if one_each or not comparable else tuple(run_labels),
     )
+    return _explained_if_flat(scene, chart)
+
+
+def _explained_if_flat(scene: Scene, chart: Chart) -> Chart:
+    """With a remark where the finished curves do not vary, or show only the solver's error."""
+    values = np.concatenate([each.y[np.isfinite(each.y)] for each in chart.series])
+    if scene.run.status != "done" or values.size < 2 or scene.printed:
+        return chart
+    metrics, hint = set(scene.view.metrics), scene.noise_hint(scene.cursor)
+    noisy = any(scene.spec.values.get(noise_parameter(scene.spec.model), ()))
+    if metrics == {"cv"} and not noisy and values.max() < SETTLED_CV:
+        y = replace(chart.y, include=(0.0, 100 * SETTLED_CV))
+        return replace(chart, y=y, remark="Without noise, biomass settles at every point." + hint)
+    if np.ptp(values):
+        return chart
+    hint = hint if values[0] and metrics <= {"richness", "persistence"} else ""
+    return replace(chart, remark=f"It is {number(values[0])} at every point.{hint}")
 
 
 def _lines(scene: Scene) -> tuple[list[_Line], list[Any], int]:

@@ -1,5 +1,6 @@
 """Richness and biomass through time in a point's communities, and the verdict on them."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -7,16 +8,16 @@ import numpy as np
 from ecostab.base.text import number
 from ecostab.plots.description import Axis, Chart, Series
 from ecostab.runs.sample import Sample
-from ecostab.views.curves import MOST_LINES
+from ecostab.views.curves import MOST_LINES, SETTLED_CV
 from ecostab.views.scene import Scene
 
 Labelled = list[tuple[str, Sample]]
 """Samples without labels are replicates at one point, or one ensemble."""
 
-_STILL = 1e-4
-"""Without noise, a CV below this is what is left of the way to an equilibrium."""
-_NEARLY_STILL = 0.01
+_NEARLY_SETTLED_CV = 0.01
 _FEWEST_FOR_HISTOGRAM = 5
+_LOG_FROM = 20
+"""Values whose largest is so many times their least get a logarithmic axis."""
 _WIDEST_BACKGROUND = 4
 """Other replicates are drawn behind one's biomass unless they widen the axis more than this."""
 
@@ -41,7 +42,7 @@ def verdict(sample: Sample, has_dynamics: bool) -> str:
     elif richness.size:
         parts.append(f"{number(richness[-1], 3)} of {number(richness[0], 3)} species left")
     if not np.isnan(cv := _typical_cv(sample)):
-        parts.append("biomass settles" if _is_still(sample) else f"CV {number(cv, 2)}")
+        parts.append("biomass settles" if _is_settled(sample) else f"CV {number(cv, 2)}")
     return "; ".join(parts)
 
 
@@ -54,37 +55,74 @@ def share_stable(sample: Sample) -> str:
     return f"{sample.stable:,} of {sample.ensemble:,} stable"
 
 
-def richness_chart(scene: Scene, shown: Labelled) -> Chart:
-    """The ensemble's mean with its spread, and for a lone ensemble a few replicates behind."""
-    log_x, log_y = "x" in scene.view.log, "y" in scene.view.log
+def richness_charts(scene: Scene, shown: Labelled) -> list[Chart]:
+    """The ensemble's mean with its spread, and then where no species is lost, the rarest one."""
     assembled = any(sample.assembled for _, sample in shown)
+    y_name = "Number of species" if scene.printed else "species"
     chart = Chart(
         "Species richness",
-        Axis(scene.words("equilibrium" if assembled else "time"), log_x),
-        Axis(
-            "Number of species" if scene.printed else "species", log_y, (0.0,) if assembled else ()
-        ),
+        Axis(scene.words("equilibrium" if assembled else "time"), "x" in scene.view.log),
+        Axis(y_name, "y" in scene.view.log, (0.0,) if assembled else ()),
         _lines(scene, [_richness_line(sample) for _, sample in shown], shown),
     )
     if not any(sample.richness.size or sample.richness_band.size for _, sample in shown):
-        return replace(chart, series=(), remark=_why_empty(shown))
-    first = shown[0][1]
-    if first.richness_band.size and first.ensemble > 1:
-        chart = replace(chart, caption="Line: mean. Band: 10th to 90th percentile.")
-    if shown[0][0]:
-        return chart
-    if first.richness_band.size and first.ensemble > 1:
+        return [replace(chart, series=(), remark=_why_empty(shown))]
+    label, first = shown[0]
+    behind = [] if label or first.ensemble < 2 else _background(first.richness_lines)
+    if not assembled and not any(_span(line.y) for line in (*chart.series, *behind)):
+        y, remark = replace(chart.y, include=(0.0,)), _why_none_lost(scene, first)
+        return [replace(chart, y=y, remark=remark), *_rarest_chart(scene, shown)]
+    if behind:
         chart = replace(
             chart,
             title="Species richness" if scene.printed else "Species: mean, 10–90%",
-            series=(*_background(first.richness_lines), chart.series[0]),
+            series=(*behind, chart.series[0]),
             caption=f"Mean of {first.ensemble - first.unbounded:,} replicates, with the 10th to "
             "90th percentile. Grey: single replicates.",
         )
-    if not assembled and not any(_span(line.y) for line in chart.series):
-        y, remark = replace(chart.y, include=(0.0,)), _why_all_last(scene, first)
-        return replace(chart, title="Species richness", y=y, caption="", remark=remark)
-    return chart
+    elif first.richness_band.size and first.ensemble > 1:
+        chart = replace(chart, caption="Line: mean. Band: 10th to 90th percentile.")
+    return [chart]
+
+
+def lacks_rarest(sample: Sample) -> bool:
+    """Whether no species is lost in a sample that was saved without its rarest species."""
+    has_no_loss = sample.richness_band.size and not _span(sample.richness_band[1])
+    return bool(has_no_loss and not (sample.assembled or sample.margin or sample.unbounded))
+
+
+def _rarest_chart(scene: Scene, shown: Labelled) -> list[Chart]:
+    """The density of whichever species is rarest, and how far it stays from extinction."""
+    if not all(sample.margin for _, sample in shown):
+        return []
+    label, first = shown[0]
+    series = _lines(scene, [_rarest_line(sample) for _, sample in shown], shown)
+    caption = (
+        "Line: geometric mean. Band: 10th to 90th percentile." if first.rarest_band.size else ""
+    )
+    densities = np.concatenate([line.y for line in series])
+    margin = min(sample.margin for _, sample in shown)
+    power = math.floor(math.log10(margin))
+    digit = math.floor(margin / 10**power)
+    title, y_name = "Rarest species", f"density, > {digit}e{power} × extinction limit"
+    if scene.printed:
+        y_name, times = "Density of the rarest species", rf"${digit}\times 10^{{{power}}}$"
+        caption += f" No density falls under {times} times its extinction limit."
+    elif not label:
+        title = f"Richness stays {number(first.richness[1, 0])}; rarest species"
+    x = Axis(scene.words("time"), "x" in scene.view.log)
+    y = Axis(y_name, log=densities.max() > _LOG_FROM * densities.min())
+    chart = Chart(title, x, y, series, caption=caption.strip())
+    if _span(densities) < SETTLED_CV * densities.max():
+        chart = replace(chart, y=replace(y, include=(0.0,)), remark=_why_none_lost(scene, first))
+    return [chart]
+
+
+def _rarest_line(sample: Sample) -> Series:
+    if sample.rarest.size:
+        return Series(sample.rarest[0], 10 ** sample.rarest[1], style="line")
+    mean, low, high = 10 ** sample.rarest_band[1:]
+    return Series(sample.rarest_band[0], mean, style="line", low=low, high=high)
 
 
 def biomass_charts(scene: Scene, shown: Labelled) -> list[Chart]:
@@ -99,9 +137,9 @@ def biomass_charts(scene: Scene, shown: Labelled) -> list[Chart]:
     )
     if not any(sample.biomass.size for _, sample in shown):
         return [replace(chart, series=(), remark=_why_empty(shown))]
-    if all(_is_still(sample) for _, sample in shown):
+    if all(_is_settled(sample) for _, sample in shown):
         whole = [Series(s.biomass[0], s.biomass[1], style="line") for _, s in shown]
-        series, remark = _lines(scene, whole, shown), _why_still(scene, shown[0][1])
+        series, remark = _lines(scene, whole, shown), _why_settled(scene, shown[0][1])
         return [replace(chart, y=replace(chart.y, include=(0.0,)), series=series, remark=remark)]
     first = shown[0][1]
     if not shown[0][0]:
@@ -114,11 +152,15 @@ def biomass_charts(scene: Scene, shown: Labelled) -> list[Chart]:
             chart = replace(chart, series=(own,), caption="One replicate.")
         noise = "" if first.noise or not first.ensemble else ", no noise"
         chart = replace(chart, title=f"Biomass, {_cv_words(first)}{noise}")
-        if not first.noise and first.cv < _STILL:
-            settled = f"{np.count_nonzero(_cvs(first) < _STILL):,} of {_cvs(first).size:,} settle."
+        if not first.noise and first.cv < SETTLED_CV:
+            settled = (
+                f"{np.count_nonzero(_cvs(first) < SETTLED_CV):,} of {_cvs(first).size:,} settle."
+            )
             y, remark = replace(chart.y, include=(0.0,)), settled + _noise_hint(scene, first)
             chart = replace(chart, y=y, remark=remark)
-        elif first.ensemble and not (first.noise or first.burn_in) and first.cv < _NEARLY_STILL:
+        elif (
+            first.ensemble and not (first.noise or first.burn_in) and first.cv < _NEARLY_SETTLED_CV
+        ):
             chart = replace(chart, remark="It has nearly settled." + _noise_hint(scene, first))
     return [chart, *_cv_histogram(scene, shown)]
 
@@ -128,7 +170,7 @@ def _cv_histogram(scene: Scene, shown: Labelled) -> list[Chart]:
     sets = [(label, cvs) for label, cvs in sets if cvs.size >= _FEWEST_FOR_HISTOGRAM]
     if not sets or not _span(pooled := np.concatenate([cvs for _, cvs in sets])):
         return []
-    log = bool(pooled.min() > 0 and pooled.max() > 20 * pooled.min())
+    log = bool(pooled.min() > 0 and pooled.max() > _LOG_FROM * pooled.min())
     count = int(np.clip(2 * np.sqrt(sets[0][1].size), 6, 30))
     spaced = np.geomspace if log else np.linspace
     places = spaced(pooled.min(), pooled.max(), 2 * count + 1)
@@ -189,32 +231,25 @@ def _typical_cv(sample: Sample) -> float:
 
 
 def _cv_words(sample: Sample) -> str:
-    if _is_still(sample):
+    if _is_settled(sample):
         return "settled"
     if np.isnan(cv := _typical_cv(sample)):
         return "unbounded" if sample.unbounded and sample.unbounded == sample.ensemble else "no CV"
     return f"{'mean CV' if _cvs(sample).size > 1 else 'CV'} {number(cv, 2)}"
 
 
-def _is_still(sample: Sample) -> bool:
+def _is_settled(sample: Sample) -> bool:
     cv = _typical_cv(sample)
-    return bool(cv == 0 or (not sample.noise and cv < _STILL))
+    return bool(cv == 0 or (not sample.noise and cv < SETTLED_CV))
 
 
 def _noise_hint(scene: Scene, sample: Sample) -> str:
-    """What the reader can do to get more noise."""
-    if scene.printed:
-        return ""
-    names = (p.name for p in scene.spec.model.parameters if "env_sd" in (p.name, *p.aliases))
-    name = next(names, "env_sd")
-    if not scene.spec.point(sample.point).get(name):
-        return " N adds noise." if scene.medium == "explorer" else f" {name}=0.05 adds noise."
-    if not sample.ensemble:
-        return " A new run's samples have noise."
-    return f" Raise {name} for more noise."
+    hint = scene.noise_hint(sample.point)
+    is_older = not sample.ensemble and scene.has_noise(sample.point)
+    return " A new run's samples have noise." if hint and is_older else hint
 
 
-def _why_all_last(scene: Scene, sample: Sample) -> str:
+def _why_none_lost(scene: Scene, sample: Sample) -> str:
     if sample.ensemble and sample.unbounded == sample.ensemble:
         return "Growth is unbounded before any species is lost."
     noise = f"at noise {number(sample.noise)}" if sample.noise else "without noise"
@@ -222,7 +257,7 @@ def _why_all_last(scene: Scene, sample: Sample) -> str:
     return reason + _noise_hint(scene, sample)
 
 
-def _why_still(scene: Scene, sample: Sample) -> str:
+def _why_settled(scene: Scene, sample: Sample) -> str:
     return (sample.note or "Without noise, biomass settles.") + _noise_hint(scene, sample)
 
 

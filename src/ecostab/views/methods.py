@@ -12,6 +12,7 @@ from ecostab.runs.run import Run
 from ecostab.runs.spec import Spec, short_value
 from ecostab.views import slices, words
 from ecostab.views.references import references
+from ecostab.views.scene import noise_parameter
 
 _INTERVALS = {
     "share": "score intervals (Wilson 1927)",
@@ -142,8 +143,7 @@ def _is_simulated(spec: Spec) -> bool:
 
 
 def _has_noise(spec: Spec) -> bool:
-    sizes = (p.name for p in spec.model.parameters if "env_sd" in (p.name, *p.aliases))
-    return any(any(spec.values[name]) for name in sizes)
+    return any(spec.values.get(noise_parameter(spec.model), ()))
 
 
 def _is_shared(parameter: Parameter) -> bool:

@@ -35,20 +35,20 @@ def _samples_at(run: Run, point: int) -> list[Sample]:
     singles = {sample.replicate: sample for sample in here if sample.ensemble == 1}
     if len(singles) > 1:
         here.append(pooled([singles[replicate] for replicate in sorted(singles)]))
-    here.sort(key=lambda sample: (-sample.ensemble, sample.replicate))
+    here.sort(key=lambda sample: (-sample.ensemble, sample.replicate, not sample.margin))
     return here[:1] if here[0].ensemble else here
 
 
 def is_complete(run: Run, point: int) -> bool:
-    """Whether the run has a sample at exactly this point, and not an older one with no ensemble."""
-    here = (sample for sample in run.samples if sample.point == point)
+    """Whether the run has a sample at exactly this point, with all that is drawn of it today."""
+    here = (s for s in run.samples if s.point == point and not ensembles.lacks_rarest(s))
     return any(sample.ensemble or not sample.communities for sample in here)
 
 
 def points_to_sample(run: Run, view: View, cursor: int, thorough: bool) -> list[int]:
     """Those that a plot lacks at the cursor, or if `thorough`, also along its `by`.
 
-    A thorough plot also renews an older file's sample, which has no ensemble. A slow model's
+    A thorough plot also renews an older file's sample, which lacks some plots. A slow model's
     samples take as long as its replicates, so it gets only the cursor's.
     """
     stored = {sample.point for sample in run.samples}
@@ -94,7 +94,7 @@ def draw_richness(scene: Scene) -> Chart | Panels:
     if not scene.spec.model.has_dynamics:
         return _without_dynamics(scene, "Species richness")
     shown, where, note = _choose(scene, scene.live)
-    return _titled(scene, [ensembles.richness_chart(scene, shown)], where, note)
+    return _titled(scene, ensembles.richness_charts(scene, shown), where, note)
 
 
 def draw_biomass(scene: Scene) -> Chart | Panels:
@@ -111,7 +111,9 @@ def draw_overview(scene: Scene) -> Panels:
     # In a terminal the whole spectrum would take its room from the edge, whose note says enough.
     groups = [spectrum if scene.printed else spectrum[:1]]
     if scene.spec.model.has_dynamics:
-        groups += [[ensembles.richness_chart(scene, shown)], ensembles.biomass_charts(scene, shown)]
+        # Where no species is lost the verdict says so, and the rarest species tells more.
+        richness = ensembles.richness_charts(scene, shown)[-1:]
+        groups += [richness, ensembles.biomass_charts(scene, shown)]
     plots: list[Panel] = []
     optional: list[int] = []
     for first, *rest in groups:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from ecostab.contract.declaration import Model
 from ecostab.plots.description import Axis
 from ecostab.runs.diagrams import Diagram
 from ecostab.runs.run import Run
@@ -13,6 +14,11 @@ from ecostab.runs.view import View
 from ecostab.views import slices, words
 
 Medium = Literal["explorer", "text", "print"]
+
+
+def noise_parameter(model: Model) -> str:
+    """What the model calls the size of its environmental noise, if it has any."""
+    return next((p.name for p in model.parameters if "env_sd" in (p.name, *p.aliases)), "")
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +96,18 @@ class Scene:
     def glossary(self, *names: str) -> str:
         """The meaning of the symbols that a legend has for these parameters."""
         return words.glossary(self.spec.model, names)
+
+    def has_noise(self, point: int) -> bool:
+        return bool(self.spec.point(point).get(noise_parameter(self.spec.model)))
+
+    def noise_hint(self, point: int) -> str:
+        """A sentence on how to get more noise at a point, after a space. Print has none."""
+        name = noise_parameter(self.spec.model)
+        if self.printed or not name:
+            return ""
+        if self.has_noise(point):
+            return f" Raise {name} for more noise."
+        return " N adds noise." if self.medium == "explorer" else f" {name}=0.05 adds noise."
 
     def title(self, default: str, where: str = "") -> str:
         """The view's own title or else this one, with the values at which the plot stands."""

@@ -89,8 +89,9 @@ def draw_chart(canvas: Canvas, chart: Chart) -> None:
 
     marks = Marks(canvas, area, x, y, pens)
     marks.draw(apart_on_categories(chart))
-    if marks.cycles_widened and not note:
-        note = _WIDENED if width_of(chart.title + _WIDENED) < canvas.width else _WIDENED_IN_SHORT
+    if marks.cycles_widened:
+        fits = width_of(f"{chart.title} {note}{_WIDENED}") < canvas.width
+        note = f"{_WIDENED if fits else _WIDENED_IN_SHORT} {note}".strip()
     canvas.write_title(chart.title, note)
     if chart.remark:
         _write_remark(canvas, area, chart.remark)

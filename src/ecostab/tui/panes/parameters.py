@@ -18,6 +18,7 @@ from ecostab.tui.state.session import Session
 from ecostab.tui.widgets.field import Field
 from ecostab.tui.widgets.lines import shortened
 from ecostab.tui.widgets.rows import RowList
+from ecostab.views.scene import noise_parameter
 
 _MORE, _SIMULATION = "… more", "… simulation"
 _FOLDS = {
@@ -46,7 +47,7 @@ def data_picker(parameter: Parameter, take: Callable[[Data], None]) -> FilePicke
 
 
 def _has_noise(form: "ParametersPane") -> bool:
-    return any("env_sd" in (p.name, *p.aliases) for p in form._session.draft.model.parameters)
+    return bool(noise_parameter(form._session.draft.model))
 
 
 class ParametersPane(RowList):

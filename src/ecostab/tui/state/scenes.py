@@ -70,7 +70,7 @@ class Scenes:
         """Compute the cursor's sample if the run lacks it, and say how that stands."""
         session, run, point = self._session, self._session.run, self._session.viewer.cursor
         seconds = run.spec.model.seconds(run.spec.point(point), frozenset(run.spec.metrics))
-        # An older sample has no ensemble. It is replaced, unless that is slow.
+        # An older file's sample lacks some plots. It is replaced, unless that is slow.
         keeps_older = seconds > SLOW_SECONDS and any(each.point == point for each in run.samples)
         if not (wanted and self._can_compute()) or keeps_older or samples.is_complete(run, point):
             session.on_demand.cancel("sample")
