@@ -41,8 +41,8 @@ def thin(x: np.ndarray, y: np.ndarray) -> Thinned:
 
 
 def segment_lengths(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """In dots, and 0 across a gap."""
-    return np.nan_to_num(np.hypot(2 * np.diff(x), 4 * np.diff(y)))
+    """The dots that each takes, which are none across a gap."""
+    return np.nan_to_num(np.maximum(2 * np.abs(np.diff(x)), 4 * np.abs(np.diff(y))))
 
 
 def dashes(

@@ -3,7 +3,6 @@
 import contextlib
 import os
 import sys
-import types
 
 from textual.worker import WorkerFailed
 
@@ -30,7 +29,6 @@ def explore(run: Run | None, seven_bit: bool) -> int:
     if not sys.stderr.isatty():  # Textual draws there.
         os.dup2(sys.stdout.fileno(), sys.stderr.fileno())
     sys.setswitchinterval(_SWITCH_SECONDS)
-    _skip_plotext_manual()
     app = Explorer(run or first_run(), seven_bit)
     app.run(mouse=False)  # The mouse stays the terminal's, for selecting text.
     if app.crash:
@@ -40,13 +38,6 @@ def explore(run: Run | None, seven_bit: bool) -> int:
         with contextlib.suppress(OSError):  # The terminal may have hung up.
             print(f"{counted(active, 'job')} still running: `ecostab` shows it.", file=sys.stderr)
     return app.return_code or 0
-
-
-def _skip_plotext_manual() -> None:
-    """plotext spends most of its import, 0.1 s of the first frame, on typesetting its manual."""
-    manual = types.ModuleType("plotext._doc.doc")
-    vars(manual)["docs"] = None
-    sys.modules.setdefault(manual.__name__, manual)
 
 
 def first_run() -> Run | Workspace:

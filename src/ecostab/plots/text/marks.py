@@ -15,7 +15,10 @@ from ecostab.plots.thinning import alone, dashes, segment_lengths, thin
 
 _DOT_BITS = np.array(dots.DOT_BITS)
 _MOST_TRACED = 5000
-"""In dots. Lines that are longer in all would take plotext too long, and are drawn dot by dot."""
+"""In dots. Lines that are longer in all would take plotext too long, and are drawn dot by dot.
+
+So are a sweep's curves, which the explorer's first frame shows before plotext has loaded.
+"""
 
 Points = tuple[np.ndarray, np.ndarray]
 
@@ -105,9 +108,9 @@ class Marks:
         length = sum(segment_lengths(line.x, line.y).sum() + 4 * line.x.size for line, _ in lines)
         if pens.lettered and all(series.style != "boundary" for series in all_series):
             self._markers([(dashes(line.x, line.y), series) for line, series in lines])
-        elif length > _MOST_TRACED:
+        elif length > _MOST_TRACED or all(series.style == "curve" for _, series in lines):
             self._specks([(dashes(line.x, line.y), pens.ink(s)) for line, s in lines], stroke)
-        elif lines:
+        else:
             inked = [(line.x, line.y, self._canvas.ink_number(pens.ink(s))) for line, s in lines]
             self._paint_dots(*trace(inked, area.columns, area.rows), stroke)
 
