@@ -29,6 +29,8 @@ async def test_a_job_fills_in_and_is_saved_cancelled_and_resumed(explore, toy, t
         await user.sees("1 job running")
         await user.sees(r"[1-9]\d*%, .* left", "#runs")
         await user.sees(r"centre \d: .* replicates\)", "#caption")
+        await user.press("+", "-")
+        assert user.session.run.summaries
         await user.press("r")
         await user.sees("under way", "Footer")
         await user.press("s", *"held", "enter", "x")

@@ -53,7 +53,8 @@ def parse(text: str) -> dict[str, Any]:
     """The table of a TOML text. Sizes that would hang or crash a later step are refused."""
     _check_lists(text)
     try:
-        table = tomli.loads(text)
+        # tomli is compiled, so only a call back into Python lets other threads run meanwhile.
+        table = tomli.loads(text, parse_float=lambda number: float(number))
     except tomli.TOMLDecodeError as error:
         raise InputError(f"broken TOML: {printable(str(error))}{_culprit(error)}") from error
     except RecursionError as error:

@@ -4,6 +4,7 @@ import contextlib
 import functools
 import os
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,22 +14,31 @@ from ecostab.base.text import printable
 from ecostab.runs.file import read_heading
 
 _RECENT_KEPT = 50
-_ENTRIES_CACHED = 50_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Entry:
-    """A run file as a list shows it."""
+    """A run file as a list shows it. One that has not been read yet has only its name."""
 
-    path: Path
-    model: str
-    title: str
-    note: str
-    status: str
+    file: str
+    modified: float = 0.0
+    model: str = ""
+    title: str = ""
+    note: str = ""
+    status: str = ""
+    is_read: bool = False
+
+    @property
+    def path(self) -> Path:
+        return Path(self.file)
 
     @property
     def name(self) -> str:
-        return printable(self.path.stem)
+        return printable(self.file.rpartition(os.sep)[2].removesuffix(".toml"))
+
+
+_entries: dict[str, tuple[tuple[int, int, int], Entry]] = {}
+"""For each file, its inode, time of change and size when it was last listed, and its entry."""
 
 
 def presets_folder() -> Path:
@@ -50,7 +60,7 @@ def is_preset(path: Path | None) -> bool:
 
 def list_presets(model: str | None = None) -> list[Entry]:
     """The shipped runs that redraw the papers' figures. Each has a `name`, `title` and `note`."""
-    entries = map(read_entry, preset_paths().values())
+    entries = map(read_entry, _listed(map(str, preset_paths().values())))
     return [entry for entry in entries if model in (None, entry.model)]
 
 
@@ -62,28 +72,24 @@ def speaks_of_a_paper(title: str, note: str) -> bool:
 
 @functools.cache
 def _presets_words(folder: Path) -> set[str]:
-    return {
-        text
-        for entry in map(read_entry, folder.glob("*.toml"))
-        for text in (entry.title, entry.note)
-    }
+    entries = map(read_entry, _listed(map(str, folder.glob("*.toml"))))
+    return {text for entry in entries for text in (entry.title, entry.note)}
 
 
-def list_saved() -> list[Entry]:
-    """The saved runs, with recent saves from other folders, newest first."""
-    return [read_entry(Path(name)) for name in saved_files()]
+def list_saved(most_read: int | None = None) -> list[Entry]:
+    """The saved runs, with recent saves from other folders, newest first.
 
-
-def saved_files() -> dict[str, float]:
-    """The paths of the saved runs and when each was modified, newest first. No file is read."""
-    folder, names = folders.saved_runs(), []
-    with contextlib.suppress(OSError), os.scandir(folder) as listing:
-        names = [entry.path for entry in listing if entry.name.endswith(".toml")]
-    modified = {}
-    for name in [*names, *map(str, _recent())]:
-        with contextlib.suppress(OSError):
-            modified[name] = os.stat(name).st_mtime  # noqa: PTH116 (thousands of Paths are slow)
-    return dict(sorted(modified.items(), key=lambda pair: pair[1], reverse=True))
+    Reading thousands of files takes seconds, so a call may be limited to so many new ones.
+    """
+    files = []
+    with contextlib.suppress(OSError), os.scandir(folders.saved_runs()) as listing:
+        files = [entry.path for entry in listing if entry.name.endswith(".toml")]
+    entries = _listed(dict.fromkeys([*files, *map(str, _recent())]))
+    entries.sort(key=lambda entry: entry.modified, reverse=True)
+    unread = [index for index, entry in enumerate(entries) if not entry.is_read]
+    for index in unread[:most_read]:
+        entries[index] = read_entry(entries[index])
+    return entries
 
 
 def remember(path: Path) -> None:
@@ -98,20 +104,34 @@ def _recent() -> list[Path]:
     return [Path(str(name)) for name in names] if isinstance(names, list) else []
 
 
-def read_entry(path: Path) -> Entry:
-    """A file's entry. It is read again only once it has changed."""
-    try:
-        found = path.stat()
-    except OSError:
-        return _read_entry(path, None)
-    return _read_entry(path, (found.st_ino, found.st_mtime_ns, found.st_size))
+def _listed(files: Iterable[str]) -> list[Entry]:
+    """The entries of those files that exist. A file that has changed is unread again."""
+    entries = []
+    for file in files:
+        try:
+            found = os.stat(file)  # noqa: PTH116 (thousands of Paths are slow)
+        except OSError:
+            continue
+        version = found.st_ino, found.st_mtime_ns, found.st_size
+        if file not in _entries or _entries[file][0] != version:
+            _entries[file] = version, Entry(file, found.st_mtime)
+        entries.append(_entries[file][1])
+    return entries
 
 
-@functools.lru_cache(maxsize=_ENTRIES_CACHED)
-def _read_entry(path: Path, version: object) -> Entry:
+def read_entry(entry: Entry) -> Entry:
+    """The entry with its model, title, note and status."""
+    if entry.is_read:
+        return entry
+    version = _entries[entry.file][0]
     try:
-        heading = read_heading(path)
+        heading = read_heading(entry.path)
     except InputError as error:
-        return Entry(path, "", "", str(error), "unreadable")
+        heading = {"note": str(error), "status": "unreadable"}
     keys = ("model", "title", "note", "status")
-    return Entry(path, *(printable(" ".join(str(heading.get(key, "")).split())) for key in keys))
+    model, title, note, status = (
+        printable(" ".join(str(heading.get(k, "")).split())) for k in keys
+    )
+    entry = Entry(entry.file, entry.modified, model, title, note, status, is_read=True)
+    _entries[entry.file] = version, entry
+    return entry

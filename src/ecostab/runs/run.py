@@ -171,13 +171,17 @@ class Run:
         found = self.mismatches()
         if unused := [p.name for p in self.spec.model.parameters if p.help == UNUSED]:
             found.append(f"The equations do not use {', '.join(unused)}.")
-        succeeded = [each for each in self.summaries.values() if each.failed < each.replicates]
+        succeeded = [
+            each
+            for each in self.summaries.values()
+            if (each.failed if each.failures else 0) < each.replicates
+        ]
         for metric in map(self.spec.model.metric, self.spec.metrics if succeeded else ()):
             counts = (each.estimates.get(metric.name, Estimate()).n for each in succeeded)
             if metric.needs and not any(map(np.any, counts)):
                 found.append(f"{metric.name} is undefined here: it needs {metric.needs}.")
         failures: dict[str, dict[int, int]] = {}
-        for point, summary in sorted(self.summaries.items()):
+        for point, summary in sorted(pair for pair in self.summaries.items() if pair[1].failures):
             for reason, count in summary.failures.items():
                 failures.setdefault(reason, {})[point] = count
         for reason, by_point in failures.items():

@@ -77,7 +77,7 @@ def format_values(values: Sequence[Any]) -> str:
 
 
 def _shortest_text(values: Sequence[Any]) -> str:
-    if len(values) > 3 and all(type(value) in (int, float) for value in values):
+    if len(values) > 3 and set(map(type, values)) <= {int, float}:
         ends = f"{format_value(values[0])}:{format_value(values[-1])}"
         step = (Fraction(repr(values[-1])) - Fraction(repr(values[0]))) / (len(values) - 1)
         like = Parameter("", "", values[0], "")
@@ -187,7 +187,8 @@ def _sweep(parameter: Parameter, text: str) -> list[float]:
     # Whole numbers over one denominator are as exact as fractions, and far quicker.
     unit = math.lcm(first.denominator, step.denominator)
     numerators = range(int(first * unit), int((first + count * step) * unit), int(step * unit))
-    return [top // unit if parameter.type is int else top / unit for top in numerators]
+    is_whole = parameter.type is int
+    return [top // unit if is_whole else top / unit for top in numerators]
 
 
 def _log_sweep(parameter: Parameter, first: Fraction, last: Fraction, written: str) -> list[float]:

@@ -24,13 +24,19 @@ from ecostab.tui.widgets.field import Field, TextBox
 from ecostab.tui.widgets.screen import BaseApp
 
 
+def _freeze_survivors(phase: str, _: object) -> None:
+    """Exempt what outlives a collection from the next: a scan of 100,000 results takes 0.1 s."""
+    if phase == "stop":
+        gc.freeze()
+
+
 class Explorer(BaseApp, inherit_bindings=False):
     CSS_PATH = "explorer.tcss"
     ENABLE_COMMAND_PALETTE = False  # Ours comes from the registry of actions.
     HEADING = "Leaving"
 
     def __init__(self, start: Run | Workspace, seven_bit: bool = False) -> None:
-        super().__init__(ansi_color=True)
+        super().__init__()
         self.animation_level = "none"
         self.appearance = Appearance(seven_bit, self.console.color_system == "standard")
         self.backend = Backend(self._schedule, self._state_changed)
@@ -55,11 +61,12 @@ class Explorer(BaseApp, inherit_bindings=False):
         self.watcher.start()
         self.call_after_refresh(self._begin)
 
-    def on_unmount(self) -> None:
+    async def on_unmount(self) -> None:
         self.session.autosave.note(self.session.workspace)
         self.session.autosave.flush()
         self.watcher.stop()
         self.backend.close()
+        await asyncio.gather(*self.writing, return_exceptions=True)
 
     async def on_event(self, event: events.Event) -> None:
         """Handle each key in full before the next, so that typing ahead is safe."""
@@ -85,9 +92,10 @@ class Explorer(BaseApp, inherit_bindings=False):
     def _begin(self) -> None:
         if not gc.isenabled():
             gc.freeze()
+            gc.callbacks.append(_freeze_survivors)
             gc.enable()
         self.session.begin()
-        # If the first frame had no curve, this is loaded by the time that there is one.
+        # The first frame needs no plotext, and later plots should not wait for it.
         threading.Thread(target=importlib.import_module, args=["plotext"], daemon=True).start()
         self._state_changed(" ".join(self.appearance.errors))
 

@@ -1,16 +1,15 @@
 """Opening and comparing runs."""
 
 import asyncio
-import functools
 from dataclasses import replace
 from pathlib import Path
 
 from ecostab.base.errors import InputError
 from ecostab.runs.run import Run
 from ecostab.tui.actions import action
-from ecostab.tui.dialogs.browser import RunBrowser
+from ecostab.tui.dialogs.browser import Item, RunBrowser
+from ecostab.tui.dialogs.chooser import Choice
 from ecostab.tui.state.autosave import Unsaved
-from ecostab.tui.state.listing import Row, list_runs
 from ecostab.tui.state.session import Session
 from ecostab.tui.state.workspace import Workspace
 from ecostab.tui.widgets.screen import BaseScreen
@@ -28,23 +27,22 @@ class Browsing:
     @action("o", "Open, search, rename, annotate or delete a run", "Open", 9)
     async def open(self) -> None:
         await asyncio.to_thread(self._session.autosave.flush)
-        listing = functools.partial(list_runs, self._session.jobs)
-        await self._browse(RunBrowser("Open", listing, self._session.open, self._file_changed))
+        session = self._session
+        await self._browse(RunBrowser("Open", session.jobs, session.open, self._file_changed))
 
     @action("c", "Compare: lay another run over this one", "Compare", 10)
     async def compare(self) -> None:
-        await self._browse(
-            RunBrowser("Compare with", self._comparable, self._compare_with, self._file_changed)
-        )
+        jobs = [job for job in self._session.jobs if job.id != self._session.run.job]
+        callbacks = self._compare_with, self._file_changed, self._comparable
+        await self._browse(RunBrowser("Compare with", jobs, *callbacks))
 
     @action("C", "Stop comparing", "Uncompare", 7, when=lambda self: self._session.compared)
     def stop_comparing(self) -> None:
         self._session.workspace.compared = ()
 
     async def _browse(self, browser: RunBrowser) -> None:
+        await browser.load()  # Before it opens, so that it is drawn once.
         self._screen.explorer.open(browser)
-        await browser.ready.wait()
-        await browser.load()
 
     def _file_changed(self, path: Path, run: Run | None) -> None:
         shown = self._session.run
@@ -53,17 +51,16 @@ class Browsing:
             self._session.saved(moved or replace(shown, path=None))
         self._session.watcher.refresh()
 
-    def _comparable(self, files_read: int | None) -> list[Row]:
+    def _comparable(self, choices: list[Choice[Item]]) -> list[Choice[Item]]:
         """The run from before the form was changed, this model's runs, and then the others."""
         run, original = self._session.run, self._session.workspace.original
         model = run.spec.model.name
-        jobs = [job for job in self._session.jobs if job.id != run.job]
-        rows = [row for row in list_runs(jobs, files_read) if not isinstance(row.item, Unsaved)]
-        rows.sort(key=lambda row: row.model != model)
+        choices = [choice for choice in choices if not isinstance(choice.value, Unsaved)]
+        choices.sort(key=lambda choice: choice.cells[1] != model)
         if original and original.spec.differences(run.spec):
-            cells = (original.name, model, "original", "before your changes")
-            rows.insert(0, Row(original, *cells, differences(run, original)))
-        return rows
+            cells = original.name, model, "original", "before your changes"
+            choices.insert(0, Choice(original, cells, differences(run, original)))
+        return choices
 
     def _compare_with(self, other: Run | Workspace) -> None:
         assert isinstance(other, Run)

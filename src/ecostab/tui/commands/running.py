@@ -1,10 +1,10 @@
 """Starting, stopping and continuing jobs."""
 
-import asyncio
+import functools
 from collections.abc import Callable
 from dataclasses import fields, replace
+from typing import TypeVar
 
-from ecostab.api.sources import load
 from ecostab.base import limits
 from ecostab.base.errors import InputError
 from ecostab.base.text import counted
@@ -14,11 +14,15 @@ from ecostab.jobs.launch import Launch, continuation, recomputing_notice
 from ecostab.jobs.slurm import Slurm
 from ecostab.runs.run import Run
 from ecostab.tui.actions import action
+from ecostab.tui.dialogs.browser import load_item
 from ecostab.tui.dialogs.dialog import Confirm
 from ecostab.tui.dialogs.prompt import Prompt, Question
+from ecostab.tui.state.draft import Draft, is_large
 from ecostab.tui.state.session import Session
 from ecostab.tui.state.watcher import JobRow
 from ecostab.tui.widgets.screen import BaseScreen
+
+T = TypeVar("T")
 
 
 class Running:
@@ -34,23 +38,22 @@ class Running:
     @action("r", "Run the form as a background job", "Run", 1)
     async def run(self) -> None:
         session = self._session
-        launch = self._launch((await asyncio.to_thread(session.draft.checked_plan)).run)
+        launch = self._launch((await self._with_form(Draft.checked_plan)).run)
         if session.job_under_way and not session.run.spec.differences(launch.run.spec):
             raise InputError("this very run is under way; x cancels it")
         await self._start(launch, None)
 
     @action("R", "Run the form on Slurm")
     async def run_on_slurm(self) -> None:
-        run = await asyncio.to_thread(self._session.draft.run)  # This machine need not fit it.
-        self._ask_slurm(self._launch(run))
+        self._ask_slurm(self._launch(await self._with_form(Draft.run)))  # It need not fit here.
 
     @action("x", "Cancel the job, and keep what it has done", "Cancel", 2, when=lambda r: r._busy())
-    def cancel(self) -> None:
+    async def cancel(self) -> None:
         session, active = self._session, [row for row in self._session.jobs if row.is_active]
         if chosen := self._chosen_job():
-            self._stop(chosen.id)
+            await self._stop(chosen.id)
         elif session.job_under_way:
-            self._stop(session.run.job)
+            await self._stop(session.run.job)
         elif len(active) == 1:
             question = f"Job {active[0].id} ({active[0].name}) is not the run on show. Cancel it?"
             self._screen.explorer.open(
@@ -66,7 +69,7 @@ class Running:
             raise InputError("this is a preview, with nothing to resume: r runs the form")
         if run.status == "done":
             raise InputError("this run is finished; f adds replicates to it")
-        await self._continue(continuation(run))
+        await self._continue(await self._continuation(run))
 
     @action("f", "Refine: add replicates, without redoing the old ones", takes_text=True)
     async def refine(self) -> None:
@@ -74,22 +77,31 @@ class Running:
         done = run.spec.replicates
         explanation = (
             f"In all. The run has {done:,}, and four times as many halve its errors. "
-            f"{recomputing_notice(continuation(run))}"
+            f"{recomputing_notice(await self._continuation(run))}"
         )
 
         async def accept(answers: dict[str, str]) -> None:
-            await self._continue(continuation(run, answers["replicates"]))
+            await self._continue(await self._continuation(run, answers["replicates"]))
 
         default = str(min(4 * done, limits.REPLICATES))
         question = Question("replicates", default, explanation)
         self._screen.explorer.open(Prompt("Refine", [question], accept))
 
-    def _stop(self, job_id: str) -> None:
-        async def stop() -> None:
-            await asyncio.to_thread(lambda: history.get_job(job_id).cancel())
-            self._session.watcher.refresh()
+    async def _stop(self, job_id: str) -> None:
+        job = history.get_job(job_id)
+        await self._screen.explorer.in_thread(f"stopping job {job_id}", job.cancel, is_long=True)
+        self._session.watcher.refresh()
 
-        self._screen.in_background(stop)
+    async def _with_form(self, work: Callable[[Draft], T]) -> T:
+        draft, in_thread = self._session.draft, self._screen.explorer.in_thread
+        found = await in_thread("checking the form", lambda: work(draft), draft.is_large)
+        if draft is not self._session.draft:
+            raise InputError("the form was changed while it was being checked, so nothing started")
+        return found
+
+    async def _continuation(self, run: Run, replicates: str | None = None) -> Launch:
+        work = functools.partial(continuation, run, replicates)
+        return await self._screen.explorer.in_thread("checking the run", work, is_large(run))
 
     def _busy(self) -> bool:
         if chosen := self._chosen_job():
@@ -102,7 +114,9 @@ class Running:
 
     async def _target_run(self) -> Run:
         if chosen := self._chosen_job():
-            return await asyncio.to_thread(load, chosen.id)
+            run = await load_item(self._screen.explorer, chosen, chosen.name)
+            assert isinstance(run, Run)
+            return run
         if self._session.origin == "nothing":
             raise InputError("there are no results yet: r runs the form")
         return self._session.run
@@ -136,12 +150,19 @@ class Running:
         self._screen.explorer.open(Prompt("Run on Slurm", questions, accept))
 
     async def _start(self, launch: Launch, options: Slurm | None) -> Job:
-        job = await asyncio.to_thread(
-            lambda: launch.submit(options) if options else launch.detach()
+        session, draft = self._session, self._session.draft
+        start = functools.partial(launch.submit, options) if options else launch.detach
+        job = await self._screen.explorer.in_thread(
+            "starting the job", start, is_large(launch.run), writes=True
         )
         started = replace(launch.run, status="queued", job=job.id, path=launch.output)
-        same_model = started.spec.model.name == self._session.draft.model.name
-        (self._session.follow if same_model else self._session.open)(started)
+        if session.draft is not draft:  # The user has gone on to something else.
+            self._screen.explorer.say(f"Job {job.id} has started, and is in pane 4.")
+            session.watcher.refresh()
+        elif started.spec.model.name == draft.model.name:
+            session.follow(started)
+        else:
+            session.open(started)
         if notice := job.record().notice:
             self._screen.explorer.say(notice, error=True)
         return job

@@ -1,6 +1,5 @@
 """Saving the open run."""
 
-import asyncio
 import contextlib
 from dataclasses import replace
 from pathlib import Path
@@ -18,6 +17,7 @@ from ecostab.tui.actions import action
 from ecostab.tui.backend.stand_in import without_stand_ins
 from ecostab.tui.dialogs.dialog import Confirm
 from ecostab.tui.dialogs.prompt import Prompt, Question
+from ecostab.tui.state.draft import is_large
 from ecostab.tui.state.paths import free_name, typed_path
 from ecostab.tui.state.session import Session
 from ecostab.tui.widgets.screen import BaseScreen
@@ -98,8 +98,11 @@ class Saving:
                 )
             return api.save(replace(latest, title=title, note=note), path, overwrite=overwrite)
 
-        saved = await asyncio.to_thread(write)
-        session.saved(saved)
+        saved = await self._screen.explorer.in_thread(
+            f"saving {path.stem}", write, is_large(run), writes=True
+        )
+        if session.run.spec is run.spec:  # A large run may have been left meanwhile.
+            session.saved(saved)
         under_way = saved.status in ACTIVE and bool(saved.job)
         remark = " Its job keeps it up to date." if under_way else ""
         self._screen.footer.say(f"Saved to {path}.{remark}")

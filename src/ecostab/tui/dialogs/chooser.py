@@ -24,7 +24,7 @@ class Choice(Generic[T]):
 
 
 def _has(words: list[str], *texts: str) -> bool:
-    text = " ".join(texts).casefold() if words else ""
+    text = " ".join(texts).casefold()
     return all(word in text for word in words)
 
 
@@ -46,7 +46,7 @@ class Chooser(Dialog, Generic[T]):
         """The choices that match the search: by their rows, or failing that their details."""
         words = self.search.value.casefold().split()
         if self._searched[0] is not self.choices or self._searched[1] != words:
-            found = [choice for choice in self.choices if _has(words, *choice.cells)]
+            found = [choice for choice in self.choices if not words or _has(words, *choice.cells)]
             self._found = found or [c for c in self.choices if _has(words, *c.cells, c.detail)]
             self._searched = self.choices, words
         return self._found

@@ -1,5 +1,6 @@
 """The frame of every dialog, and the two simplest: a page to read, and a question."""
 
+import functools
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -12,6 +13,9 @@ from ecostab.tui.widgets.framed import Framed
 from ecostab.tui.widgets.lines import LineWidget
 from ecostab.tui.widgets.rows import ROW_JUMPS, ROW_STEPS
 from ecostab.tui.widgets.screen import BaseScreen
+
+_WIDEST_BOX = 100
+"""As in the style sheet."""
 
 
 class Panel(LineWidget):
@@ -55,11 +59,12 @@ class Reader(Dialog):
     def __init__(self, heading: str, write: Callable[[Appearance, int], Iterable[Text]]) -> None:
         self._panel = Panel(self._visible_lines)
         super().__init__(heading, self._panel)
-        self._write, self._top = write, 0
+        self._lines = functools.cache(lambda width: list(write(self.appearance, width)))
+        self._top = 0
 
     def update_frame(self) -> None:
         width, height = self._panel.size
-        count = len(list(self._write(self.appearance, width or self.app.size.width - 6)))
+        count = len(self._lines(width or min(self.app.size.width, _WIDEST_BOX) - 4))
         self.box.styles.height = count + 2
         self._top = max(min(self._top, count - (height or count)), 0)
         self.remark = "more below" if height and self._top + height < count else ""
@@ -81,7 +86,7 @@ class Reader(Dialog):
         super().close()
 
     def _visible_lines(self, width: int, height: int) -> list[Text]:
-        return list(self._write(self.appearance, width))[max(self._top, 0) :]
+        return self._lines(width)[max(self._top, 0) :]
 
 
 def paragraphs(heading: str, texts: Sequence[str]) -> Reader:

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 
 from rich.text import Text
 
-from ecostab.api.sources import load
 from ecostab.base.errors import InputError
 from ecostab.models import BUILT_IN, get_model, model_names
 from ecostab.models.typed import OWN
@@ -15,6 +14,7 @@ from ecostab.runs.run import Run
 from ecostab.runs.spec import make_spec
 from ecostab.tui.actions import action
 from ecostab.tui.dialogs.about import about
+from ecostab.tui.dialogs.browser import load_item, read_entries
 from ecostab.tui.state.session import Session
 from ecostab.tui.widgets.rows import RowList
 
@@ -55,6 +55,7 @@ class ModelsPane(RowList):
         """List the saved runs that hold equations, in the background."""
 
         async def find() -> None:
+            await read_entries(await asyncio.to_thread(library.list_saved, 0), self.screen)
             saved = await asyncio.to_thread(library.list_saved)
             self._own = [entry for entry in saved if entry.model == OWN]
             self.selection.move(0, self.count())
@@ -88,7 +89,7 @@ class ModelsPane(RowList):
     async def open_row(self) -> None:
         row = self._rows()[self.selection.index]
         if isinstance(row, Entry):
-            self._session.open(await asyncio.to_thread(load, row.path))
+            self._session.open(await load_item(self.explorer, row.file, row.name))
         elif row == OWN:
             self._new_model()
         else:

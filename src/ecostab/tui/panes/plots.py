@@ -11,14 +11,13 @@ from ecostab.runs.diagrams import Scatter
 from ecostab.runs.run import Run
 from ecostab.runs.view import DIAGRAM_KINDS, SAMPLE_KINDS, View
 from ecostab.tui.actions import action
+from ecostab.tui.state.draft import is_large
 from ecostab.tui.state.scenes import Scenes
 from ecostab.tui.state.session import Session
 from ecostab.tui.state.viewer import TABLE, Page
 from ecostab.tui.widgets.plot_tabs import Picture, PlotTabs, message
 from ecostab.tui.widgets.rows import ROW_JUMPS, Selection, table_lines
 from ecostab.views import choice, comparison, diagrams, slices
-
-_MOST_POINTS_DRAWN_AT_ONCE = 2000
 
 _warnings_of = functools.lru_cache(maxsize=1)(Run.warnings)
 
@@ -205,8 +204,8 @@ class PlotsPane(PlotTabs):
         self.session.viewer.adjust(view)
 
     def _picture(self, page: Page) -> Picture:
-        sizes = (run.spec.size for run in (self.session.run, *self.session.compared))
-        return Picture(*self.scenes.drawing(page), is_slow=sum(sizes) > _MOST_POINTS_DRAWN_AT_ONCE)
+        runs = self.session.run, *self.session.compared
+        return Picture(*self.scenes.drawing(page), is_slow=any(map(is_large, runs)))
 
     def _table(self, width: int, height: int) -> list[Text]:
         run = self.session.run

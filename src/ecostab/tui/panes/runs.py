@@ -1,14 +1,13 @@
 """The jobs under way and the recent ones, whoever started them."""
 
-import asyncio
 import socket
 from collections.abc import Iterator
 
 from rich.text import Text
 
-from ecostab.api.sources import load
 from ecostab.base.text import duration
 from ecostab.tui.actions import action
+from ecostab.tui.dialogs.browser import load_item
 from ecostab.tui.state.session import Session
 from ecostab.tui.state.watcher import JobRow
 from ecostab.tui.widgets.lines import spread
@@ -46,7 +45,7 @@ class RunsPane(RowList):
     @action("enter", "Show this run", "Show", focused=True, when=lambda pane: pane.selected)
     async def show(self) -> None:
         if row := self.selected:
-            self._session.open(await asyncio.to_thread(load, row.id))
+            self._session.open(await load_item(self.explorer, row, row.name))
             self.explorer.say(row.remark, error=True)
 
     def _rows(self) -> list[JobRow]:

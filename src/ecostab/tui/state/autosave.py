@@ -16,7 +16,7 @@ from ecostab.jobs import history
 from ecostab.runs.run import Run
 from ecostab.runs.spec import make_spec
 from ecostab.runs.view import View
-from ecostab.tui.state.draft import SETTINGS, Draft, Plan
+from ecostab.tui.state.draft import SETTINGS, Draft, Plan, is_large
 from ecostab.tui.state.viewer import Page, Viewer
 from ecostab.tui.state.workspace import Workspace
 
@@ -38,6 +38,7 @@ class Unsaved:
     changes: str
     modified: float
     has_text: bool
+    is_large: bool
 
     def reopen(self) -> Workspace:
         try:
@@ -103,7 +104,8 @@ def list_unsaved() -> list[Unsaved]:
             name, model, title, changes = words
             modified = float(table["time"])
             has_text = bool(table["applied_text"] or table["pending_text"])
-            found.append(Unsaved(path, name, model, title, changes, modified, has_text))
+            is_large = bool(table.get("is_large"))
+            found.append(Unsaved(path, name, model, title, changes, modified, has_text, is_large))
     return sorted(found, key=lambda unsaved: unsaved.modified, reverse=True)
 
 
@@ -158,6 +160,7 @@ def _as_table(workspace: Workspace) -> dict[str, Any]:
         "applied_text": workspace.applied_text,
         "pending_text": workspace.pending_text,
         "is_saved": workspace.is_saved,
+        "is_large": draft.is_large or is_large(opened),
         "page": [viewer.page.tab, viewer.page.number],
         "cursor": viewer.cursor,
         "adjusted": [[p.tab, p.number, view.as_table()] for p, view in viewer.adjusted.items()],

@@ -27,6 +27,12 @@ _PREVIEW_SECONDS = 1.5
 _FEWEST_IN_PREVIEW = 10
 _MOST_POINTS_IN_PREVIEW = 20_000
 _MOST_POINTS_CHECKED_AT_ONCE = 300
+_MOST_POINTS_HANDLED_AT_ONCE = 2000
+
+
+def is_large(run: Run) -> bool:
+    """Whether drawing, saving or starting it would hold up the keys."""
+    return run.spec.size > _MOST_POINTS_HANDLED_AT_ONCE
 
 
 @dataclass(frozen=True)
@@ -86,8 +92,11 @@ class Draft:
     @property
     def is_pending(self) -> bool:
         """Whether this is a large sweep that has no plan or error until `check` is called."""
-        points = math.prod(len(self.values(p.name)) for p in self.model.parameters)
-        return points > _MOST_POINTS_CHECKED_AT_ONCE and "_outcome" not in vars(self)
+        return self._most_points > _MOST_POINTS_CHECKED_AT_ONCE and "_outcome" not in vars(self)
+
+    @property
+    def is_large(self) -> bool:
+        return self._most_points > _MOST_POINTS_HANDLED_AT_ONCE
 
     @property
     def plan(self) -> Plan | None:
@@ -150,6 +159,10 @@ class Draft:
             if name not in SETTINGS
         }
         return define(self.base, parameters, **settings)
+
+    @property
+    def _most_points(self) -> int:
+        return math.prod(len(self.values(p.name)) for p in self.model.parameters)
 
     @cached_property
     def _outcome(self) -> Plan | InputError:

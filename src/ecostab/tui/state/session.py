@@ -44,7 +44,7 @@ class Session:
         self.previewing: Request | None = None
         self._previewed = self.run
         self._assembling_in_preview: tuple[Sample, ...] = ()
-        self._planner = LatestCall(backend.schedule)
+        self._planner, self._merger = LatestCall(backend.schedule), LatestCall(backend.schedule)
         self._checking: Draft | None = None
 
     @property
@@ -245,31 +245,30 @@ class Session:
             self.workspace.draft = self.workspace.draft_shown = Draft(self.run)
 
     def _take_results(self, live: Run) -> None:
-        """Take a job's results. With nothing new the run object stays, so no plot is redrawn."""
+        """Show a job's results, once a thread has merged them with those on show."""
         run = self.run
-        if live.status != "done":
-            live = _filled_in(live, run)
-        if (live.status, _extent(live)) == (run.status, _extent(run)):
-            return
-        self.viewer.run = replace(
-            live,
-            spec=run.spec if live.spec.replicates == run.spec.replicates else live.spec,
-            views=run.views,
-            title=run.title,
-            note=run.note,
-            path=live.path or run.path,
-            headings_seen=run.headings_seen,
-        )
-        if live.status not in ACTIVE:
-            if not self.form_differs:
-                self.stop_preview()
-            self._rebase_form()
-            self._warm_up()
+
+        def take(merged: Run) -> None:
+            if self.run is not run:
+                self.watcher.refresh()
+            elif merged is not run:
+                self.viewer.run = merged
+                if merged.status not in ACTIVE:
+                    if not self.form_differs:
+                        self.stop_preview()
+                    self._rebase_form()
+                    self._warm_up()
+                self._changed("")
+
+        self._merger.call(lambda: _with_results(run, live), take)
 
     def _plan(self) -> None:
         """Show results for the form: the opened run's if nothing is changed, or else a preview."""
-        if not self.draft.changes and origin_of(self.draft.base) != "nothing":
-            self._show(self.draft.base, origin_of(self.draft.base))
+        base = self.draft.base
+        if not self.draft.changes and self.origin == "job" and self.run.job == base.job:
+            self.workspace.draft_shown = self.draft  # The job has more than when it was opened.
+        elif not self.draft.changes and origin_of(base) != "nothing":
+            self._show(base, origin_of(base))
         elif self.draft.is_pending:
             self._check(self._preview_form)
         else:
@@ -326,8 +325,27 @@ def _is_start_of(earlier: Run, run: Run) -> bool:
     )
 
 
+def _with_results(run: Run, live: Run) -> Run:
+    """The run with a job's results. With nothing new it is the same object, and is not redrawn."""
+    if live.status != "done":
+        live = _filled_in(live, run)
+    if (live.status, _extent(live)) == (run.status, _extent(run)):
+        return run
+    return replace(
+        live,
+        spec=run.spec if live.spec.replicates == run.spec.replicates else live.spec,
+        views=run.views,
+        title=run.title,
+        note=run.note,
+        path=live.path or run.path,
+        headings_seen=run.headings_seen,
+    )
+
+
 def _filled_in(run: Run, stand_in: Run) -> Run:
     """The run, with the stand-in's results at each point where that has more replicates."""
+    if run.summaries is stand_in.summaries and run.samples is stand_in.samples:
+        return run
     if run.status not in ACTIVE:
         stand_in = without_stand_ins(stand_in)
     better = {

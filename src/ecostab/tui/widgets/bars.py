@@ -27,11 +27,13 @@ class Header(LineWidget):
 
 
 class Footer(LineWidget):
-    """The keys that fit, or in their place a notice until the next key."""
+    """Any work in the background and the keys that fit, or in their place a notice."""
 
-    def __init__(self, available_actions: Callable[[], list[BoundAction]]) -> None:
+    def __init__(
+        self, available_actions: Callable[[], list[BoundAction]], doing: Callable[[], set[str]]
+    ) -> None:
         super().__init__()
-        self._available_actions = available_actions
+        self._available_actions, self._doing = available_actions, doing
         self.notice, self.is_error = "", False
         self._timer: Timer | None = None
 
@@ -57,7 +59,8 @@ class Footer(LineWidget):
         labelled = [bound.action for bound in self._available_actions() if bound.action.footer]
         # Of two actions that show the same key, the earlier has it.
         actions = {action.shown_keys: action for action in reversed(labelled)}.values()
-        kept = []
+        doing = Text().join(text(f" {words}… ", "warning") for words in sorted(self._doing()))
+        kept, width = [(False, doing)], width - doing.cell_len
         for action in sorted(actions, key=lambda action: (action.rank, action.footer)):
             hint = text(f" {action.shown_keys}", "bold accent") + text(f" {action.footer} ")
             if hint.cell_len <= width:

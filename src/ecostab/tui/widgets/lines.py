@@ -51,7 +51,7 @@ class LineWidget(Widget):
         if self.size != self._drawn_size:
             self.redraw()
         strip = self._strips[y] if y < len(self._strips) else Strip.blank(self.size.width)
-        return strip.apply_style(self.rich_style)
+        return strip.apply_style(self.visual_style.rich_style)
 
     def _strip(self, line: Text, width: int) -> Strip:
         segments = Segment.simplify(shortened(line, width).render(self.app.console))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from rich.cells import cell_len
+from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
 from ecostab.tui.actions import action
@@ -83,17 +83,15 @@ def marked(appearance: Appearance, row: Text, width: int, selected: bool, lit: b
 
 def aligned(appearance: Appearance, rows: Sequence[Sequence[str]], widest: int = 40) -> list[Text]:
     """Each row as one line, with the columns padded to match."""
-    cells = [[appearance.text(cell) for cell in row] for row in rows]
-    widths = [
-        min(max(cell_len(cell.plain) for cell in column), widest)
-        for column in zip(*cells, strict=True)
-    ]
-    lines = []
-    for row in cells:
-        padded = (shortened(cell, width, True) for cell, width in zip(row, widths, strict=True))
-        lines.append(Text("  ").join(padded))
-        lines[-1].rstrip()
-    return lines
+    cells = [[appearance.plain(cell) for cell in row] for row in rows]
+    widths = [min(max(map(cell_len, column)), widest) for column in zip(*cells, strict=True)]
+    return [Text("  ".join(map(_fitted, row, widths)).rstrip()) for row in cells]
+
+
+def _fitted(cell: str, width: int) -> str:
+    if cell_len(cell) > width:
+        return set_cell_size(cell, max(width - 1, 0)) + "…"
+    return set_cell_size(cell, width)
 
 
 def table_lines(

@@ -2,8 +2,8 @@
 
 import asyncio
 import inspect
-from collections.abc import Awaitable, Callable, Coroutine, Iterable
-from typing import Any, cast
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar, cast
 
 from textual import events
 from textual.app import App, ComposeResult
@@ -20,6 +20,8 @@ from ecostab.tui.widgets.field import Field, TextBox
 from ecostab.tui.widgets.lines import LineWidget
 from ecostab.tui.widgets.plot_tabs import PictureView, PlotTabs
 
+T = TypeVar("T")
+
 _WORKING = "Working…"
 _SECONDS_BEFORE_WORKING = 0.06
 
@@ -35,7 +37,7 @@ class BaseScreen(Screen[None], inherit_bindings=False):
 
     def __init__(self) -> None:
         super().__init__()
-        self.footer = Footer(self.available_actions)
+        self.footer = Footer(self.available_actions, lambda: self.explorer.doing)
         self.ready = asyncio.Event()
         self.closed = False
         self._refusal = ""
@@ -85,40 +87,40 @@ class BaseScreen(Screen[None], inherit_bindings=False):
         for bound in self.available_actions():
             for keys, call in bound.calls():
                 if key in keys:
-                    await self.attempt(call, bound.action.takes_text)
+                    await self._carry_out(call, bound.action.takes_text)
                     return
 
     def typed(self) -> None:
         """Called when the text of the focused field may have changed."""
         self.redraw()
 
-    async def attempt(self, call: Callable[[], Any], takes_text: bool = False) -> None:
-        """Carry out an action, and turn bad input or a failing disk into a notice."""
+    async def _carry_out(self, call: Callable[[], Any], takes_text: bool) -> None:
+        """Start an action. The next key waits until it ends, or goes on in the background."""
         explorer = self.explorer
-        try:
-            if inspect.isawaitable(result := call()):
-                await self._showing_progress(result)
-        except (InputError, OSError) as error:
-            refusal = InputError(in_words(error)) if isinstance(error, OSError) else error
-            if takes_text:
-                explorer.front_screen._refusal = f"{refusal} (Enter or Esc goes on)"
-                refusal = InputError(explorer.front_screen._refusal)
-            explorer.front_screen.refuse(refusal)
-        explorer.front_screen.redraw()
+        answered = explorer.key_answered = asyncio.Event()
 
-    async def _showing_progress(self, work: Awaitable[Any]) -> None:
-        """Wait for an action, and say so if it is slow. Keys typed meanwhile wait their turn."""
-        timer = self.set_timer(_SECONDS_BEFORE_WORKING, lambda: self.footer.say(_WORKING))
+        async def attempt() -> None:
+            try:
+                if inspect.isawaitable(result := call()):
+                    await result
+            except (InputError, OSError) as error:
+                refusal = InputError(in_words(error)) if isinstance(error, OSError) else error
+                if takes_text and not answered.is_set():
+                    explorer.front_screen._refusal = f"{refusal} (Enter or Esc goes on)"
+                    refusal = InputError(explorer.front_screen._refusal)
+                explorer.front_screen.refuse(refusal)
+            finally:
+                answered.set()
+            explorer.front_screen.redraw()
+
+        explorer.run_worker(attempt())
         try:
-            await work
-        finally:
-            timer.stop()
+            await asyncio.wait_for(answered.wait(), _SECONDS_BEFORE_WORKING)
+        except TimeoutError:
+            self.footer.say(self.footer.notice or _WORKING)
+            await answered.wait()
             if self.footer.notice == _WORKING:
                 self.footer.say("")
-
-    def in_background(self, work: Callable[[], Coroutine[Any, Any, None]]) -> None:
-        """Attempt something that may take seconds, while keys go on being answered."""
-        self.run_worker(self.attempt(work))
 
     def refuse(self, error: InputError) -> None:
         self.footer.say(str(error), error=True)
@@ -149,8 +151,16 @@ class BaseApp(App[None], inherit_bindings=False):
     HEADING = ""
     appearance: Appearance
     backend: Backend
-    data_folder = ""
-    """Where the file picker last found something, as it was typed."""
+
+    def __init__(self) -> None:
+        super().__init__(ansi_color=True)
+        self.data_folder = ""
+        """Where the file picker last found something, as it was typed."""
+        self.key_answered = asyncio.Event()
+        self.doing: set[str] = set()
+        """The work in the background, in words."""
+        self.writing: list[asyncio.Future[Any]] = []
+        """The part of it that must end before the explorer does."""
 
     @property
     def front_screen(self) -> BaseScreen:
@@ -174,6 +184,37 @@ class BaseApp(App[None], inherit_bindings=False):
                 screen.footer.say(notice, error)
                 if not screen.styles.background.is_transparent:
                     return
+
+    async def in_thread(
+        self, doing: str, work: Callable[[], T], is_long: bool, writes: bool = False
+    ) -> T:
+        """The result of an action's work. If that is long, keys are answered meanwhile.
+
+        The action then goes on once the user is not in the middle of something else.
+        """
+        if doing in self.doing:
+            raise InputError(f"still {doing}")
+        if not is_long:
+            return await asyncio.to_thread(work)
+        screen, result = self.front_screen, asyncio.get_running_loop().run_in_executor(None, work)
+        self.writing += [result] if writes else []
+        self.doing.add(doing)
+        self.key_answered.set()
+        screen.redraw()
+        try:
+            await asyncio.wait([result])
+            while not (self.key_answered.is_set() and self._is_free_for(screen)):
+                await asyncio.sleep(_SECONDS_BEFORE_WORKING)
+            return result.result()
+        finally:
+            self.doing.remove(doing)
+            self.writing = [each for each in self.writing if not each.done()]
+
+    def _is_free_for(self, screen: BaseScreen) -> bool:
+        """Whether the dialog that began some work is in front, or else no dialog or editor."""
+        if len(self.screen_stack) > 1:
+            return self.front_screen is screen
+        return not isinstance(self.focused, Field | TextBox)
 
     def apply_theme(self) -> None:
         theme = textual_theme(self.appearance.look.theme)
