@@ -157,3 +157,17 @@ def test_a_figure_of_eigenvalues_by_a_sweep_has_every_value():
 def test_letters_that_the_font_lacks_are_reported(command):
     assert "lacks 種数," in command(f"export {PRESET} a.pdf --plots 1 --title 種数種").err
     assert "lacks" not in command(f"export {PRESET} a.pdf --plots 1 --title Akçay").err
+
+
+def test_a_column_of_panels_fits_a_page_and_says_each_thing_once():
+    figure = ecostab.figure("allesina2012-spectra", width="85mm")
+    assert figure.get_figheight() * 25.4 == pytest.approx(225)
+    footnote = " ".join(figure.get_supxlabel().split())
+    assert footnote.count("Stable:") == 1 and "(b) Orange: those beyond it." in footnote
+
+
+def test_a_legend_has_true_minus_signs_and_a_users_abbreviation_keeps_its_case():
+    legend = ecostab.figure("bunin2017-cavity").axes[0].artists[0]
+    assert legend.get_texts()[0].get_text() == "−1"
+    model = {"equations": "dN/dt = N*(1 - sd*N)", "start": {"N": 1}, "parameters": {"sd": "1:3"}}
+    assert ecostab.figure(ecostab.run(model, samples=False)).axes[0].get_xlabel() == "sd"

@@ -106,7 +106,7 @@ def _rarest_chart(scene: Scene, shown: Labelled) -> list[Chart]:
     digit = math.floor(margin / 10**power)
     title, y_name = "Rarest species", f"density, > {digit}e{power} × extinction limit"
     if scene.printed:
-        y_name, times = "Density of the rarest species", rf"${digit}\times 10^{{{power}}}$"
+        y_name, times = "Density", rf"${digit}\times 10^{{{power}}}$"
         caption += f" No density falls under {times} times its extinction limit."
     elif not label:
         title = f"Richness stays {number(first.richness[1, 0])}; rarest species"

@@ -23,6 +23,8 @@ def draw_heat(scene: Scene) -> HeatMap:
     if overlay and not (scene.printed or view.title):
         title = scene.sweep_title(f"line {meaning}", view.x, view.by)
     caption = f"Line: {meaning}, with 95% intervals." if overlay else ""
+    if scene.run.status == "done" and spec.replicates > 1 and not scene.others:
+        caption = f"{spec.replicates:,} replicates per cell. {caption}".strip()
     return HeatMap(title, x, y, cells, scale, cursor, overlay, caption)
 
 

@@ -32,7 +32,7 @@ def charts(scene: Scene, shown: Labelled) -> list[Chart]:
     if not everything.size:
         return [replace(whole, series=(), remark=_why_none(samples))]
     communities = sum(sample.communities for sample in samples)
-    whole = replace(whole, caption=_caption(communities, samples))
+    whole = replace(whole, caption=_caption(communities, samples, whole))
     if whole.round or (left := _left_of_edge(everything.real, communities)) is None:
         return [whole]
     edges = [(label, cloud[cloud.real >= left]) for label, cloud in clouds]
@@ -87,12 +87,16 @@ def _title(samples: list[Sample], alone: bool) -> str:
     return f"Eigenvalues of {communities} communities" if communities > 1 else "Eigenvalues"
 
 
-def _caption(communities: int, samples: list[Sample]) -> str:
+def _caption(communities: int, samples: list[Sample], chart: Chart) -> str:
     boundary = "inside the circle" if samples[0].discrete else "left of the line"
     pooled = f"{communities:,} communities pooled. " if communities > 1 else ""
     if any(sample.of_survivors for sample in samples):
         pooled += "Survivors: the equilibrium of the species that persist, where not all can. "
-    return f"{pooled}Stable: all eigenvalues {boundary}."
+    is_beyond = (
+        s.style == "points" and s.colour and s.x.size and not s.label for s in chart.series
+    )
+    beyond = " Orange: those beyond it." if any(is_beyond) else ""
+    return f"{pooled}Stable: all eigenvalues {boundary}.{beyond}"
 
 
 def _why_none(samples: list[Sample]) -> str:

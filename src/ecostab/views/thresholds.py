@@ -84,7 +84,10 @@ def marks_on_curves(scene: Scene, anchors: list[int]) -> tuple[float, list[Serie
     x = np.array([(value, math.nan) for value in values]).ravel()
     label = "thresholds"
     if len(values) == 1:
-        label = f"threshold {values[0]:.4g}"
+        (only,) = (crossing for crossing in found if not math.isnan(crossing.value))
+        label = f"threshold {only.value:.4g}"
+        if scene.printed and only.low < only.high:
+            label += f" (95%: {only.low:.4g} to {only.high:.4g})"
     elif values and len(anchors) == 1:
         label = f"{len(values)} thresholds, the first at {min(values):.4g}"
     marks = Series(x, np.full(x.size, question.level), label, "theory", len(anchors))

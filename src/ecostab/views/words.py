@@ -45,8 +45,10 @@ def parameter_title(model: Model, name: str) -> str:
     parameter = _declared(model, name)
     if parameter is None:
         return _formula(model, name)
-    symbol = _symbol(parameter)
-    return ", ".join(filter(None, [capitalised(phrase(parameter)), symbol and f"${symbol}$"]))
+    symbol, meaning = _symbol(parameter), phrase(parameter)
+    is_abbreviation = meaning == name and not _is_plain(name)
+    meaning = meaning if is_abbreviation else capitalised(meaning)
+    return ", ".join(filter(None, [meaning, symbol and f"${symbol}$"]))
 
 
 def metric_title(metric: Metric) -> str:
@@ -58,6 +60,7 @@ def metric_title(metric: Metric) -> str:
 def equation(model: Model, name: str, value: str, named: bool = False) -> str:
     """`$S$ = 9`, or if `named`, `species $S$ = 9` where the name is a plain word."""
     symbol, spaced = _short_symbol(model, name), name.replace("_", " ")
+    value = re.sub(r"(?<![\w.])-(?=[\d.])", "−", value)
     if symbol and named and _is_plain(name):
         return f"{spaced} {symbol} = {value}"
     return f"{symbol or spaced} = {value}"

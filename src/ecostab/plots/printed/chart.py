@@ -143,4 +143,4 @@ def _draw_interval(
         heavy = across.size > _MOST_VECTOR_POINTS
         axes.fill_between(across, low, high, color=colour, alpha=opacity, lw=0, rasterized=heavy)
     else:
-        axes.vlines(across, low, high, color=colour, linewidth=0.7)
+        axes.vlines(across, low, high, color=colour, linewidth=0.7, zorder=1.9)

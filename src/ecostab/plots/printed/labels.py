@@ -85,8 +85,9 @@ def letters_across(axes: Axes, share: float = 1.0, upright: bool = False) -> int
 
 def name_width(axis: DrawnAxis) -> int:
     """How many letters fit along an axis."""
-    upright = axis is axis.axes.yaxis
-    return letters_across(axis.axes, 0.9 if upright else 0.8, upright)
+    if axis is axis.axes.yaxis:  # The x axis's labels and a title take about 10 letters.
+        return max(letters_across(axis.axes, upright=True) - 10, 8)
+    return letters_across(axis.axes, 0.8)
 
 
 def tick_count(axis: DrawnAxis) -> int:

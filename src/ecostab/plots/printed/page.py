@@ -2,7 +2,9 @@
 
 import contextlib
 import io
+import itertools
 import math
+import re
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
@@ -30,7 +32,9 @@ from ecostab.plots.printed.maps import draw_heat_map, draw_ternary_map
 
 _COLUMN_INCHES, _TWO_COLUMN_INCHES = 85 / 25.4, 175 / 25.4
 """A journal's usual widths."""
-_NARROWEST_PANEL_INCHES = 2.2
+_PAGE_INCHES = 225 / 25.4
+"""The greatest height that journals usually print."""
+_NARROWEST_PANEL_INCHES, _LOWEST_PANEL_INCHES = 2.2, 1.7
 _PANEL_SHAPE = 0.78
 """A panel's height over its width."""
 _FONT_SIZE = 8
@@ -157,7 +161,10 @@ def grid_of(count: int, page: Page) -> tuple[int, int, float, float]:
     rows = math.ceil(count / columns)
     font_scale = (page.font_size or _FONT_SIZE) / _FONT_SIZE
     row_height = max(_PANEL_SHAPE * width / columns, 2.3 * font_scale)
-    return rows, columns, width, page.height or rows * row_height
+    height = rows * row_height
+    if rows * _LOWEST_PANEL_INCHES * font_scale <= _PAGE_INCHES:
+        height = min(height, max(_PAGE_INCHES, row_height))
+    return rows, columns, width, page.height or height
 
 
 def _draw_panel(axes: Axes, panel: Panel) -> str:
@@ -169,12 +176,15 @@ def _draw_panel(axes: Axes, panel: Panel) -> str:
 
 
 def _footnote(notes: list[str]) -> str:
-    """The panels' notes, each once, with the letters of its panels unless it is about all."""
+    """The notes' sentences, each once, after the letters of its panels unless it is about all."""
     panels: dict[str, list[str]] = {}
     for index, note in enumerate(notes):
-        if note:
-            panels.setdefault(note, []).append(panel_name(index, len(notes)))
-    return " ".join(
-        note if len(names) == len(notes) else f"({', '.join(names)})\N{NO-BREAK SPACE}{note}"
-        for note, names in panels.items()
-    )
+        for sentence in re.split(r"(?<=\.) (?=[A-Z$])", note) if note else ():
+            panels.setdefault(sentence, []).append(panel_name(index, len(notes)))
+    # Those about all come first, or they would seem to belong to the letters before them.
+    sentences = sorted(panels, key=lambda sentence: len(panels[sentence]) < len(notes))
+    parts = []
+    for names, group in itertools.groupby(sentences, panels.__getitem__):
+        letters = f"({', '.join(names)})\N{NO-BREAK SPACE}" if len(names) < len(notes) else ""
+        parts.append(letters + " ".join(group))
+    return " ".join(parts)

@@ -54,7 +54,7 @@ def draw(ax, panel, series, extra=None, opacity=0.2, **style):
     x, y, low, high = columns(panel, series, "x", "y", "low", "high")
     ax.plot(x, y, **style)
     if extra == "bars":
-        ax.vlines(x, low, high, color=style["color"], linewidth=0.7)
+        ax.vlines(x, low, high, color=style["color"], linewidth=0.7, zorder=1.9)
     if extra == "under":
         ax.fill_between(x, y, color=style["color"], alpha=0.15, linewidth=0)
     if extra == "band":
