@@ -39,18 +39,18 @@ class Equations:
             return
         self._show_editor()
         self._editor.edit_outside()
-        self.apply()
+        self.apply("Tab goes there.")
 
     @action("ctrl+n", "Begin a new model: blank, or a copy of one that ships")
     def new_model(self) -> None:
         self._choose_start(self._show_editor)
 
-    def apply(self) -> bool:
+    def apply(self, advice: str = "") -> bool:
         """Take the editor's text, and return whether it was free of errors."""
         if added := self._editor.apply():
             draft = self._session.draft
             values = ", ".join(f"{name} = {draft.written(name)}" for name in added)
-            self._screen.footer.say(f"New in the form: {values}. Tab goes there.")
+            self._screen.footer.say(f"New in the form: {values}. {advice}")
             self._form.select(added[0])
         return added is not None
 
@@ -91,7 +91,7 @@ class TypingEquations:
 
     @action("ctrl+s f2", "Apply the equations, and redraw the plots", "Apply", 1)
     def apply(self) -> None:
-        self._equations.apply()
+        self._equations.apply("Tab goes there.")
 
     @action("tab", "Apply them, and go to the parameters", "Parameters", 2)
     def go_to_form(self) -> None:
