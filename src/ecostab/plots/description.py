@@ -35,7 +35,7 @@ class Series:
     style: Style = "curve"
     """`curve` marks each point and joins them. `steps` is a histogram with x at the bins' centres.
 
-    `faint` is a line in the background, `dots` a cloud of the finest specks, and `marks` a few
+    `faint` is a line in the background, `dots` a cloud of the smallest dots, and `marks` a few
     neutral circles over everything.
     `theory` is drawn over the data. `boundary` is a neutral guide under it. In both, NaN parts the
     curves, and a point that stands alone is marked.
@@ -49,6 +49,16 @@ class Series:
     """Tells apart series of one colour, by dashes and hollow markers."""
     shade: float | None = None
     """Its place on an ordered colour scale, from 0 to 1, which overrides its colour."""
+
+    def __post_init__(self) -> None:
+        for name in ("x", "y", "low", "high"):
+            if (values := getattr(self, name)) is not None:
+                object.__setattr__(self, name, np.asarray(values, dtype=float))
+
+    @property
+    def interval(self) -> tuple[np.ndarray, ...]:
+        """`low` and `high`, or nothing."""
+        return () if self.low is None or self.high is None else (self.low, self.high)
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ecostab.base.text import counted
 from ecostab.plots.description import Axis, Chart, Scale
-from ecostab.plots.series import interval_of, outline_of, points_of
+from ecostab.plots.series import outline_of
 
 _FINEST = 1e-10
 """Values that differ by less than this share of their size count as constant."""
@@ -40,7 +40,7 @@ class Extent:
         return self.high - self.low
 
     def coordinates(self, values: ArrayLike) -> np.ndarray:
-        """NaN where a value has no place on the axis."""
+        """The values' coordinates, with NaN for those that have no place on the axis."""
         values = np.asarray(values, dtype=float)
         values = np.where(showable(values, self.log), values, np.nan)
         with np.errstate(over="ignore", under="ignore"):
@@ -87,7 +87,7 @@ def chart_extents(chart: Chart) -> tuple[Extent, Extent]:
         ys.append(y[showable(x, chart.x.log)])
         if series.style == "steps":
             ys.append([0.0])
-        (ys if series.style == "line" else bounds).extend(interval_of(series) or ())
+        (ys if series.style == "line" else bounds).extend(series.interval)
     x_extent, y_extent = extent_of(xs, chart.x.log), extent_of(ys, chart.y.log)
     if is_round(chart):
         exponent = extent_of(xs + ys).exponent
@@ -103,7 +103,7 @@ def is_round(chart: Chart) -> bool:
 
 @functools.lru_cache(maxsize=8)
 def binned_extent(names: tuple[str, ...]) -> Extent | None:
-    """From edge to edge of a map's cells, if round ticks suit them better than their names.
+    """The range of a map's cells, if round ticks suit them better than their names.
 
     They do where the names are evenly spaced numbers or logarithms, and awkward or many.
     """
@@ -149,7 +149,7 @@ def left_out(chart: Chart) -> str:
     for series in chart.series:
         if series.style in ("theory", "boundary", "faint"):
             continue
-        x, y = points_of(series)
+        x, y = series.x, series.y
         if series.style == "steps":  # An empty bin is no loss.
             x, y = x[y != 0], y[y != 0]
         defined = ~np.isnan(x) & ~np.isnan(y)

@@ -22,11 +22,9 @@ def within_limits(chart: Chart) -> Chart:
         beyond = outside(chart.x, series.x)
         if series.style != "steps":
             beyond |= outside(chart.y, series.y)
-        y, low, high = (
-            None if values is None else np.where(beyond, np.nan, values)
-            for values in (series.y, series.low, series.high)
-        )
-        return replace(series, y=np.asarray(y), low=low, high=high)
+        y, *interval = (np.where(beyond, np.nan, each) for each in (series.y, *series.interval))
+        low, high = interval or (None, None)
+        return replace(series, y=y, low=low, high=high)
 
     def guide(axis: Axis, value: float | None) -> float | None:
         return None if value is None or outside(axis, np.array(value)) else value

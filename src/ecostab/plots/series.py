@@ -8,24 +8,9 @@ import numpy as np
 from ecostab.plots.description import Chart, Series
 
 
-def points_of(series: Series) -> tuple[np.ndarray, np.ndarray]:
-    """Its x and y, as floats and of one length."""
-    x, y = (np.asarray(values, dtype=float).ravel() for values in (series.x, series.y))
-    count = min(x.size, y.size)
-    return x[:count], y[:count]
-
-
-def interval_of(series: Series) -> tuple[np.ndarray, np.ndarray] | None:
-    """Its interval, if it has one for each point."""
-    if series.low is None or series.high is None:
-        return None
-    low, high = (np.asarray(values, dtype=float).ravel() for values in (series.low, series.high))
-    return (low, high) if low.size == high.size == points_of(series)[0].size else None
-
-
 def outline_of(series: Series, log: bool) -> tuple[np.ndarray, np.ndarray]:
     """The points to join: those of the series, or the corners of a histogram's steps."""
-    x, y = points_of(series)
+    x, y = series.x, series.y
     if series.style != "steps" or x.size < 2:
         return x, y
     with np.errstate(all="ignore"):
@@ -45,7 +30,7 @@ def theory_colours(chart: Chart) -> frozenset[int]:
 
 def is_scattered(series: Series) -> bool:
     """Whether NaN parts all of a line's points, so that only their marks are drawn."""
-    known = np.isfinite(points_of(series)[0])
+    known = np.isfinite(series.x)
     return not (known[:-1] & known[1:]).any()
 
 
@@ -64,18 +49,15 @@ def apart_on_categories(chart: Chart) -> Chart:
 
     def apart(series: Series) -> Series:
         if series.style == "steps":
-            x, y = points_of(series)
+            x, y = series.x, series.y
             gaps = np.append(x - 0.5, x[-1:] + 0.5)
             order = np.argsort(places := np.append(x, gaps))
             return replace(series, x=places[order], y=np.append(y, np.zeros(gaps.size))[order])
         if series.style != "theory" and not (series.style == "curve" and lone):
             return series
         offsets = np.array([-0.25, 0.25, np.nan] if series.style == "theory" else [0, np.nan])
-        x, y = points_of(series)
-        x, y = (x[:, None] + offsets).ravel(), y.repeat(offsets.size)
-        if not (interval := interval_of(series)):
-            return replace(series, x=x, y=y, low=None, high=None)
-        low, high = (bound.repeat(offsets.size) for bound in interval)
+        x, y = (series.x[:, None] + offsets).ravel(), series.y.repeat(offsets.size)
+        low, high = [bound.repeat(offsets.size) for bound in series.interval] or (None, None)
         return replace(series, x=x, y=y, low=low, high=high)
 
     return replace(chart, series=tuple(map(apart, chart.series)))

@@ -29,10 +29,7 @@ class Simplex:
 
 
 def simplex_of(ternary: TernaryMap) -> Simplex:
-    arrays = [
-        np.asarray(a, dtype=float).ravel() for a in (ternary.top, ternary.right, ternary.values)
-    ]
-    top, right, values = (array[: min(map(len, arrays))] for array in arrays)
+    top, right, values = np.array([ternary.top, ternary.right, ternary.values], dtype=float)
     with np.errstate(all="ignore"):
         inside = (np.minimum(top, right) >= -_TOLERANCE) & (top + right <= 1 + _TOLERANCE)
     top, right = np.clip(top[inside], 0, 1), np.clip(right[inside], 0, 1)

@@ -58,22 +58,18 @@ def available_themes() -> tuple[dict[str, Theme], list[str]]:
     A user's theme takes the keys that it lacks from its `base`: by default the shipped theme of
     the same name, or else the dark one.
     """
-    shipped: dict[str, Theme] = {}
-    own: dict[str, Theme] = {}
-    complaints = []
-    for folder, found in ((folders.shipped("themes"), shipped), (folders.config() / "themes", own)):
-        for path in _theme_files(folder):
-            name = printable(path.stem)
-            try:
-                settings = _read(path)
-                found[name] = (
-                    _whole(name, settings)
-                    if found is shipped
-                    else _derived(name, settings, shipped)
-                )
-            except InputError as error:
-                complaints.append(f"theme {printable(str(path))}: {error}")
-    return shipped | own, complaints
+    shipped = {
+        path.stem: Theme(name=path.stem, **_checked(_read(path)))
+        for path in _theme_files(folders.shipped("themes"))
+    }
+    themes, complaints = dict(shipped), []
+    for path in _theme_files(folders.config() / "themes"):
+        name = printable(path.stem)
+        try:
+            themes[name] = _derived(name, _read(path), shipped)
+        except InputError as error:
+            complaints.append(f"theme {printable(str(path))}: {error}")
+    return themes, complaints
 
 
 def _theme_files(folder: Path) -> list[Path]:
@@ -100,12 +96,6 @@ def _read(path: Path) -> dict[str, Any]:
         return tomli.loads(contents.decode(encoding, errors="replace"))
     except (ValueError, RecursionError) as error:
         raise InputError(f"broken TOML: {printable(str(error))}") from error
-
-
-def _whole(name: str, settings: dict[str, Any]) -> Theme:
-    if missing := [key for key in _KEYS if key not in settings]:
-        raise InputError(f"it lacks {', '.join(missing)}")
-    return Theme(name=name, **_checked(settings))
 
 
 def _derived(name: str, settings: dict[str, Any], shipped: dict[str, Theme]) -> Theme:

@@ -22,7 +22,7 @@ from ecostab.plots.printed.labels import (
 )
 from ecostab.plots.printed.legend import draw_legend
 from ecostab.plots.printed.styles import Styles
-from ecostab.plots.series import apart_on_categories, interval_of, outline_of, points_of
+from ecostab.plots.series import apart_on_categories, outline_of
 from ecostab.plots.thinning import alone
 
 _MOST_VECTOR_POINTS = 60_000
@@ -60,10 +60,9 @@ def draw_chart(axes: Axes, chart: Chart) -> str:
     for series in apart_on_categories(chart).series:
         style = styles.of(series)
         _draw_series(axes, series, x, y, style)
-        if interval := interval_of(series):
-            across = x.of(points_of(series)[0])
+        if series.interval:
             opacity = styles.band_opacity if styles.has_band(series) else 0
-            _draw_interval(axes, across, interval, y, style["color"], opacity)
+            _draw_interval(axes, x.of(series.x), series.interval, y, style["color"], opacity)
     axes.set(xlim=limits[0], ylim=limits[1])
     draw_legend(axes, chart)
     return _footnote(chart, styles)
@@ -72,7 +71,7 @@ def draw_chart(axes: Axes, chart: Chart) -> str:
 def _footnote(chart: Chart, styles: Styles) -> str:
     """What the bars and bands mean, and what is left out."""
     caption = chart.caption
-    curves = [each for each in chart.series if each.style == "curve" and interval_of(each)]
+    curves = [each for each in chart.series if each.style == "curve" and each.interval]
     if caption and curves:
         shapes = {"bands" if styles.has_band(each) else "bars" for each in curves}
         caption = f"{' and '.join(sorted(shapes)).capitalize()}: {caption}."
@@ -81,7 +80,7 @@ def _footnote(chart: Chart, styles: Styles) -> str:
 
 
 def _ends(axis: Axis, units: Units, margin: float) -> tuple[float, float]:
-    """With a margin at each end that the user has not set."""
+    """The axis's limits, with a margin at each end that the user has not set."""
     is_set = np.isfinite(axis.limits or (np.nan, np.nan))
     low, high = np.where(is_set, units.limits(), units.limits(margin))
     return float(low), float(high)
@@ -130,7 +129,7 @@ def _draw_series(axes: Axes, series: Series, x: Units, y: Units, style: dict[str
 def _draw_interval(
     axes: Axes,
     across: np.ndarray,
-    interval: tuple[np.ndarray, np.ndarray],
+    interval: tuple[np.ndarray, ...],
     y: Units,
     colour: str,
     opacity: float,

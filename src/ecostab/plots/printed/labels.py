@@ -98,7 +98,7 @@ def tick_count(axis: DrawnAxis) -> int:
 
 @dataclass(frozen=True)
 class Units:
-    """What matplotlib is given for an axis: the values, or tamer numbers that the name explains."""
+    """An axis's units for matplotlib: the values themselves, rescaled where they are extreme."""
 
     extent: Extent
 
@@ -108,7 +108,7 @@ class Units:
         return self.extent.log and max(-self.extent.low, self.extent.high) <= _WIDEST_LOG
 
     def of(self, values: ArrayLike) -> np.ndarray:
-        """Values far beyond the range are brought near it, and those without a place are NaN."""
+        """The values in these units, clipped far beyond the range, and NaN without a place."""
         extent = self.extent
         reach = _WIDEST_LOG if self.log else 1000 * extent.span
         near = np.clip(extent.coordinates(values), extent.low - reach, extent.high + reach)
@@ -173,7 +173,7 @@ def _signed(number: str) -> str:
 
 
 def name_decades(axis: DrawnAxis, units: Units) -> None:
-    """On a short logarithmic axis, 2, 5, 10 and 20 in place of 2×10⁰ and the like."""
+    """Tick a short logarithmic axis with 2, 5, 10 and 20, and not with 2×10⁰ and the like."""
     extent = units.extent
     if extent.low >= -4 and extent.high <= 5 and extent.span < 2.5:
         within = (1, 2, 5) if extent.span > 0.7 else range(1, 10)

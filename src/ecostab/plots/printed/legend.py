@@ -37,7 +37,7 @@ class Keys:
 
 
 def keys_of(chart: Chart, room: int) -> Keys:
-    """Short labels go beside the frame, and long ones above it. `room` is in letters."""
+    """The legend for a panel `room` letters wide: short labels beside it, and long ones above."""
     styles = Styles(chart)
     data: dict[tuple[str, int], dict[str, Any]] = {}
     guides: dict[str, dict[str, Any]] = {}

@@ -24,6 +24,7 @@ from ecostab.plots.printed.labels import (
 )
 from ecostab.plots.simplex import Simplex, simplex_of
 
+CELL_PLACING: dict[str, Any] = {"origin": "lower", "aspect": "auto", "interpolation": "nearest"}
 _MISSING = "#dcdcdc"
 _MOST_SHAPES = 3000
 """More cells than this are stored as pixels, and missing ones are only grey."""
@@ -42,10 +43,7 @@ def draw_heat_map(axes: Axes, heat: HeatMap) -> str:
         axes.set(xticks=[], yticks=[])
         return ""
     shades, colours = _colour_bar(axes, heat.scale, values)
-    image = axes.imshow(
-        shades, colours.cmap, origin="lower", aspect="auto", interpolation="nearest"
-    )
-    image.set_norm(colours.norm)
+    axes.imshow(shades, colours.cmap, **CELL_PLACING).set_norm(colours.norm)
     for series in heat.overlay:
         for style in overlay_styles(series):
             axes.plot(series.x, series.y, scalex=False, scaley=False, **style)
@@ -59,7 +57,7 @@ def draw_heat_map(axes: Axes, heat: HeatMap) -> str:
 
 
 def overlay_styles(series: Series) -> list[dict[str, Any]]:
-    """Black on a wider white, which shows on any colour."""
+    """The two strokes of a line over a map: black on a wider white, which shows on any colour."""
     markers = {"marker": "o"} if series.style == "curve" else {}
     return [
         {"color": "white", "linewidth": 2, "markersize": 3.6, **markers},
@@ -125,13 +123,8 @@ def _colour_bar(axes: Axes, scale: Scale, values: np.ndarray) -> tuple[np.ndarra
     palette = matplotlib.colormaps[palette_name(scale)]
     norm = (LogNorm if units.log else Normalize)(*units.limits())
     colours = ScalarMappable(norm, palette.with_extremes(bad=_MISSING))
-    bar = axes.figure.colorbar(
-        colours,
-        ax=axes,
-        label=units.name(scale.label, name_width(axes.yaxis)),
-        shrink=0.9,
-        pad=0.03,
-    )
+    label = units.name(scale.label, name_width(axes.yaxis))
+    bar = axes.figure.colorbar(colours, ax=axes, label=label, shrink=0.9, pad=0.03)
     bar.ax.spines["outline"].set_linewidth(0.5)
     if units.log:
         name_decades(bar.ax.yaxis, units)

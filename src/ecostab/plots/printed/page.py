@@ -76,7 +76,7 @@ def settings(page: Page) -> dict[Any, Any]:
 
 @contextlib.contextmanager
 def styled(page: Page) -> Iterator[None]:
-    """While a page is drawn or saved."""
+    """Apply the page's matplotlib settings while it is drawn or saved."""
     style: list[Any] = ["default", settings(page), _REPEATABLE]
     with _SETTINGS_LOCK, matplotlib.style.context(style), warnings.catch_warnings():
         # `missing_letters` reports the first, and a cramped panel shows in the figure itself.

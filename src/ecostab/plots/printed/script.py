@@ -23,7 +23,7 @@ from ecostab.plots.printed.chart import lone_markers
 from ecostab.plots.printed.labels import GREY, letters_across
 from ecostab.plots.printed.page import draw_page, grid_of, panel_name, settings, styled
 from ecostab.plots.printed.styles import PALEST, Styles
-from ecostab.plots.series import apart_on_categories, interval_of, outline_of
+from ecostab.plots.series import apart_on_categories, outline_of
 from ecostab.plots.simplex import simplex_of
 
 HEADER = ("panel", "series", "label", "x", "y", "low", "high", "value")
@@ -68,8 +68,8 @@ def script_and_table(plots: Sequence[Plot], page: Page, table_name: str) -> tupl
     panels = panels_of(plots)
     rows, columns, width, height = grid_of(len(panels), page)
     table = io.StringIO()
-    writer = csv.writer(table, lineterminator="\n")
-    writer.writerow(HEADER)
+    writer = csv.DictWriter(table, HEADER, lineterminator="\n")
+    writer.writeheader()
     with styled(page):
         figure = draw_page(plots, page)
         lines = [
@@ -77,8 +77,7 @@ def script_and_table(plots: Sequence[Plot], page: Page, table_name: str) -> tupl
             _call("figure = plt.figure", figsize=(width, height), layout="constrained"),
             f"panels = figure.subfigures({rows}, {columns}, squeeze=False).ravel()",
         ]
-        if figure.get_suptitle():
-            title = figure.get_suptitle()
+        if title := figure.get_suptitle():
             lines.append(_call("figure.suptitle", title, x=0.01, ha="left", weight="bold"))
         if note := figure.get_supxlabel():
             lines.append(_call("figure.supxlabel", note, x=0.01, ha="left", fontsize="small"))
@@ -87,45 +86,35 @@ def script_and_table(plots: Sequence[Plot], page: Page, table_name: str) -> tupl
             panel = cropped(panel) if isinstance(panel, HeatMap) else panel
             lines += ["", f"# Panel {name}", f"panel = panels[{index}]", "ax = panel.add_subplot()"]
             lines += _panel_lines(panel, name, part.axes[0])
-            writer.writerows((name, *row) for row in _rows(panel))
+            writer.writerows({"panel": name, **row} for row in _rows(panel))
     lines += ["", 'figure.savefig(HERE.with_suffix(".pdf"))', ""]
     draws = any(line.startswith(("draw(", "    draw(")) for line in lines)
     start = _START.format(table=table_name) + (_DRAW if draws else "")
     return start + "\n\n" + "\n".join(lines), table.getvalue()
 
 
-def _rows(panel: Panel) -> Iterator[list[Any]]:
-    """A map is series 0, whose x and y count cells, or are the shares of a ternary map."""
+def _rows(panel: Panel) -> Iterator[dict[str, Any]]:
+    """A panel's rows of the CSV. A map is series 0, whose x and y are cells or shares."""
     if isinstance(panel, TernaryMap):
         cells = simplex_of(panel)
-        yield from _cells(0, "", cells.right, cells.top, None, None, cells.values)
+        yield from _table(0, "", x=cells.right, y=cells.top, value=cells.values)
         return
     if isinstance(panel, HeatMap):
-        up, across = np.indices(panel.values.shape).reshape(2, -1)
-        names = [
-            spreadsheet_safe(_cell_name(panel, *cell)) for cell in zip(across, up, strict=True)
-        ]
-        for name, row in zip(
-            names, _cells(0, "", across, up, None, None, panel.values), strict=True
-        ):
-            yield [row[0], name, *row[2:]]
+        for (row, column), value in np.ndenumerate(panel.values):
+            names = (*panel.x.categories[column : column + 1], *panel.y.categories[row : row + 1])
+            yield from _table(0, f"({', '.join(names)})", x=[column], y=[row], value=[value])
     all_series = panel.overlay if isinstance(panel, HeatMap) else apart_on_categories(panel).series
     for number, series in enumerate(all_series, 1):
         x, y = outline_of(series, panel.x.log)
-        low, high = interval_of(series) or (None, None)
-        yield from _cells(number, series.label.replace("$", ""), x, y, low, high, None)
+        interval = dict(zip(("low", "high"), series.interval, strict=False))
+        yield from _table(number, series.label.replace("$", ""), x=x, y=y, **interval)
 
 
-def _cell_name(heat: HeatMap, column: int, row: int) -> str:
-    names = (heat.x.categories[column : column + 1], heat.y.categories[row : row + 1])
-    return f"({', '.join((*names[0], *names[1]))})"
-
-
-def _cells(number: int, label: str, *columns: np.ndarray | None) -> Iterator[list[Any]]:
-    count = np.size(columns[0] if columns[0] is not None else ())
-    lists = [[np.nan] * count if each is None else np.ravel(each).tolist() for each in columns]
-    for values in zip(*lists, strict=True):
-        yield [number, spreadsheet_safe(label), *(v if np.isfinite(v) else "" for v in values)]
+def _table(number: int, label: str, **columns: Any) -> Iterator[dict[str, Any]]:
+    """A series' rows, which lack the numbers that are not finite."""
+    for row in zip(*(np.ravel(column).tolist() for column in columns.values()), strict=True):
+        finite = {name: v for name, v in zip(columns, row, strict=True) if np.isfinite(v)}
+        yield {"series": number, "label": spreadsheet_safe(label), **finite}
 
 
 def _panel_lines(panel: Panel, name: str, axes: Axes) -> Iterator[str]:
@@ -134,13 +123,10 @@ def _panel_lines(panel: Panel, name: str, axes: Axes) -> Iterator[str]:
     else:
         yield from _map_lines(panel, name, axes)
     for text in axes.texts:
-        place = ", transform=ax.transAxes" if isinstance(panel, Chart) else ""
-        turned = {"rotation": text.get_rotation()} if text.get_rotation() else {}
-        words = (*text.get_position(), text.get_text())
-        call = _call(
-            "ax.text", *words, ha="center", va="center", size=text.get_fontsize(), **turned
-        )
-        yield f"{call[:-1]}{place})"
+        style = {"ha": "center", "va": "center", "size": text.get_fontsize()}
+        style |= {"rotation": text.get_rotation()} if text.get_rotation() else {}
+        style |= {"transform": _Code("ax.transAxes")} if isinstance(panel, Chart) else {}
+        yield _call("ax.text", *text.get_position(), text.get_text(), **style)
     if axes.axison:
         yield _call("ax.set", xlabel=axes.get_xlabel(), ylabel=axes.get_ylabel())
         yield from _ticks("ax.xaxis", axes.xaxis)
@@ -157,11 +143,7 @@ def _chart_lines(chart: Chart, name: str, axes: Axes) -> Iterator[str]:
     keys = legend.keys_of(chart, letters_across(axes))
     all_series = apart_on_categories(chart).series
     ordered = all_series[: len(keys.shades)]
-    plain = (
-        not chart.variants
-        and not styles.theories
-        and all(each.style == "curve" for each in ordered)
-    )
+    plain = not (chart.variants or styles.theories) and all(s.style == "curve" for s in ordered)
     looped = len(ordered) if plain else 0
     if keys.shades:
         yield (
@@ -176,10 +158,9 @@ def _chart_lines(chart: Chart, name: str, axes: Axes) -> Iterator[str]:
         style = styles.of(series)
         style |= lone_markers(series, *outline_of(series, chart.x.log), style)
         shape = ["band" if styles.has_band(series) else "bars"]
-        if not interval_of(series):
+        if not series.interval:
             shape = ["under"] if series.style == "steps" and not chart.y.log else []
-        arguments = [name, number, *shape]
-        yield _call("draw", _Code("ax"), *arguments, **style)
+        yield _call("draw", _Code("ax"), name, number, *shape, **style)
     for method, value in (("axvline", chart.vertical), ("axhline", chart.horizontal)):
         if value is not None:
             yield _call(f"ax.{method}", value, color=GREY, linewidth=0.6, zorder=1)
@@ -218,8 +199,7 @@ def _map_lines(plot: HeatMap | TernaryMap, name: str, axes: Axes) -> Iterator[st
     yield f'x, y, value = columns({name!r}, 0, "x", "y", "value")'
     if isinstance(plot, HeatMap):
         yield f"grid = value.reshape{plot.values.shape}"
-        placing = {"origin": "lower", "aspect": "auto", "interpolation": "nearest"}
-        yield _call("cells = ax.imshow", _Code("grid, colours, norm"), **placing)
+        yield _call("cells = ax.imshow", _Code("grid, colours, norm"), **maps.CELL_PLACING)
         for number, series in enumerate(plot.overlay, 1):
             for style in maps.overlay_styles(series):
                 yield _call("draw", _Code("ax"), name, number, **style)

@@ -76,10 +76,9 @@ class Styles:
             case "curve":
                 style: dict[str, Any] = {"color": colour, **variant_style(series.variant)}
                 if not is_joined(series, self.theories):
-                    every = (
-                        {"markevery": count // _MOST_MARKERS} if count > 2 * _MOST_MARKERS else {}
-                    )
-                    return style | {"marker": marker, "linestyle": "none", **every}
+                    if count > 2 * _MOST_MARKERS:
+                        style["markevery"] = count // _MOST_MARKERS
+                    return style | {"marker": marker, "linestyle": "none"}
                 return style if self.has_band(series) else style | {"marker": marker}
         # Lines have no markers, so dashes tell them apart once the colours are used up.
         turn = series.colour if series.style == "steps" else series.colour // len(_COLOURS)

@@ -3,11 +3,12 @@
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 from rich.cells import cell_len
 from rich.style import Style
 from rich.text import Span, Text
 
-from ecostab.plots.text.look import BOLD, PLAIN, Ink, Look
+from ecostab.plots.text.look import BOLD, PLAIN, CellStyle, Look
 
 _RIGHT_HALF = ""
 """What the second cell of a wide character holds."""
@@ -31,7 +32,7 @@ def shorten(text: str, width: int, look: Look) -> str:
 
 
 def shorten_title(title: str, width: int, look: Look) -> str:
-    """The values in `Stability (rho 0.9, steps 20)` tell plots apart, so they are cut last."""
+    """A title cut to a width. Its values, as in `Stability (rho 0.9)`, are cut last."""
     head, bracket, tail = title.rpartition(" (")
     if width_of(title) <= width or not bracket or not tail.endswith(")"):
         return shorten(title, width, look)
@@ -47,50 +48,46 @@ def shorten_title(title: str, width: int, look: Look) -> str:
 
 
 def _abridge(name: str, width: int, look: Look) -> str:
-    """Names such as alpha_ij and alpha_ji differ at the end, so the cut is before that."""
+    """A name cut before its last two letters, which tell alpha_ij from alpha_ji."""
     return name if width_of(name) <= width else shorten(name[:-2], width - 2, look) + name[-2:]
 
 
 @lru_cache(maxsize=4096)
-def _style(ink: Ink) -> Style:
-    return Style(color=ink.colour, bgcolor=ink.background, bold=ink.bold or None)
+def _rich_style(style: CellStyle) -> Style:
+    return Style(color=style.colour, bgcolor=style.background, bold=style.bold or None)
 
 
 class Canvas:
-    """Row 0 is at the top. Whatever is written outside the grid is dropped."""
+    """A grid of characters and their styles, with row 0 at the top. Text outside is dropped."""
 
     def __init__(self, width: int, height: int, look: Look) -> None:
         self.width, self.height, self.look = width, height, look
         self._glyphs = np.full((height, width), " ", dtype=object)
-        self._inks = np.zeros((height, width), dtype=np.intp)
-        self._ink_numbers = {PLAIN: 0}
+        self._numbers = np.zeros((height, width), dtype=np.intp)
+        self._style_numbers = {PLAIN: 0}
 
-    def ink_number(self, ink: Ink) -> int:
-        return self._ink_numbers.setdefault(ink, len(self._ink_numbers))
+    def style_number(self, style: CellStyle) -> int:
+        return self._style_numbers.setdefault(style, len(self._style_numbers))
 
     def paint(
-        self,
-        rows: np.ndarray,
-        columns: np.ndarray,
-        glyphs: np.ndarray | str,
-        inks: np.ndarray | int,
+        self, rows: np.ndarray, columns: np.ndarray, glyphs: ArrayLike, numbers: ArrayLike
     ) -> None:
-        """Set many cells, all inside the grid, to narrow characters and numbered inks."""
+        """Set many cells, all inside the grid, to narrow characters and numbered styles."""
         self._glyphs[rows, columns] = glyphs
-        self._inks[rows, columns] = inks
+        self._numbers[rows, columns] = numbers
 
     def paste(self, part: "Canvas", top: int, left: int) -> None:
         """Copy a smaller canvas into this one."""
         cells = np.s_[top : top + part.height, left : left + part.width]
-        numbers = np.array([self.ink_number(ink) for ink in part._ink_numbers])
-        self._glyphs[cells], self._inks[cells] = part._glyphs, numbers[part._inks]
+        numbers = np.array([self.style_number(style) for style in part._style_numbers])
+        self._glyphs[cells], self._numbers[cells] = part._glyphs, numbers[part._numbers]
 
     def tint(self, rows: np.ndarray, columns: np.ndarray, background: str) -> None:
         """Give cells a background, and keep what they hold."""
-        inks = list(self._ink_numbers)
-        used, which = np.unique(self._inks[rows, columns], return_inverse=True)
-        tinted = [self.ink_number(inks[number]._replace(background=background)) for number in used]
-        self._inks[rows, columns] = np.array(tinted, int)[which]
+        known = list(self._style_numbers)
+        used, which = np.unique(self._numbers[rows, columns], return_inverse=True)
+        tinted = [self.style_number(known[k]._replace(background=background)) for k in used]
+        self._numbers[rows, columns] = np.array(tinted, int)[which]
 
     def filled_cells(self, left: int, end: int) -> np.ndarray:
         """For each row, how many of the cells between two columns hold something."""
@@ -99,11 +96,11 @@ class Canvas:
     def is_blank(self, row: int, column: int) -> bool:
         return self._glyphs[row, column] == " "
 
-    def write(self, row: int, column: int, text: str, ink: Ink = PLAIN) -> int:
+    def write(self, row: int, column: int, text: str, style: CellStyle = PLAIN) -> int:
         """Write text that has been through `Look.label`. Returns the column after it."""
         if not 0 <= row < self.height:
             return column + width_of(text)
-        cells, number = self._glyphs[row], self.ink_number(ink)
+        cells, number = self._glyphs[row], self.style_number(style)
         latest = None
         for letter in text:
             width = cell_len(letter)
@@ -116,16 +113,16 @@ class Canvas:
                 self._clear_halves(cells, column, column + width)
                 cells[column : column + width] = _RIGHT_HALF
                 cells[column] = letter
-                self._inks[row, column : column + width] = number
+                self._numbers[row, column : column + width] = number
             column += width
         return column
 
     def write_within(
-        self, row: int, start: int, end: int, text: str, ink: Ink = PLAIN, align: float = 0.0
+        self, row: int, start: int, end: int, text: str, style: CellStyle = PLAIN, align: float = 0
     ) -> None:
         """Write between two columns, shortened to fit: left at `align` 0, right at 1."""
         text = shorten(text, end - start, self.look)
-        self.write(row, start + int(align * (end - start - width_of(text))), text, ink)
+        self.write(row, start + int(align * (end - start - width_of(text))), text, style)
 
     def write_title(self, title: str, note: str = "") -> None:
         """Fill the first row. A note on what is left out goes before the title's end."""
@@ -135,20 +132,20 @@ class Canvas:
         self.write_within(0, end, self.width, note, self.look.muted, align=1)
 
     def to_text(self) -> Text:
-        inks = list(self._ink_numbers)
-        filled = np.array([ink.background is not None for ink in inks])[self._inks]
+        known = list(self._style_numbers)
+        filled = np.array([style.background is not None for style in known])[self._numbers]
         visible = filled | (self._glyphs != " ")
         lines, spans, offset = [], [], 0
         for row in range(self.height):
             line = ""
             cells = self._glyphs[row].tolist()
             done = 0
-            for start, end in _runs(self._inks[row], visible[row], filled[row]):
+            for start, end in _runs(self._numbers[row], visible[row], filled[row]):
                 line += " " * (start - done)
-                piece, ink = "".join(cells[start:end]), inks[self._inks[row, start]]
-                if ink != PLAIN:
+                piece, style = "".join(cells[start:end]), known[self._numbers[row, start]]
+                if style != PLAIN:
                     first = offset + len(line)
-                    spans.append(Span(first, first + len(piece), _style(ink)))
+                    spans.append(Span(first, first + len(piece), _rich_style(style)))
                 line += piece
                 done = end
             lines.append(line)
@@ -163,13 +160,13 @@ class Canvas:
             cells[end] = " "
 
 
-def _runs(inks: np.ndarray, visible: np.ndarray, filled: np.ndarray) -> list[tuple[int, int]]:
-    """Stretches of one ink. They pass over blanks, which saves changes of style on the link."""
+def _runs(numbers: np.ndarray, visible: np.ndarray, filled: np.ndarray) -> list[tuple[int, int]]:
+    """Stretches of one style. They pass over blanks, which saves changes of style on the link."""
     columns = np.flatnonzero(visible)
     if not columns.size:
         return []
     before, after = columns[:-1], columns[1:]
-    breaks = (inks[before] != inks[after]) | (filled[before] & (after - before > 1))
+    breaks = (numbers[before] != numbers[after]) | (filled[before] & (after - before > 1))
     starts = [int(columns[0]), *after[breaks].tolist()]
     ends = [*(before[breaks] + 1).tolist(), int(columns[-1]) + 1]
     return list(zip(starts, ends, strict=True))

@@ -8,14 +8,14 @@ import numpy as np
 from ecostab.plots.description import Axis, Chart
 from ecostab.plots.extent import Extent, chart_extents, is_round, left_out
 from ecostab.plots.limits import within_limits
-from ecostab.plots.series import apart_on_categories, points_of
+from ecostab.plots.series import apart_on_categories
 from ecostab.plots.text import frame, legend
 from ecostab.plots.text.canvas import Canvas, shorten, width_of
 from ecostab.plots.text.frame import Area
 from ecostab.plots.text.legend import Entry
 from ecostab.plots.text.look import Look
 from ecostab.plots.text.marks import Marks
-from ecostab.plots.text.pens import Pens
+from ecostab.plots.text.styles import SeriesStyles
 from ecostab.plots.text.ticks import Ruler, category_ruler, number_ruler, round_rulers
 
 _ROOMY = 18
@@ -61,23 +61,22 @@ def draw_chart(canvas: Canvas, chart: Chart) -> None:
     if has_line and (canvas.height < _HEIGHT_FOR_FAINT or not canvas.look.colour):
         chart = replace(chart, series=tuple(s for s in chart.series if s.style != "faint"))
     chart = within_limits(chart)
-    pens = Pens.choose(chart, canvas.look, canvas.width, canvas.height)
+    styles = SeriesStyles(chart, canvas.look, canvas.width, canvas.height)
     note = " ".join(filter(None, [chart.note, left_out(chart)]))
-    below = _rows_below(canvas, legend.variant_entries(chart, pens))
+    below = _rows_below(canvas, legend.variant_entries(chart, styles))
     if chart.note and width_of(f"{chart.title} {note}") > canvas.width and canvas.height > 9:
-        below, note = (
-            [*below, [Entry(shorten(canvas.look.label(note), canvas.width, canvas.look))]],
-            "",
-        )
-    margins = _margins(canvas, chart, legend.entries_of(chart, pens), below)
+        below.append([Entry(shorten(canvas.look.label(note), canvas.width, canvas.look))])
+        note = ""
+    margins = _margins(canvas, chart, legend.entries_of(chart, styles), below)
     area, x, y = _rulers(canvas, chart, margins)
 
     canvas.write(1, 0, margins.y_name)
-    for row, entries in enumerate(margins.above, start=1):
-        legend.draw_entries(canvas, row, max(canvas.width - legend.row_width(entries), 0), entries)
     for row, entry in enumerate(margins.beside, start=area.top):
         legend.draw_entries(canvas, row, area.end + 2, [entry])
-    for row, entries in enumerate(below, start=canvas.height - len(below)):
+    for row, entries in [
+        *enumerate(margins.above, 1),
+        *enumerate(below, canvas.height - len(below)),
+    ]:
         legend.draw_entries(canvas, row, max(canvas.width - legend.row_width(entries), 0), entries)
     frame.draw_y_axis(canvas, area, y.ticks)
     frame.draw_x_line(canvas, area, x.ticks)
@@ -87,7 +86,7 @@ def draw_chart(canvas: Canvas, chart: Chart) -> None:
     else:
         canvas.write_within(area.bottom + 3, area.left, area.end, margins.x_name, align=0.5)
 
-    marks = Marks(canvas, area, x, y, pens)
+    marks = Marks(canvas, area, x, y, styles)
     marks.draw(apart_on_categories(chart))
     if marks.cycles_widened:
         fits = width_of(f"{chart.title} {note}{_WIDENED}") < canvas.width
@@ -95,7 +94,7 @@ def draw_chart(canvas: Canvas, chart: Chart) -> None:
     canvas.write_title(chart.title, note)
     if chart.remark:
         _write_remark(canvas, area, chart.remark)
-    elif not any(np.isfinite(points_of(series)[1]).any() for series in chart.series):
+    elif not any(np.isfinite(series.y).any() for series in chart.series):
         middle = area.top + (area.rows - 1) // 2
         canvas.write_within(middle, area.left, area.end, "no values", canvas.look.muted, 0.5)
 
@@ -107,7 +106,7 @@ def _rows_below(canvas: Canvas, variants: list[Entry]) -> list[list[Entry]]:
 
 
 def _write_remark(canvas: Canvas, area: Area, remark: str) -> None:
-    """Centred, in the emptiest rows that are nearest to the middle."""
+    """Write a remark, centred in the emptiest rows that are nearest to the middle."""
     lines = textwrap.wrap(canvas.look.label(remark), min(area.columns, 56))[: area.rows]
     filled = canvas.filled_cells(area.left, area.end)
     tops = range(area.top, area.bottom + 2 - len(lines))

@@ -3,6 +3,8 @@
 A pattern is a byte, with the bits of Unicode's braille. Each table has a character per pattern.
 """
 
+import numpy as np
+
 BRAILLE_START = 0x2800
 
 DOT_BITS = ((0x01, 0x08), (0x02, 0x10), (0x04, 0x20), (0x40, 0x80))
@@ -10,6 +12,15 @@ DOT_BITS = ((0x01, 0x08), (0x02, 0x10), (0x04, 0x20), (0x40, 0x80))
 
 QUADRANTS = " ▘▝▀▖▌▞▛▗▚▐▜▄▙▟█"
 """By the sum of 1 for top left, 2 for top right, 4 for bottom left and 8 for bottom right."""
+
+
+def rasterise(x: np.ndarray, y: np.ndarray, rows: int, columns: int) -> tuple[np.ndarray, ...]:
+    """Each cell's pattern, and its number of points. Positions are in cells, from bottom left."""
+    inside = (x >= 0) & (x < columns) & (y >= 0) & (y < rows)
+    across, down = (2 * x[inside]).astype(int), 4 * rows - 1 - (4 * y[inside]).astype(int)
+    hits = np.bincount(down * 2 * columns + across, minlength=8 * rows * columns)
+    hits = hits.reshape(rows, 4, columns, 2).swapaxes(1, 2)
+    return ((hits > 0) * np.array(DOT_BITS)).sum(axis=(2, 3)), hits.sum(axis=(2, 3))
 
 
 def _rows(pattern: int, column: int) -> list[int]:
@@ -40,7 +51,7 @@ def _ascii_stroke(pattern: int) -> str:
     return "|" if abs(rise) < 1 else "/" if rise > 0 else "\\"
 
 
-def _speck(pattern: int, middle: str) -> str:
+def _dotted(pattern: int, middle: str) -> str:
     rows = _rows(pattern, 0) + _rows(pattern, 1)
     if not rows:
         return " "
@@ -53,7 +64,7 @@ ASCII_STROKES = "".join(map(_ascii_stroke, range(256)))
 """Follows the slope of a line."""
 ASCII_CLOUD = "".join(" .::**###"[pattern.bit_count()] for pattern in range(256))
 """Follows the number of dots."""
-ASCII_SPECKS = "".join(_speck(pattern, ".") for pattern in range(256))
-SPECKS = "".join(_speck(pattern, "·") for pattern in range(256))
+ASCII_DOTTED = "".join(_dotted(pattern, ".") for pattern in range(256))
+DOTTED = "".join(_dotted(pattern, "·") for pattern in range(256))
 """A light, dotted line."""
 WAVES = " " + "~" * 255

@@ -126,7 +126,7 @@ def _draw_cells(
     marked = blank[rows, columns]
     if not marked.any():  # A mark then has to cover half of its neighbour.
         marked |= width >= 2 and height * split >= 1
-    muted = canvas.ink_number(look.muted)
+    muted = canvas.style_number(look.muted)
     canvas.paint(area.top + rows[marked], area.left + columns[marked], look.symbols.missing, muted)
 
     if numbered and width >= 6 and height >= 2:
@@ -144,35 +144,21 @@ def _draw_overlay(
     size: tuple[float, float],
 ) -> None:
     """Lines in dots over the shades, and a marker at each point of a curve."""
-    (width, height), look = size, canvas.look
-    patterns: dict[tuple[int, int], int] = {}
-    marked = set()
+    (width, height), look, shape = size, canvas.look, (area.rows, area.columns)
+    patterns, marked = np.zeros(shape, int), np.zeros(shape, int)
     for series in overlay:
         x, y = (series.x + 0.5) * width, (series.y + 0.5) * height
-        for across, up in zip(*dashes(x, y), strict=True):
-            bit = dots.DOT_BITS[3 - int(4 * up) % 4][int(2 * across) % 2]
-            cell = math.floor(across), math.floor(up)
-            patterns[cell] = patterns.get(cell, 0) | bit
+        patterns |= dots.rasterise(*dashes(x, y), *shape)[0]
         if series.style == "curve":
-            known = ~np.isnan(x + y)
-            marked |= {
-                (math.floor(a), math.floor(u)) for a, u in zip(x[known], y[known], strict=True)
-            }
-    for across, up in marked | set(patterns):
-        if 0 <= across < area.columns and 0 <= up < area.rows:
-            row, column = (
-                min(int((place + 0.5) / pitch), count - 1)
-                for place, pitch, count in zip(
-                    (up, across), size[::-1], shading.shares.shape, strict=True
-                )
-            )
-            glyph = (
-                look.marker(0)
-                if (across, up) in marked
-                else look.dot_glyphs("line")[patterns[across, up]]
-            )
-            ink = shading.ink_over(shading.shares[row, column])._replace(bold=True)
-            canvas.write(area.bottom - up, area.left + across, glyph, ink)
+            marked |= dots.rasterise(x, y, *shape)[0]
+    count_y, count_x = shading.shares.shape
+    for down, across in np.argwhere(patterns | marked).tolist():
+        row = min(int((area.rows - down - 0.5) / height), count_y - 1)
+        column = min(int((across + 0.5) / width), count_x - 1)
+        line = look.dot_glyphs("line")[patterns[down, across]]
+        style = shading.style_over(shading.shares[row, column])._replace(bold=True)
+        glyph = look.marker(0) if marked[down, across] else line
+        canvas.write(area.top + down, area.left + across, glyph, style)
 
 
 def _cell(area: Area, column: int, row: int, size: tuple[float, float]) -> Area:

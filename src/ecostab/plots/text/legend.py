@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from ecostab.plots.description import Chart
 from ecostab.plots.series import split_heading
 from ecostab.plots.text.canvas import Canvas, shorten, width_of
-from ecostab.plots.text.look import PLAIN, Ink, Look
-from ecostab.plots.text.pens import Pens
+from ecostab.plots.text.look import PLAIN, CellStyle, Look
+from ecostab.plots.text.styles import SeriesStyles
 
 _GAP = 2
 _SHORTEST_LABEL = 5
@@ -19,20 +19,20 @@ class Entry:
 
     label: str
     key: str = ""
-    ink: Ink = PLAIN
+    style: CellStyle = PLAIN
 
     @property
     def width(self) -> int:
         return width_of(self.label) + (len(self.key) + 1 if self.key else 0)
 
 
-def entries_of(chart: Chart, pens: Pens) -> list[Entry]:
+def entries_of(chart: Chart, styles: SeriesStyles) -> list[Entry]:
     """The entries, once each, under a heading if they have one."""
     data: dict[object, Entry] = {}
     others: dict[object, Entry] = {}
     for series in sorted(chart.series, key=lambda each: each.colour if chart.variants else 0):
         if series.label:
-            entry = Entry(pens.look.label(series.label), pens.key(series), pens.ink(series))
+            entry = Entry(styles.look.label(series.label), styles.key(series), styles.of(series))
             group = others if series.style in ("theory", "boundary", "marks") else data
             group.setdefault((series.label, series.colour), entry)
     heading, labels = split_heading([entry.label for entry in data.values()])
@@ -42,10 +42,10 @@ def entries_of(chart: Chart, pens: Pens) -> list[Entry]:
     return [*([Entry(heading)] if heading else []), *rests, *others.values()]
 
 
-def variant_entries(chart: Chart, pens: Pens) -> list[Entry]:
+def variant_entries(chart: Chart, styles: SeriesStyles) -> list[Entry]:
     """A key for each compared run."""
     return [
-        Entry(pens.look.label(label), pens.variant_key(variant))
+        Entry(styles.look.label(label), styles.variant_key(variant))
         for variant, label in enumerate(chart.variants)
     ]
 
@@ -79,12 +79,12 @@ def in_column(entries: list[Entry], width: int, height: int, look: Look) -> list
 
 
 def draw_entries(canvas: Canvas, row: int, column: int, entries: Sequence[Entry]) -> None:
-    """Side by side."""
+    """Write the entries side by side."""
     for entry in entries:
         if entry.key:
-            column = canvas.write(row, column, entry.key, entry.ink) + 1
-        ink = PLAIN if entry.key else canvas.look.muted
-        column = canvas.write(row, column, entry.label, ink) + _GAP
+            column = canvas.write(row, column, entry.key, entry.style) + 1
+        style = PLAIN if entry.key else canvas.look.muted
+        column = canvas.write(row, column, entry.label, style) + _GAP
 
 
 def _shortened(entries: list[Entry], limit: int, look: Look) -> list[Entry]:

@@ -15,7 +15,7 @@ _LONGEST_LABEL = 400
 _VARIATION_SELECTORS = dict.fromkeys(range(0xFE00, 0xFE10))
 
 
-class Ink(NamedTuple):
+class CellStyle(NamedTuple):
     """Colours as Rich spells them. None is the terminal's or the pane's own."""
 
     colour: str | None = None
@@ -23,18 +23,18 @@ class Ink(NamedTuple):
     bold: bool = False
 
 
-PLAIN = Ink()
-BOLD = Ink(bold=True)
+PLAIN = CellStyle()
+BOLD = CellStyle(bold=True)
 
 Stroke = Literal["line", "light", "cloud", "theory"]
 
 _DOT_GLYPHS = {
     "braille": dict.fromkeys(get_args(Stroke), dots.BRAILLE),
     # Blocks would drown the markers that a light line joins.
-    "blocks": dict.fromkeys(get_args(Stroke), dots.BLOCKS) | {"light": dots.SPECKS},
+    "blocks": dict.fromkeys(get_args(Stroke), dots.BLOCKS) | {"light": dots.DOTTED},
     "ascii": {
         "line": dots.ASCII_STROKES,
-        "light": dots.ASCII_SPECKS,
+        "light": dots.ASCII_DOTTED,
         "cloud": dots.ASCII_CLOUD,
         "theory": dots.WAVES,
     },
@@ -43,39 +43,25 @@ _DOT_GLYPHS = {
 
 @dataclass(frozen=True)
 class Symbols:
-    markers: str
-    upright: str
-    level: str
-    corner: str
-    x_tick: str
-    y_tick: str
-    guides: str
+    markers: str = "●▲■◆▼○△□◇▽×+"
+    upright: str = "│"
+    level: str = "─"
+    corner: str = "└"
+    x_tick: str = "┬"
+    y_tick: str = "┤"
+    guides: str = "╎╌┼"
     """Upright, level, and their crossing."""
-    interval: str
+    interval: str = "╵│╷"
     """The upper half of a cell, all of it, and the lower half."""
-    cursor_line: str
-    missing: str
-    absent: str
-    ellipsis: str
-    shades: str
+    cursor_line: str = "┊"
+    missing: str = "×"
+    absent: str = "·"
+    ellipsis: str = "…"
+    shades: str = ":░▒▓█"
     """The steps of a map without colour."""
 
 
-_UNICODE = Symbols(
-    markers="●▲■◆▼○△□◇▽×+",
-    upright="│",
-    level="─",
-    corner="└",
-    x_tick="┬",
-    y_tick="┤",
-    guides="╎╌┼",
-    interval="╵│╷",
-    cursor_line="┊",
-    missing="×",
-    absent="·",
-    ellipsis="…",
-    shades=":░▒▓█",
-)
+_UNICODE = Symbols()
 _ASCII = Symbols(
     markers="ox#*v@%&s^z+",
     upright="|",
@@ -111,26 +97,26 @@ class Look:
         return self.colour and self.glyphs != "ascii"
 
     @property
-    def muted(self) -> Ink:
-        return self._ink(self.theme.muted)
+    def muted(self) -> CellStyle:
+        return self._style(self.theme.muted)
 
     @property
-    def accent(self) -> Ink:
-        return self._ink(self.theme.accent)._replace(bold=True)
+    def accent(self) -> CellStyle:
+        return self._style(self.theme.accent)._replace(bold=True)
 
-    def series_ink(self, index: int) -> Ink:
-        return self._ink(self.theme.series[index % len(self.theme.series)])
+    def series_style(self, index: int) -> CellStyle:
+        return self._style(self.theme.series[index % len(self.theme.series)])
 
-    def shade_ink(self, shade: float) -> Ink:
+    def shade_style(self, shade: float) -> CellStyle:
         """From the theme's ordered colours, without the end that is lost in the background."""
         colours = self.theme.sequential
         faintest = 0 if self.theme.ansi else len(colours) // 4
         usable = colours[faintest:] if self.theme.dark else colours[: len(colours) - faintest]
-        return self._ink(usable[round(shade * (len(usable) - 1))])
+        return self._style(usable[round(shade * (len(usable) - 1))])
 
-    def tint_of(self, ink: Ink) -> str | None:
-        """A pale background in the ink's hue, if the theme's colours are known."""
-        colours = (ink.colour or "", self.theme.background)
+    def tint_of(self, style: CellStyle) -> str | None:
+        """A pale background in the style's hue, if the theme's colours are known."""
+        colours = (style.colour or "", self.theme.background)
         if not all(colour.startswith("#") for colour in colours):
             return None
         front, back = (Color.parse(colour).get_truecolor() for colour in colours)
@@ -151,5 +137,5 @@ class Look:
         text = text.translate(_VARIATION_SELECTORS)
         return spell_out(text) if self.glyphs == "ascii" else text
 
-    def _ink(self, colour: str) -> Ink:
-        return Ink(rich_colour(colour)) if self.colour else PLAIN
+    def _style(self, colour: str) -> CellStyle:
+        return CellStyle(rich_colour(colour)) if self.colour else PLAIN

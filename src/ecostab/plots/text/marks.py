@@ -3,17 +3,16 @@
 import numpy as np
 
 from ecostab.plots.description import Chart, Series
-from ecostab.plots.series import interval_of, outline_of, points_of
+from ecostab.plots.series import outline_of
 from ecostab.plots.text import dots
 from ecostab.plots.text.canvas import Canvas
 from ecostab.plots.text.frame import Area
-from ecostab.plots.text.look import Ink, Stroke
-from ecostab.plots.text.pens import LONE_THEORY, Pens
+from ecostab.plots.text.look import Stroke
 from ecostab.plots.text.plotext_adapter import trace
+from ecostab.plots.text.styles import LONE_THEORY, SeriesStyles
 from ecostab.plots.text.ticks import Ruler
 from ecostab.plots.thinning import alone, dashes, segment_lengths, thin
 
-_DOT_BITS = np.array(dots.DOT_BITS)
 _MOST_TRACED = 5000
 """In dots. Lines that are longer in all would take plotext too long, and are drawn dot by dot.
 
@@ -21,63 +20,66 @@ So are a sweep's curves, which the explorer's first frame shows before plotext h
 """
 
 Points = tuple[np.ndarray, np.ndarray]
+Placed = list[tuple[Points, Series]]
+"""Positions, each set with the series whose style it takes."""
 
 
 class Marks:
-    """Draws into the area inside a chart's axes."""
+    """The drawing of data in the area inside a chart's axes."""
 
-    def __init__(self, canvas: Canvas, area: Area, x: Ruler, y: Ruler, pens: Pens) -> None:
-        self._canvas, self._area, self._x, self._y, self._pens = canvas, area, x, y, pens
+    def __init__(
+        self, canvas: Canvas, area: Area, x: Ruler, y: Ruler, styles: SeriesStyles
+    ) -> None:
+        self._canvas, self._area, self._x, self._y, self._styles = canvas, area, x, y, styles
         self._look = canvas.look
         self._dots = np.zeros((area.rows, area.columns), int)
         self.cycles_widened = False
 
     def draw(self, chart: Chart) -> None:
-        """From the back to the front."""
+        """Draw the chart's data, from the back to the front."""
 
         def styled(*styles: str) -> list[Series]:
             return [series for series in chart.series if series.style in styles]
 
         data = styled("curve", "line", "steps", "points")
-        joined = [series for series in data if self._pens.joins(series)]
+        joined = [series for series in data if self._styles.joins(series)]
         self._guides(chart.vertical, chart.horizontal)
         self._lines(styled("boundary"), "light")
-        bands = [series for series in styled("line") if interval_of(series)]
-        self._band_edges([series for series in bands if not self._tint(series)])
+        bands = [series for series in styled("line") if series.interval]
+        for band in (series for series in bands if not self._tint(series)):  # Dotted, not shaded.
+            edges = (thin(*self._place(band.x, bound)) for bound in band.interval)
+            self._draw_dots([(dashes(edge.x, edge.y, 1, 3), band) for edge in edges], "light")
         self._lines(styled("faint"), "light")
-        self._specks(
-            [(self._place(*points_of(s)), self._pens.ink(s)) for s in styled("dots")], "cloud"
-        )
-        if self._pens.specks:
-            clouds = [(self._place(*points_of(s)), self._pens.ink(s)) for s in styled("points")]
-            self._specks(clouds, "cloud")
+        for kind in ("dots", "points") if self._styles.clouds_as_dots else ("dots",):
+            self._draw_dots([(self._place(s.x, s.y), s) for s in styled(kind)], "cloud")
         if len(data) == 1 and data[0].style == "steps" and _has_bars(data[0]):
             self._fill(joined.pop())
-        dashed = [series for series in joined if series.variant and not self._pens.lettered]
-        self._dashed(dashed)
+        dashed = [s for s in joined if s.variant and not self._styles.lines_as_markers]
+        self._dashed(dashed, "light")
         solid = [series for series in joined if series not in dashed]
         self._lines([s for s in solid if s.style == "curve"], "light")
         self._lines([s for s in solid if s.style != "curve"], "line")
-        marked, unmarked = [], []
+        marked, dotted = [], []
         for turn, series in enumerate(data):
             chosen = self._marked(series, turn, len(data))
             barred = self._intervals(series, chosen)
-            marked.append(barred | self._without_false_steps(series, chosen, turn, chart.cursor))
-            unmarked.append((self._chosen(series, chosen & ~marked[-1]), self._pens.ink(series)))
-        self._theories(styled("theory"))
-        self._specks([(self._knots(*at), ink) for at, ink in unmarked], "cloud", keep_lines=True)
-        self._markers(
-            [(self._chosen(s, chosen), s) for s, chosen in zip(data, marked, strict=True)]
-        )
+            kept = barred | self._without_false_steps(series, chosen, turn, chart.cursor)
+            marked.append((self._chosen(series, kept), series))
+            dotted.append((self._dot_markers(*self._chosen(series, chosen & ~kept)), series))
+        self._dashed(styled("theory"), "theory")
+        self._draw_dots(dotted, "cloud", keep_lines=True)
+        self._markers(marked)
         for series in styled("boundary", "theory"):
-            lone = self._chosen(series, alone(*self._place(*points_of(series))))
-            ink = self._canvas.ink_number(self._pens.ink(series))
-            self._canvas.paint(*self._cells(*lone), LONE_THEORY, ink)
-        self._markers([(self._chosen(s, self._shown(s)), s) for s in styled("marks")])
+            lone = self._chosen(series, alone(*self._place(series.x, series.y)))
+            self._canvas.paint(*self._cells(*lone), LONE_THEORY, self._style_number(series))
+        self._markers([(self._place(s.x, s.y), s) for s in styled("marks")])
         if chart.cursor is not None:
             self._cursor(*chart.cursor)
         for series in bands:
             self._band(series)
+
+    def _style_number(self, series: Series) -> int:
+        return self._canvas.style_number(self._styles.of(series))
 
     def _place(self, x: np.ndarray, y: np.ndarray) -> Points:
         return self._x.place(x), self._y.place(y)
@@ -99,59 +101,50 @@ class Marks:
                 self._canvas.write(row, area.left + int(x), glyph, muted)
 
     def _lines(self, all_series: list[Series], stroke: Stroke) -> None:
-        pens, area = self._pens, self._area
+        styles, area = self._styles, self._area
         lines = [(thin(*self._outline(series)), series) for series in all_series]
         lines = [(line, series) for line, series in lines if line.x.size]
-        if any(line.widened for line, _ in lines):  # The wildest go behind, or they hide the rest.
+        if any(line.widened for line, _ in lines):  # The longest go behind, or they hide the rest.
             lines.sort(key=lambda drawn: -segment_lengths(drawn[0].x, drawn[0].y).sum())
             self.cycles_widened = True
         length = sum(segment_lengths(line.x, line.y).sum() + 4 * line.x.size for line, _ in lines)
-        if pens.lettered and all(series.style != "boundary" for series in all_series):
+        if styles.lines_as_markers and all(series.style != "boundary" for series in all_series):
             self._markers([(dashes(line.x, line.y), series) for line, series in lines])
         elif length > _MOST_TRACED or all(series.style == "curve" for _, series in lines):
-            self._specks([(dashes(line.x, line.y), pens.ink(s)) for line, s in lines], stroke)
+            self._draw_dots([(dashes(line.x, line.y), s) for line, s in lines], stroke)
         else:
-            inked = [(line.x, line.y, self._canvas.ink_number(pens.ink(s))) for line, s in lines]
-            self._paint_dots(*trace(inked, area.columns, area.rows), stroke)
+            tagged = [(line.x, line.y, self._style_number(s)) for line, s in lines]
+            self._paint_dots(*trace(tagged, area.columns, area.rows), stroke)
 
-    def _markers(self, claims: list[tuple[Points, Series]]) -> None:
-        """Each series' marker at its positions. Series that claim the same cells take turns."""
-        if not claims:
+    def _markers(self, placed: Placed) -> None:
+        """Each series' marker at its positions. Where several share cells, they alternate."""
+        if not placed:
             return
-        wanted = np.zeros((len(claims), self._area.columns, self._area.rows), bool)
-        for cells, ((x, y), _) in zip(wanted, claims, strict=True):
-            cells[x.astype(int), y.astype(int)] = True
-        rivals = wanted.sum(axis=0)
-        turn = np.cumsum((rivals > 1).any(axis=1))[:, None] % np.maximum(rivals, 1)
-        won = wanted & (np.cumsum(wanted, axis=0) == turn + 1)
-        for cells, (_, series) in zip(won, claims, strict=True):
-            ink = self._canvas.ink_number(self._pens.ink(series))
-            self._canvas.paint(*self._cells(*np.nonzero(cells)), self._pens.marker(series), ink)
+        wanted = np.zeros((len(placed), self._area.columns, self._area.rows), bool)
+        for cells, ((x, y), _) in zip(wanted, placed, strict=True):
+            known = ~np.isnan(x + y)
+            cells[x[known].astype(int), y[known].astype(int)] = True
+        sharing = wanted.sum(axis=0)
+        turn = np.cumsum((sharing > 1).any(axis=1))[:, None] % np.maximum(sharing, 1)
+        shown = wanted & (np.cumsum(wanted, axis=0) == turn + 1)
+        for cells, (_, series) in zip(shown, placed, strict=True):
+            style = self._style_number(series)
+            self._canvas.paint(*self._cells(*np.nonzero(cells)), self._styles.marker(series), style)
 
-    def _dashed(self, all_series: list[Series]) -> None:
-        lines = [(thin(*self._outline(series)), series) for series in all_series]
-        clouds = [
-            (dashes(line.x, line.y, *self._pens.dashes(series.variant)), self._pens.ink(series))
-            for line, series in lines
-        ]
-        self._specks(clouds, "light")
+    def _dashed(self, all_series: list[Series], stroke: Stroke) -> None:
+        clouds = []
+        for series in all_series:
+            line = thin(*self._outline(series))
+            clouds.append((dashes(line.x, line.y, *self._styles.dashes(series)), series))
+        self._draw_dots(clouds, stroke)
 
     def _tint(self, series: Series) -> str | None:
-        return self._look.tint_of(self._pens.ink(series))
-
-    def _band_edges(self, bands: list[Series]) -> None:
-        """Dotted, for a band that cannot be shaded."""
-        edges = [
-            (thin(*self._place(series.x, bound)), self._pens.ink(series))
-            for series in bands
-            for bound in interval_of(series) or ()
-        ]
-        self._specks([(dashes(edge.x, edge.y, 1, 3), ink) for edge, ink in edges], "light")
+        return self._look.tint_of(self._styles.of(series))
 
     def _band(self, series: Series) -> None:
         """Shade the cells of which the band covers a good part."""
         x = self._x.place(series.x)
-        low, high = (self._y.place(bound) for bound in interval_of(series) or ())
+        low, high = (self._y.place(bound) for bound in series.interval)
         known = ~np.isnan(x + low + high)
         if not (tint := self._tint(series)) or not known.any():
             return
@@ -168,7 +161,7 @@ class Marks:
         return self._place(x, y)
 
     def _fill(self, histogram: Series) -> None:
-        """A histogram that has the chart to itself is solid."""
+        """Draw a histogram solid, as suits one that has the chart to itself."""
         x, y = self._place(*outline_of(histogram, self._x.extent.log))
         floor = np.nan_to_num(self._y.place(0.0))
         heights = np.full(2 * self._area.columns, -1.0)
@@ -180,23 +173,15 @@ class Marks:
                 np.maximum(covered, top, out=covered)
         levels = np.arange(4 * self._area.rows)[:, None]
         up, across = np.nonzero((levels >= int(4 * floor)) & (levels <= 4 * heights))
-        self._specks([((across / 2, up / 4), self._pens.ink(histogram))], "cloud")
+        self._draw_dots([((across / 2, up / 4), histogram)], "cloud")
 
-    def _theories(self, theories: list[Series]) -> None:
-        # Only braille is fine enough for dashes.
-        on, off = (3, 2) if self._look.glyphs == "braille" and self._look.colour else (1, 0)
-        lines = [(thin(*self._outline(series)), self._pens.ink(series)) for series in theories]
-        self._specks([(dashes(line.x, line.y, on, off), ink) for line, ink in lines], "theory")
-
-    def _knots(self, x: np.ndarray, y: np.ndarray) -> Points:
+    def _dot_markers(self, x: np.ndarray, y: np.ndarray) -> Points:
         """The four dots around each position: a marker that keeps its true place in a cell."""
         across = np.clip(x[:, None] + [-0.25, -0.25, 0.25, 0.25], 0, self._area.columns - 0.1)
         up = np.clip(y[:, None] + [-0.125, 0.125, -0.125, 0.125], 0, self._area.rows - 0.1)
         return across.ravel(), up.ravel()
 
-    def _specks(
-        self, clouds: list[tuple[Points, Ink]], stroke: Stroke, keep_lines: bool = False
-    ) -> None:
+    def _draw_dots(self, clouds: Placed, stroke: Stroke, keep_lines: bool = False) -> None:
         """Single dots. Where clouds overlap, a cell takes the colour of the one densest there.
 
         With `keep_lines`, a cell also keeps the dots that it had.
@@ -204,43 +189,40 @@ class Marks:
         if not clouds:
             return
         shape = self._area.rows, self._area.columns
-        patterns, inks, claims = np.zeros(shape, int), np.zeros(shape, int), np.zeros(shape)
-        for (x, y), ink in clouds:
-            shown = ~np.isnan(x + y)
-            across, down = (2 * x[shown]).astype(int), 4 * shape[0] - 1 - (4 * y[shown]).astype(int)
-            hits = np.bincount(down * 2 * shape[1] + across, minlength=8 * patterns.size)
-            hits = hits.reshape(shape[0], 4, shape[1], 2).swapaxes(1, 2)
-            patterns |= ((hits > 0) * _DOT_BITS).sum(axis=(2, 3))
-            claim = hits.sum(axis=(2, 3)) / max(across.size, 1)
-            inks[claim > claims] = self._canvas.ink_number(ink)
-            claims = np.maximum(claim, claims)
+        patterns, numbers, densest = np.zeros(shape, int), np.zeros(shape, int), np.zeros(shape)
+        for (x, y), series in clouds:
+            own, counts = dots.rasterise(x, y, *shape)
+            patterns |= own
+            density = counts / max(counts.sum(), 1)
+            numbers[density > densest] = self._style_number(series)
+            densest = np.maximum(density, densest)
         if keep_lines:
             patterns |= np.where(patterns, self._dots, 0)
-        self._paint_dots(patterns, inks, stroke)
+        self._paint_dots(patterns, numbers, stroke)
 
-    def _paint_dots(self, patterns: np.ndarray, inks: np.ndarray, stroke: Stroke) -> None:
+    def _paint_dots(self, patterns: np.ndarray, numbers: np.ndarray, stroke: Stroke) -> None:
         rows, columns = np.nonzero(patterns)
         self._dots[rows, columns] = patterns[rows, columns]
         glyphs = np.array(list(self._look.dot_glyphs(stroke)))[patterns[rows, columns]]
         area = self._area
-        self._canvas.paint(rows + area.top, columns + area.left, glyphs, inks[rows, columns])
+        self._canvas.paint(rows + area.top, columns + area.left, glyphs, numbers[rows, columns])
 
     def _marked(self, series: Series, turn: int, turns: int) -> np.ndarray:
         """Which points get a marker. Where not all can, the series take turns."""
-        x, y = self._place(*points_of(series))
+        x, y = self._place(series.x, series.y)
         shown = ~np.isnan(x + y)
         if series.style == "points":
-            return shown & (not self._pens.specks)
+            return shown & (not self._styles.clouds_as_dots)
         chosen = alone(x, y)
-        if self._pens.lettered and self._pens.joins(series):
+        if self._styles.lines_as_markers and self._styles.joins(series):
             return shown if series.style == "curve" else chosen
         columns, firsts = np.unique(x[shown].astype(int), return_index=True)
         candidates = np.flatnonzero(shown)[firsts]
         if series.style == "curve":
             if columns.size < 2 or np.median(np.diff(columns)) >= 2.5:
                 return shown
-            gap = max(4, min(turns + 2, 8)) if self._pens.joins(series) else 2
-        elif self._pens.marks_lines and (series.label or not self._look.colour) and columns.size:
+            gap = max(4, min(turns + 2, 8)) if self._styles.joins(series) else 2
+        elif self._styles.marks_lines and (series.label or not self._look.colour) and columns.size:
             gap = max(self._area.columns // 3, 2 * turns)
             if series.style == "steps":  # Histograms run together in their tails.
                 heights = y[candidates] - y[candidates].min()
@@ -258,51 +240,45 @@ class Marks:
         """The markers of a braille curve that lie on it, with at least two to tell it by.
 
         A marker stands in the middle of its cell, which on a gentle slope is visibly off the line.
-        The other points are drawn as knots of dots.
+        The other points are marked by four dots.
         """
-        if self._look.glyphs != "braille" or self._pens.lettered or series.style == "points":
+        is_fine = self._look.glyphs == "braille" and not self._styles.lines_as_markers
+        if not is_fine or series.style == "points" or series.y.size < 3 or not chosen.any():
             return chosen
-        across, up = points_of(series)
-        if up.size < 3 or not chosen.any():
-            return chosen
-        x, y = self._place(across, up)
+        x, y = self._place(series.x, series.y)
         offset = np.abs(y % 1 - 0.5)
         steep = np.abs(np.gradient(y)) > np.maximum(0.5 * np.abs(np.gradient(x)), 1)
         kept = chosen & ((offset < 0.2) | steep | alone(x, y))
-        if kept.sum() < 2 and self._pens.several:
+        if kept.sum() < 2 and self._styles.several:
             for places in np.array_split(np.flatnonzero(chosen), 2):
                 half = np.roll(places, -turn)  # Curves that coincide choose different points.
                 kept[half[np.argsort(offset[half].round(1), kind="stable")[:1]]] = True
         if cursor is not None:
-            kept |= (across == cursor[0]) & (up == cursor[1]) & ~np.isnan(x + y)
+            kept |= (series.x == cursor[0]) & (series.y == cursor[1]) & ~np.isnan(x + y)
         return kept
 
-    def _shown(self, series: Series) -> np.ndarray:
-        x, y = self._place(*points_of(series))
-        return ~np.isnan(x + y)
-
     def _chosen(self, series: Series, chosen: np.ndarray) -> Points:
-        x, y = points_of(series)
-        return self._place(x[chosen], y[chosen])
+        return self._place(series.x[chosen], series.y[chosen])
 
     def _intervals(self, series: Series, chosen: np.ndarray) -> np.ndarray:
         """Bars through the chosen points, where they reach well out of the cell. Returns where."""
         barred = np.zeros_like(chosen)
-        if series.style != "curve" or (interval := interval_of(series)) is None:
+        if series.style != "curve" or not series.interval:
             return barred
         x, _ = self._chosen(series, chosen)
-        low, high = (self._reach(bound[chosen]) for bound in interval)
+        low, high = (self._reach(bound[chosen]) for bound in series.interval)
         # Half cells, which the bar covers if it passes their middle.
         middles = np.arange(0.25, self._area.rows, 0.5)
-        wide = np.flatnonzero(high - low >= (2 if self._pens.several else 1))
+        wide = np.flatnonzero(high - low >= (2 if self._styles.several else 1))
         wide = wide[np.unique(x[wide].astype(int), return_index=True)[1]]
         covered = (low[wide, None] <= middles) & (middles <= high[wide, None])
         lower, upper = covered[:, 0::2], covered[:, 1::2]
         bar, cell = np.nonzero(lower | upper)
         glyphs = np.array(list(self._look.symbols.interval))
         shapes = 1 + lower[bar, cell].astype(int) - upper[bar, cell]
-        ink = self._canvas.ink_number(self._pens.ink(series))
-        self._canvas.paint(*self._cells(x[wide][bar], cell), glyphs[shapes], ink)
+        self._canvas.paint(
+            *self._cells(x[wide][bar], cell), glyphs[shapes], self._style_number(series)
+        )
         barred[np.flatnonzero(chosen)[wide]] = True
         return barred
 
@@ -331,7 +307,7 @@ class Marks:
 
 
 def _has_bars(histogram: Series) -> bool:
-    x, y = points_of(histogram)
+    x, y = histogram.x, histogram.y
     return 1 < x.size <= 2000 and bool((x[1:] > x[:-1]).all()) and not (y < 0).any()
 
 

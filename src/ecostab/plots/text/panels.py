@@ -45,7 +45,7 @@ def _best(plots: list[Panel], area: Area, columns: int, rows: int) -> list[Area]
 
 
 def _size(plot: Panel, cell: Area) -> float:
-    """In rows. A circle is as wide as it is high, so it needs more of them than a curve does."""
+    """A plot's usable size in rows, of which a circle needs more than a curve does."""
     if isinstance(plot, Chart) and plot.round:
         return _ROUND_SHARE * min(cell.columns / 2, cell.rows)
     return min(cell.columns / _COLUMNS_PER_ROW, cell.rows)

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from functools import cache
 
 from rich.cells import cell_len
 
@@ -10,7 +10,7 @@ from ecostab.plots.text import dots
 
 
 def _pairs(*groups: str) -> dict[str, str]:
-    """Each group is some characters, and then the one that stands for them."""
+    """A table from groups of characters, each of which ends in the one that stands for it."""
     return {letter: group[-1] for group in groups for letter in group[:-1]}
 
 
@@ -43,18 +43,6 @@ _WORD_JOINTS = re.compile(
 )
 
 
-class _Table(dict[int, str]):
-    """A table for `str.translate` that works out each character when it first meets it."""
-
-    def __init__(self, translate: Callable[[str], str]) -> None:
-        super().__init__({code: chr(code) for code in range(128)})
-        self._translate = translate
-
-    def __missing__(self, code: int) -> str:
-        self[code] = self._translate(chr(code))
-        return self[code]
-
-
 def _bare(letter: str) -> str:
     """Without accents, and on the baseline."""
     parts = unicodedata.normalize("NFKD", letter)
@@ -83,14 +71,18 @@ def _lookalike(letter: str) -> str:
     return plain if plain.isascii() and plain.isprintable() and plain else "?"
 
 
+@cache
 def _same_width(letter: str) -> str:
+    if letter.isascii():
+        return letter
     width, plain = cell_len(letter), _lookalike(letter)
     return plain[:width].ljust(width, "?" if plain == "?" else " ")
 
 
+@cache
 def _word(letter: str) -> str:
-    if letter in _WORDS:
-        return _WORDS[letter]
+    if letter in _WORDS or letter.isascii():
+        return _WORDS.get(letter, letter)
     if (bare := _bare(letter)) != letter and len(bare) == 1 and letter not in _LOOKALIKES:
         return _word(bare)
     if greek := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(letter, "")):
@@ -99,19 +91,19 @@ def _word(letter: str) -> str:
 
 
 def _script(match: re.Match[str]) -> str:
-    plain = match[0].translate(_SPELLED)
+    plain = _spelled(match[0])
     return f"_{plain}" if match[1] else f"^{plain}"
 
 
-_SAME_WIDTH = _Table(_same_width)
-_SPELLED = _Table(_word)
+def _spelled(text: str) -> str:
+    return "".join(map(_word, text))
 
 
 def to_ascii(text: str) -> str:
     """The nearest ASCII that takes the same cells, so that a screen keeps its layout."""
     if text.isascii():
         return text
-    plain = text.translate(_SAME_WIDTH)
+    plain = "".join(map(_same_width, text))
     if "\u200d" in text or "\ufe0f" in text:  # These join or widen emoji.
         width = cell_len(text)
         return plain[:width].ljust(width)
@@ -123,4 +115,4 @@ def spell_out(text: str) -> str:
     if text.isascii():
         return text
     spaced = _WORD_JOINTS.sub(" ", text.replace(" · ", " - "))
-    return _SCRIPTS.sub(_script, spaced).translate(_SPELLED)
+    return _spelled(_SCRIPTS.sub(_script, spaced))

@@ -12,7 +12,7 @@ from ecostab.plots.description import Scale
 from ecostab.plots.extent import left_off_scale, scale_extent
 from ecostab.plots.text.canvas import Canvas
 from ecostab.plots.text.frame import Area
-from ecostab.plots.text.look import PLAIN, Ink, Look
+from ecostab.plots.text.look import PLAIN, CellStyle, Look
 from ecostab.plots.text.ticks import Ruler, number_ruler
 from ecostab.plots.themes import rich_colour
 
@@ -57,8 +57,8 @@ class Shading:
         kinds, kind = np.unique(pairs[rows, columns], return_inverse=True)
         cells = [self._cell(*divmod(pair, count + 1)) for pair in kinds.tolist()]
         glyphs = np.array([glyph for glyph, _ in cells], dtype=object)
-        inks = np.array([canvas.ink_number(ink) for _, ink in cells], dtype=int)
-        canvas.paint(rows + top, columns + left, glyphs[kind], inks[kind])
+        numbers = np.array([canvas.style_number(style) for _, style in cells], dtype=int)
+        canvas.paint(rows + top, columns + left, glyphs[kind], numbers[kind])
 
     def write_value(self, canvas: Canvas, cell: Area, value: float, share: float) -> None:
         """Print a value on its cell, if there is room for it between the cursor's brackets."""
@@ -68,17 +68,19 @@ class Shading:
         if text and not np.isnan(share):
             # Beside a shade such as `-`, a number would seem to have that sign.
             text = text if self.look.colour else f" {text} "
-            canvas.write_within(cell.top, cell.left, cell.end, text, self.ink_over(share), 0.5)
+            canvas.write_within(cell.top, cell.left, cell.end, text, self.style_over(share), 0.5)
 
     def draw_cursor(self, canvas: Canvas, cell: Area, share: float) -> None:
         """Brackets on a wide cell, which keep its shade in view, or else around a narrow one."""
         if cell.columns >= (2 if self.look.colour else 3):
-            ink = self.look.accent if np.isnan(share) else self.ink_over(share)._replace(bold=True)
+            style = (
+                self.look.accent if np.isnan(share) else self.style_over(share)._replace(bold=True)
+            )
             left, right = cell.left, cell.end - 1
         else:
-            ink, left, right = self.look.accent, cell.left - 1, cell.end
-        canvas.write(cell.top, left, "[", ink)
-        canvas.write(cell.top, right, "]", ink)
+            style, left, right = self.look.accent, cell.left - 1, cell.end
+        canvas.write(cell.top, left, "[", style)
+        canvas.write(cell.top, right, "]", style)
 
     def bar_width(self, rows: int) -> int:
         marks_missing = np.isnan(self.shares).any()
@@ -102,7 +104,7 @@ class Shading:
         if np.isnan(self.shares).any():
             canvas.write(top + last - first + 1, left, f"{look.symbols.missing}  none", look.muted)
 
-    def ink_over(self, share: float) -> Ink:
+    def style_over(self, share: float) -> CellStyle:
         """For text on a shaded cell."""
         if not self.look.colour or np.isnan(share):
             return PLAIN
@@ -111,8 +113,8 @@ class Shading:
         red, green, blue = parsed.get_truecolor()
         light = 0.3 * red + 0.59 * green + 0.11 * blue > 110
         if parsed.system == ColorSystem.STANDARD:
-            return Ink("black" if light else "bright_white", colour)
-        return Ink("color(16)" if light else "color(231)", colour)
+            return CellStyle("black" if light else "bright_white", colour)
+        return CellStyle("color(16)" if light else "color(231)", colour)
 
     def _bar_ruler(self, rows: int) -> Ruler:
         cells = max(1, min(rows - int(np.isnan(self.shares).any()), _TALLEST_BAR))
@@ -120,14 +122,14 @@ class Shading:
         first, last = int(ruler.origin), int(ruler.origin + self._extent.span * ruler.scale + 1e-6)
         return replace(ruler, ticks=tuple(t for t in ruler.ticks if first <= t[0] <= last))
 
-    def _cell(self, upper: int, lower: int) -> tuple[str, Ink]:
+    def _cell(self, upper: int, lower: int) -> tuple[str, CellStyle]:
         """The cell that shows two steps, counted from 1. Step 0 is blank."""
         if not self.look.colour:
             return self._shades[max(upper, lower) - 1], PLAIN
         above, below = (self._colours[step - 1] if step else None for step in (upper, lower))
         if upper == lower or not self.look.half_rows:
-            return " ", Ink(background=above or below)
-        return ("▀", Ink(above, below)) if above else ("▄", Ink(below))
+            return " ", CellStyle(background=above or below)
+        return ("▀", CellStyle(above, below)) if above else ("▄", CellStyle(below))
 
 
 def pitch(count: float, room: int) -> float:
@@ -137,6 +139,6 @@ def pitch(count: float, room: int) -> float:
 
 
 def row_pitch(count: float, rows: int, look: Look) -> float:
-    """The same for heights, which may be in half rows."""
+    """The height of each of `count` tiles, which may be in half rows."""
     whole = pitch(count, rows)
     return whole if whole.is_integer() or not look.half_rows else pitch(count, 2 * rows) / 2

@@ -1,4 +1,4 @@
-"""A ternary map in a terminal: rows of tiles, laid like bricks in a triangle.
+"""A ternary map in a terminal: a triangle of tiles, each row set in by half a tile.
 
 The ticks of each share run along one edge, anticlockwise, and reach 1 at the corner of its name.
 """
@@ -76,10 +76,8 @@ def draw_ternary_map(canvas: Canvas, ternary: TernaryMap) -> None:
     bar_left = min(area.end + _MARGIN + 3, canvas.width - bar_width)
     shading.draw_bar(canvas, bar_top, bar_left, bar_rows)
 
-    name_end = (
-        canvas.write(area.top, apex_end + 1, shorten(top_name, canvas.width - apex_end - 1, look))
-        + 2
-    )
+    top_name = shorten(top_name, canvas.width - apex_end - 1, look)
+    name_end = canvas.write(area.top, apex_end + 1, top_name) + 2
     if lacking == 2:
         _draw_title_beside(canvas, f"{ternary.title} {shading.note}", name_end)
     else:
@@ -126,13 +124,9 @@ def _draw_tiles(canvas: Canvas, triangle: _Triangle, cells: Simplex, shading: Sh
     def summed(weights: np.ndarray) -> np.ndarray:
         """The weights of the tiles over each pixel, by adding up their corners."""
         corners = np.zeros((area.rows * split + 1, area.columns + 1))
-        for up, across, sign in (
-            (low, left, 1),
-            (low, right, -1),
-            (high, left, -1),
-            (high, right, 1),
-        ):
-            np.add.at(corners, (up, across), sign * weights)
+        for up, sign in ((low, 1), (high, -1)):
+            np.add.at(corners, (up, left), sign * weights)
+            np.add.at(corners, (up, right), -sign * weights)
         return corners.cumsum(axis=0).cumsum(axis=1)[-2::-1, :-1]
 
     totals, counts = summed(np.nan_to_num(shading.shares)), summed(known.astype(float))
@@ -142,10 +136,8 @@ def _draw_tiles(canvas: Canvas, triangle: _Triangle, cells: Simplex, shading: Sh
 
     rows = area.rows - 1 - (low + high)[~known] // 2 // split
     columns = (left + right - 1)[~known] // 2
-    blank = np.isnan(pixels[rows * split, columns]) | np.isnan(
-        pixels[rows * split + split - 1, columns]
-    )
-    muted = canvas.ink_number(look.muted)
+    blank = np.isnan(pixels[rows * split, columns] + pixels[rows * split + split - 1, columns])
+    muted = canvas.style_number(look.muted)
     canvas.paint(area.top + rows[blank], area.left + columns[blank], look.symbols.missing, muted)
 
     if triangle.tile_width >= 6 and triangle.tile_height >= 2:
@@ -175,7 +167,7 @@ def _tick_shares(step: float, length: float, gap: float) -> list[float]:
 
 
 def _draw_side_ticks(canvas: Canvas, triangle: _Triangle, step: float) -> int:
-    """Returns the column after the tick at the apex."""
+    """Tick the two sloping edges, and return the column after the tick at the apex."""
     muted, end = canvas.look.muted, 0
     for share in _tick_shares(step, triangle.rise, 1.5):
         # Stand clear of the wider row below, where two rows of tiles share a row of text.
