@@ -209,7 +209,7 @@ def test_a_plot_in_which_nothing_varies_says_why():
     richness, biomass = (views.draw(run, View(kind), 0) for kind in ("richness", "biomass"))
     assert richness.remark == "No species is lost without noise. N adds noise."
     assert biomass.remark == "Without noise, biomass settles. N adds noise."
-    assert "CV" not in biomass.title + samples.verdict(run, 0)
+    assert "CV" not in biomass.title + samples.describe(run, 0)
     assert "no dynamics" in views.draw(sampled("random-matrix"), View("biomass"), 0).remark
     assert "nearest: species 3" in views.draw(run, View("richness"), 1).title
 

@@ -107,7 +107,7 @@ def test_the_manual_has_every_key():
         for kind in vars(importlib.import_module(found.name)).values()
         if isinstance(kind, type) and kind.__module__.startswith("ecostab.tui")
     }
-    actions = [action for kind in kinds for action in actions_of(kind).values()]
-    keys = {key_name(group.split()[0]) for action in actions for group in action.keys}
+    actions = [action for kind in kinds for _, action in actions_of(kind)]
+    keys = {key_name(group.split()[0]) for action in actions for group in action.groups}
     assert len(keys) > 40
     assert {key for key in keys if f"`{key}`" not in page} == set()

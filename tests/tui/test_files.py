@@ -120,7 +120,7 @@ async def test_text_typed_after_a_refused_annotation_is_not_run_as_keys(explore)
         await user.sees("a preset cannot be changed", "Footer")
         await user.press("enter")
         assert type(user.app.screen).__name__ == "RunBrowser"
-        assert not user.session.history.past and ecostab.list_jobs() == []
+        assert not user.session.past and ecostab.list_jobs() == []
 
 
 async def test_many_files_are_listed_by_name_at_once_and_read_meanwhile(explore, saved):

@@ -18,7 +18,7 @@ async def test_undo_and_redo_bring_each_states_results_back_at_once(explore, toy
                 await user.press(key)
                 assert (session.draft, session.run, session.previewing) == (*state, None)
         await user.press("U", "+")
-        assert not session.history.future
+        assert not session.future
 
 
 async def test_the_next_start_has_the_unsaved_edits_the_plot_and_the_cursor(explore):

@@ -16,7 +16,7 @@ async def test_it_finds_the_first_unstable_replicate_and_shows_it_oscillate(expl
     async with explore("fowler2009-fig2a") as user:
         await user.press("3", "down", "down", "i", "u")
         await user.sees(f"species 9, r_max 3 · no noise +replicate {unstable} ")
-        await user.sees("unstable through a flip at −1.* oscillates", "Paragraphs")
+        await user.sees("unstable through a flip at −1.* oscillates", "#summary")
         await user.sees("species +equilibrium +simulated")
         for title in ("Eigenvalues", "Richness", "Total biomass, CV", "effect|α"):
             await user.press("]")
@@ -30,9 +30,9 @@ async def test_it_finds_the_first_unstable_replicate_and_shows_it_oscillate(expl
 async def test_a_species_is_removed_and_put_back(explore):
     async with explore("community") as user:
         await user.press("i")
-        await user.sees("Feasible, stable", "Paragraphs")
+        await user.sees("Feasible, stable", "#summary")
         await user.press("down", "x")
-        await user.sees("Simulation without clover", "Paragraphs")
+        await user.sees("Simulation without clover", "#summary")
         await user.sees("clover .* removed")
         await user.press("x", "o")
         await user.sees("Population of species clover")

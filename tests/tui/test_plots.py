@@ -36,10 +36,10 @@ def test_up_goes_to_the_line_that_is_higher_on_the_screen():
 async def test_keys_swap_axes_and_switch_scale_and_kind(explore):
     async with explore("fowler2009-fig2a") as user:
         await user.press("w", "g")
-        plot = user.main.plots.plot(user.session.viewer.page)
+        plot = user.plot
         assert (plot.x.label, plot.y.log) == ("r_max", True)
         await user.press("g", "v")
-        assert user.main.plots.plot(user.session.viewer.page).values.shape == (15, 4)
+        assert user.plot.values.shape == (15, 4)
 
 
 async def test_a_key_steps_through_a_third_sweep(explore):

@@ -13,8 +13,8 @@ async def test_the_overview_computes_the_point_under_the_cursor(explore):
     unsampled = min(set(range(20, 41)) - {sample.point for sample in run.samples})
     async with explore(run) as user:
         await user.press("3", "]", "home", *["right"] * unsampled)
-        scenes, view = user.main.plots.scenes, user.session.viewer.view
-        await user.until(lambda: unsampled in [s.point for s in scenes.run_for(view).samples])
+        run_plots, view = user.main.plots.run_plots, user.session.viewer.view
+        await user.until(lambda: unsampled in [s.point for s in run_plots.run_for(view).samples])
         await user.sees(f"{run.spec.label(unsampled)}", "#front")
         await user.until(lambda: "nearest" not in user.text)
         await user.sees("(?is)eigenvalues.*richness.*biomass", "#front")

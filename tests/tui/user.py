@@ -46,6 +46,12 @@ class User:
         await self.enter(text)
 
     @property
+    def plot(self):
+        """The description of the plot in front."""
+        pane = self.main.plots
+        return pane.front().make(*pane.size)
+
+    @property
     def strips(self):
         return self.app.screen._compositor.render_strips()
 

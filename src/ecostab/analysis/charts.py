@@ -93,7 +93,8 @@ def populations_chart(trajectory: Trajectory, names: Sequence[str]) -> Chart:
 def richness_chart(title: str, time_label: str, times: np.ndarray, richness: np.ndarray) -> Chart:
     """The number of species over time."""
     line = Series(times, richness.astype(float), style="line")
-    return Chart(title, Axis(time_label), Axis("species", include=(0.0,)), (line,))
+    remark = "No species is lost in this time." if len(set(richness.tolist())) == 1 else ""
+    return Chart(title, Axis(time_label), Axis("species", include=(0.0,)), (line,), remark=remark)
 
 
 def biomass_chart(trajectory: Trajectory) -> Chart:

@@ -1,6 +1,7 @@
 """The one registry of what keys do. It feeds the keys, the footer, the help and the palette."""
 
 import functools
+import inspect
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -20,7 +21,7 @@ _KEY_NAMES = {
 
 
 class ActionProvider(Protocol):
-    """An object with methods marked by `action`."""
+    """An object with methods marked by `Action`."""
 
     HEADING: str
     """What its keys are listed under in the help."""
@@ -28,15 +29,31 @@ class ActionProvider(Protocol):
 
 @dataclass(frozen=True)
 class Action:
-    keys: Mapping[str, tuple[Any, ...]]
-    """Groups of keys that do the same, as in "left h", each with its arguments for the method."""
+    """A decorator that binds a method to keys. A method may have several."""
+
+    keys: str | Mapping[str, Any]
+    """Keys that do the same, as in "left h", or groups of those that each pass an argument."""
     help: str
     """Where the groups differ, it has a word for each, as in "the {next|previous} plot"."""
-    footer: str
-    rank: int
-    focused: bool
-    when: Callable[[Any], object]
-    takes_text: bool
+    footer: str = ""
+    rank: int = 0
+    """Its label is shown in the footer while there is room, lower ranks first."""
+    focused: bool = False
+    when: Callable[[Any], object] = lambda provider: True
+    """It is available only where this holds of its provider, which if `focused` has the focus."""
+    takes_text: bool = False
+    """If it is refused, the text typed next is discarded, and not run as keys."""
+
+    def __call__(self, method: _Method) -> _Method:
+        method.__dict__["actions"] = [self, *method.__dict__.get("actions", ())]
+        return method
+
+    @property
+    def groups(self) -> dict[str, tuple[Any, ...]]:
+        """Each group of keys, with its arguments for the method."""
+        if isinstance(self.keys, str):
+            return {self.keys: ()}
+        return {group: (argument,) for group, argument in self.keys.items()}
 
     def described(self, group: int | None = None) -> str:
         """What one group of keys does, or all of them."""
@@ -50,33 +67,7 @@ class Action:
 
     @property
     def shown_keys(self) -> str:
-        return "/".join(key_name(group.split()[0]) for group in self.keys)
-
-
-def action(
-    keys: str | Mapping[str, Any],
-    help: str,
-    footer: str = "",
-    rank: int = 0,
-    focused: bool = False,
-    when: Callable[[Any], object] = lambda provider: True,
-    takes_text: bool = False,
-) -> Callable[[_Method], _Method]:
-    """Bind a method to keys, or to groups of keys that each pass it an argument.
-
-    With a `footer` label it is shown there while there is room, lower ranks first. It needs its
-    widget to have the focus if `focused`, and is available only `when` that holds of its provider.
-    If one that `takes_text` is refused, the text typed next is discarded and not run as keys.
-    """
-    groups: dict[str, tuple[Any, ...]] = (
-        {keys: ()} if isinstance(keys, str) else {key: (value,) for key, value in keys.items()}
-    )
-
-    def register(method: _Method) -> _Method:
-        method.__dict__["action"] = Action(groups, help, footer, rank, focused, when, takes_text)
-        return method
-
-    return register
+        return "/".join(key_name(group.split()[0]) for group in self.groups)
 
 
 @dataclass(frozen=True)
@@ -89,7 +80,7 @@ class BoundAction:
 
     def calls(self) -> Iterator[tuple[list[str], Callable[[], Any]]]:
         """Each group of keys, and what it does."""
-        for group, arguments in self.action.keys.items():
+        for group, arguments in self.action.groups.items():
             yield group.split(), functools.partial(self.method, *arguments)
 
 
@@ -98,14 +89,14 @@ def key_name(key: str) -> str:
 
 
 @functools.cache
-def actions_of(kind: type) -> dict[str, Action]:
-    """A class's actions by method name, in the order written, its own before its bases'."""
-    found: dict[str, Action] = {}
+def actions_of(kind: type) -> list[tuple[str, Action]]:
+    """A class's actions with their methods' names, as written, its own before its bases'."""
+    found: dict[str, list[Action]] = {}
     for base in kind.__mro__:
         for name, member in vars(base).items():
-            if isinstance(marked := getattr(member, "action", None), Action):
-                found.setdefault(name, marked)
-    return found
+            if inspect.isfunction(member) and hasattr(member, "actions"):
+                found.setdefault(name, member.actions)
+    return [(name, marked) for name, actions in found.items() for marked in actions]
 
 
 def available_actions(providers: Iterable[ActionProvider], focus: object) -> list[BoundAction]:
@@ -114,9 +105,9 @@ def available_actions(providers: Iterable[ActionProvider], focus: object) -> lis
     taken: set[str] = set()
     for provider in sorted(providers, key=lambda provider: provider is not focus):
         kind: type = type(provider)
-        for name, marked in actions_of(kind).items():
+        for name, marked in actions_of(kind):
             available = (provider is focus or not marked.focused) and marked.when(provider)
-            if available and not set(marked.keys) <= taken:
-                taken |= set(marked.keys)
+            if available and not set(marked.groups) <= taken:
+                taken |= set(marked.groups)
                 found.append(BoundAction(marked, provider.HEADING, getattr(provider, name)))
     return found

@@ -13,7 +13,7 @@ from textual import events
 from textual.filter import LineFilter
 
 from ecostab.runs.run import Run
-from ecostab.tui.actions import action
+from ecostab.tui.actions import Action
 from ecostab.tui.appearance import Appearance, SevenBit
 from ecostab.tui.backend.client import Backend
 from ecostab.tui.main_screen import MainScreen
@@ -62,7 +62,7 @@ class Explorer(BaseApp, inherit_bindings=False):
         self.call_after_refresh(self._begin)
 
     async def on_unmount(self) -> None:
-        self.session.autosave.note(self.session.workspace)
+        self.session.autosave.save_soon(self.session.workspace)
         self.session.autosave.flush()
         self.watcher.stop()
         self.backend.close()
@@ -79,13 +79,13 @@ class Explorer(BaseApp, inherit_bindings=False):
         elif isinstance(field := self.front_screen.focused, Field | TextBox):
             field.paste(event.text)
             self.front_screen.typed()
-        self.session.autosave.note(self.session.workspace)
+        self.session.autosave.save_soon(self.session.workspace)
 
-    @action("ctrl+c ctrl+q", "Quit from anywhere. Jobs keep running")
+    @Action("ctrl+c ctrl+q", "Quit from anywhere. Jobs keep running")
     def quit_now(self) -> None:
         self.exit()
 
-    @action("ctrl+z", "Suspend to the shell; fg comes back")
+    @Action("ctrl+z", "Suspend to the shell; fg comes back")
     def pause(self) -> None:
         self.action_suspend_process()
 
@@ -110,9 +110,9 @@ class Explorer(BaseApp, inherit_bindings=False):
             if error:
                 self.say(error, error=True)
             self.front_screen.redraw()
-            self.session.autosave.note(self.session.workspace)
+            self.session.autosave.save_soon(self.session.workspace)
 
     def _fatal_error(self) -> None:
-        """Textual would print a traceback. `start` writes a crash file in its place."""
+        """Keep the error for a crash file, where Textual would print a traceback."""
         self.crash = self._exception
         self._close_messages_no_wait()

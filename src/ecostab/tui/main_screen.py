@@ -13,7 +13,7 @@ from ecostab.compute.replicate import single_point
 from ecostab.jobs.launch import check_current
 from ecostab.models.typed import OWN
 from ecostab.runs.run import Run
-from ecostab.tui.actions import ActionProvider, action
+from ecostab.tui.actions import Action, ActionProvider
 from ecostab.tui.commands.browsing import Browsing
 from ecostab.tui.commands.equations import Equations, TypingEquations
 from ecostab.tui.commands.exporting import Exporting
@@ -33,23 +33,13 @@ from ecostab.tui.state.session import Session
 from ecostab.views import slices
 
 
-def _can_undo(screen: "MainScreen") -> bool:
-    return bool(screen.session.history.past)
-
-
-def _can_redo(screen: "MainScreen") -> bool:
-    return bool(screen.session.history.future)
-
-
 class MainScreen(FullScreen):
     HEADING = "Anywhere"
 
     def __init__(self, session: Session) -> None:
         self.session = session
-        self.models, self.form = (
-            ModelsPane(session, lambda: self._equations.new_model()),
-            ParametersPane(session),
-        )
+        self.models = ModelsPane(session, lambda: self._equations.new_model())
+        self.form = ParametersPane(session)
         self.plots, self.runs = PlotsPane(session), RunsPane(session)
         super().__init__(self.plots)
         self.editor = EquationsPane(session)
@@ -62,7 +52,7 @@ class MainScreen(FullScreen):
             Saving(self, session),
             self._equations,
             Browsing(self, session),
-            Exporting(self, session, self.plots.scenes),
+            Exporting(self, session, self.plots.run_plots),
             Questions(self, session, running),
             OwnData(self, session, self.form),
         ]
@@ -89,7 +79,7 @@ class MainScreen(FullScreen):
         if self.form.editing:
             return [Editing(self.form)]
         if self.focused is self.editor.box:
-            return [TypingEquations(self, self._equations, self.form)]
+            return [TypingEquations(self, self.session, self._equations, self.form)]
         return [*self._commands, self.models, self.form, self.plots, self.runs, self]
 
     def header_words(self) -> tuple[list[str], list[str]]:
@@ -119,7 +109,7 @@ class MainScreen(FullScreen):
             self._opened = self.session.workspace.id
             self.models.select_open_run()
 
-    @action({"1": 0, "2": 1, "3": 2, "4": 3}, "Go to the {models|parameters|plots|runs}")
+    @Action({"1": 0, "2": 1, "3": 2, "4": 3}, "Go to the {models|parameters|plots|runs}")
     def go_to_pane(self, index: int) -> None:
         if self.plot_tabs.zoomed:
             self.zoom()
@@ -130,21 +120,21 @@ class MainScreen(FullScreen):
         first = self.editor.box if self.has_class("equations") else self.models
         return [first, self.form, self.plots, self.runs]
 
-    @action({"tab": 1, "shift+tab": -1}, "Go to the {next|previous} pane")
+    @Action({"tab": 1, "shift+tab": -1}, "Go to the {next|previous} pane")
     def next_pane(self, step: int) -> None:
         self.go_to_pane(self._panes.index(self.focused or self.runs) + step)
 
-    @action("U", "Undo the last change of a value, seed, model or run", "Undo", 4, when=_can_undo)
+    @Action("U", "Undo the last change of any kind", "Undo", 4, when=lambda s: s.session.past)
     def undo(self) -> None:
         self.session.undo()
 
-    @action("ctrl+r ctrl+y", "Redo what was undone", "Redo", 4, when=_can_redo)
+    @Action("ctrl+r ctrl+y", "Redo what was undone", "Redo", 4, when=lambda s: s.session.future)
     def redo(self) -> None:
         self.session.redo()
 
-    @action("i", "Inspect one replicate of the point under the cursor", "Inspect", 3)
+    @Action("i", "Inspect one replicate of the point under the cursor", "Inspect", 3)
     def inspect(self) -> None:
-        session, (point, replicate) = self.session, self.plots.scenes.replicate_in_view()
+        session, (point, replicate) = self.session, self.plots.run_plots.replicate_in_view()
         run = session.pending_run
         check_current(run)
         if run.spec is not session.run.spec:
@@ -154,21 +144,21 @@ class MainScreen(FullScreen):
             where += " (not the form's new values)"
         self.explorer.open(Inspector(single_point(run.spec, {}, point), where.strip(), replicate))
 
-    @action("a", "Read about this run and its model: note, warnings, equations")
+    @Action("a", "Read about this run and its model: note, warnings, equations")
     def read_about(self) -> None:
         run = self.session.run
         self.explorer.open(about(run.spec.model, run_remarks(run, self.session.compared)))
 
-    @action("y", "Show the command line that repeats this run")
+    @Action("y", "Show the command line that repeats this run")
     def show_command_line(self) -> None:
         plan = self.session.draft.plan
         self.explorer.open(command_lines(self.session.run, plan.run if plan else None))
 
-    @action("escape", "Leave the zoom", when=lambda screen: screen.plot_tabs.zoomed)
+    @Action("escape", "Leave the zoom", when=lambda screen: screen.plot_tabs.zoomed)
     def unzoom(self) -> None:
         self.zoom()
 
-    @action("q", "Quit. Jobs keep running", "Quit", -1)
+    @Action("q", "Quit. Jobs keep running", "Quit", -1)
     def leave(self) -> None:
         self.app.exit()
 

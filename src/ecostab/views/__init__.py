@@ -2,17 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ecostab.plots.description import Axis, Chart, HeatMap, Panel, Panels, Plot
-from ecostab.runs.diagrams import Diagram
 from ecostab.runs.run import Run
 from ecostab.runs.sample import Sample
 from ecostab.runs.view import DIAGRAM_KINDS, SAMPLE_KINDS, View, limits
 from ecostab.views import curves, diagrams, histograms, maps, samples, slices, thresholds
-from ecostab.views.curves import MOST_LINES
-from ecostab.views.scene import Medium, Scene
+from ecostab.views.scene import MOST_LINES, Scene
 
 _DRAWERS: dict[str, Callable[[Scene], Plot]] = {
     "curve": curves.draw,
@@ -30,21 +29,9 @@ _DRAWERS: dict[str, Callable[[Scene], Plot]] = {
 }
 
 
-def draw(
-    run: Run,
-    view: View,
-    cursor: int,
-    others: Sequence[Run] = (),
-    live: Sequence[Sample] = (),
-    *,
-    most_curves: int | None = MOST_LINES,
-    medium: Medium = "explorer",
-    computed: Diagram | None = None,
-    replicate: int | None = None,
-) -> Plot:
+def draw(run: Run, view: View, cursor: int, others: Sequence[Run] = (), **details: Any) -> Plot:
     """The plot through the cursor's point, with other runs laid over it. See `Scene`."""
-    scene = Scene(run, view, cursor, others, live, most_curves, medium, computed, replicate)
-    return with_axis_options(_DRAWERS[view.kind](scene), view)
+    return with_axis_options(_DRAWERS[view.kind](Scene(run, view, cursor, others, **details)), view)
 
 
 def curves_that_fit(width: int, height: int) -> int:

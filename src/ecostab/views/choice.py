@@ -7,7 +7,7 @@ from ecostab.runs.spec import Spec
 from ecostab.runs.threshold import Threshold
 from ecostab.runs.view import DIAGRAM_KINDS, SAMPLE_KINDS, View
 from ecostab.views import samples, slices
-from ecostab.views.curves import MOST_LINES
+from ecostab.views.scene import MOST_LINES
 
 
 def figure_views(run: Run) -> list[View]:
@@ -43,7 +43,7 @@ def diagram_views(run: Run) -> list[View]:
 
 
 def first_cursor(run: Run, view: View) -> int:
-    """Where the view says, and else in the middle of its first line."""
+    """The cursor's first point: the view's `at`, or else the middle of its first line."""
     spec = run.spec
     start = spec.nearest({name: spec.values[name][0] for name in spec.swept} | dict(view.at))
     if view.kind in (*SAMPLE_KINDS, "phase", "scatter"):  # The ends of a sweep are seldom typical.
@@ -101,13 +101,8 @@ def with_axes_swapped(spec: Spec, view: View) -> View:
     """Swap the two axes shown. With more sweeps than that, bring each to the front in turn."""
     if view.kind in ("phase", "scatter"):
         x, y = ("", "") if view.kind == "scatter" else (view.y, view.x)
-        labels = {
-            "xlabel": view.ylabel,
-            "ylabel": view.xlabel,
-            "xlim": view.ylim,
-            "ylim": view.xlim,
-        }
-        return replace(view, x=x, y=y, metrics=view.metrics[::-1]).with_options(labels)
+        view = replace(view, x=x, y=y, metrics=view.metrics[::-1])
+        return replace(view, xlabel=view.ylabel, ylabel=view.xlabel, xlim=view.ylim, ylim=view.xlim)
     view = replace(view, x=slices.along(spec, view.x, view.by))
     if view.kind in (*SAMPLE_KINDS, "histogram"):
         options = ["", *spec.axes]
@@ -124,7 +119,7 @@ def with_axes_swapped(spec: Spec, view: View) -> View:
 
 
 def with_next_kind(spec: Spec, view: View) -> View:
-    """From curves to a heat map, to a ternary map where the two sweeps are shares, and back."""
+    """The view as the next kind: curves, a heat map, or for two shares a ternary map."""
     if view.kind not in ("curve", "heat", "ternary") or len(spec.axes) < 2:
         return view
     kinds = ["curve", "heat", *(["ternary"] if _are_shares(spec, view.x, view.by) else [])]
@@ -133,7 +128,7 @@ def with_next_kind(spec: Spec, view: View) -> View:
 
 
 def with_log_toggled(view: View, axis: str) -> View:
-    """`y` stands for the colours of a map."""
+    """The view with one log scale switched. In a map, `y` stands for the colours."""
     if axis == "y" and view.kind in ("heat", "ternary"):
         axis = "colour"
     return replace(view, log=tuple(sorted(set(view.log) ^ {axis})))
@@ -230,11 +225,10 @@ def _fit_axes(spec: Spec, view: View) -> View:
     kind, x, by, log = view.kind, view.x, view.by, view.log
     unchosen = x not in spec.swept
     top, right, _ = spec.model.simplex or ("", "", "")
-    if (
-        unchosen
-        and _are_shares(spec, top, right)
-        and (kind == "ternary" or min(len(spec.values[top]), len(spec.values[right])) > 2)
-    ):
+    suits_ternary = _are_shares(spec, top, right) and (
+        kind == "ternary" or min(len(spec.values[top]), len(spec.values[right])) > 2
+    )
+    if unchosen and suits_ternary:
         kind, x, by, unchosen = "ternary", right, top, False
     if unchosen:
         view = replace(view, xlabel="", xlim="") if x else view
@@ -254,7 +248,7 @@ def _fit_axes(spec: Spec, view: View) -> View:
 
 
 def _fit_formula(spec: Spec, view: View) -> View:
-    """Curves against a formula are there to be collapsed, so they have a second sweep if any."""
+    """The view against a formula, with a line for each value of a second sweep if there is one."""
     if view.by in spec.swept and slices.along(spec, view.x, view.by):
         return view
     others = _free_axes(spec, slices.along(spec, view.x))

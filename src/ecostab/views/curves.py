@@ -10,12 +10,7 @@ from ecostab.plots.description import Axis, Chart, Series
 from ecostab.runs.run import Run
 from ecostab.runs.spec import distinct_digits, short_value
 from ecostab.views import comparison, slices, thresholds
-from ecostab.views.scene import Scene, noise_parameter
-
-MOST_LINES = 7
-"""In a small terminal."""
-SETTLED_CV = 1e-4
-"""Without noise, a CV below this is what is left of the way to an equilibrium."""
+from ecostab.views.scene import MOST_LINES, SETTLED_CV, Scene, noise_parameter
 
 
 @dataclass(frozen=True)
@@ -133,7 +128,7 @@ def _along(scene: Scene, run: Run) -> str:
 def _coloured(
     scene: Scene, lines: list[_Line], values: list[Any], run_labels: list[str], one_each: bool
 ) -> list[Series]:
-    """Lines that match across runs share a colour. If each run has one line, it has its own."""
+    """The labelled series. Lines that match across runs share a colour, unless each has one."""
     spec, view = scene.spec, scene.view
     place = {value: index for index, value in enumerate(values)}
     is_number = all(type(value) in (int, float) for value in values)
@@ -162,7 +157,7 @@ def _coloured(
 
 
 def _value_label(scene: Scene, value: Any, values: list[Any]) -> str:
-    """With the other runs' values, where their lines are matched in order."""
+    """A line's value of `by`, and the other runs' where their lines are matched in order."""
     spec, by = scene.spec, scene.view.by
     if not scene.others:
         return spec.value_label(by, value)
@@ -233,10 +228,7 @@ def _y_axis(scene: Scene, series: list[Series]) -> Axis:
 
 
 def _caption(scene: Scene, series: list[Series]) -> str:
-    widths = (
-        each.high - each.low for each in series if not (each.low is None or each.high is None)
-    )
-    if not any((width > 0).any() for width in widths):
+    if not any(np.less(*each.interval).any() for each in series if each.interval):
         return ""
     finished = all(run.status == "done" for run in (scene.run, *scene.others))
     counts = {run.spec.replicates for run in (scene.run, *scene.others)}

@@ -14,8 +14,7 @@ from ecostab.views.scene import Scene
 
 def draw_bifurcation(scene: Scene) -> Chart:
     data, view = scene.computed, scene.view
-    if not isinstance(data, Bifurcation):
-        return _waiting("Bifurcation diagram")
+    assert isinstance(data, Bifurcation)
     sweep = slices.numbers(scene.spec, data.parameter)
     return Chart(
         scene.sweep_title("Peaks and troughs without noise", data.parameter),
@@ -30,8 +29,7 @@ def draw_bifurcation(scene: Scene) -> Chart:
 
 def draw_phase(scene: Scene) -> Chart:
     data, view = scene.computed, scene.view
-    if not isinstance(data, Phase):
-        return _waiting("Phase plane")
+    assert isinstance(data, Phase)
     series = [Series(data.path[0], data.path[1], "trajectory", "dots" if data.discrete else "line")]
     for index, (name, line) in enumerate(zip(data.names, data.nullclines, strict=False), 1):
         label = f"{_variable(scene, name)} nullcline"
@@ -52,8 +50,7 @@ def draw_phase(scene: Scene) -> Chart:
 
 def draw_scatter(scene: Scene) -> Chart:
     data, view = scene.computed, scene.view
-    if not isinstance(data, Scatter):
-        return _waiting("Replicates")
+    assert isinstance(data, Scatter)
     defined = _defined(view, data)
     here = _index_of(view, data, scene.replicate)
     count = f"{data.replicates.size:,}"
@@ -122,7 +119,3 @@ def _index_of(view: View, data: Scatter, replicate: int | None) -> int | None:
 
 def _variable(scene: Scene, name: str) -> str:
     return words.variable(name) if scene.printed else name
-
-
-def _waiting(title: str) -> Chart:
-    return Chart(title, Axis(""), Axis(""), (), remark="It has not been computed yet.")

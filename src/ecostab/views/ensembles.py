@@ -8,8 +8,7 @@ import numpy as np
 from ecostab.base.text import number
 from ecostab.plots.description import Axis, Chart, Series
 from ecostab.runs.sample import Sample
-from ecostab.views.curves import MOST_LINES, SETTLED_CV
-from ecostab.views.scene import Scene
+from ecostab.views.scene import MOST_LINES, SETTLED_CV, Scene
 
 Labelled = list[tuple[str, Sample]]
 """Samples without labels are replicates at one point, or one ensemble."""
@@ -23,7 +22,7 @@ _WIDEST_BACKGROUND = 4
 
 
 def verdict(sample: Sample, has_dynamics: bool) -> str:
-    """`18 of 24 stable; 11.2 of 12 species left; CV 0.031`"""
+    """A sample in one line: `18 of 24 stable; 11.2 of 12 species left; CV 0.031`."""
     if not sample.ensemble:
         parts = [f"replicate {sample.replicate} is {sample.verdict}".replace("is failed", "failed")]
     else:
@@ -31,9 +30,8 @@ def verdict(sample: Sample, has_dynamics: bool) -> str:
         if has_dynamics and 0 < sample.feasible < sample.ensemble:
             parts[0] += f", {sample.ensemble - sample.feasible:,} infeasible"
         if sample.unbounded:
-            parts[0] += (
-                f", {sample.unbounded:,} unbounded" if sample.ensemble > 1 else ", unbounded"
-            )
+            count = f"{sample.unbounded:,} " if sample.ensemble > 1 else ""
+            parts[0] += f", {count}unbounded"
     if not has_dynamics:
         return f"{parts[0]}; no dynamics, so no richness or biomass"
     richness = _mean_richness(sample)[1]
@@ -66,7 +64,7 @@ def richness_charts(scene: Scene, shown: Labelled) -> list[Chart]:
         _lines(scene, [_richness_line(sample) for _, sample in shown], shown),
     )
     if not any(sample.richness.size or sample.richness_band.size for _, sample in shown):
-        return [replace(chart, series=(), remark=_why_empty(shown))]
+        return [replace(chart, series=(), remark=_why_empty(scene, shown))]
     label, first = shown[0]
     behind = [] if label or first.ensemble < 2 else _background(first.richness_lines)
     if not assembled and not any(_span(line.y) for line in (*chart.series, *behind)):
@@ -108,8 +106,9 @@ def _rarest_chart(scene: Scene, shown: Labelled) -> list[Chart]:
     if scene.printed:
         y_name, times = "Density", rf"${digit}\times 10^{{{power}}}$"
         caption += f" No density falls under {times} times its extinction limit."
-    elif not label:
-        title = f"Richness stays {number(first.richness[1, 0])}; rarest species"
+    else:
+        count = "level" if label else number(first.richness[1, 0])
+        title = f"Richness stays {count}; rarest species"
     x = Axis(scene.words("time"), "x" in scene.view.log)
     y = Axis(y_name, log=densities.max() > _LOG_FROM * densities.min())
     chart = Chart(title, x, y, series, caption=caption.strip())
@@ -136,13 +135,14 @@ def biomass_charts(scene: Scene, shown: Labelled) -> list[Chart]:
         _lines(scene, [Series(x, y, style="line") for x, y in lines], labels),
     )
     if not any(sample.biomass.size for _, sample in shown):
-        return [replace(chart, series=(), remark=_why_empty(shown))]
+        return [replace(chart, series=(), remark=_why_empty(scene, shown))]
+    label, first = shown[0]
     if all(_is_settled(sample) for _, sample in shown):
         whole = [Series(s.biomass[0], s.biomass[1], style="line") for _, s in shown]
-        series, remark = _lines(scene, whole, shown), _why_settled(scene, shown[0][1])
+        series = _lines(scene, whole, shown)
+        remark = (first.note or "Without noise, biomass settles.") + _noise_hint(scene, first)
         return [replace(chart, y=replace(chart.y, include=(0.0,)), series=series, remark=remark)]
-    first = shown[0][1]
-    if not shown[0][0]:
+    if not label:
         own = chart.series[0]
         behind = _background(_after_burn_in(first.biomass_lines, first))
         everything = np.concatenate([line.y for line in (own, *behind)])
@@ -175,10 +175,9 @@ def _cv_histogram(scene: Scene, shown: Labelled) -> list[Chart]:
     spaced = np.geomspace if log else np.linspace
     places = spaced(pooled.min(), pooled.max(), 2 * count + 1)
     edges, centres = places[::2], places[1::2]
-    steps = [Series(centres, np.histogram(cvs, edges)[0], style="steps") for _, cvs in sets]
     series = tuple(
-        replace(each, label=label, colour=colour)
-        for colour, (each, (label, _)) in enumerate(zip(steps, sets, strict=True))
+        Series(centres, np.histogram(cvs, edges)[0], label, "steps", colour)
+        for colour, (label, cvs) in enumerate(sets)
     )
     title = f"CV in {sets[0][1].size:,} replicates" if len(sets) == 1 else "CV over replicates"
     x = Axis("CV of total biomass" if scene.printed else "CV", log)
@@ -186,7 +185,7 @@ def _cv_histogram(scene: Scene, shown: Labelled) -> list[Chart]:
 
 
 def _lines(scene: Scene, lines: list[Series], shown: Labelled) -> tuple[Series, ...]:
-    """Labelled samples each get a colour. Of replicates at one point, the first is in front."""
+    """The lines in a colour each if they are labelled, and else the first before faint others."""
     if not any(label for label, _ in shown):
         return (*lines[:1], *(replace(line, style="faint") for line in lines[1:]))
     ordered = bool(scene.view.by) and len(lines) > MOST_LINES
@@ -211,7 +210,7 @@ def _background(rows: np.ndarray) -> list[Series]:
 
 
 def _after_burn_in(rows: np.ndarray, sample: Sample) -> np.ndarray:
-    """The stretch that the CV is of. The approach to it would dwarf the fluctuations."""
+    """The columns after the burn-in, which the CV is of."""
     late = rows[0] >= sample.burn_in
     return rows[:, late] if late.sum() > 2 else rows
 
@@ -257,11 +256,12 @@ def _why_none_lost(scene: Scene, sample: Sample) -> str:
     return reason + _noise_hint(scene, sample)
 
 
-def _why_settled(scene: Scene, sample: Sample) -> str:
-    return (sample.note or "Without noise, biomass settles.") + _noise_hint(scene, sample)
-
-
-def _why_empty(shown: Labelled) -> str:
+def _why_empty(scene: Scene, shown: Labelled) -> str:
+    if not scene.spec.model.has_dynamics:
+        return (
+            f"{scene.spec.model.name} has no dynamics: it draws a community's Jacobian and no "
+            "populations, so it has eigenvalues but no richness or biomass."
+        )
     if not shown:
         return "There are no sample communities yet."
     sample = shown[0][1]

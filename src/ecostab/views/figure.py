@@ -29,12 +29,10 @@ _NEEDS = {
 def default_views(run: Run, everything: bool = False) -> list[View]:
     """The plots that the run is about, or all that it has. The overview only repeats others."""
     own = choice.figure_views(run)
-    extra = (
-        [view for view in choice.all_views(run) if view.kind != "overview"] if everything else []
-    )
-    if not run.spec.model.has_dynamics:  # Saying so once is enough.
-        extra = [view for view in extra if view.kind != "biomass"]
-    chosen = own + [view for view in extra if view not in own]
+    # A model without dynamics says so under richness, and once is enough.
+    repeats = ["overview"] if run.spec.model.has_dynamics else ["overview", "biomass"]
+    extra = choice.all_views(run) if everything else []
+    chosen = own + [view for view in extra if view not in own and view.kind not in repeats]
     return [view for view in chosen if run.samples or view.kind not in SAMPLE_KINDS]
 
 

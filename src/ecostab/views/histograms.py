@@ -9,8 +9,7 @@ from ecostab.plots.description import Axis, Chart, HeatMap, Scale, Series
 from ecostab.runs.run import Run
 from ecostab.runs.spec import distinct_digits, short_value
 from ecostab.views import comparison, slices
-from ecostab.views.curves import MOST_LINES
-from ecostab.views.scene import Scene
+from ecostab.views.scene import MOST_LINES, Scene
 from ecostab.views.words import uncapitalised
 
 

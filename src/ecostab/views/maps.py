@@ -52,9 +52,8 @@ def _coloured(scene: Scene, points: np.ndarray) -> tuple[str, np.ndarray, Scale]
         if not (other.spec.threshold or comparison.obstacle(run, view, other)):
             ours, theirs = comparison.run_labels(replace(scene, others=[other]))
             title = ": ".join(filter(None, [title, f"{ours} minus {theirs}"]))
-            label = (
-                f"{scene.metric_name(metric.name)}, difference" if scene.printed else "difference"
-            )
+            name = scene.metric_name(metric.name)
+            label = f"{name}, difference" if scene.printed else "difference"
             return title, values - _in_same_cells(scene, other, points), Scale(label, centred=True)
     log = "colour" in view.log
     limits = (0.0, 1.0) if metric.kind == "share" and not log else None

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ecostab.plots.description import Axis, Chart, Panel, Panels
+from ecostab.plots.description import Chart, Panel, Panels
 from ecostab.runs.run import Run
 from ecostab.runs.sample import Sample, pooled
 from ecostab.runs.view import View
@@ -30,7 +30,7 @@ def nearest_samples(run: Run, cursor: int) -> list[Sample]:
 
 @slices.cached
 def _samples_at(run: Run, point: int) -> list[Sample]:
-    """The largest ensemble first. A slow model's single replicates are pooled into one."""
+    """A point's largest ensemble, which may pool a slow model's single replicates."""
     here = [sample for sample in run.samples if sample.point == point]
     singles = {sample.replicate: sample for sample in here if sample.ensemble == 1}
     if len(singles) > 1:
@@ -46,7 +46,7 @@ def is_complete(run: Run, point: int) -> bool:
 
 
 def points_to_sample(run: Run, view: View, cursor: int, thorough: bool) -> list[int]:
-    """Those that a plot lacks at the cursor, or if `thorough`, also along its `by`.
+    """The points that a plot lacks at the cursor, or if `thorough`, also along its `by`.
 
     A thorough plot also renews an older file's sample, which lacks some plots. A slow model's
     samples take as long as its replicates, so it gets only the cursor's.
@@ -73,16 +73,13 @@ def describe(run: Run, cursor: int) -> str:
     if not (here := nearest_samples(run, cursor)):
         return ""
     where = run.spec.label(here[0].point)
-    if here[0].point != cursor:
-        where += " (the nearest sample)"
-    return ": ".join(filter(None, [where, verdict(run, cursor)]))
+    return _verdict(
+        run, here[0], where + ("" if here[0].point == cursor else " (the nearest sample)")
+    )
 
 
-def verdict(run: Run, cursor: int) -> str:
-    """Stability, richness and the CV of biomass at the nearest sampled point, in one line."""
-    if not (here := nearest_samples(run, cursor)):
-        return ""
-    return ensembles.verdict(here[0], run.spec.model.has_dynamics)
+def _verdict(run: Run, sample: Sample, where: str) -> str:
+    return ": ".join(filter(None, [where, ensembles.verdict(sample, run.spec.model.has_dynamics)]))
 
 
 def draw_eigenvalues(scene: Scene) -> Chart | Panels:
@@ -91,15 +88,11 @@ def draw_eigenvalues(scene: Scene) -> Chart | Panels:
 
 
 def draw_richness(scene: Scene) -> Chart | Panels:
-    if not scene.spec.model.has_dynamics:
-        return _without_dynamics(scene, "Species richness")
     shown, where, note = _choose(scene, scene.live)
-    return _titled(scene, ensembles.richness_charts(scene, shown), where, note)
+    return _titled(scene, ensembles.richness_charts(scene, shown), where, note, optional=(0,))
 
 
 def draw_biomass(scene: Scene) -> Chart | Panels:
-    if not scene.spec.model.has_dynamics:
-        return _without_dynamics(scene, "Total biomass")
     shown, where, note = _choose(scene)
     return _titled(scene, ensembles.biomass_charts(scene, shown), where, note)
 
@@ -120,11 +113,10 @@ def draw_overview(scene: Scene) -> Panels:
         optional += range(len(plots) + 1, len(plots) + 1 + len(rest))
         plots += [first, *rest]
     here = nearest_samples(scene.run, scene.cursor)
-    where = _where(scene, here[0].point) if here else ""
-    title = ": ".join(filter(None, [where, verdict(scene.run, scene.cursor)]))
-    return Panels(
-        scene.view.own_title if scene.view.title else title, tuple(plots), tuple(optional)
-    )
+    title = scene.view.own_title
+    if here and not scene.view.title:
+        title = _verdict(scene.run, here[0], _where(scene, here[0].point))
+    return Panels(title, tuple(plots), tuple(optional))
 
 
 def _titled(
@@ -136,14 +128,6 @@ def _titled(
     if scene.view.by and not scene.others:
         first = replace(first, glossary=scene.glossary(scene.view.by))
     return Panels("", (first, *rest), optional) if rest else first
-
-
-def _without_dynamics(scene: Scene, title: str) -> Chart:
-    remark = (
-        f"{scene.spec.model.name} has no dynamics: it draws a community's Jacobian and no "
-        "populations, so it has eigenvalues but no richness or biomass."
-    )
-    return Chart(title, Axis(""), Axis(""), (), remark=remark)
 
 
 def _choose(scene: Scene, live: Sequence[Sample] = ()) -> tuple[Labelled, str, str]:

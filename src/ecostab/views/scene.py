@@ -15,6 +15,11 @@ from ecostab.views import slices, words
 
 Medium = Literal["explorer", "text", "print"]
 
+MOST_LINES = 7
+"""In a small terminal."""
+SETTLED_CV = 1e-4
+"""Without noise, a CV below this is what is left of the way to an equilibrium."""
+
 
 def noise_parameter(model: Model) -> str:
     """What the model calls the size of its environmental noise, if it has any."""
@@ -35,7 +40,7 @@ class Scene:
     """The runs that it is compared with."""
     live: Sequence[Sample] = ()
     """The replicates that are still assembling."""
-    most_curves: int | None = None
+    most_curves: int | None = MOST_LINES
     medium: Medium = "explorer"
     computed: Diagram | None = None
     """The data of a bifurcation diagram, a phase plane or a scatter."""
@@ -51,11 +56,11 @@ class Scene:
         return self.medium == "print"
 
     def parameter_name(self, name: str) -> str:
-        """For an axis."""
+        """A parameter's name on an axis."""
         return words.parameter_title(self.spec.model, name) if self.printed else name
 
     def metric_name(self, name: str) -> str:
-        """For an axis or a legend."""
+        """A metric's name on an axis or in a legend."""
         return words.metric_title(self.spec.model.metric(name)) if self.printed else name
 
     def words(self, text: str) -> str:
@@ -66,32 +71,30 @@ class Scene:
         """An axis with a place for each value of a parameter."""
         return Axis(self.parameter_name(name), categories=slices.value_labels(self.spec, name))
 
-    def setting(self, name: str, value: str, spec: Spec | None = None) -> str:
+    def setting(self, name: str, value: str) -> str:
         """A parameter with its value: `rho 0.9`, or in print `ρ = 0.9`."""
-        if not self.printed:
-            return f"{name} {value}"
-        return words.equation((spec or self.spec).model, name, value)
+        return words.equation(self.spec.model, name, value) if self.printed else f"{name} {value}"
 
     def label(
-        self, point: int, names: Iterable[str] | None = None, spec: Spec | None = None
+        self,
+        point: int,
+        names: Iterable[str] | None = None,
+        spec: Spec | None = None,
+        named: bool = False,
     ) -> str:
         """A point of this or another run, by these parameters or by all that are swept."""
         spec = spec or self.spec
+        if not self.printed:
+            return spec.label(point, names)
         values = spec.point(point)
         return ", ".join(
-            self.setting(name, spec.value_label(name, values[name]), spec)
+            words.equation(spec.model, name, spec.value_label(name, values[name]), named)
             for name in (spec.swept if names is None else names)
         )
 
     def where(self, point: int, names: Iterable[str] | None = None) -> str:
         """The same for a title, which in print has room for names beside the symbols."""
-        if not self.printed:
-            return self.label(point, names)
-        spec, values = self.spec, self.spec.point(point)
-        return ", ".join(
-            words.equation(spec.model, name, spec.value_label(name, values[name]), named=True)
-            for name in (spec.swept if names is None else names)
-        )
+        return self.label(point, names, named=True)
 
     def glossary(self, *names: str) -> str:
         """The meaning of the symbols that a legend has for these parameters."""

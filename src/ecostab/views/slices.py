@@ -104,22 +104,10 @@ def estimates(run: Run, metric: str, points: ArrayLike) -> Estimate:
     return Estimate(*table[points].T)
 
 
-def _estimate_table(run: Run, metric: str) -> tuple[np.ndarray, np.ndarray]:
-    """A row for each point, and which rows have been read. It lasts until the results change."""
-    kept = _kept_tables(run.spec, metric)
-    for summaries, table, filled in kept:
-        if summaries is run.summaries:
-            return table, filled
-    table = np.full((run.spec.size, len(Estimate._fields)), np.nan)
-    filled = np.zeros(run.spec.size, bool)
-    kept[:] = [*kept[-1:], (run.summaries, table, filled)]
-    return table, filled
-
-
 @cached
-def _kept_tables(spec: Spec, metric: str) -> list[tuple[object, np.ndarray, np.ndarray]]:
-    """Those of the latest two sets of results, since a run may be compared with its past."""
-    return []
+def _estimate_table(run: Run, metric: str) -> tuple[np.ndarray, np.ndarray]:
+    """A row for each point, and which rows have been read from the run so far."""
+    return np.full((run.spec.size, len(Estimate._fields)), np.nan), np.zeros(run.spec.size, bool)
 
 
 def counterpart(run: Run, cursor: int, other: Run) -> int:

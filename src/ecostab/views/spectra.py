@@ -52,7 +52,7 @@ def _eigenvalues(sample: Sample) -> np.ndarray:
 def _chart(
     scene: Scene, title: str, clouds: list[tuple[str, np.ndarray]], samples: list[Sample]
 ) -> Chart:
-    """In a lone cloud, the eigenvalues beyond the boundary have a colour of their own."""
+    """A chart of eigenvalues. In a lone cloud, those beyond the boundary have their own colour."""
     discrete = bool(samples) and samples[0].discrete
     if len(clouds) == 1:
         cloud = clouds[0][1]

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from ecostab.plots.description import Axis, Chart, Series
-from ecostab.plots.series import interval_of
 from ecostab.runs.run import Run
 from ecostab.runs.spec import Spec
 from ecostab.runs.threshold import Crossing, Threshold
@@ -108,7 +107,7 @@ def over_map(scene: Scene) -> tuple[tuple[Series, ...], str]:
             meaning = _statement(scene, question, run.spec)
             for branch in _branches(run, slices.counterpart(scene.run, scene.cursor, run), across):
                 place = _in_cells(spec, across, branch.x)
-                ends = np.column_stack([*(interval_of(branch) or ()), np.full(place.size, np.nan)])
+                ends = np.column_stack([*branch.interval, np.full(place.size, np.nan)])
                 line = [place, _in_cells(spec, along, branch.y)]
                 bars = [place.repeat(3), _in_cells(spec, along, ends.ravel())]
                 if along == x:

@@ -41,7 +41,7 @@ def uncapitalised(text: str) -> str:
 
 
 def parameter_title(model: Model, name: str) -> str:
-    """`Number of species, $S$`. An expression in parameters becomes a formula."""
+    """An axis name, such as `Number of species, $S$`, or a formula for an expression."""
     parameter = _declared(model, name)
     if parameter is None:
         return _formula(model, name)
@@ -52,7 +52,7 @@ def parameter_title(model: Model, name: str) -> str:
 
 
 def metric_title(metric: Metric) -> str:
-    """`Share feasible`"""
+    """A metric's name in print, such as `Share feasible`."""
     spaced = re.sub(r"\bcv\b", "CV", metric.label.replace("_", " "))
     return _METRIC_TITLES.get(metric.label) or capitalised(spaced)
 

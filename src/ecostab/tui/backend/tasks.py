@@ -158,8 +158,9 @@ def difference(pulse: Pulse, run: Run, metric: str, point: int, pinned: int) -> 
 
 
 def export_plots(pulse: Pulse, plots: Sequence[Plot], options: View, path: Path) -> Iterator[str]:
-    exports.export_plots(plots, path, options)
-    yield ""
+    notices: list[str] = []
+    exports.export_plots(plots, path, options, notices.append)
+    yield " ".join(notices)
 
 
 def export_views(

@@ -6,43 +6,39 @@ from pathlib import Path
 
 from ecostab.base.errors import InputError
 from ecostab.runs.run import Run
-from ecostab.tui.actions import action
+from ecostab.tui.actions import Action
+from ecostab.tui.commands import Commands
 from ecostab.tui.dialogs.browser import Item, RunBrowser
 from ecostab.tui.dialogs.chooser import Choice
 from ecostab.tui.state.autosave import Unsaved
-from ecostab.tui.state.session import Session
 from ecostab.tui.state.workspace import Workspace
-from ecostab.tui.widgets.screen import BaseScreen
 from ecostab.views.comparison import differences
 
 _MOST_COMPARED = 4
 
 
-class Browsing:
+class Browsing(Commands):
     HEADING = "Files"
 
-    def __init__(self, screen: BaseScreen, session: Session) -> None:
-        self._screen, self._session = screen, session
-
-    @action("o", "Open, search, rename, annotate or delete a run", "Open", 9)
+    @Action("o", "Open, search, rename, annotate or delete a run", "Open", 9)
     async def open(self) -> None:
         await asyncio.to_thread(self._session.autosave.flush)
         session = self._session
         await self._browse(RunBrowser("Open", session.jobs, session.open, self._file_changed))
 
-    @action("c", "Compare: lay another run over this one", "Compare", 10)
+    @Action("c", "Compare: lay another run over this one", "Compare", 10)
     async def compare(self) -> None:
         jobs = [job for job in self._session.jobs if job.id != self._session.run.job]
         callbacks = self._compare_with, self._file_changed, self._comparable
         await self._browse(RunBrowser("Compare with", jobs, *callbacks))
 
-    @action("C", "Stop comparing", "Uncompare", 7, when=lambda self: self._session.compared)
+    @Action("C", "Stop comparing", "Uncompare", 7, when=lambda self: self._session.compared)
     def stop_comparing(self) -> None:
         self._session.workspace.compared = ()
 
     async def _browse(self, browser: RunBrowser) -> None:
         await browser.load()  # Before it opens, so that it is drawn once.
-        self._screen.explorer.open(browser)
+        self._explorer.open(browser)
 
     def _file_changed(self, path: Path, run: Run | None) -> None:
         shown = self._session.run

@@ -2,37 +2,35 @@
 
 import functools
 from collections.abc import Callable
+from dataclasses import dataclass
 
 from ecostab.base.errors import InputError
 from ecostab.models import TYPED, get_model
 from ecostab.runs.editing import blank_model
 from ecostab.runs.run import Run
-from ecostab.tui.actions import action
+from ecostab.tui.actions import Action
+from ecostab.tui.commands import Commands
 from ecostab.tui.dialogs.chooser import Choice, Menu
 from ecostab.tui.dialogs.help import language_help
 from ecostab.tui.panes.equations import EquationsPane
 from ecostab.tui.panes.models import suggested_run
 from ecostab.tui.panes.parameters import ParametersPane
-from ecostab.tui.state.session import Session
-from ecostab.tui.widgets.screen import BaseScreen
 
 
-class Equations:
+@dataclass(eq=False)
+class Equations(Commands):
     HEADING = "Equations"
+    _editor: EquationsPane
+    _form: ParametersPane
 
-    def __init__(
-        self, screen: BaseScreen, session: Session, editor: EquationsPane, form: ParametersPane
-    ) -> None:
-        self._screen, self._session, self._editor, self._form = screen, session, editor, form
-
-    @action("E", "Edit the equations, or type a model of your own", "Equations", 5)
+    @Action("E", "Edit the equations, or type a model of your own", "Equations", 5)
     def edit(self) -> None:
         if self._editor.has_equations:
             self._show_editor()
         else:
             self._choose_start(self._show_editor)
 
-    @action("ctrl+o", "Edit the equations in $EDITOR")
+    @Action("ctrl+o", "Edit the equations in $EDITOR")
     def edit_outside(self) -> None:
         if not self._editor.has_equations:
             self._choose_start(self.edit_outside)
@@ -41,7 +39,7 @@ class Equations:
         self._editor.edit_outside()
         self.apply("Tab goes there.")
 
-    @action("ctrl+n", "Begin a new model: blank, or a copy of one that ships")
+    @Action("ctrl+n", "Begin a new model: blank, or a copy of one that ships")
     def new_model(self) -> None:
         self._choose_start(self._show_editor)
 
@@ -78,35 +76,35 @@ class Equations:
             Choice(functools.partial(begin, name), (name, get_model(name).question))
             for name in TYPED
         ]
-        self._screen.explorer.open(Menu("Start a model of your own from", [blank, *copies]))
+        self._explorer.open(Menu("Start a model of your own from", [blank, *copies]))
 
 
-class TypingEquations:
+@dataclass(eq=False)
+class TypingEquations(Commands):
     """The keys that work while the equations have the focus."""
 
     HEADING = "Editing the equations"
+    _equations: Equations
+    _form: ParametersPane
 
-    def __init__(self, screen: BaseScreen, equations: Equations, form: ParametersPane) -> None:
-        self._screen, self._equations, self._form = screen, equations, form
-
-    @action("ctrl+s f2", "Apply the equations, and redraw the plots", "Apply", 1)
+    @Action("ctrl+s f2", "Apply the equations, and redraw the plots", "Apply", 1)
     def apply(self) -> None:
         self._equations.apply("Tab goes there.")
 
-    @action("tab", "Apply them, and go to the parameters", "Parameters", 2)
+    @Action("tab", "Apply them, and go to the parameters", "Parameters", 2)
     def go_to_form(self) -> None:
         self._equations.apply()
         self._screen.set_focus(self._form)
 
-    @action("ctrl+o", "Edit them in $EDITOR", "$EDITOR", 4)
+    @Action("ctrl+o", "Edit them in $EDITOR", "$EDITOR", 4)
     def edit_outside(self) -> None:
         self._equations.edit_outside()
 
-    @action("f1", "Read what can be typed", "Language", 3)
+    @Action("f1", "Read what can be typed", "Language", 3)
     def read_language(self) -> None:
-        self._screen.explorer.open(language_help())
+        self._explorer.open(language_help())
 
-    @action("escape", "Apply them, and close the editor", "Close", -1)
+    @Action("escape", "Apply them, and close the editor", "Close", -1)
     def close(self) -> None:
         applied = self._equations.apply()
         self._screen.remove_class("equations")

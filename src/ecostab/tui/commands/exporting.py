@@ -1,10 +1,12 @@
 """Exporting the open run's figures, tables and methods."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from ecostab.base.errors import InputError, unknown
 from ecostab.runs.view import FIGURE_OPTIONS, View
-from ecostab.tui.actions import action
+from ecostab.tui.actions import Action
+from ecostab.tui.commands import Commands
 from ecostab.tui.dialogs.export import (
     FIGURE_SUFFIXES,
     PAGE_OPTIONS,
@@ -13,19 +15,16 @@ from ecostab.tui.dialogs.export import (
     open_export_dialog,
 )
 from ecostab.tui.dialogs.prompt import Question
-from ecostab.tui.state.scenes import Scenes
-from ecostab.tui.state.session import Session
+from ecostab.tui.state.run_plots import RunPlots
 from ecostab.tui.state.viewer import TABLE, Page
-from ecostab.tui.widgets.screen import BaseScreen
 
 
-class Exporting:
+@dataclass(eq=False)
+class Exporting(Commands):
     HEADING = "Files"
+    _plots: RunPlots
 
-    def __init__(self, screen: BaseScreen, session: Session, scenes: Scenes) -> None:
-        self._screen, self._session, self._scenes = screen, session, scenes
-
-    @action(
+    @Action(
         "e", "Export a figure, its script, a table or the methods", "Export", 6, takes_text=True
     )
     async def export(self) -> None:
@@ -55,7 +54,7 @@ class Exporting:
 
     def _figures(self) -> list[Export]:
         viewer = self._session.viewer
-        pages = [page for page, view in viewer.views.items() if self._scenes.has_data(view)]
+        pages = [page for page, view in viewer.views.items() if self._plots.has_data(view)]
         found = []
         if viewer.page in pages:
             kinds = dict.fromkeys(FIGURE_SUFFIXES, "This plot as a figure")
@@ -100,4 +99,4 @@ class Exporting:
         if (first := viewer.views[pages[0]].with_options(options)) != viewer.views[pages[0]]:
             viewer.adjust(first, pages[0])
         views, cursors = [viewer.views[p] for p in pages], [viewer.cursor_on(p) for p in pages]
-        return self._scenes.run_for(View("overview")), views, cursors, self._session.compared
+        return self._plots.run_for(View("overview")), views, cursors, self._session.compared

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,15 +11,14 @@ from ecostab.contract.declaration import Data
 from ecostab.models import get_model
 from ecostab.runs.spec import make_spec
 from ecostab.tables.options import SERIES_OPTIONS, WEB_OPTIONS, switch
-from ecostab.tui.actions import action
+from ecostab.tui.actions import Action
+from ecostab.tui.commands import Commands
 from ecostab.tui.dialogs.chooser import Choice, Menu
 from ecostab.tui.dialogs.columns import Loader
 from ecostab.tui.dialogs.picker import FilePicker
 from ecostab.tui.panes.models import suggested_run
 from ecostab.tui.panes.parameters import ParametersPane, data_picker
 from ecostab.tui.screens.inspector import Inspector
-from ecostab.tui.state.session import Session
-from ecostab.tui.widgets.screen import BaseScreen
 
 if TYPE_CHECKING:
     from ecostab.models.community.subsets import Subset
@@ -42,13 +42,12 @@ def _described(subset: "Subset") -> tuple[tuple[str, ...], str]:
     return cells, f"Densities {densities}.{invaders} Enter inspects it."
 
 
-class OwnData:
+@dataclass(eq=False)
+class OwnData(Commands):
     HEADING = "Your own data"
+    _form: ParametersPane
 
-    def __init__(self, screen: BaseScreen, session: Session, form: ParametersPane) -> None:
-        self._screen, self._session, self._form = screen, session, form
-
-    @action("d", "Load a community matrix of your own")
+    @Action("d", "Load a community matrix of your own")
     def load_community(self) -> None:
         model = get_model("community")
 
@@ -57,11 +56,11 @@ class OwnData:
                 self._session.open(suggested_run(model.name))
             self._form.set_data("data", data)
 
-        self._screen.explorer.open(data_picker(model.parameter("data"), take))
+        self._explorer.open(data_picker(model.parameter("data"), take))
 
-    @action("S", "List the sets of species that can coexist", "Subsets", 5, when=_has_community)
+    @Action("S", "List the sets of species that can coexist", "Subsets", 5, when=_has_community)
     def list_subsets(self) -> None:
-        explorer, draft = self._screen.explorer, self._session.draft
+        explorer, draft = self._explorer, self._session.draft
         [data], dynamics = draft.values("data"), draft.values("dynamics")[0]
 
         def inspect(species: tuple[str, ...]) -> None:
@@ -84,7 +83,7 @@ class OwnData:
             "subsets", data, dynamics, arrived=show, failed=lambda why: explorer.say(why, True)
         )
 
-    @action("D", "Measure the stability of a time series of your own")
+    @Action("D", "Measure the stability of a time series of your own")
     def load_series(self) -> None:
         from ecostab.analysis.series import series  # The table readers are slow to import.
 
@@ -94,7 +93,7 @@ class OwnData:
 
         self._pick("Abundances over time", read, _SERIES_OPTIONS)
 
-    @action("W", "Describe a food web of your own")
+    @Action("W", "Describe a food web of your own")
     def load_web(self) -> None:
         from ecostab.analysis.web import web
 
@@ -103,7 +102,7 @@ class OwnData:
     def _pick(self, heading: str, read: Callable[..., Any], options: Mapping[str, str]) -> None:
         from ecostab.tui.screens.table import TableScreen
 
-        explorer = self._screen.explorer
+        explorer = self._explorer
         loader = Loader(
             lambda source, given: (Path(source).name, read(source, **given)),
             lambda found: [*found[1].reading, *found[1].summary()],

@@ -3,7 +3,8 @@
 import asyncio
 import contextlib
 import functools
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,12 +14,11 @@ from ecostab.runs.run import Run
 from ecostab.runs.view import View
 from ecostab.studies.claims import claim_runs, named_claims
 from ecostab.studies.thresholds import default_level, from_curve
-from ecostab.tui.actions import action
+from ecostab.tui.actions import Action
+from ecostab.tui.commands import Commands
 from ecostab.tui.commands.running import Running
 from ecostab.tui.dialogs.chooser import Choice, Menu
 from ecostab.tui.dialogs.prompt import Prompt, Question
-from ecostab.tui.state.session import Session
-from ecostab.tui.widgets.screen import BaseScreen
 from ecostab.views import choice, slices
 
 _DIAGRAMS = {
@@ -28,21 +28,14 @@ _DIAGRAMS = {
 }
 
 
+def _shows(*kinds: str) -> Callable[["Questions"], bool]:
+    return lambda questions: questions._session.viewer.kind in kinds
+
+
 def _shows_sweep(questions: "Questions") -> bool:
-    session = questions.session
-    return session.viewer.kind in ("curve", "heat", "ternary") and not session.run.spec.threshold
-
-
-def _shows_curve(questions: "Questions") -> bool:
-    return questions.session.viewer.kind == "curve"
-
-
-def _shows_scatter(questions: "Questions") -> bool:
-    return questions.session.viewer.kind == "scatter"
-
-
-def _has_variables(questions: "Questions") -> bool:
-    return questions.session.viewer.kind in ("bifurcation", "phase")
+    return (
+        _shows("curve", "heat", "ternary")(questions) and not questions._session.run.spec.threshold
+    )
 
 
 def _suggested_level(run: Run, metric: str) -> str:
@@ -58,33 +51,32 @@ def _suggested_level(run: Run, metric: str) -> str:
     return next((level for level in rounded if low < float(level) < high), "")
 
 
-class Questions:
+@dataclass(eq=False)
+class Questions(Commands):
     HEADING = "Questions"
+    _running: Running
 
-    def __init__(self, screen: BaseScreen, session: Session, running: Running) -> None:
-        self._screen, self.session, self._running = screen, session, running
-
-    @action(
+    @Action(
         "B",
-        "Find the threshold: where this metric crosses a level",
+        "Find the threshold at which this metric crosses a level",
         "Threshold",
         12,
         when=_shows_sweep,
     )
     def find_threshold(self) -> None:
-        run, view = self.session.pending_run, self.session.viewer.view
+        run, view = self._session.pending_run, self._session.viewer.view
         metric = view.metrics[0]
-        level = _suggested_level(self.session.run, metric)
+        level = _suggested_level(self._session.run, metric)
         numeric = [name for name in slices.shown_names(run.spec, view) if name in run.spec.swept]
         numeric.sort(key=lambda name: type(run.spec.values[name][0]) is not float)
 
         async def accept(answers: dict[str, str]) -> None:
             given = {name: text or None for name, text in answers.items() if name != "along"}
-            curve = self.session.run
-            self.session.open(from_curve(run, answers["along"], metric, **given))
+            curve = self._session.run
+            self._session.open(from_curve(run, answers["along"], metric, **given))
             await self._running.run()
             if not (curve.mismatches() or curve.spec.seed != run.spec.seed):
-                self.session.stand_in(curve)
+                self._session.stand_in(curve)
 
         questions = [
             Question("level", level, f"The value of {metric} to look for. U returns to this plot."),
@@ -92,16 +84,16 @@ class Questions:
             Question("tolerance", "", "Half the 95% interval. By default 0.2% of the range."),
             Question("budget", "", "The most replicates to spend."),
         ]
-        self._screen.explorer.open(Prompt(f"Threshold of {metric}", questions, accept))
+        self._explorer.open(Prompt(f"Threshold of {metric}", questions, accept))
 
-    @action("p", "Pin this point for paired differences, or unpin it", "Pin", 13, when=_shows_sweep)
+    @Action("p", "Pin this point for paired differences, or unpin it", "Pin", 13, when=_shows_sweep)
     def pin(self) -> None:
-        viewer = self.session.viewer
+        viewer = self._session.viewer
         viewer.pinned = viewer.cursor if viewer.pinned is None else None
 
-    @action("b", "Draw a bifurcation diagram, a phase plane or a scatter", "Diagrams", 14)
+    @Action("b", "Draw a bifurcation diagram, a phase plane or a scatter", "Diagrams", 14)
     def choose_diagram(self) -> None:
-        viewer = self.session.viewer
+        viewer = self._session.viewer
         views = {view.kind: view for view in choice.diagram_views(viewer.run)}
 
         def show(kind: str) -> None:
@@ -115,11 +107,11 @@ class Questions:
                 raise InputError("a bifurcation diagram needs a swept number, as in 1:6:0.1")
 
         choices = [Choice(functools.partial(show, k), (k, words)) for k, words in _DIAGRAMS.items()]
-        self._screen.explorer.open(Menu("Diagrams", choices))
+        self._explorer.open(Menu("Diagrams", choices))
 
-    @action("X", "Plot against a formula, such as sigma*sqrt(species)", when=_shows_curve)
+    @Action("X", "Plot against a formula, such as sigma*sqrt(species)", when=_shows("curve"))
     def derive_x(self) -> None:
-        viewer = self.session.viewer
+        viewer = self._session.viewer
         spec = viewer.run.spec
 
         async def accept(answers: dict[str, str]) -> None:
@@ -130,13 +122,15 @@ class Questions:
             viewer.adjust(choice.fit(spec, changed) or viewer.view)
 
         explanation = f"A formula in the parameters. These are swept: {', '.join(spec.swept)}."
-        self._screen.explorer.open(
+        self._explorer.open(
             Prompt("The x axis", [Question("x", viewer.view.x, explanation)], accept)
         )
 
-    @action("X", "Choose the variables of this diagram", "Variables", 8, when=_has_variables)
+    @Action(
+        "X", "Choose this diagram's variables", "Variables", 8, when=_shows("bifurcation", "phase")
+    )
     def choose_variables(self) -> None:
-        viewer = self.session.viewer
+        viewer = self._session.viewer
         species = "A variable or a species, by its name. Leave it empty for the usual one."
         along = "A swept parameter." if viewer.kind == "bifurcation" else species
 
@@ -145,11 +139,11 @@ class Questions:
             viewer.adjust(choice.fit(viewer.run.spec, changed) or viewer.view)
 
         questions = [Question("y", viewer.view.y, species), Question("x", viewer.view.x, along)]
-        self._screen.explorer.open(Prompt("Variables", questions, accept))
+        self._explorer.open(Prompt("Variables", questions, accept))
 
-    @action("X", "Choose the two metrics of this scatter", "Metrics", 8, when=_shows_scatter)
+    @Action("X", "Choose the two metrics of this scatter", "Metrics", 8, when=_shows("scatter"))
     def choose_metrics(self) -> None:
-        viewer = self.session.viewer
+        viewer = self._session.viewer
         model = viewer.run.spec.model
         names = [m.name for m in model.metrics if m.kind not in ("histogram", "theory")]
 
@@ -165,9 +159,9 @@ class Questions:
             Question(axis, metric, ", ".join(names))
             for axis, metric in zip("xy", viewer.view.metrics, strict=True)
         ]
-        self._screen.explorer.open(Prompt("Metrics", questions, accept))
+        self._explorer.open(Prompt("Metrics", questions, accept))
 
-    @action("P", "Open the runs behind a paper's claim")
+    @Action("P", "Open the runs behind a paper's claim")
     async def choose_claim(self) -> None:
         choices = [
             Choice(
@@ -177,15 +171,15 @@ class Questions:
             )
             for name, claim in (await asyncio.to_thread(named_claims)).items()
         ]
-        self._screen.explorer.open(Menu("Claims", choices))
+        self._explorer.open(Menu("Claims", choices))
 
     async def _open_claim(self, name: str, claim: Claim) -> None:
         runs = await asyncio.to_thread(claim_runs, name, claim)
         choices = [
-            Choice(functools.partial(self.session.open, run), (each, run.name), run.note)
+            Choice(functools.partial(self._session.open, run), (each, run.name), run.note)
             for each, run in runs.items()
         ]
         if len(choices) == 1:
             choices[0].value()
         else:
-            self._screen.explorer.open(Menu(f"The runs of {name}", choices))
+            self._explorer.open(Menu(f"The runs of {name}", choices))

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from dataclasses import fields, replace
+from dataclasses import dataclass, fields, replace
 from typing import TypeVar
 
 from ecostab.base import limits
@@ -13,29 +13,25 @@ from ecostab.jobs.job import Job
 from ecostab.jobs.launch import Launch, continuation, recomputing_notice
 from ecostab.jobs.slurm import Slurm
 from ecostab.runs.run import Run
-from ecostab.tui.actions import action
+from ecostab.tui.actions import Action
+from ecostab.tui.commands import Commands
 from ecostab.tui.dialogs.browser import load_item
 from ecostab.tui.dialogs.dialog import Confirm
 from ecostab.tui.dialogs.prompt import Prompt, Question
 from ecostab.tui.state.draft import Draft, is_large
-from ecostab.tui.state.session import Session
 from ecostab.tui.state.watcher import JobRow
-from ecostab.tui.widgets.screen import BaseScreen
 
 T = TypeVar("T")
 
 
-class Running:
+@dataclass(eq=False)
+class Running(Commands):
     """The keys for jobs. `chosen_job` is the one selected in the runs pane, if focused."""
 
     HEADING = "Running"
+    _chosen_job: Callable[[], JobRow | None]
 
-    def __init__(
-        self, screen: BaseScreen, session: Session, chosen_job: Callable[[], JobRow | None]
-    ) -> None:
-        self._screen, self._session, self._chosen_job = screen, session, chosen_job
-
-    @action("r", "Run the form as a background job", "Run", 1)
+    @Action("r", "Run the form as a background job", "Run", 1)
     async def run(self) -> None:
         session = self._session
         launch = self._launch((await self._with_form(Draft.checked_plan)).run)
@@ -43,11 +39,11 @@ class Running:
             raise InputError("this very run is under way; x cancels it")
         await self._start(launch, None)
 
-    @action("R", "Run the form on Slurm")
+    @Action("R", "Run the form on Slurm")
     async def run_on_slurm(self) -> None:
         self._ask_slurm(self._launch(await self._with_form(Draft.run)))  # It need not fit here.
 
-    @action("x", "Cancel the job, and keep what it has done", "Cancel", 2, when=lambda r: r._busy())
+    @Action("x", "Cancel the job, and keep what it has done", "Cancel", 2, when=lambda r: r._busy())
     async def cancel(self) -> None:
         session, active = self._session, [row for row in self._session.jobs if row.is_active]
         if chosen := self._chosen_job():
@@ -56,13 +52,11 @@ class Running:
             await self._stop(session.run.job)
         elif len(active) == 1:
             question = f"Job {active[0].id} ({active[0].name}) is not the run on show. Cancel it?"
-            self._screen.explorer.open(
-                Confirm("Cancel", question, lambda: self._stop(active[0].id))
-            )
+            self._explorer.open(Confirm("Cancel", question, lambda: self._stop(active[0].id)))
         else:
             raise InputError("several jobs are under way: select one in pane 4")
 
-    @action("u", "Resume a run that was stopped")
+    @Action("u", "Resume a run that was stopped")
     async def resume(self) -> None:
         run = await self._target_run()
         if run is self._session.run and self._session.origin == "preview":
@@ -71,7 +65,7 @@ class Running:
             raise InputError("this run is finished; f adds replicates to it")
         await self._continue(await self._continuation(run))
 
-    @action("f", "Refine: add replicates, without redoing the old ones", takes_text=True)
+    @Action("f", "Refine: add replicates, without redoing the old ones", takes_text=True)
     async def refine(self) -> None:
         run = await self._target_run()
         done = run.spec.replicates
@@ -85,15 +79,15 @@ class Running:
 
         default = str(min(4 * done, limits.REPLICATES))
         question = Question("replicates", default, explanation)
-        self._screen.explorer.open(Prompt("Refine", [question], accept))
+        self._explorer.open(Prompt("Refine", [question], accept))
 
     async def _stop(self, job_id: str) -> None:
         job = history.get_job(job_id)
-        await self._screen.explorer.in_thread(f"stopping job {job_id}", job.cancel, is_long=True)
+        await self._explorer.in_thread(f"stopping job {job_id}", job.cancel, is_long=True)
         self._session.watcher.refresh()
 
     async def _with_form(self, work: Callable[[Draft], T]) -> T:
-        draft, in_thread = self._session.draft, self._screen.explorer.in_thread
+        draft, in_thread = self._session.draft, self._explorer.in_thread
         found = await in_thread("checking the form", lambda: work(draft), draft.is_large)
         if draft is not self._session.draft:
             raise InputError("the form was changed while it was being checked, so nothing started")
@@ -101,7 +95,7 @@ class Running:
 
     async def _continuation(self, run: Run, replicates: str | None = None) -> Launch:
         work = functools.partial(continuation, run, replicates)
-        return await self._screen.explorer.in_thread("checking the run", work, is_large(run))
+        return await self._explorer.in_thread("checking the run", work, is_large(run))
 
     def _busy(self) -> bool:
         if chosen := self._chosen_job():
@@ -114,7 +108,7 @@ class Running:
 
     async def _target_run(self) -> Run:
         if chosen := self._chosen_job():
-            run = await load_item(self._screen.explorer, chosen, chosen.name)
+            run = await load_item(self._explorer, chosen, chosen.name)
             assert isinstance(run, Run)
             return run
         if self._session.origin == "nothing":
@@ -129,7 +123,7 @@ class Running:
         notice = recomputing_notice(launch)
         await self._start(launch, None)
         if notice:
-            self._screen.explorer.say(notice)
+            self._explorer.say(notice)
 
     def _ask_slurm(self, launch: Launch) -> None:
         slurm.check_available()
@@ -147,22 +141,22 @@ class Running:
                 f"Slurm has job {job.id}, as an array of {tasks}. {job.record().notice}"
             )
 
-        self._screen.explorer.open(Prompt("Run on Slurm", questions, accept))
+        self._explorer.open(Prompt("Run on Slurm", questions, accept))
 
     async def _start(self, launch: Launch, options: Slurm | None) -> Job:
         session, draft = self._session, self._session.draft
         start = functools.partial(launch.submit, options) if options else launch.detach
-        job = await self._screen.explorer.in_thread(
+        job = await self._explorer.in_thread(
             "starting the job", start, is_large(launch.run), writes=True
         )
         started = replace(launch.run, status="queued", job=job.id, path=launch.output)
         if session.draft is not draft:  # The user has gone on to something else.
-            self._screen.explorer.say(f"Job {job.id} has started, and is in pane 4.")
+            self._explorer.say(f"Job {job.id} has started, and is in pane 4.")
             session.watcher.refresh()
         elif started.spec.model.name == draft.model.name:
             session.follow(started)
         else:
             session.open(started)
         if notice := job.record().notice:
-            self._screen.explorer.say(notice, error=True)
+            self._explorer.say(notice, error=True)
         return job

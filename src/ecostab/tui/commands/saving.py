@@ -13,23 +13,19 @@ from ecostab.runs import library
 from ecostab.runs.file import read_heading, with_annotations
 from ecostab.runs.replacing import OccupiedError
 from ecostab.runs.run import ACTIVE, Run
-from ecostab.tui.actions import action
+from ecostab.tui.actions import Action
 from ecostab.tui.backend.stand_in import without_stand_ins
+from ecostab.tui.commands import Commands
 from ecostab.tui.dialogs.dialog import Confirm
 from ecostab.tui.dialogs.prompt import Prompt, Question
 from ecostab.tui.state.draft import is_large
 from ecostab.tui.state.paths import free_name, typed_path
-from ecostab.tui.state.session import Session
-from ecostab.tui.widgets.screen import BaseScreen
 
 
-class Saving:
+class Saving(Commands):
     HEADING = "Files"
 
-    def __init__(self, screen: BaseScreen, session: Session) -> None:
-        self._screen, self._session = screen, session
-
-    @action("s", "Save the run as TOML", "Save", 2)
+    @Action("s", "Save the run as TOML", "Save", 2)
     def save(self) -> None:
         run, folder = _with_saved_annotations(self._session.pending_run), folders.saved_runs()
         default = self._default_name(run, folder)
@@ -45,13 +41,13 @@ class Saving:
             except OccupiedError as error:
                 question = f"{error}. Replace it?"
                 confirm = Confirm("Save", question, lambda: self._write(path, *words, True))
-                self._screen.explorer.open(confirm)
+                self._explorer.open(confirm)
 
         questions = [
             Question("name", default, f"{self._what_is_saved()}A name in {folder}, or a path."),
             Question("note", note, "Any text. It is kept in the file, and o searches it."),
         ]
-        self._screen.explorer.open(Prompt("Save", questions, accept))
+        self._explorer.open(Prompt("Save", questions, accept))
 
     def _default_name(self, run: Run, folder: Path) -> str:
         """The name of the user's file that the run came from, with a number if it has changed.
@@ -98,7 +94,7 @@ class Saving:
                 )
             return api.save(replace(latest, title=title, note=note), path, overwrite=overwrite)
 
-        saved = await self._screen.explorer.in_thread(
+        saved = await self._explorer.in_thread(
             f"saving {path.stem}", write, is_large(run), writes=True
         )
         if session.run.spec is run.spec:  # A large run may have been left meanwhile.

@@ -18,7 +18,7 @@ from ecostab.runs import library
 from ecostab.runs.file import read_heading, read_run
 from ecostab.runs.library import Entry
 from ecostab.runs.run import Run
-from ecostab.tui.actions import action
+from ecostab.tui.actions import Action
 from ecostab.tui.dialogs.chooser import Choice, Chooser
 from ecostab.tui.dialogs.dialog import Confirm
 from ecostab.tui.dialogs.prompt import Prompt, Question
@@ -135,21 +135,21 @@ class RunBrowser(Chooser[Item]):
         if not all(entry.is_read for entry in self._saved):
             self.run_worker(read_the_rest())
 
-    @action("enter", "Take this run", "Choose", when=Chooser.selected)
+    @Action("enter", "Take this run", "Choose", when=Chooser.selected)
     async def choose(self) -> None:
         if choice := self.selected():
             self._take(await load_item(self.explorer, choice.value, choice.cells[0]))
             self.close()
 
-    @action("/", "Search", "Search", when=lambda browser: not browser.focused)
+    @Action("/", "Search", "Search", when=lambda browser: not browser.focused)
     def start_search(self) -> None:
         self.set_focus(self.search)
 
-    @action("escape tab", "Stop typing", "Stop typing", when=lambda browser: browser.focused)
+    @Action("escape tab", "Stop typing", "Stop typing", when=lambda browser: browser.focused)
     def stop_search(self) -> None:
         self.set_focus(None)
 
-    @action("r", "Rename this file", "Rename", when=_has_selection, takes_text=True)
+    @Action("r", "Rename this file", "Rename", when=_has_selection, takes_text=True)
     def rename(self) -> None:
         path = self._idle_file()
 
@@ -167,7 +167,7 @@ class RunBrowser(Chooser[Item]):
         question = Question("name", path.stem, f"Its new name in {path.parent}")
         self.explorer.open(Prompt("Rename", [question], accept))
 
-    @action(
+    @Action(
         "a", "Give this run a title and a note", "Annotate", when=_has_selection, takes_text=True
     )
     async def annotate(self) -> None:
@@ -189,7 +189,7 @@ class RunBrowser(Chooser[Item]):
         ]
         self.explorer.open(Prompt(f"Annotate {path.stem}", questions, accept))
 
-    @action("d delete", "Delete this file", "Delete", when=_has_selection)
+    @Action("d delete", "Delete this file", "Delete", when=_has_selection)
     def delete(self) -> None:
         choice = self.selected()
         assert choice

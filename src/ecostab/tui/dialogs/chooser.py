@@ -6,9 +6,10 @@ from typing import Any, Generic, TypeVar
 
 from rich.text import Text
 
-from ecostab.tui.actions import action
-from ecostab.tui.dialogs.dialog import Dialog, Panel
+from ecostab.tui.actions import Action
+from ecostab.tui.dialogs.dialog import Dialog
 from ecostab.tui.widgets.field import Field
+from ecostab.tui.widgets.lines import Panel
 from ecostab.tui.widgets.rows import ROW_JUMPS, ROW_STEPS, Selection, aligned, marked
 
 T = TypeVar("T", covariant=True)
@@ -69,13 +70,10 @@ class Chooser(Dialog, Generic[T]):
         choice = self.selected()
         return self.appearance.wrapped(choice.detail if choice else "", width, "muted", height)
 
-    @action(ROW_STEPS, "Select the row {above|below}")
+    @Action(ROW_STEPS, "Select the row {above|below}")
+    @Action(ROW_JUMPS, "Jump {up|down|to the first row|to the last}")
     def step(self, step: int) -> None:
         self.selection.move(step, len(self.matching()))
-
-    @action(ROW_JUMPS, "Jump {up|down|to the first row|to the last}")
-    def jump(self, step: int) -> None:
-        self.step(step)
 
     def _rows(self, width: int, height: int) -> list[Text]:
         matching = self.matching()
@@ -103,7 +101,7 @@ class Menu(Chooser[Callable[[], Any]]):
         self.box.styles.height = min(len(self.choices) + (7 if detailed else 3), _TALLEST)
         self.set_focus(self.search)
 
-    @action("enter", "Do this", "Choose", when=Chooser.selected)
+    @Action("enter", "Do this", "Choose", when=Chooser.selected)
     def choose(self) -> Any:
         choice = self.selected()
         if not self._stays_open:
@@ -125,21 +123,21 @@ class Checklist(Chooser[str]):
         self._unticked, self._accept = choices, accept
         self._tick(list(ticked))
 
-    @action("space x", "Tick this one, or untick it", "Tick")
+    @Action("space x", "Tick this one, or untick it", "Tick")
     def toggle(self) -> None:
         name = self.choices[self.selection.index].value
         others = [other for other in self._ticked if other != name]
         self._tick(others if name in self._ticked else [*others, name])
 
-    @action("o", "Tick only this one", "Only this")
+    @Action("o", "Tick only this one", "Only this")
     def only(self) -> None:
         self._tick([self.choices[self.selection.index].value])
 
-    @action("a", "Tick them all", "All")
+    @Action("a", "Tick them all", "All")
     def everything(self) -> None:
         self._tick(list(dict.fromkeys([*self._ticked, *(c.value for c in self._unticked)])))
 
-    @action("enter", "Accept these", "Accept", when=lambda checklist: checklist._ticked)
+    @Action("enter", "Accept these", "Accept", when=lambda checklist: checklist._ticked)
     def accept(self) -> None:
         self._accept(self._ticked)
         self.close()

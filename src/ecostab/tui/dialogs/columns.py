@@ -13,10 +13,11 @@ from rich.cells import cell_len
 from rich.text import Text
 
 from ecostab.base.errors import InputError
-from ecostab.tui.actions import action
+from ecostab.tui.actions import Action
 from ecostab.tui.appearance import Appearance
-from ecostab.tui.dialogs.dialog import Dialog, Panel
+from ecostab.tui.dialogs.dialog import Dialog
 from ecostab.tui.dialogs.prompt import Prompt, Question
+from ecostab.tui.widgets.lines import Panel
 
 if TYPE_CHECKING:
     from ecostab.tables.preview import Preview
@@ -62,7 +63,7 @@ class Loader:
 
 
 def _beside(source: Path | str, text: str) -> str:
-    """An option may name a file in the same folder, or a column of one."""
+    """An option's text, as a path if it names a file in the source's folder or a column of one."""
     folder, name = Path(source).parent, text.partition(":")[0]
     return str(folder / text) if "." in name and os.path.isfile(folder / name) else text  # noqa: PTH113
 
@@ -96,7 +97,7 @@ def column_lines(
 
 
 class ColumnsDialog(Dialog):
-    """A digit gives the selected column a role, and the file is read again at once."""
+    """A dialog in which a digit gives the selected column a role, and the file is read again."""
 
     def __init__(
         self, source: Path | str, loader: Loader, load: Callable[[dict[str, str]], Awaitable[None]]
@@ -115,12 +116,12 @@ class ColumnsDialog(Dialog):
         self.remark = f"column {self._column + 1} of {len(self.top.names)}" if self.top else ""
         super().update_frame()
 
-    @action("enter", "Load the file as it is read here", "Load", -2)
+    @Action("enter", "Load the file as it is read here", "Load", -2)
     async def accept(self) -> None:
         await self._load(self.options)
         self.close()
 
-    @action(
+    @Action(
         {"left h": -1, "right l": 1, "home": -(10**6), "end": 10**6},
         "Select the {previous|next|first|last} column",
         when=lambda dialog: dialog.top,
@@ -129,7 +130,7 @@ class ColumnsDialog(Dialog):
         assert self.top
         self._column = max(0, min(self._column + step, len(self.top.names) - 1))
 
-    @action(
+    @Action(
         {str(index + 1): index for index in range(7)},
         "Give the column the role with this number",
         when=lambda dialog: dialog.top,
@@ -141,15 +142,15 @@ class ColumnsDialog(Dialog):
             )
             self._read_again()
 
-    @action("t", "Swap rows and columns", "Transpose", when=lambda d: d.takes("transpose"))
+    @Action("t", "Swap rows and columns", "Transpose", when=lambda d: d.takes("transpose"))
     def transpose(self) -> None:
         self._cycle("transpose", "true")
 
-    @action("c", "Sum or average the samples", "Combine", when=lambda d: d.takes("combine"))
+    @Action("c", "Sum or average the samples", "Combine", when=lambda d: d.takes("combine"))
     def combine(self) -> None:
         self._cycle("combine", "sum", "mean")
 
-    @action(
+    @Action(
         "a", "Add the options that the message first advises", "Advice", when=lambda d: d.advice()
     )
     def take_advice(self) -> None:
@@ -167,7 +168,7 @@ class ColumnsDialog(Dialog):
             options[name] = f"{earlier};{value}" if earlier else value
         return options if all(map(self.takes, options)) else {}
 
-    @action("tab", "Edit all the options", "Options")
+    @Action("tab", "Edit all the options", "Options")
     def edit_options(self) -> None:
         async def accept(answers: dict[str, str]) -> None:
             self.options = {name: text for name, text in answers.items() if text}
@@ -177,7 +178,7 @@ class ColumnsDialog(Dialog):
         questions = [Question(name, self.options.get(name, ""), text) for name, text in helps]
         self.explorer.open(Prompt("Options", questions, accept))
 
-    @action("r", "Go back to the first guess", "Reset", when=lambda dialog: dialog.options)
+    @Action("r", "Go back to the first guess", "Reset", when=lambda dialog: dialog.options)
     def reset(self) -> None:
         self.options = {}
         self._read_again()

@@ -7,26 +7,15 @@ from typing import Any
 from rich.text import Text
 from textual.widget import Widget
 
-from ecostab.tui.actions import action
+from ecostab.tui.actions import Action
 from ecostab.tui.appearance import Appearance
 from ecostab.tui.widgets.framed import Framed
-from ecostab.tui.widgets.lines import LineWidget
+from ecostab.tui.widgets.lines import Panel
 from ecostab.tui.widgets.rows import ROW_JUMPS, ROW_STEPS
 from ecostab.tui.widgets.screen import BaseScreen
 
 _WIDEST_BOX = 100
 """As in the style sheet."""
-
-
-class Panel(LineWidget):
-    """Lines that its dialog draws."""
-
-    def __init__(self, draw: Callable[[int, int], Iterable[Text]], id: str | None = None) -> None:
-        super().__init__(id)
-        self._draw = draw
-
-    def lines(self, width: int, height: int) -> Iterable[Text]:
-        return self._draw(width, height)
 
 
 class Dialog(BaseScreen):
@@ -48,7 +37,7 @@ class Dialog(BaseScreen):
         text = self.appearance.text
         self.box.label(text(self.heading), text(self.remark) if self.remark else None)
 
-    @action("escape q", "Close this", "Close", rank=-1)
+    @Action("escape q", "Close this", "Close", rank=-1)
     def close(self) -> None:
         self.explorer.close(self)
 
@@ -73,15 +62,12 @@ class Reader(Dialog):
     def on_resize(self) -> None:
         self.call_after_refresh(self.redraw)
 
-    @action(ROW_STEPS, "Scroll", "Scroll")
+    @Action(ROW_STEPS, "Scroll", "Scroll")
+    @Action(ROW_JUMPS | {"space": 10}, "Scroll by pages")
     def scroll_text(self, step: int) -> None:
         self._top += step
 
-    @action(ROW_JUMPS | {"space": 10}, "Scroll by pages")
-    def scroll_pages(self, step: int) -> None:
-        self._top += step
-
-    @action("escape q enter ? a y", "Close this", "Close", rank=-1)
+    @Action("escape q enter ? a y", "Close this", "Close", rank=-1)
     def close(self) -> None:
         super().close()
 
@@ -100,11 +86,11 @@ class Confirm(Dialog):
         super().__init__(heading, Panel(lambda width, _: self.appearance.wrapped(question, width)))
         self._proceed = proceed
 
-    @action("y", "Go ahead", "Yes")
+    @Action("y", "Go ahead", "Yes")
     def agree(self) -> Any:
         self.close()
         return self._proceed()
 
-    @action("n escape q", "Leave it", "No", rank=-1)
+    @Action("n escape q", "Leave it", "No", rank=-1)
     def close(self) -> None:
         super().close()

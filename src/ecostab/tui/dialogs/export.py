@@ -15,6 +15,7 @@ from ecostab.tui.dialogs.chooser import Choice, Menu
 from ecostab.tui.dialogs.dialog import Confirm
 from ecostab.tui.dialogs.prompt import Prompt, Question
 from ecostab.tui.state.paths import free_name, typed_path
+from ecostab.tui.widgets.named_plots import NamedPlots
 from ecostab.tui.widgets.screen import BaseScreen
 
 FIGURE_SUFFIXES = (".pdf", ".png", ".svg")
@@ -40,8 +41,8 @@ def figure_questions(view: View, names: Iterable[str] = FIGURE_OPTIONS) -> list[
     return [Question(name, texts[name], f"{name}: {FIGURE_OPTIONS[name]}.") for name in names]
 
 
-def plot_exports(front: Plot | None, everything: Sequence[Plot]) -> list[Export]:
-    """A finished plot in each format, and all the plots as one figure."""
+def plot_exports(tabs: NamedPlots) -> list[Export]:
+    """The plot in front in each format, and all the plots as one figure."""
 
     def of(plots: Sequence[Plot], what: str, suffix: str, names: Iterable[str]) -> Export:
         def arguments(options: dict[str, str]) -> tuple[Any, ...]:
@@ -49,11 +50,12 @@ def plot_exports(front: Plot | None, everything: Sequence[Plot]) -> list[Export]
 
         return Export(what, suffix, "export_plots", arguments, figure_questions(View(), names))
 
-    found = []
-    if front:
-        found += [of([front], "This plot as a figure", s, FIGURE_OPTIONS) for s in FIGURE_SUFFIXES]
-        found.append(of([front], "This plot as text", ".txt", ()))
-    if len(everything) > bool(front):
+    front, everything = [tabs.plot(tabs.page)], list(map(tabs.plot, tabs.plots))
+    found = [
+        of(front, "This plot as a figure", suffix, FIGURE_OPTIONS) for suffix in FIGURE_SUFFIXES
+    ]
+    found.append(of(front, "This plot as text", ".txt", ()))
+    if len(everything) > 1:
         found.append(of(everything, "All the plots as one figure", ".pdf", PAGE_OPTIONS))
     return found
 

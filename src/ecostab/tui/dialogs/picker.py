@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from rich.text import Text
 
 from ecostab.base.errors import InputError
-from ecostab.tui.actions import action
+from ecostab.tui.actions import Action
 from ecostab.tui.dialogs.chooser import Choice, Chooser
 from ecostab.tui.dialogs.columns import ColumnsDialog, Loader, column_lines
 
@@ -28,7 +28,7 @@ _SUFFIXES = (
 
 
 class FilePicker(Chooser[Path | str]):
-    """What is typed is a path: the list shows its folder, narrowed by its last part.
+    """A dialog that lists the folder of a typed path, narrowed by the path's last part.
 
     Files that are not named like tables are listed only when what is typed matches no other.
     """
@@ -49,7 +49,7 @@ class FilePicker(Chooser[Path | str]):
 
     @property
     def _typed_folder(self) -> str:
-        """Up to the last slash. As in Emacs, `//` or `/~` starts the path afresh."""
+        """The typed path up to its last slash. As in Emacs, `//` or `/~` starts the path afresh."""
         path = re.sub(r"^.*/(?=/|~/)", "", self.search.value)
         return "".join(path.rpartition("/")[:2])
 
@@ -75,12 +75,10 @@ class FilePicker(Chooser[Path | str]):
     def details(self, width: int, height: int) -> list[Text]:
         lines: list[Text] = []
         for text, roles in self._preview:
-            raw = roles == "muted"
-            lines += (
-                [self.appearance.text(text, roles)]
-                if raw
-                else self.appearance.wrapped(text, width, roles)
-            )
+            if roles == "muted":  # The file's own lines are not wrapped.
+                lines.append(self.appearance.text(text, roles))
+            else:
+                lines += self.appearance.wrapped(text, width, roles)
         if self._top:
             table = column_lines(self.appearance, self._top, width)
             return [*lines[: max(2, height - 5)], Text(), *table]
@@ -90,7 +88,7 @@ class FilePicker(Chooser[Path | str]):
         choice = self.selected()
         return None if not choice or choice.cells[0].endswith("/") else choice.value
 
-    @action("enter", "Load this file, or enter this folder", "Choose", when=Chooser.selected)
+    @Action("enter", "Load this file, or enter this folder", "Choose", when=Chooser.selected)
     async def choose(self) -> None:
         if (source := self.selected_file()) is not None:
             try:
@@ -102,7 +100,7 @@ class FilePicker(Chooser[Path | str]):
             self.search.action_end()
             self.typed()
 
-    @action("tab", "Change how this file is read", "Columns", when=selected_file)
+    @Action("tab", "Change how this file is read", "Columns", when=selected_file)
     def show_columns(self) -> None:
         source = self.selected_file()
         assert source is not None
@@ -140,7 +138,7 @@ class FilePicker(Chooser[Path | str]):
 
 
 def _entries(folder: Path) -> list[Choice[Path | str]]:
-    """Files first, since they are what is wanted. Pipes and devices are left out."""
+    """A folder's files, and then its folders. Pipes and devices are left out."""
     try:
         with os.scandir(folder) as listing:
             usable = (entry for entry in listing if os.path.isfile(entry) or os.path.isdir(entry))  # noqa: PTH112, PTH113

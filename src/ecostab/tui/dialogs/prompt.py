@@ -8,9 +8,10 @@ from textual.containers import Horizontal
 from textual.widgets import Label
 
 from ecostab.base.errors import InputError
-from ecostab.tui.actions import action
-from ecostab.tui.dialogs.dialog import Dialog, Panel
+from ecostab.tui.actions import Action
+from ecostab.tui.dialogs.dialog import Dialog
 from ecostab.tui.widgets.field import Field
+from ecostab.tui.widgets.lines import Panel
 
 _EXPLANATION_LINES = 5
 
@@ -30,9 +31,8 @@ class Prompt(Dialog):
         heading: str,
         questions: Sequence[Question],
         accept: Callable[[dict[str, str]], Awaitable[None]],
-        error: str = "",
     ) -> None:
-        self._questions, self._accept, self._error = questions, accept, error
+        self._questions, self._accept, self._error = questions, accept, ""
         self._fields = [Field() for _ in questions]
         rows = (
             Horizontal(Label(question.name, markup=False), field, classes="question")
@@ -57,13 +57,13 @@ class Prompt(Dialog):
         if error.field in names:
             self.step(names.index(error.field) - self._current)
 
-    @action("enter", "Accept these", "Accept")
+    @Action("enter", "Accept these", "Accept")
     async def accept(self) -> None:
         pairs = zip(self._questions, self._fields, strict=True)
         await self._accept({question.name: field.value.strip() for question, field in pairs})
         self.close()
 
-    @action(
+    @Action(
         {"up shift+tab": -1, "down tab": 1},
         "Go to another field",
         "Fields",

@@ -1,1 +1,1 @@
-"""The four panes of the main screen."""
+"""The panes of the main screen."""

@@ -4,7 +4,6 @@ import contextlib
 import os
 import shlex
 import subprocess
-from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from rich.text import Text
@@ -21,19 +20,10 @@ from ecostab.tui.state.draft import Draft
 from ecostab.tui.state.session import Session
 from ecostab.tui.widgets.field import TextBox
 from ecostab.tui.widgets.framed import Framed
-from ecostab.tui.widgets.lines import LineWidget
+from ecostab.tui.widgets.lines import Panel
 from ecostab.tui.widgets.screen import app_of
 
 _MOST_ERROR_LINES = 5
-
-
-class _ErrorLines(LineWidget):
-    def __init__(self, lines: Callable[[int], list[Text]]) -> None:
-        super().__init__("error")
-        self._lines = lines
-
-    def lines(self, width: int, height: int) -> Iterable[Text]:
-        return self._lines(width)
 
 
 class EquationsPane(Vertical, Framed):
@@ -43,7 +33,7 @@ class EquationsPane(Vertical, Framed):
         super().__init__(id="equations", classes="pane")
         self._session = session
         self.box = TextBox()
-        self._error_lines = _ErrorLines(self._explanation)
+        self._error_lines = Panel(lambda width, _: self._explanation(width), "error")
         self._error: InputError | None = None
         self._text_in_error = ""
 

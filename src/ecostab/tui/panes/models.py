@@ -12,7 +12,7 @@ from ecostab.runs import library
 from ecostab.runs.library import Entry
 from ecostab.runs.run import Run
 from ecostab.runs.spec import make_spec
-from ecostab.tui.actions import action
+from ecostab.tui.actions import Action
 from ecostab.tui.dialogs.about import about
 from ecostab.tui.dialogs.browser import load_item, read_entries
 from ecostab.tui.state.session import Session
@@ -85,7 +85,7 @@ class ModelsPane(RowList):
             for line in self.appearance.wrapped(note, width - 1, "muted", height - len(window) - 1):
                 yield Text(" ") + line
 
-    @action("enter", "Open this model or preset", "Choose", 7, focused=True)
+    @Action("enter", "Open this model or preset", "Choose", 7, focused=True)
     async def open_row(self) -> None:
         row = self._rows()[self.selection.index]
         if isinstance(row, Entry):
@@ -96,14 +96,14 @@ class ModelsPane(RowList):
             self._session.open(suggested_run(row))
             self.select_open_run()
 
-    @action({"right l": True, "left h": False}, "{Show|hide} a model's presets", focused=True)
+    @Action({"right l": True, "left h": False}, "{Show|hide} a model's presets", focused=True)
     def unfold(self, unfolded: bool) -> None:
         name = _model_of(self._rows()[self.selection.index])
         if unfolded != (name == self._unfolded):
             self._unfolded = name if unfolded else ""
             self.selection.index = self._rows().index(name)
 
-    @action("a", "Read this model's question, equations and citation", "About", 8, focused=True)
+    @Action("a", "Read this model's question, equations and citation", "About", 8, focused=True)
     def read_about(self) -> None:
         row = self._rows()[self.selection.index]
         if _model_of(row) == OWN:

@@ -10,7 +10,7 @@ from textual.app import ComposeResult
 from ecostab.base.errors import InputError
 from ecostab.contract.declaration import Data, Parameter
 from ecostab.runs.values import describe_range
-from ecostab.tui.actions import action
+from ecostab.tui.actions import Action
 from ecostab.tui.dialogs.chooser import Checklist, Choice
 from ecostab.tui.dialogs.picker import FilePicker, Loader
 from ecostab.tui.state.draft import SETTINGS, Draft
@@ -99,7 +99,7 @@ class ParametersPane(RowList):
         yield from [Text()] * (height - len(window) - len(explanation))
         yield from explanation
 
-    @action("enter", "Edit this value, or unfold the other parameters", "Edit", 7, focused=True)
+    @Action("enter", "Edit this value, or unfold the other parameters", "Edit", 7, focused=True)
     def edit(self) -> None:
         name, draft = self.selected, self._session.draft
         if name in _FOLDS:
@@ -113,26 +113,23 @@ class ParametersPane(RowList):
             self._editor.prefill(draft.written(name))
             self.screen.set_focus(self._editor)
 
-    @action({"+ =": 1, "- _": -1}, "Nudge the selected parameter {up|down}", "Nudge", 4)
+    @Action({"+ =": 1, "- _": -1}, "Nudge the selected parameter {up|down}", "Nudge", 4)
+    @Action({"right l": 1, "left h": -1}, "Nudge it {up|down}, like + and -", focused=True)
     def nudge(self, step: int) -> None:
         if self.selected in _FOLDS:
             raise InputError("select a parameter to nudge, in pane 2")
         self._change(self._session.draft.nudged(self.selected, step))
 
-    @action({"right l": 1, "left h": -1}, "Nudge it {up|down}, like + and -", focused=True)
-    def nudge_by_arrow(self, step: int) -> None:
-        self.nudge(step)
-
-    @action("backspace delete", "Put this value back as it was opened", focused=True)
+    @Action("backspace delete", "Put this value back as it was opened", focused=True)
     def revert(self) -> None:
         self._change(self._session.draft.without_change(self.selected))
 
-    @action("n", "Take a new seed")
+    @Action("n", "Take a new seed")
     def new_seed(self) -> None:
         self._change(self._session.draft.nudged("seed", 1))
         self.explorer.say(f"The seed is now {self._session.draft.written('seed')}.")
 
-    @action("N", "Add environmental noise, or take it away", when=_has_noise)
+    @Action("N", "Add environmental noise, or take it away", when=_has_noise)
     def toggle_noise(self) -> None:
         draft = self._session.draft
         noise = draft.model.parameter("env_sd")
@@ -140,7 +137,7 @@ class ParametersPane(RowList):
         self._change(draft.with_value(noise.name, level))
         self.explorer.say(f"{noise.name} is now {level}. U undoes it.")
 
-    @action("K", "Choose the metrics to measure")
+    @Action("K", "Choose the metrics to measure")
     def choose_metrics(self) -> None:
         draft = self._session.draft
         choices = [Choice(m.name, (m.name, m.label), m.help) for m in draft.model.metrics]
@@ -205,7 +202,7 @@ class ParametersPane(RowList):
         return (fold == _MORE and self.screen.has_class("tall")) != (fold in self._toggled)
 
     def _names_in_order(self) -> list[str]:
-        """The few that matter, with any that this run sets, and then the folds with the rest."""
+        """The basic parameters and any that this run sets, and then the folds with the rest."""
         draft = self._session.draft
         base, parameters = draft.base.definition, draft.model.parameters
         rows = [p.name for p in parameters if p.basic or base.values[p.name] != (p.default,)]
@@ -283,15 +280,15 @@ class Editing:
     def __init__(self, form: ParametersPane) -> None:
         self._form = form
 
-    @action("enter", "Keep this value", "Keep")
+    @Action("enter", "Keep this value", "Keep")
     def keep(self) -> None:
         self._form.keep_edit()
 
-    @action({"up shift+tab": -1, "down tab": 1}, "Keep it, and select another row")
+    @Action({"up shift+tab": -1, "down tab": 1}, "Keep it, and select another row")
     def keep_and_step(self, step: int) -> None:
         if self._form.keep_edit():
             self._form.step(step)
 
-    @action("escape", "Leave the value as it was", "Cancel")
+    @Action("escape", "Leave the value as it was", "Cancel")
     def cancel(self) -> None:
         self._form.stop_editing()

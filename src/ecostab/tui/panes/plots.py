@@ -5,17 +5,16 @@ import functools
 from rich.text import Text
 
 from ecostab.base.errors import InputError
-from ecostab.plots.description import Plot
 from ecostab.runs import crossings, report
 from ecostab.runs.diagrams import Scatter
 from ecostab.runs.run import Run
 from ecostab.runs.view import DIAGRAM_KINDS, SAMPLE_KINDS, View
-from ecostab.tui.actions import action
+from ecostab.tui.actions import Action
 from ecostab.tui.state.draft import is_large
-from ecostab.tui.state.scenes import Scenes
+from ecostab.tui.state.run_plots import RunPlots
 from ecostab.tui.state.session import Session
 from ecostab.tui.state.viewer import TABLE, Page
-from ecostab.tui.widgets.plot_tabs import Picture, PlotTabs, message
+from ecostab.tui.widgets.plot_tabs import Content, PlotTabs, message
 from ecostab.tui.widgets.rows import ROW_JUMPS, Selection, table_lines
 from ecostab.views import choice, comparison, diagrams, slices
 
@@ -37,14 +36,11 @@ class PlotsPane(PlotTabs):
 
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self.session, self.scenes = session, Scenes(session)
+        self.session, self.run_plots = session, RunPlots(session)
         self._row = Selection()
         self._columns_skipped = 0
-        self._diagrams: dict[str, Picture] = {}
-        """The last diagram drawn, by its kind. It stays on show until the next is ready."""
-
-    def plot(self, page: Page) -> Plot:
-        return self.scenes.drawing(page)[1](*self.size)
+        self._last_shown = "", message("")
+        """A kind of plot and its content. A diagram stays on show until the next is ready."""
 
     def tabs(self) -> tuple[list[str], int]:
         viewer = self.session.viewer
@@ -58,33 +54,30 @@ class PlotsPane(PlotTabs):
     def status(self) -> Text:
         session = self.session
         wanted = session.viewer.shows_samples or (self.shows_thumbnails and not session.previewing)
-        if (computing := self.scenes.request_sample(wanted)) and session.viewer.shows_samples:
+        if (computing := self.run_plots.request_sample(wanted)) and session.viewer.shows_samples:
             return self.appearance.text(computing, "warning")
-        if self.scenes.diagram().request:
+        if self.run_plots.diagram().request:
             return self.appearance.text("computing the new plot", "warning")
         edited = session.form_differs or session.workspace.pending_text is not None
         doubtful = (edited or session.run.stale) and not session.awaits_preview
         return self.appearance.text(session.status(), "warning" if doubtful else "not bold")
 
-    def front(self) -> Picture:
+    def front(self) -> Content:
         viewer = self.session.viewer
         if viewer.page == TABLE and viewer.run.summaries:
             position = (viewer.cursor, self._row.index, self._columns_skipped)
-            return Picture((viewer.run, position), self._table)
-        diagram = self.scenes.diagram()
+            return Content((viewer.run, position), self._table)
+        diagram = self.run_plots.diagram()
         if viewer.kind in DIAGRAM_KINDS and diagram.value is None:
-            computing = self._diagrams.get(
-                viewer.kind, message(f"Computing the {viewer.kind} plot.")
-            )
-            return message(diagram.failure) if diagram.failure else computing
-        self._diagrams = {}
-        if viewer.kind in DIAGRAM_KINDS:
-            self._diagrams[viewer.kind] = self._picture(viewer.page)
-        if viewer.page != TABLE and self.scenes.has_data(viewer.view):
-            return self._picture(viewer.page)
+            if diagram.failure or self._last_shown[0] != viewer.kind:
+                return message(diagram.failure or f"Computing the {viewer.kind} plot.")
+            return self._last_shown[1]
+        if viewer.page != TABLE and self.run_plots.has_data(viewer.view):
+            self._last_shown = viewer.kind, self._content(viewer.page)
+            return self._last_shown[1]
         return message(self._why_empty())
 
-    def thumbnails(self) -> list[Picture]:
+    def thumbnails(self) -> list[Content]:
         """The other plots, with the rest of the figure first. The Overview needs none."""
         viewer, left_out = self.session.viewer, ["overview", *DIAGRAM_KINDS]
         if viewer.kind == "overview":
@@ -92,18 +85,18 @@ class PlotsPane(PlotTabs):
         elif not viewer.run.spec.model.has_dynamics:
             left_out += ["richness", "biomass"]
         return [
-            self._picture(page)
+            self._content(page)
             for page, view in viewer.views.items()
-            if page != viewer.page and view.kind not in left_out and self.scenes.has_data(view)
+            if page != viewer.page and view.kind not in left_out and self.run_plots.has_data(view)
         ]
 
     def caption(self, width: int, large: bool) -> list[Text]:
         session, wrapped = self.session, self.appearance.wrapped
         lines = []
         if session.viewer.kind not in ("table", "overview"):
-            lines = wrapped(self.scenes.readout(), width, "", 3)
+            lines = wrapped(self.run_plots.readout(), width, "", 3)
             lines += [Text()] * ((1 if width > 85 else 2) - len(lines))
-        lines += wrapped(self.scenes.difference_from_pin(), width, "accent", 3)
+        lines += wrapped(self.run_plots.difference_from_pin(), width, "accent", 3)
         for other in session.compared:
             lines += wrapped(self._against(other), width, "primary", 3)
         if warnings := _warnings_of(session.run):
@@ -114,13 +107,13 @@ class PlotsPane(PlotTabs):
             lines += wrapped(" ".join(session.run.note.split()), width, "muted", 3)
         return lines
 
-    @action({"[": -1, "]": 1}, "Show the {previous|next} plot", "Plots", 4)
+    @Action({"[": -1, "]": 1}, "Show the {previous|next} plot", "Plots", 4)
     def turn_page(self, step: int) -> None:
         self.session.viewer.turn_page(step)
         if self.session.viewer.kind == "overview" and self.screen.has_class("choosing"):
             self.screen.set_focus(self)  # In a small window, that gives it the whole width.
 
-    @action({"left h": -1, "right l": 1}, "Move the cursor {left|right}", "Cursor", 7, focused=True)
+    @Action({"left h": -1, "right l": 1}, "Move the cursor {left|right}", "Cursor", 7, focused=True)
     def move_across(self, step: int) -> None:
         if _shows_plot(self):
             self._move(step, 0)
@@ -130,14 +123,14 @@ class PlotsPane(PlotTabs):
             last = len(header) - len(run.spec.swept) - 1
             self._columns_skipped = max(min(self._columns_skipped + step, last), 0)
 
-    @action({"up k": 1, "down j": -1}, "Move the cursor a line or row {up|down}", focused=True)
+    @Action({"up k": 1, "down j": -1}, "Move the cursor a line or row {up|down}", focused=True)
     def move_up(self, step: int) -> None:
         if _shows_plot(self):
             self._move(0, step)
         else:
             self.jump(-step)
 
-    @action(ROW_JUMPS, "Move the cursor {10 points back|on|to the first|to the last}", focused=True)
+    @Action(ROW_JUMPS, "Move the cursor {10 points back|on|to the first|to the last}", focused=True)
     def jump(self, step: int) -> None:
         viewer = self.session.viewer
         if viewer.kind == "scatter":
@@ -148,7 +141,7 @@ class PlotsPane(PlotTabs):
         else:
             viewer.cursor = max(min(viewer.cursor + step, viewer.run.spec.size - 1), 0)
 
-    @action({"m": 1, "M": -1}, "Plot the {next|previous} metric", "Metric", 8, when=_shows_plot)
+    @Action({"m": 1, "M": -1}, "Plot the {next|previous} metric", "Metric", 8, when=_shows_plot)
     def switch_metric(self, step: int) -> None:
         viewer = self.session.viewer
         if viewer.shows_samples:
@@ -156,26 +149,26 @@ class PlotsPane(PlotTabs):
         changed = choice.with_next_metric(viewer.run.spec, viewer.view, step)
         self._adjust(changed, "this run has no other metric to plot; K adds some")
 
-    @action("w", "Swap the axes", when=_shows_plot)
+    @Action("w", "Swap the axes", when=_shows_plot)
     def swap_axes(self) -> None:
         viewer = self.session.viewer
         swapped = choice.with_axes_swapped(viewer.run.spec, viewer.view)
         self._adjust(swapped, "swapping the axes needs two swept parameters")
 
-    @action("v", "Switch between curves, a heat map and a ternary map", when=_shows_plot)
+    @Action("v", "Switch between curves, a heat map and a ternary map", when=_shows_plot)
     def switch_kind(self) -> None:
         viewer = self.session.viewer
         changed = choice.with_next_kind(viewer.run.spec, viewer.view)
         self._adjust(changed, "a map needs a metric over two swept parameters")
 
-    @action(
+    @Action(
         {"g": "y", "G": "x"}, "Toggle the log scale of {the values|the x axis}", when=_shows_plot
     )
     def toggle_log(self, axis: str) -> None:
         viewer = self.session.viewer
         viewer.adjust(choice.with_log_toggled(viewer.view, axis))
 
-    @action(
+    @Action(
         {",": -1, ".": 1},
         "Step {back|on} through the sweeps that the plot does not show",
         "Slice",
@@ -193,7 +186,7 @@ class PlotsPane(PlotTabs):
         viewer = self.session.viewer
         if viewer.kind != "scatter":
             viewer.move(across, up)
-        elif isinstance(data := self.scenes.diagram().value, Scatter):
+        elif isinstance(data := self.run_plots.diagram().value, Scatter):
             viewer.replicate = diagrams.step_replicate(
                 viewer.view, data, viewer.replicate, across, up
             )
@@ -203,9 +196,9 @@ class PlotsPane(PlotTabs):
             raise InputError(why_not)
         self.session.viewer.adjust(view)
 
-    def _picture(self, page: Page) -> Picture:
+    def _content(self, page: Page) -> Content:
         runs = self.session.run, *self.session.compared
-        return Picture(*self.scenes.drawing(page), is_slow=any(map(is_large, runs)))
+        return Content(*self.run_plots.drawing(page), is_slow=any(map(is_large, runs)))
 
     def _table(self, width: int, height: int) -> list[Text]:
         run = self.session.run
@@ -235,9 +228,7 @@ class PlotsPane(PlotTabs):
 
     def _why_empty(self) -> str:
         session, progress = self.session, self.session.progress
-        if (session.previewing and session.previewing.compiling) or (
-            progress and progress.compiling
-        ):
+        if any(work and work.compiling for work in (session.previewing, progress)):
             return "Compiling this model's kernels. It takes up to 25 s, and happens only once."
         if session.previewing or session.job_under_way:
             return "Waiting for the first results."
@@ -247,7 +238,7 @@ class PlotsPane(PlotTabs):
             return "Press r to run this, or 2 to edit its parameters."
         if session.run.summaries and not session.viewer.shows_samples:
             return f"{session.viewer.view.metrics[0]} is undefined throughout. m plots another."
-        if session.viewer.shows_samples and self.scenes.request_sample(True):
+        if session.viewer.shows_samples and self.run_plots.request_sample(True):
             return "Simulating the communities at this point."
         if not (session.run.samples and session.viewer.shows_samples):
             return "There are no results for this plot. Press r to run it."

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from rich.text import Text
 
 from ecostab.base.text import duration
-from ecostab.tui.actions import action
+from ecostab.tui.actions import Action
 from ecostab.tui.dialogs.browser import load_item
 from ecostab.tui.state.session import Session
 from ecostab.tui.state.watcher import JobRow
@@ -42,7 +42,7 @@ class RunsPane(RowList):
         for index in window:
             yield self.marked(self._line(rows[index], width - 2), index, width)
 
-    @action("enter", "Show this run", "Show", focused=True, when=lambda pane: pane.selected)
+    @Action("enter", "Show this run", "Show", focused=True, when=lambda pane: pane.selected)
     async def show(self) -> None:
         if row := self.selected:
             self._session.open(await load_item(self.explorer, row, row.name))

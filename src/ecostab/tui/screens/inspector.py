@@ -16,7 +16,7 @@ from ecostab.base.text import counted, duration
 from ecostab.plots.description import Chart, Series
 from ecostab.runs.spec import Spec
 from ecostab.runs.values import parse_count
-from ecostab.tui.actions import ActionProvider, action
+from ecostab.tui.actions import Action, ActionProvider
 from ecostab.tui.appearance import Appearance
 from ecostab.tui.backend.client import Request
 from ecostab.tui.dialogs.chooser import Choice, Menu
@@ -26,7 +26,7 @@ from ecostab.tui.dialogs.prompt import Prompt, Question
 from ecostab.tui.screens.full import FullScreen
 from ecostab.tui.widgets.named_plots import NamedPlots
 from ecostab.tui.widgets.rows import aligned
-from ecostab.tui.widgets.table import Paragraphs, TablePane
+from ecostab.tui.widgets.table import TablePane
 
 if TYPE_CHECKING:
     from ecostab.analysis.inspection import Inspection
@@ -78,7 +78,7 @@ class Inspector(FullScreen):
         return self._replicate_shown == self.replicate
 
     def panes(self) -> Iterator[Widget]:
-        yield Paragraphs(self._sentences)
+        yield self.summary(self._sentences)
         yield Horizontal(self.species, self.plot_tabs)
 
     def begin(self) -> None:
@@ -98,24 +98,24 @@ class Inspector(FullScreen):
             only = self.species.selection.index if self._singled_out else None
             self.plot_tabs.plots["populations"] = _populations(self.inspection, only)
 
-    @action({"n right l": 1, "p left h": -1}, "Go to the {next|previous} replicate", "Next", 1)
+    @Action({"n right l": 1, "p left h": -1}, "Go to the {next|previous} replicate", "Next", 1)
     def step(self, step: int) -> None:
         self._go_to((self.replicate + step) % self.spec.replicates)
 
-    @action("u", "Find the next replicate that is unstable", "Unstable", 2)
+    @Action("u", "Find the next replicate that is unstable", "Unstable", 2)
     def next_unstable(self) -> None:
         self._noisy = False  # Noise would hide how it leaves its equilibrium.
         self._search("unstable")
 
-    @action("f", "Find the next replicate that is infeasible", "Infeasible", 6)
+    @Action("f", "Find the next replicate that is infeasible", "Infeasible", 6)
     def next_infeasible(self) -> None:
         self._search("infeasible")
 
-    @action("F", "Find the next replicate that failed", "Failed", 9)
+    @Action("F", "Find the next replicate that failed", "Failed", 9)
     def next_failed(self) -> None:
         self._search("failed")
 
-    @action("#", "Go to a replicate by its number")
+    @Action("#", "Go to a replicate by its number")
     def ask_replicate(self) -> None:
         last = self.spec.replicates - 1
 
@@ -125,13 +125,7 @@ class Inspector(FullScreen):
         question = Question("replicate", str(self.replicate), f"From 0 to {last:,}.")
         self.explorer.open(Prompt("Go to", [question], accept))
 
-    @action(
-        "x enter space",
-        "Remove the selected species, or put it back",
-        "Remove",
-        4,
-        when=_has_dynamics,
-    )
+    @Action("x enter space", "Remove this species, or put it back", "Remove", 4, when=_has_dynamics)
     def remove_species(self) -> None:
         assert self.inspection
         name = self.inspection.names[self.species.selection.index]
@@ -141,7 +135,7 @@ class Inspector(FullScreen):
         self._removed = others if name in self._removed else [*others, name]
         self._rebuild()
 
-    @action("R", "List what the removal of each species does", "Removals", 4, when=_has_dynamics)
+    @Action("R", "List what the removal of each species does", "Removals", 4, when=_has_dynamics)
     def list_removals(self) -> None:
         def remove_only(name: str) -> None:
             self._removed, self._noisy = [name], False
@@ -164,17 +158,17 @@ class Inspector(FullScreen):
         self._removed, self._doing = [], "Removing each species in turn. n or Esc stops."
         self._ask("inspect", self.replicate, [], self._noisy, True, arrived=found)
 
-    @action("o", "Plot only the selected species, or all", "Only", 5, when=_has_dynamics)
+    @Action("o", "Plot only the selected species, or all", "Only", 5, when=_has_dynamics)
     def single_out(self) -> None:
         self._singled_out = not self._singled_out
         self.plot_tabs.turn_to("populations")
 
-    @action("s", "Simulate without the model's noise, or with it", "Noise", 7, when=_has_dynamics)
+    @Action("s", "Simulate without the model's noise, or with it", "Noise", 7, when=_has_dynamics)
     def toggle_noise(self) -> None:
         self._noisy = not self._noisy
         self._rebuild()
 
-    @action("a", "Read the whole verdict, and all the species' values", "All", 8, when=_has_result)
+    @Action("a", "Read the whole verdict, and all the species' values", "All", 8, when=_has_result)
     def read_all(self) -> None:
         assert self.inspection
         sentences, table = self.inspection.summary(), [self.species.header, *self.species.rows]
@@ -186,17 +180,16 @@ class Inspector(FullScreen):
 
         self.explorer.open(Reader(f"Replicate {self.replicate}", write))
 
-    @action("e", "Export a figure, or everything as JSON", "Export", 8, when=_has_result)
+    @Action("e", "Export a figure, or everything as JSON", "Export", 8, when=_has_result)
     def export(self) -> None:
         assert self.inspection
-        plots = {name: self.plot_tabs.plot(name) for name in self.plot_tabs.plots}
-        exports = plot_exports(plots[self.plot_tabs.page], list(plots.values()))
+        exports = plot_exports(self.plot_tabs)
         about = {"replicate": self.replicate} | self.spec.as_table()
         text = json.dumps(about | self.inspection.as_dict())
         exports.append(Export("The matrix and all else", ".json", "export_text", (text,)))
         open_export_dialog(self, f"{self.spec.model.name} replicate {self.replicate}", exports)
 
-    @action("escape q i", "Go back", "Back", -1)
+    @Action("escape q i", "Go back", "Back", -1)
     def leave(self) -> None:
         self._cancel_request()
         self.explorer.close(self)

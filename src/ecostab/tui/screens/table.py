@@ -9,12 +9,12 @@ from ecostab.analysis.series import SeriesAnalysis
 from ecostab.analysis.web import WebAnalysis
 from ecostab.base.text import counted
 from ecostab.runs.report import csv_text
-from ecostab.tui.actions import ActionProvider, action
+from ecostab.tui.actions import Action, ActionProvider
 from ecostab.tui.dialogs.dialog import paragraphs
 from ecostab.tui.dialogs.export import Export, open_export_dialog, plot_exports
 from ecostab.tui.screens.full import FullScreen
 from ecostab.tui.widgets.named_plots import NamedPlots
-from ecostab.tui.widgets.table import Paragraphs, TablePane
+from ecostab.tui.widgets.table import TablePane
 
 
 class TableScreen(FullScreen):
@@ -38,7 +38,7 @@ class TableScreen(FullScreen):
         self.plot_tabs.plots = plots
 
     def panes(self) -> Iterator[Widget]:
-        yield from (Paragraphs(self._sentences), self.table, self.plot_tabs)
+        yield from (self.summary(self._sentences), self.table, self.plot_tabs)
 
     def begin(self) -> None:
         self.table.styles.height = len(self.table.rows) + 3
@@ -50,24 +50,23 @@ class TableScreen(FullScreen):
     def header_words(self) -> tuple[list[str], list[str]]:
         return [self._command, self._file_name], [counted(len(self._notes), self._noun)]
 
-    @action("e", "Export the table or a figure", "Export", 4)
+    @Action("e", "Export the table or a figure", "Export", 4)
     def export(self) -> None:
         table = csv_text(self._analysis.columns())
-        plots = {name: self.plot_tabs.plot(name) for name in self.plot_tabs.plots}
         exports = [
             Export("The table", ".csv", "export_text", (table,)),
-            *plot_exports(plots[self.plot_tabs.page], list(plots.values())),
+            *plot_exports(self.plot_tabs),
         ]
         open_export_dialog(self, f"{Path(self._file_name).stem} {self._command}", exports)
 
-    @action("a", "Read this row in full, how the file was read, and the notes", "About", 6)
+    @Action("a", "Read this row in full, how the file was read, and the notes", "About", 6)
     def read_all(self) -> None:
         cells = zip(self.table.header, self.table.rows[self.table.selection.index], strict=True)
         row = ", ".join(f"{heading} {cell}" for heading, cell in cells)
         texts = [row, *self._analysis.reading, *self._findings, *filter(None, self._notes)]
         self.explorer.open(paragraphs(self._file_name, texts))
 
-    @action("escape q", "Go back", "Back", -1)
+    @Action("escape q", "Go back", "Back", -1)
     def leave(self) -> None:
         self.explorer.close(self)
 

@@ -55,7 +55,7 @@ class Autosave:
         self._waiting: dict[str, Workspace] = {}
         self._writing = threading.Lock()
 
-    def note(self, workspace: Workspace) -> None:
+    def save_soon(self, workspace: Workspace) -> None:
         """Write the workspace soon, if it has changed."""
         viewer = workspace.viewer
         position = (viewer.page, viewer.cursor, dict(viewer.adjusted))

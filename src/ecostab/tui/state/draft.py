@@ -61,7 +61,7 @@ class Plan:
         return cls(run, workers, estimate(spec, workers), preview)
 
     def briefly(self) -> str:
-        """For a narrow pane: without the load, but still saying that the machine is busy."""
+        """The estimate for a narrow pane, which still says if the machine is busy."""
         time = duration(self.time.seconds)
         if self.run.spec.threshold:
             return "a threshold search"
@@ -127,7 +127,7 @@ class Draft:
         return name in self.changes
 
     def with_value(self, name: str, written: Any) -> "Draft":
-        """Raises `InputError` if the value is wrong in itself."""
+        """The form with one new value. Raises `InputError` if that is wrong in itself."""
         changes = dict(self.changes)
         if name not in SETTINGS:
             changes[name] = parse_values(self.model.parameter(name), written)

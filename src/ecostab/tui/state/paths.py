@@ -10,7 +10,7 @@ from ecostab.base.errors import InputError
 
 
 def typed_path(text: str, folder: Path, suffix: str) -> Path:
-    """A plain name lies in `folder`. One with a slash is a path, as in the shell."""
+    """The path of a typed name: in `folder`, or with a slash as in the shell."""
     if not text or text.endswith(("/", ".")) or text == "~":
         raise InputError("give the file a name")
     if not text.lower().endswith(suffix):

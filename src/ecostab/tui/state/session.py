@@ -16,13 +16,13 @@ from ecostab.tui.backend.latest import LatestCall
 from ecostab.tui.backend.stand_in import StandIn, has_stand_ins, without_stand_ins
 from ecostab.tui.state.autosave import Autosave
 from ecostab.tui.state.draft import Draft
-from ecostab.tui.state.history import History
 from ecostab.tui.state.on_demand import OnDemand
 from ecostab.tui.state.viewer import Viewer
 from ecostab.tui.state.watcher import JobRow, JobWatcher
 from ecostab.tui.state.workspace import Origin, Workspace, origin_of
 
 _SECONDS_TO_AWAIT_PREVIEW = 5
+_UNDO_STEPS = 200
 
 
 class Session:
@@ -37,7 +37,8 @@ class Session:
     ) -> None:
         self.workspace, self.backend, self.watcher = workspace, backend, watcher
         self._changed = changed
-        self.history = History[Workspace]()
+        self.past: list[Workspace] = []
+        self.future: list[Workspace] = []
         self.autosave = Autosave()
         self.on_demand = OnDemand(backend, changed)
         self.jobs: list[JobRow] = []
@@ -136,7 +137,7 @@ class Session:
         if workspace.draft.model.name == self.draft.model.name:
             workspace.compared, workspace.original = self.compared, self.workspace.original
         self.stop_preview()
-        self.history.record(self.workspace)
+        self._record(self.workspace)
         self.workspace = workspace
         self.begin()
 
@@ -152,7 +153,7 @@ class Session:
     def edit(self, draft: Draft) -> None:
         """Take the form's new values, and preview them if that is cheap."""
         self.stop_preview()
-        self.history.record(self.workspace.copy())
+        self._record(self.workspace.copy())
         self.workspace.draft, self.workspace.is_saved = draft, False
         if self.origin in ("file", "job") and self.run.summaries:
             self.workspace.original = self.run
@@ -164,10 +165,10 @@ class Session:
             self._check(lambda: None)
 
     def undo(self) -> None:
-        self._travel(self.history.undo)
+        self._restore(self.past, self.future)
 
     def redo(self) -> None:
-        self._travel(self.history.redo)
+        self._restore(self.future, self.past)
 
     def follow(self, run: Run) -> None:
         """Show a run whose job has just been started, with what is known of it already."""
@@ -222,9 +223,14 @@ class Session:
     def _warm_up(self) -> None:
         self.backend.request("warm_up", self.run.spec)
 
-    def _travel(self, step: Callable[[Workspace], Workspace]) -> None:
+    def _record(self, workspace: Workspace) -> None:
+        self.past, self.future = [*self.past, workspace][-_UNDO_STEPS:], []
+
+    def _restore(self, source: list[Workspace], target: list[Workspace]) -> None:
+        """Take the last workspace of one list, and put the present one on the other."""
         self.stop_preview()
-        left, self.workspace = self.workspace, step(self.workspace)
+        left, self.workspace = self.workspace, source.pop()
+        target.append(left)
         if left.id == self.workspace.id:  # Text that was never applied is no step to undo.
             self.workspace.pending_text = left.pending_text
         self.begin()
@@ -235,7 +241,7 @@ class Session:
         self.watcher.follow(run.job if origin == "job" else "")
 
     def _rebase_form(self) -> None:
-        """If the form holds just the run on show, changes count from that run."""
+        """Make the run on show the form's base, if the form holds just that run."""
         plan = self.draft.plan
         if self.draft.base.spec is self.run.spec and not self.draft.changes:
             same = True

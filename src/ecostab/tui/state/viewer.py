@@ -170,7 +170,7 @@ class Viewer:
 
 
 def _views(run: Run) -> list[View]:
-    """A run's views. Where nothing is random, its dynamics are what there is to see."""
+    """A run's views, with its diagrams too where nothing is random."""
     views = choice.all_views(run, even_empty=True)
     if not choice.figure_views(run):
         views.sort(key=lambda view: view.kind != "overview")

@@ -1,6 +1,6 @@
 """A widget that draws itself as lines of text."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import islice, zip_longest
 from typing import Protocol, cast
 
@@ -56,6 +56,17 @@ class LineWidget(Widget):
     def _strip(self, line: Text, width: int) -> Strip:
         segments = Segment.simplify(shortened(line, width).render(self.app.console))
         return Strip(segments).adjust_cell_length(width)
+
+
+class Panel(LineWidget):
+    """Lines that a function draws, given a width and a height."""
+
+    def __init__(self, draw: Callable[[int, int], Iterable[Text]], id: str | None = None) -> None:
+        super().__init__(id)
+        self._draw = draw
+
+    def lines(self, width: int, height: int) -> Iterable[Text]:
+        return self._draw(width, height)
 
 
 def shortened(line: Text, width: int, pad: bool = False) -> Text:

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from ecostab.base.errors import InputError
 from ecostab.plots.description import Chart, Plot
-from ecostab.tui.actions import action
-from ecostab.tui.widgets.plot_tabs import Picture, PlotTabs, message
+from ecostab.tui.actions import Action
+from ecostab.tui.widgets.plot_tabs import Content, PlotTabs, message
 
 
 class NamedPlots(PlotTabs):
@@ -35,24 +35,24 @@ class NamedPlots(PlotTabs):
         names = list(self.plots)
         return [name.title() for name in names], names.index(self.page) if names else 0
 
-    def front(self) -> Picture:
-        return self._picture(self.page) if self.plots else message(self.when_empty)
+    def front(self) -> Content:
+        return self._content(self.page) if self.plots else message(self.when_empty)
 
-    def thumbnails(self) -> list[Picture]:
-        return [self._picture(name) for name in self.plots if name != self.page]
+    def thumbnails(self) -> list[Content]:
+        return [self._content(name) for name in self.plots if name != self.page]
 
-    @action({"[": -1, "]": 1}, "Show the {previous|next} plot", "Plots", 3, when=lambda a: a.plots)
+    @Action({"[": -1, "]": 1}, "Show the {previous|next} plot", "Plots", 3, when=lambda a: a.plots)
     def turn_page(self, step: int) -> None:
         names = list(self.plots)
         self._wanted = names[(names.index(self.page) + step) % len(names)]
 
-    @action("g", "Toggle the log scale", when=lambda tabs: tabs.plots)
+    @Action("g", "Toggle the log scale", when=lambda tabs: tabs.plots)
     def toggle_log(self) -> None:
         plot = self.plots[self.page]
         if not isinstance(plot, Chart) or plot.round or plot.vertical is not None:
             raise InputError("this plot has no log scale")
         self._logarithmic ^= {self.page}
 
-    def _picture(self, name: str) -> Picture:
+    def _content(self, name: str) -> Content:
         key = (self.plots[name], name in self._logarithmic)
-        return Picture(key, lambda width, height: self.plot(name))
+        return Content(key, lambda width, height: self.plot(name))

@@ -1,7 +1,6 @@
 """A pane of plots: one in front with a caption, and where there is room a few more below."""
 
 import functools
-import threading
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -22,12 +21,9 @@ _THUMBNAIL_WIDTH = 36
 _HEIGHT_FOR_MORE = 30
 _THUMBNAIL_DELAY = 0.15
 
-_rendering = threading.Lock()
-"""plotext has one figure for all threads."""
-
 
 @dataclass(frozen=True)
-class Picture:
+class Content:
     """Something to draw, which is made again only when its `key` changes."""
 
     key: object
@@ -37,48 +33,47 @@ class Picture:
     """It is made in a thread, and what was there stays until it is ready."""
 
 
-def message(text: str) -> Picture:
-    return Picture(text, lambda width, height: text)
+def message(text: str) -> Content:
+    return Content(text, lambda width, height: text)
 
 
-class PictureView(LineWidget):
-    """Shows one picture."""
+class ContentView(LineWidget):
+    """A widget that shows a plot, a message or lines."""
 
     def __init__(self, id: str | None = None, classes: str | None = None) -> None:
         super().__init__(id, classes)
-        self.picture = message("")
+        self.content = message("")
         self._made_for: object = None
         self._made: Sequence[Text] = ()
-        self._painter = LatestCall(self.call_later)
+        self._slow_drawing = LatestCall(self.call_later)
 
     @property
     def is_up_to_date(self) -> bool:
-        return self._made_for == (self.picture, self.size, self.appearance.look)
+        return self._made_for == (self.content, self.size, self.appearance.look)
 
     def lines(self, width: int, height: int) -> Iterable[Text]:
         if not self.is_up_to_date:
-            self._made_for = (self.picture, self.size, self.appearance.look)
-            make = functools.partial(_make, self.picture, self.appearance, width, height)
-            if self.picture.is_slow:
-                self._painter.call(make, self._show_slow)
+            self._made_for = (self.content, self.size, self.appearance.look)
+            make = functools.partial(_make, self.content, self.appearance, width, height)
+            if self.content.is_slow:
+                self._slow_drawing.call(make, self._show_slow)
             else:
                 self._made = make()
         return self._made
 
     def _show_slow(self, lines: list[Text]) -> None:
-        if self.picture.is_slow:
+        if self.content.is_slow:
             self._made = lines
             self.redraw()
 
 
-def _make(picture: Picture, appearance: Appearance, width: int, height: int) -> list[Text]:
-    content = picture.make(width, height)
-    if isinstance(content, list):
-        return content
-    if not isinstance(content, str):
-        with _rendering:
-            return list(render(content, width, height, appearance.look).split("\n"))
-    lines = appearance.wrapped(content, min(width - 4, 60), "muted")
+def _make(content: Content, appearance: Appearance, width: int, height: int) -> list[Text]:
+    made = content.make(width, height)
+    if isinstance(made, list):
+        return made
+    if not isinstance(made, str):
+        return list(render(made, width, height, appearance.look).split("\n"))
+    lines = appearance.wrapped(made, min(width - 4, 60), "muted")
     for line in lines:
         line.align("center", width)
     return [Text()] * ((height - len(lines)) // 2) + lines
@@ -92,8 +87,8 @@ class PlotTabs(Vertical, Framed, can_focus=True):
 
     def __init__(self) -> None:
         super().__init__(id="plots", classes="pane")
-        self._front, self._caption = PictureView("front"), PictureView("caption")
-        self._thumbnails = [PictureView(classes="thumbnail") for _ in range(_MOST_THUMBNAILS)]
+        self._front, self._caption = ContentView("front"), ContentView("caption")
+        self._thumbnails = [ContentView(classes="thumbnail") for _ in range(_MOST_THUMBNAILS)]
         self._thumbnail_row = Horizontal(*self._thumbnails, id="thumbnails")
         self._timer: Timer | None = None
 
@@ -112,7 +107,7 @@ class PlotTabs(Vertical, Framed, can_focus=True):
     def compose(self) -> ComposeResult:
         yield from (self._front, self._caption, self._thumbnail_row)
 
-    def front(self) -> Picture:
+    def front(self) -> Content:
         raise NotImplementedError
 
     def tabs(self) -> tuple[list[str], int]:
@@ -122,14 +117,14 @@ class PlotTabs(Vertical, Framed, can_focus=True):
     def caption(self, width: int, large: bool) -> list[Text]:
         return []
 
-    def thumbnails(self) -> list[Picture]:
+    def thumbnails(self) -> list[Content]:
         return []
 
     def status(self) -> Text | None:
         return None
 
     def on_mount(self) -> None:
-        self._front.picture = self.front()  # So that the first frame has it.
+        self._front.content = self.front()  # So that the first frame has it.
 
     def on_resize(self) -> None:
         self.redraw()
@@ -140,37 +135,37 @@ class PlotTabs(Vertical, Framed, can_focus=True):
             return
         large = height >= _HEIGHT_FOR_MORE
         caption = self.caption(width, large)[: height // 3]
-        self._caption.picture = Picture(caption, lambda width, height: caption)
+        self._caption.content = Content(caption, lambda width, height: caption)
         self._caption.styles.height = len(caption)
-        self._front.picture = self.front()
+        self._front.content = self.front()
         self._front.redraw()
         self._caption.redraw()
         self.label(self._title(width - 4), self.status())
         room = width // _THUMBNAIL_WIDTH if self.shows_thumbnails else 0
         self._show_thumbnails(self.thumbnails()[:room] if room else [])
 
-    def _show_thumbnails(self, pictures: list[Picture]) -> None:
+    def _show_thumbnails(self, contents: list[Content]) -> None:
         """Draw the small plots after a pause in typing, so that a key costs one plot at most."""
-        self._thumbnail_row.display = bool(pictures)
+        self._thumbnail_row.display = bool(contents)
         for index, view in enumerate(self._thumbnails):
-            view.display = index < len(pictures)
+            view.display = index < len(contents)
             if not view.display:
-                view.picture = message("")
-        self._draw_thumbnails_after(_THUMBNAIL_DELAY, pictures)
+                view.content = message("")
+        self._draw_thumbnails_after(_THUMBNAIL_DELAY, contents)
 
-    def _draw_thumbnails_after(self, seconds: float, pictures: list[Picture]) -> None:
+    def _draw_thumbnails_after(self, seconds: float, contents: list[Content]) -> None:
         """Draw the first that is out of date, and then go on to the next."""
 
-        def draw(view: PictureView, picture: Picture) -> None:
-            view.picture = picture
+        def draw(view: ContentView, content: Content) -> None:
+            view.content = content
             view.redraw()
-            self._draw_thumbnails_after(0.01, pictures)
+            self._draw_thumbnails_after(0.01, contents)
 
         if self._timer:
             self._timer.stop()
-        for view, picture in zip(self._thumbnails, pictures, strict=False):
-            if view.picture != picture or (view.size.area and not view.is_up_to_date):
-                self._timer = self.set_timer(seconds, functools.partial(draw, view, picture))
+        for view, content in zip(self._thumbnails, contents, strict=False):
+            if view.content != content or (view.size.area and not view.is_up_to_date):
+                self._timer = self.set_timer(seconds, functools.partial(draw, view, content))
                 return
 
     def _title(self, width: int) -> Text:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
-from ecostab.tui.actions import action
+from ecostab.tui.actions import Action
 from ecostab.tui.appearance import Appearance
 from ecostab.tui.widgets.framed import Framed
 from ecostab.tui.widgets.lines import LineWidget, shortened
@@ -50,13 +50,10 @@ class RowList(LineWidget, Framed, can_focus=True):
     def count(self) -> int:
         raise NotImplementedError
 
-    @action(ROW_STEPS, "Select the row {above|below}", focused=True)
+    @Action(ROW_STEPS, "Select the row {above|below}", focused=True)
+    @Action(ROW_JUMPS, "Jump {up|down|to the first row|to the last}", focused=True)
     def step(self, step: int) -> None:
         self.selection.move(step, self.count())
-
-    @action(ROW_JUMPS, "Jump {up|down|to the first row|to the last}", focused=True)
-    def jump(self, step: int) -> None:
-        self.step(step)
 
     def title(self, name: str, window: range) -> Text:
         """The pane's name, and how many rows are out of sight above and below."""

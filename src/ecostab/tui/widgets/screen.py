@@ -15,10 +15,10 @@ from ecostab.base.files import in_words
 from ecostab.tui.actions import ActionProvider, BoundAction, available_actions
 from ecostab.tui.appearance import Appearance, textual_theme
 from ecostab.tui.backend.client import Backend
-from ecostab.tui.widgets.bars import Footer
 from ecostab.tui.widgets.field import Field, TextBox
+from ecostab.tui.widgets.footer import Footer
 from ecostab.tui.widgets.lines import LineWidget
-from ecostab.tui.widgets.plot_tabs import PictureView, PlotTabs
+from ecostab.tui.widgets.plot_tabs import ContentView, PlotTabs
 
 T = TypeVar("T")
 
@@ -140,7 +140,7 @@ class BaseScreen(Screen[None], inherit_bindings=False):
             self.update_frame()
             for widget in self.walk_children():
                 if isinstance(widget, LineWidget | PlotTabs) and not isinstance(
-                    widget, PictureView
+                    widget, ContentView
                 ):
                     widget.redraw()
 

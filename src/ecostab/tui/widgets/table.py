@@ -1,10 +1,9 @@
-"""A table to scroll through, and sentences to put above it."""
+"""A table to scroll through."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 from rich.text import Text
 
-from ecostab.tui.widgets.lines import LineWidget
 from ecostab.tui.widgets.rows import RowList, table_lines
 
 
@@ -40,17 +39,3 @@ class TablePane(RowList):
 
 def _width_of(rows: list[list[str]]) -> int:
     return sum(max(map(len, column)) + 2 for column in zip(*rows, strict=True)) - 1
-
-
-class Paragraphs(LineWidget):
-    """Paragraphs, each with its style. What does not fit is cut short."""
-
-    def __init__(self, paragraphs: Callable[[], Sequence[tuple[str, str]]]) -> None:
-        super().__init__()
-        self._paragraphs = paragraphs
-
-    def lines(self, width: int, height: int) -> Iterable[Text]:
-        lines: list[Text] = []
-        for text, roles in self._paragraphs():
-            lines += self.appearance.wrapped(text, width, roles, height - len(lines))
-        return lines

@@ -21,7 +21,7 @@ from ecostab.views import diagrams, samples, slices, thresholds
 _SECONDS_WORTH_SAYING = 3
 
 
-class Scenes:
+class RunPlots:
     """Draws the session's views. Asking for one starts what it lacks, in the background."""
 
     def __init__(self, session: Session) -> None:
@@ -47,16 +47,8 @@ class Scenes:
 
         def draw(width: int, height: int) -> Plot:
             most = views.curves_that_fit(width, height)
-            return views.draw(
-                run,
-                view,
-                cursor,
-                others,
-                live,
-                most_curves=most,
-                computed=computed,
-                replicate=replicate,
-            )
+            details = {"live": live, "computed": computed, "replicate": replicate}
+            return views.draw(run, view, cursor, others, most_curves=most, **details)
 
         data: tuple[object, ...] = (run,)
         if view.kind in SAMPLE_KINDS:

@@ -1,4 +1,4 @@
-"""The lines at the top and the bottom of a screen."""
+"""The line at the bottom of a screen."""
 
 from collections.abc import Callable, Iterable
 
@@ -6,24 +6,10 @@ from rich.text import Text
 from textual.timer import Timer
 
 from ecostab.tui.actions import BoundAction
-from ecostab.tui.widgets.lines import LineWidget, spread
+from ecostab.tui.widgets.lines import LineWidget
 
 _NOTICE_LINES = 5
 _NOTICE_SECONDS = 8
-
-
-class Header(LineWidget):
-    """The top line. `words` gives the parts of the left end, and of the right."""
-
-    def __init__(self, words: Callable[[], tuple[list[str], list[str]]]) -> None:
-        super().__init__()
-        self._words = words
-
-    def lines(self, width: int, height: int) -> Iterable[Text]:
-        text = self.appearance.text
-        left, right = (" · ".join(filter(None, parts)) for parts in self._words())
-        name = text(" ecostab", "bold primary") + text(f" · {left}")
-        yield spread(name, text(f"{right[-width // 2 :]} ", "muted"), width)
 
 
 class Footer(LineWidget):
