@@ -40,7 +40,7 @@ def link():
 def keys():
     """The wait for a key at the largest sizes, in a 160×48 terminal. The limit is 100 ms."""
     measures = (large_sweeps, large_job, many_runs, large_file)
-    header = ("Key", "Median", "Slowest", "Most CPU")
+    header = ("Key", "Median", "Slowest", "Median CPU", "Most CPU")
     yield from table(header, _rows(measures, LARGE_SIZE))
 
 
@@ -255,7 +255,10 @@ def _write_made_up_run(path, sweeps):
 
 
 def _waits(what, terminal, keys, pattern):
-    """A row of the table. A key is answered once the text that matches the pattern has changed."""
+    """A row of the table. A key is answered once the text that matches the pattern has changed.
+
+    The CPU time is the explorer's, in all its threads: about the wait on an idle machine.
+    """
     app = psutil.Process(terminal.process.pid)
     terminal.listen(0.5)
     waits, cpu = [], []
@@ -276,9 +279,5 @@ def _waits(what, terminal, keys, pattern):
             terminal.text(received)
         waits.append(end[0] - start[0])
         cpu.append(end[1] - start[1])
-    return (
-        what,
-        in_units(statistics.median(waits)),
-        in_units(max(waits)),
-        f"{max(cpu) * 1000:.0f} ms",
-    )
+    figures = (statistics.median(waits), max(waits), statistics.median(cpu), max(cpu))
+    return what, *(f"{seconds * 1000:.0f} ms" for seconds in figures)

@@ -258,7 +258,7 @@ def test_where_none_is_lost_the_overview_has_the_rarest_species():
     assert flat.remark == "No species is lost without noise. N adds noise."
     assert rarest.title == "Richness stays 2; rarest species"
     assert rarest.series[0].y[-1] == pytest.approx(0.8, rel=1e-3)
-    assert rarest.y.label == "density, > 9e8 × extinction limit"
+    assert rarest.y.label == "density > 9e8 × extinction limit"
     assert views.draw(run, View("overview"), 0).plots[1].title == rarest.title
 
 

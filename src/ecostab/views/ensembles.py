@@ -102,7 +102,7 @@ def _rarest_chart(scene: Scene, shown: Labelled) -> list[Chart]:
     margin = min(sample.margin for _, sample in shown)
     power = math.floor(math.log10(margin))
     digit = math.floor(margin / 10**power)
-    title, y_name = "Rarest species", f"density, > {digit}e{power} × extinction limit"
+    title, y_name = "Rarest species", f"density > {digit}e{power} × extinction limit"
     if scene.printed:
         y_name, times = "Density", rf"${digit}\times 10^{{{power}}}$"
         caption += f" No density falls under {times} times its extinction limit."

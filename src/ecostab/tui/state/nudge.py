@@ -17,16 +17,15 @@ def nudged(parameter: Parameter, values: Sequence[Any], step: int) -> str:
         current = [format_value(value) for value in values]
         places = [words.index(word) if word in words else -step for word in current]
         return ",".join(words[(place + step) % len(words)] for place in places)
-    numbers = [value for value in values if value is not None]
-    if not numbers:
-        return format_value(_clamped(parameter, 0.0))
     written = format_values(values)
-    if "log" in written:
-        first, last = (_checked(parameter, end * 2.0**step) for end in (values[0], values[-1]))
-        return f"{format_value(first)}:{format_value(last)}:log{len(values)}"
-    shift = step * _step_size(parameter, max(numbers, key=abs), step)
     is_range = ":" in written
     ends = (values[0], values[-1]) if is_range else values
+    if not (numbers := [value for value in ends if value is not None]):
+        return format_value(_clamped(parameter, 0.0))
+    if "log" in written:
+        first, last = (_checked(parameter, end * 2.0**step) for end in ends)
+        return f"{format_value(first)}:{format_value(last)}:log{len(values)}"
+    shift = step * _step_size(parameter, max(numbers, key=abs), step)
     moved = [None if v is None else parameter.type(Fraction(repr(v)) + shift) for v in ends]
     if is_range:
         texts = [format_value(_checked(parameter, end)) for end in moved]
