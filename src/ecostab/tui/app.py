@@ -13,7 +13,7 @@ from textual import events
 from textual.filter import LineFilter
 
 from ecostab.runs.run import Run
-from ecostab.tui.actions import action
+from ecostab.tui.actions import Action
 from ecostab.tui.appearance import Appearance, SevenBit
 from ecostab.tui.backend.client import Backend
 from ecostab.tui.main_screen import MainScreen
@@ -24,13 +24,19 @@ from ecostab.tui.widgets.field import Field, TextBox
 from ecostab.tui.widgets.screen import BaseApp
 
 
+def _freeze_survivors(phase: str, _: object) -> None:
+    """Exempt what outlives a collection from the next: a scan of 100,000 results takes 0.1 s."""
+    if phase == "stop":
+        gc.freeze()
+
+
 class Explorer(BaseApp, inherit_bindings=False):
     CSS_PATH = "explorer.tcss"
     ENABLE_COMMAND_PALETTE = False  # Ours comes from the registry of actions.
     HEADING = "Leaving"
 
     def __init__(self, start: Run | Workspace, seven_bit: bool = False) -> None:
-        super().__init__(ansi_color=True)
+        super().__init__()
         self.animation_level = "none"
         self.appearance = Appearance(seven_bit, self.console.color_system == "standard")
         self.backend = Backend(self._schedule, self._state_changed)
@@ -55,11 +61,12 @@ class Explorer(BaseApp, inherit_bindings=False):
         self.watcher.start()
         self.call_after_refresh(self._begin)
 
-    def on_unmount(self) -> None:
-        self.session.autosave.note(self.session.workspace)
+    async def on_unmount(self) -> None:
+        self.session.autosave.save_soon(self.session.workspace)
         self.session.autosave.flush()
         self.watcher.stop()
         self.backend.close()
+        await asyncio.gather(*self.writing, return_exceptions=True)
 
     async def on_event(self, event: events.Event) -> None:
         """Handle each key in full before the next, so that typing ahead is safe."""
@@ -72,22 +79,23 @@ class Explorer(BaseApp, inherit_bindings=False):
         elif isinstance(field := self.front_screen.focused, Field | TextBox):
             field.paste(event.text)
             self.front_screen.typed()
-        self.session.autosave.note(self.session.workspace)
+        self.session.autosave.save_soon(self.session.workspace)
 
-    @action("ctrl+c ctrl+q", "Quit from anywhere. Jobs keep running")
+    @Action("ctrl+c ctrl+q", "Quit from anywhere. Jobs keep running")
     def quit_now(self) -> None:
         self.exit()
 
-    @action("ctrl+z", "Suspend to the shell; fg comes back")
+    @Action("ctrl+z", "Suspend to the shell; fg comes back")
     def pause(self) -> None:
         self.action_suspend_process()
 
     def _begin(self) -> None:
         if not gc.isenabled():
             gc.freeze()
+            gc.callbacks.append(_freeze_survivors)
             gc.enable()
         self.session.begin()
-        # If the first frame had no curve, this is loaded by the time that there is one.
+        # The first frame needs no plotext, and later plots should not wait for it.
         threading.Thread(target=importlib.import_module, args=["plotext"], daemon=True).start()
         self._state_changed(" ".join(self.appearance.errors))
 
@@ -102,9 +110,9 @@ class Explorer(BaseApp, inherit_bindings=False):
             if error:
                 self.say(error, error=True)
             self.front_screen.redraw()
-            self.session.autosave.note(self.session.workspace)
+            self.session.autosave.save_soon(self.session.workspace)
 
     def _fatal_error(self) -> None:
-        """Textual would print a traceback. `start` writes a crash file in its place."""
+        """Keep the error for a crash file, where Textual would print a traceback."""
         self.crash = self._exception
         self._close_messages_no_wait()

@@ -5,14 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from ecostab.base.text import number
 from ecostab.plots.description import Axis, Chart, Series
 from ecostab.runs.run import Run
 from ecostab.runs.spec import distinct_digits, short_value
 from ecostab.views import comparison, slices, thresholds
-from ecostab.views.scene import Scene
-
-MOST_LINES = 7
-"""In a small terminal."""
+from ecostab.views.scene import MOST_LINES, SETTLED_CV, Scene, noise_parameter
 
 
 @dataclass(frozen=True)
@@ -48,7 +46,7 @@ def draw(scene: Scene) -> Chart:
         series += marks
     notes = [f"{len(values):,} of {count:,}" if len(values) < count else "", *obstacles]
     here = _x_at(scene, scene.run, np.array([scene.cursor]))[0]
-    return Chart(
+    chart = Chart(
         scene.sweep_title(
             " and ".join(metric.label for metric in metrics), *slices.shown_names(spec, view)
         ),
@@ -62,6 +60,23 @@ def draw(scene: Scene) -> Chart:
         glossary=scene.glossary(view.by),
         variants=() if one_each or not comparable else tuple(run_labels),
     )
+    return _explained_if_flat(scene, chart)
+
+
+def _explained_if_flat(scene: Scene, chart: Chart) -> Chart:
+    """With a remark where the finished curves do not vary, or show only the solver's error."""
+    values = np.concatenate([each.y[np.isfinite(each.y)] for each in chart.series])
+    if scene.run.status != "done" or values.size < 2 or scene.printed:
+        return chart
+    metrics, hint = set(scene.view.metrics), scene.noise_hint(scene.cursor)
+    noisy = any(scene.spec.values.get(noise_parameter(scene.spec.model), ()))
+    if metrics == {"cv"} and not noisy and values.max() < SETTLED_CV:
+        y = replace(chart.y, include=(0.0, 100 * SETTLED_CV))
+        return replace(chart, y=y, remark="Without noise, biomass settles at every point." + hint)
+    if np.ptp(values):
+        return chart
+    hint = hint if values[0] and metrics <= {"richness", "persistence"} else ""
+    return replace(chart, remark=f"It is {number(values[0])} at every point.{hint}")
 
 
 def _lines(scene: Scene) -> tuple[list[_Line], list[Any], int]:
@@ -113,7 +128,7 @@ def _along(scene: Scene, run: Run) -> str:
 def _coloured(
     scene: Scene, lines: list[_Line], values: list[Any], run_labels: list[str], one_each: bool
 ) -> list[Series]:
-    """Lines that match across runs share a colour. If each run has one line, it has its own."""
+    """The labelled series. Lines that match across runs share a colour, unless each has one."""
     spec, view = scene.spec, scene.view
     place = {value: index for index, value in enumerate(values)}
     is_number = all(type(value) in (int, float) for value in values)
@@ -142,7 +157,7 @@ def _coloured(
 
 
 def _value_label(scene: Scene, value: Any, values: list[Any]) -> str:
-    """With the other runs' values, where their lines are matched in order."""
+    """A line's value of `by`, and the other runs' where their lines are matched in order."""
     spec, by = scene.spec, scene.view.by
     if not scene.others:
         return spec.value_label(by, value)
@@ -213,10 +228,7 @@ def _y_axis(scene: Scene, series: list[Series]) -> Axis:
 
 
 def _caption(scene: Scene, series: list[Series]) -> str:
-    widths = (
-        each.high - each.low for each in series if not (each.low is None or each.high is None)
-    )
-    if not any((width > 0).any() for width in widths):
+    if not any(np.less(*each.interval).any() for each in series if each.interval):
         return ""
     finished = all(run.status == "done" for run in (scene.run, *scene.others))
     counts = {run.spec.replicates for run in (scene.run, *scene.others)}

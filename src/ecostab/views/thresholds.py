@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from ecostab.plots.description import Axis, Chart, Series
-from ecostab.plots.series import interval_of
 from ecostab.runs.run import Run
 from ecostab.runs.spec import Spec
 from ecostab.runs.threshold import Crossing, Threshold
@@ -84,7 +83,10 @@ def marks_on_curves(scene: Scene, anchors: list[int]) -> tuple[float, list[Serie
     x = np.array([(value, math.nan) for value in values]).ravel()
     label = "thresholds"
     if len(values) == 1:
-        label = f"threshold {values[0]:.4g}"
+        (only,) = (crossing for crossing in found if not math.isnan(crossing.value))
+        label = f"threshold {only.value:.4g}"
+        if scene.printed and only.low < only.high:
+            label += f" (95%: {only.low:.4g} to {only.high:.4g})"
     elif values and len(anchors) == 1:
         label = f"{len(values)} thresholds, the first at {min(values):.4g}"
     marks = Series(x, np.full(x.size, question.level), label, "theory", len(anchors))
@@ -105,7 +107,7 @@ def over_map(scene: Scene) -> tuple[tuple[Series, ...], str]:
             meaning = _statement(scene, question, run.spec)
             for branch in _branches(run, slices.counterpart(scene.run, scene.cursor, run), across):
                 place = _in_cells(spec, across, branch.x)
-                ends = np.column_stack([*(interval_of(branch) or ()), np.full(place.size, np.nan)])
+                ends = np.column_stack([*branch.interval, np.full(place.size, np.nan)])
                 line = [place, _in_cells(spec, along, branch.y)]
                 bars = [place.repeat(3), _in_cells(spec, along, ends.ravel())]
                 if along == x:

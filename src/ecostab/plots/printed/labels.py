@@ -85,8 +85,9 @@ def letters_across(axes: Axes, share: float = 1.0, upright: bool = False) -> int
 
 def name_width(axis: DrawnAxis) -> int:
     """How many letters fit along an axis."""
-    upright = axis is axis.axes.yaxis
-    return letters_across(axis.axes, 0.9 if upright else 0.8, upright)
+    if axis is axis.axes.yaxis:  # The x axis's labels and a title take about 10 letters.
+        return max(letters_across(axis.axes, upright=True) - 10, 8)
+    return letters_across(axis.axes, 0.8)
 
 
 def tick_count(axis: DrawnAxis) -> int:
@@ -97,7 +98,7 @@ def tick_count(axis: DrawnAxis) -> int:
 
 @dataclass(frozen=True)
 class Units:
-    """What matplotlib is given for an axis: the values, or tamer numbers that the name explains."""
+    """An axis's units for matplotlib: the values themselves, rescaled where they are extreme."""
 
     extent: Extent
 
@@ -107,7 +108,7 @@ class Units:
         return self.extent.log and max(-self.extent.low, self.extent.high) <= _WIDEST_LOG
 
     def of(self, values: ArrayLike) -> np.ndarray:
-        """Values far beyond the range are brought near it, and those without a place are NaN."""
+        """The values in these units, clipped far beyond the range, and NaN without a place."""
         extent = self.extent
         reach = _WIDEST_LOG if self.log else 1000 * extent.span
         near = np.clip(extent.coordinates(values), extent.low - reach, extent.high + reach)
@@ -172,7 +173,7 @@ def _signed(number: str) -> str:
 
 
 def name_decades(axis: DrawnAxis, units: Units) -> None:
-    """On a short logarithmic axis, 2, 5, 10 and 20 in place of 2×10⁰ and the like."""
+    """Tick a short logarithmic axis with 2, 5, 10 and 20, and not with 2×10⁰ and the like."""
     extent = units.extent
     if extent.low >= -4 and extent.high <= 5 and extent.span < 2.5:
         within = (1, 2, 5) if extent.span > 0.7 else range(1, 10)

@@ -1,28 +1,21 @@
 """The frame of every dialog, and the two simplest: a page to read, and a question."""
 
+import functools
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from rich.text import Text
 from textual.widget import Widget
 
-from ecostab.tui.actions import action
+from ecostab.tui.actions import Action
 from ecostab.tui.appearance import Appearance
 from ecostab.tui.widgets.framed import Framed
-from ecostab.tui.widgets.lines import LineWidget
+from ecostab.tui.widgets.lines import Panel
 from ecostab.tui.widgets.rows import ROW_JUMPS, ROW_STEPS
 from ecostab.tui.widgets.screen import BaseScreen
 
-
-class Panel(LineWidget):
-    """Lines that its dialog draws."""
-
-    def __init__(self, draw: Callable[[int, int], Iterable[Text]], id: str | None = None) -> None:
-        super().__init__(id)
-        self._draw = draw
-
-    def lines(self, width: int, height: int) -> Iterable[Text]:
-        return self._draw(width, height)
+_WIDEST_BOX = 100
+"""As in the style sheet."""
 
 
 class Dialog(BaseScreen):
@@ -44,7 +37,7 @@ class Dialog(BaseScreen):
         text = self.appearance.text
         self.box.label(text(self.heading), text(self.remark) if self.remark else None)
 
-    @action("escape q", "Close this", "Close", rank=-1)
+    @Action("escape q", "Close this", "Close", rank=-1)
     def close(self) -> None:
         self.explorer.close(self)
 
@@ -55,11 +48,12 @@ class Reader(Dialog):
     def __init__(self, heading: str, write: Callable[[Appearance, int], Iterable[Text]]) -> None:
         self._panel = Panel(self._visible_lines)
         super().__init__(heading, self._panel)
-        self._write, self._top = write, 0
+        self._lines = functools.cache(lambda width: list(write(self.appearance, width)))
+        self._top = 0
 
     def update_frame(self) -> None:
         width, height = self._panel.size
-        count = len(list(self._write(self.appearance, width or self.app.size.width - 6)))
+        count = len(self._lines(width or min(self.app.size.width, _WIDEST_BOX) - 4))
         self.box.styles.height = count + 2
         self._top = max(min(self._top, count - (height or count)), 0)
         self.remark = "more below" if height and self._top + height < count else ""
@@ -68,20 +62,17 @@ class Reader(Dialog):
     def on_resize(self) -> None:
         self.call_after_refresh(self.redraw)
 
-    @action(ROW_STEPS, "Scroll", "Scroll")
+    @Action(ROW_STEPS, "Scroll", "Scroll")
+    @Action(ROW_JUMPS | {"space": 10}, "Scroll by pages")
     def scroll_text(self, step: int) -> None:
         self._top += step
 
-    @action(ROW_JUMPS | {"space": 10}, "Scroll by pages")
-    def scroll_pages(self, step: int) -> None:
-        self._top += step
-
-    @action("escape q enter ? a y", "Close this", "Close", rank=-1)
+    @Action("escape q enter ? a y", "Close this", "Close", rank=-1)
     def close(self) -> None:
         super().close()
 
     def _visible_lines(self, width: int, height: int) -> list[Text]:
-        return list(self._write(self.appearance, width))[max(self._top, 0) :]
+        return self._lines(width)[max(self._top, 0) :]
 
 
 def paragraphs(heading: str, texts: Sequence[str]) -> Reader:
@@ -95,11 +86,11 @@ class Confirm(Dialog):
         super().__init__(heading, Panel(lambda width, _: self.appearance.wrapped(question, width)))
         self._proceed = proceed
 
-    @action("y", "Go ahead", "Yes")
+    @Action("y", "Go ahead", "Yes")
     def agree(self) -> Any:
         self.close()
         return self._proceed()
 
-    @action("n escape q", "Leave it", "No", rank=-1)
+    @Action("n escape q", "Leave it", "No", rank=-1)
     def close(self) -> None:
         super().close()

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 
 from rich.text import Text
 
-from ecostab.api.sources import load
 from ecostab.base.errors import InputError
 from ecostab.models import BUILT_IN, get_model, model_names
 from ecostab.models.typed import OWN
@@ -13,8 +12,9 @@ from ecostab.runs import library
 from ecostab.runs.library import Entry
 from ecostab.runs.run import Run
 from ecostab.runs.spec import make_spec
-from ecostab.tui.actions import action
+from ecostab.tui.actions import Action
 from ecostab.tui.dialogs.about import about
+from ecostab.tui.dialogs.browser import load_item, read_entries
 from ecostab.tui.state.session import Session
 from ecostab.tui.widgets.rows import RowList
 
@@ -55,6 +55,7 @@ class ModelsPane(RowList):
         """List the saved runs that hold equations, in the background."""
 
         async def find() -> None:
+            await read_entries(await asyncio.to_thread(library.list_saved, 0), self.screen)
             saved = await asyncio.to_thread(library.list_saved)
             self._own = [entry for entry in saved if entry.model == OWN]
             self.selection.move(0, self.count())
@@ -84,25 +85,25 @@ class ModelsPane(RowList):
             for line in self.appearance.wrapped(note, width - 1, "muted", height - len(window) - 1):
                 yield Text(" ") + line
 
-    @action("enter", "Open this model or preset", "Choose", 7, focused=True)
+    @Action("enter", "Open this model or preset", "Choose", 7, focused=True)
     async def open_row(self) -> None:
         row = self._rows()[self.selection.index]
         if isinstance(row, Entry):
-            self._session.open(await asyncio.to_thread(load, row.path))
+            self._session.open(await load_item(self.explorer, row.file, row.name))
         elif row == OWN:
             self._new_model()
         else:
             self._session.open(suggested_run(row))
             self.select_open_run()
 
-    @action({"right l": True, "left h": False}, "{Show|hide} a model's presets", focused=True)
+    @Action({"right l": True, "left h": False}, "{Show|hide} a model's presets", focused=True)
     def unfold(self, unfolded: bool) -> None:
         name = _model_of(self._rows()[self.selection.index])
         if unfolded != (name == self._unfolded):
             self._unfolded = name if unfolded else ""
             self.selection.index = self._rows().index(name)
 
-    @action("a", "Read this model's question, equations and citation", "About", 8, focused=True)
+    @Action("a", "Read this model's question, equations and citation", "About", 8, focused=True)
     def read_about(self) -> None:
         row = self._rows()[self.selection.index]
         if _model_of(row) == OWN:

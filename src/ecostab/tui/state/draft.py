@@ -27,6 +27,12 @@ _PREVIEW_SECONDS = 1.5
 _FEWEST_IN_PREVIEW = 10
 _MOST_POINTS_IN_PREVIEW = 20_000
 _MOST_POINTS_CHECKED_AT_ONCE = 300
+_MOST_POINTS_HANDLED_AT_ONCE = 2000
+
+
+def is_large(run: Run) -> bool:
+    """Whether drawing, saving or starting it would hold up the keys."""
+    return run.spec.size > _MOST_POINTS_HANDLED_AT_ONCE
 
 
 @dataclass(frozen=True)
@@ -55,7 +61,7 @@ class Plan:
         return cls(run, workers, estimate(spec, workers), preview)
 
     def briefly(self) -> str:
-        """For a narrow pane: without the load, but still saying that the machine is busy."""
+        """The estimate for a narrow pane, which still says if the machine is busy."""
         time = duration(self.time.seconds)
         if self.run.spec.threshold:
             return "a threshold search"
@@ -86,8 +92,11 @@ class Draft:
     @property
     def is_pending(self) -> bool:
         """Whether this is a large sweep that has no plan or error until `check` is called."""
-        points = math.prod(len(self.values(p.name)) for p in self.model.parameters)
-        return points > _MOST_POINTS_CHECKED_AT_ONCE and "_outcome" not in vars(self)
+        return self._most_points > _MOST_POINTS_CHECKED_AT_ONCE and "_outcome" not in vars(self)
+
+    @property
+    def is_large(self) -> bool:
+        return self._most_points > _MOST_POINTS_HANDLED_AT_ONCE
 
     @property
     def plan(self) -> Plan | None:
@@ -118,7 +127,7 @@ class Draft:
         return name in self.changes
 
     def with_value(self, name: str, written: Any) -> "Draft":
-        """Raises `InputError` if the value is wrong in itself."""
+        """The form with one new value. Raises `InputError` if that is wrong in itself."""
         changes = dict(self.changes)
         if name not in SETTINGS:
             changes[name] = parse_values(self.model.parameter(name), written)
@@ -150,6 +159,10 @@ class Draft:
             if name not in SETTINGS
         }
         return define(self.base, parameters, **settings)
+
+    @property
+    def _most_points(self) -> int:
+        return math.prod(len(self.values(p.name)) for p in self.model.parameters)
 
     @cached_property
     def _outcome(self) -> Plan | InputError:

@@ -16,13 +16,13 @@ from ecostab.tui.backend.latest import LatestCall
 from ecostab.tui.backend.stand_in import StandIn, has_stand_ins, without_stand_ins
 from ecostab.tui.state.autosave import Autosave
 from ecostab.tui.state.draft import Draft
-from ecostab.tui.state.history import History
 from ecostab.tui.state.on_demand import OnDemand
 from ecostab.tui.state.viewer import Viewer
 from ecostab.tui.state.watcher import JobRow, JobWatcher
 from ecostab.tui.state.workspace import Origin, Workspace, origin_of
 
 _SECONDS_TO_AWAIT_PREVIEW = 5
+_UNDO_STEPS = 200
 
 
 class Session:
@@ -37,14 +37,15 @@ class Session:
     ) -> None:
         self.workspace, self.backend, self.watcher = workspace, backend, watcher
         self._changed = changed
-        self.history = History[Workspace]()
+        self.past: list[Workspace] = []
+        self.future: list[Workspace] = []
         self.autosave = Autosave()
         self.on_demand = OnDemand(backend, changed)
         self.jobs: list[JobRow] = []
         self.previewing: Request | None = None
         self._previewed = self.run
         self._assembling_in_preview: tuple[Sample, ...] = ()
-        self._planner = LatestCall(backend.schedule)
+        self._planner, self._merger = LatestCall(backend.schedule), LatestCall(backend.schedule)
         self._checking: Draft | None = None
 
     @property
@@ -136,7 +137,7 @@ class Session:
         if workspace.draft.model.name == self.draft.model.name:
             workspace.compared, workspace.original = self.compared, self.workspace.original
         self.stop_preview()
-        self.history.record(self.workspace)
+        self._record(self.workspace)
         self.workspace = workspace
         self.begin()
 
@@ -152,7 +153,7 @@ class Session:
     def edit(self, draft: Draft) -> None:
         """Take the form's new values, and preview them if that is cheap."""
         self.stop_preview()
-        self.history.record(self.workspace.copy())
+        self._record(self.workspace.copy())
         self.workspace.draft, self.workspace.is_saved = draft, False
         if self.origin in ("file", "job") and self.run.summaries:
             self.workspace.original = self.run
@@ -164,10 +165,10 @@ class Session:
             self._check(lambda: None)
 
     def undo(self) -> None:
-        self._travel(self.history.undo)
+        self._restore(self.past, self.future)
 
     def redo(self) -> None:
-        self._travel(self.history.redo)
+        self._restore(self.future, self.past)
 
     def follow(self, run: Run) -> None:
         """Show a run whose job has just been started, with what is known of it already."""
@@ -222,9 +223,14 @@ class Session:
     def _warm_up(self) -> None:
         self.backend.request("warm_up", self.run.spec)
 
-    def _travel(self, step: Callable[[Workspace], Workspace]) -> None:
+    def _record(self, workspace: Workspace) -> None:
+        self.past, self.future = [*self.past, workspace][-_UNDO_STEPS:], []
+
+    def _restore(self, source: list[Workspace], target: list[Workspace]) -> None:
+        """Take the last workspace of one list, and put the present one on the other."""
         self.stop_preview()
-        left, self.workspace = self.workspace, step(self.workspace)
+        left, self.workspace = self.workspace, source.pop()
+        target.append(left)
         if left.id == self.workspace.id:  # Text that was never applied is no step to undo.
             self.workspace.pending_text = left.pending_text
         self.begin()
@@ -235,7 +241,7 @@ class Session:
         self.watcher.follow(run.job if origin == "job" else "")
 
     def _rebase_form(self) -> None:
-        """If the form holds just the run on show, changes count from that run."""
+        """Make the run on show the form's base, if the form holds just that run."""
         plan = self.draft.plan
         if self.draft.base.spec is self.run.spec and not self.draft.changes:
             same = True
@@ -245,31 +251,30 @@ class Session:
             self.workspace.draft = self.workspace.draft_shown = Draft(self.run)
 
     def _take_results(self, live: Run) -> None:
-        """Take a job's results. With nothing new the run object stays, so no plot is redrawn."""
+        """Show a job's results, once a thread has merged them with those on show."""
         run = self.run
-        if live.status != "done":
-            live = _filled_in(live, run)
-        if (live.status, _extent(live)) == (run.status, _extent(run)):
-            return
-        self.viewer.run = replace(
-            live,
-            spec=run.spec if live.spec.replicates == run.spec.replicates else live.spec,
-            views=run.views,
-            title=run.title,
-            note=run.note,
-            path=live.path or run.path,
-            headings_seen=run.headings_seen,
-        )
-        if live.status not in ACTIVE:
-            if not self.form_differs:
-                self.stop_preview()
-            self._rebase_form()
-            self._warm_up()
+
+        def take(merged: Run) -> None:
+            if self.run is not run:
+                self.watcher.refresh()
+            elif merged is not run:
+                self.viewer.run = merged
+                if merged.status not in ACTIVE:
+                    if not self.form_differs:
+                        self.stop_preview()
+                    self._rebase_form()
+                    self._warm_up()
+                self._changed("")
+
+        self._merger.call(lambda: _with_results(run, live), take)
 
     def _plan(self) -> None:
         """Show results for the form: the opened run's if nothing is changed, or else a preview."""
-        if not self.draft.changes and origin_of(self.draft.base) != "nothing":
-            self._show(self.draft.base, origin_of(self.draft.base))
+        base = self.draft.base
+        if not self.draft.changes and self.origin == "job" and self.run.job == base.job:
+            self.workspace.draft_shown = self.draft  # The job has more than when it was opened.
+        elif not self.draft.changes and origin_of(base) != "nothing":
+            self._show(base, origin_of(base))
         elif self.draft.is_pending:
             self._check(self._preview_form)
         else:
@@ -326,8 +331,27 @@ def _is_start_of(earlier: Run, run: Run) -> bool:
     )
 
 
+def _with_results(run: Run, live: Run) -> Run:
+    """The run with a job's results. With nothing new it is the same object, and is not redrawn."""
+    if live.status != "done":
+        live = _filled_in(live, run)
+    if (live.status, _extent(live)) == (run.status, _extent(run)):
+        return run
+    return replace(
+        live,
+        spec=run.spec if live.spec.replicates == run.spec.replicates else live.spec,
+        views=run.views,
+        title=run.title,
+        note=run.note,
+        path=live.path or run.path,
+        headings_seen=run.headings_seen,
+    )
+
+
 def _filled_in(run: Run, stand_in: Run) -> Run:
     """The run, with the stand-in's results at each point where that has more replicates."""
+    if run.summaries is stand_in.summaries and run.samples is stand_in.samples:
+        return run
     if run.status not in ACTIVE:
         stand_in = without_stand_ins(stand_in)
     better = {

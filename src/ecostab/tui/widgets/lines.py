@@ -1,6 +1,6 @@
 """A widget that draws itself as lines of text."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import islice, zip_longest
 from typing import Protocol, cast
 
@@ -51,11 +51,22 @@ class LineWidget(Widget):
         if self.size != self._drawn_size:
             self.redraw()
         strip = self._strips[y] if y < len(self._strips) else Strip.blank(self.size.width)
-        return strip.apply_style(self.rich_style)
+        return strip.apply_style(self.visual_style.rich_style)
 
     def _strip(self, line: Text, width: int) -> Strip:
         segments = Segment.simplify(shortened(line, width).render(self.app.console))
         return Strip(segments).adjust_cell_length(width)
+
+
+class Panel(LineWidget):
+    """Lines that a function draws, given a width and a height."""
+
+    def __init__(self, draw: Callable[[int, int], Iterable[Text]], id: str | None = None) -> None:
+        super().__init__(id)
+        self._draw = draw
+
+    def lines(self, width: int, height: int) -> Iterable[Text]:
+        return self._draw(width, height)
 
 
 def shortened(line: Text, width: int, pad: bool = False) -> Text:

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from rich.cells import cell_len
+from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
-from ecostab.tui.actions import action
+from ecostab.tui.actions import Action
 from ecostab.tui.appearance import Appearance
 from ecostab.tui.widgets.framed import Framed
 from ecostab.tui.widgets.lines import LineWidget, shortened
@@ -50,13 +50,10 @@ class RowList(LineWidget, Framed, can_focus=True):
     def count(self) -> int:
         raise NotImplementedError
 
-    @action(ROW_STEPS, "Select the row {above|below}", focused=True)
+    @Action(ROW_STEPS, "Select the row {above|below}", focused=True)
+    @Action(ROW_JUMPS, "Jump {up|down|to the first row|to the last}", focused=True)
     def step(self, step: int) -> None:
         self.selection.move(step, self.count())
-
-    @action(ROW_JUMPS, "Jump {up|down|to the first row|to the last}", focused=True)
-    def jump(self, step: int) -> None:
-        self.step(step)
 
     def title(self, name: str, window: range) -> Text:
         """The pane's name, and how many rows are out of sight above and below."""
@@ -83,17 +80,15 @@ def marked(appearance: Appearance, row: Text, width: int, selected: bool, lit: b
 
 def aligned(appearance: Appearance, rows: Sequence[Sequence[str]], widest: int = 40) -> list[Text]:
     """Each row as one line, with the columns padded to match."""
-    cells = [[appearance.text(cell) for cell in row] for row in rows]
-    widths = [
-        min(max(cell_len(cell.plain) for cell in column), widest)
-        for column in zip(*cells, strict=True)
-    ]
-    lines = []
-    for row in cells:
-        padded = (shortened(cell, width, True) for cell, width in zip(row, widths, strict=True))
-        lines.append(Text("  ").join(padded))
-        lines[-1].rstrip()
-    return lines
+    cells = [[appearance.plain(cell) for cell in row] for row in rows]
+    widths = [min(max(map(cell_len, column)), widest) for column in zip(*cells, strict=True)]
+    return [Text("  ".join(map(_fitted, row, widths)).rstrip()) for row in cells]
+
+
+def _fitted(cell: str, width: int) -> str:
+    if cell_len(cell) > width:
+        return set_cell_size(cell, max(width - 1, 0)) + "…"
+    return set_cell_size(cell, width)
 
 
 def table_lines(

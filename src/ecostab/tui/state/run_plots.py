@@ -21,7 +21,7 @@ from ecostab.views import diagrams, samples, slices, thresholds
 _SECONDS_WORTH_SAYING = 3
 
 
-class Scenes:
+class RunPlots:
     """Draws the session's views. Asking for one starts what it lacks, in the background."""
 
     def __init__(self, session: Session) -> None:
@@ -47,16 +47,8 @@ class Scenes:
 
         def draw(width: int, height: int) -> Plot:
             most = views.curves_that_fit(width, height)
-            return views.draw(
-                run,
-                view,
-                cursor,
-                others,
-                live,
-                most_curves=most,
-                computed=computed,
-                replicate=replicate,
-            )
+            details = {"live": live, "computed": computed, "replicate": replicate}
+            return views.draw(run, view, cursor, others, most_curves=most, **details)
 
         data: tuple[object, ...] = (run,)
         if view.kind in SAMPLE_KINDS:
@@ -70,7 +62,7 @@ class Scenes:
         """Compute the cursor's sample if the run lacks it, and say how that stands."""
         session, run, point = self._session, self._session.run, self._session.viewer.cursor
         seconds = run.spec.model.seconds(run.spec.point(point), frozenset(run.spec.metrics))
-        # An older sample has no ensemble. It is replaced, unless that is slow.
+        # An older file's sample lacks some plots. It is replaced, unless that is slow.
         keeps_older = seconds > SLOW_SECONDS and any(each.point == point for each in run.samples)
         if not (wanted and self._can_compute()) or keeps_older or samples.is_complete(run, point):
             session.on_demand.cancel("sample")

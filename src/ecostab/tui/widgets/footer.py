@@ -1,4 +1,4 @@
-"""The lines at the top and the bottom of a screen."""
+"""The line at the bottom of a screen."""
 
 from collections.abc import Callable, Iterable
 
@@ -6,32 +6,20 @@ from rich.text import Text
 from textual.timer import Timer
 
 from ecostab.tui.actions import BoundAction
-from ecostab.tui.widgets.lines import LineWidget, spread
+from ecostab.tui.widgets.lines import LineWidget
 
 _NOTICE_LINES = 5
 _NOTICE_SECONDS = 8
 
 
-class Header(LineWidget):
-    """The top line. `words` gives the parts of the left end, and of the right."""
-
-    def __init__(self, words: Callable[[], tuple[list[str], list[str]]]) -> None:
-        super().__init__()
-        self._words = words
-
-    def lines(self, width: int, height: int) -> Iterable[Text]:
-        text = self.appearance.text
-        left, right = (" · ".join(filter(None, parts)) for parts in self._words())
-        name = text(" ecostab", "bold primary") + text(f" · {left}")
-        yield spread(name, text(f"{right[-width // 2 :]} ", "muted"), width)
-
-
 class Footer(LineWidget):
-    """The keys that fit, or in their place a notice until the next key."""
+    """Any work in the background and the keys that fit, or in their place a notice."""
 
-    def __init__(self, available_actions: Callable[[], list[BoundAction]]) -> None:
+    def __init__(
+        self, available_actions: Callable[[], list[BoundAction]], doing: Callable[[], set[str]]
+    ) -> None:
         super().__init__()
-        self._available_actions = available_actions
+        self._available_actions, self._doing = available_actions, doing
         self.notice, self.is_error = "", False
         self._timer: Timer | None = None
 
@@ -57,7 +45,8 @@ class Footer(LineWidget):
         labelled = [bound.action for bound in self._available_actions() if bound.action.footer]
         # Of two actions that show the same key, the earlier has it.
         actions = {action.shown_keys: action for action in reversed(labelled)}.values()
-        kept = []
+        doing = Text().join(text(f" {words}… ", "warning") for words in sorted(self._doing()))
+        kept, width = [(False, doing)], width - doing.cell_len
         for action in sorted(actions, key=lambda action: (action.rank, action.footer)):
             hint = text(f" {action.shown_keys}", "bold accent") + text(f" {action.footer} ")
             if hint.cell_len <= width:
