@@ -144,7 +144,7 @@ class ColumnsDialog(Dialog):
 
     @Action("t", "Swap rows and columns", "Transpose", when=lambda d: d.takes("transpose"))
     def transpose(self) -> None:
-        self._cycle("transpose", "true")
+        self._cycle("transpose", "true", "false")
 
     @Action("c", "Sum or average the samples", "Combine", when=lambda d: d.takes("combine"))
     def combine(self) -> None:
