@@ -7,7 +7,7 @@ import re
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import explorer, kernels, processes, simulations
+from benchmarks import explorer, kernels, processes, series, simulations
 from ecostab.compute.resources import allowed_cores
 
 PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
@@ -36,6 +36,7 @@ USUAL = (
     kernels.workers,
     kernels.scaling,
     processes.memory,
+    series.series,
 )
 SLOW = (kernels.assembly, processes.starts, explorer.link, explorer.keys, processes.verdicts)
 SECTIONS = {section.__name__: section for section in (*USUAL, *SLOW)}
