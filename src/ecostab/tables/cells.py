@@ -108,7 +108,9 @@ def why_no_number(cell: str, na_option: str) -> str:
         return f"is {quoted(cell)}; if it is negative, put a minus sign before it"
     if is_number(cell):
         return f"is {quoted(cell)}, with either decimals or thousands; write it plainly"
-    return f"is {quoted(cell)}, which is not a finite number; if it marks a gap, add {na_option}"
+    advice = "write just the number, or " if re.search("[1-9]", cell) else ""
+    advice += f"if it marks a gap, add {na_option}"
+    return f"is {quoted(cell)}, which is not a finite number; {advice}"
 
 
 def decimal_mark(cells: np.ndarray, semicolons: bool) -> DecimalMark:

@@ -10,7 +10,7 @@ import numpy as np
 from ecostab.base.errors import InputError
 from ecostab.base.text import counted, quoted
 from ecostab.tables.cells import is_missing, to_number
-from ecostab.tables.names import are_positions, heading_key, match_names, pasted
+from ecostab.tables.names import are_positions, heading_key, match_names, pasted, spelling_notes
 from ecostab.tables.roles import Roles
 from ecostab.tables.roles.headings import PER_SPECIES, TOTAL
 from ecostab.tables.roles.matrix import MOST_SPECIES, matrix_roles
@@ -59,6 +59,7 @@ def read_matrix(path: str | Path, expected: Collection[str] = (), **options: Any
     table.check_widths()
     names, cells, extras = _pairs(roles, known) if roles["value"] else _square(roles, known, notes)
     values = read_entries(table, cells, (names, names), options.get("missing"), notes)
+    notes += spelling_notes(names, "species")
     ends = (*roles["affected"], *roles["source"])
     orientation = tuple(f"column {table.listed([end]).removeprefix('column ')}" for end in ends)
     return MatrixTable(table, names, values, extras, orientation or ("row", "column"), notes)
@@ -131,7 +132,7 @@ def _by_name(roles: Roles, matched: dict[int, int | None], names: list[str]) -> 
         raise table.error(
             f"{table.listed(spare[:1])} has a column but no row; the matrix must be square, so "
             f"leave it out with {roles.exclusion(spare)}, or use it, as in "
-            f"{pasted('growth', table.called(spare[0]))}"
+            f"{roles.option('growth', spare[0])} or {roles.option('capacity', spare[0])}"
         )
     return columns
 
@@ -149,7 +150,13 @@ def _not_square(table: Table, rows: int, columns: list[int]) -> InputError:
 def _pairs(roles: Roles, known: set[str]) -> _Layout:
     table, ends, (value,) = roles.table, [*roles["affected"], *roles["source"]], roles["value"]
     table.check_computed(ends)
-    pairs = dict(enumerate(zip(*(table.labels(end).each() for end in ends), strict=True)))
+    affected, sources = map(table.labels, ends)
+    # As in a square, R may have spelled the sources `Poa.annua`.
+    strangers = sorted(set(sources.names) - set(affected.names))
+    found = zip(strangers, match_names(strangers, affected.names), strict=True)
+    alike = {name: affected.names[index] for name, index in found if index is not None}
+    respelled = (alike.get(name, name) for name in sources.each())
+    pairs = dict(enumerate(zip(affected.each(), respelled, strict=True)))
     own_values = _own_values(roles, pairs, known)
     lines: dict[tuple[str, ...], int] = {}
     first: dict[str, int] = {}

@@ -12,6 +12,7 @@ from ecostab.tables.labels import Combinations, Labels, combinations, join_label
 from ecostab.tables.names import pasted, words
 from ecostab.tables.roles import Roles
 from ecostab.tables.roles import headings as usual
+from ecostab.tables.times import are_years
 
 _SPECIES_NAME = re.compile(r"[A-Z][a-z]+[ ._][a-z]{2,}\.?|(?i:sp|species|otu|asv)[ ._]?[0-9A-Z]+")
 _CHOICE = "--combine sum or --combine mean"
@@ -72,9 +73,9 @@ def sample_weights(
         _refuse_unknown_columns(roles, columns)
         _refuse_uneven_effort(entries, roles, counts, is_taken, listed)
         if repeats.max() > 1:
-            raise _repeated(entries, roles, sample, "")
+            raise _repeated(entries, roles, sample, [])
         if not roles.options.get("group") and roles["abundance"] and counts.max() > 1:
-            raise _repeated(entries, roles, moment, f", with another {listed}")
+            raise _repeated(entries, roles, moment, columns)
     if counts.max() > 1 or repeats.max() > 1:
         done = "averaged" if combine == "mean" else "summed"
         notes.append(f"Within a group, abundances are {done} over {listed}.")
@@ -144,8 +145,8 @@ def _refuse_unknown_columns(roles: Roles, columns: list[int]) -> None:
     if unknown and not roles["species"] and not _are_species(roles, unknown):
         raise table.error(
             f"several rows share a time, and differ in {table.listed(unknown)}; add "
-            f"{pasted('species', table.called(unknown[0]))} if it holds species, or else name it "
-            f"in --group, or add {_CHOICE}"
+            f"{roles.option('species', unknown[0])} if it holds species, or "
+            f"{_parting_options(roles, unknown)}, or {_CHOICE}"
         )
 
 
@@ -186,8 +187,10 @@ def _refuse_uneven_effort(
         )
 
 
-def _repeated(entries: Entries, roles: Roles, within: Combinations, difference: str) -> InputError:
-    """The error for the first species that is there twice within a sample or a moment."""
+def _repeated(
+    entries: Entries, roles: Roles, within: Combinations, columns: list[int]
+) -> InputError:
+    """The error for a species that is twice in a sample, or in a moment that `columns` part."""
     table, shape = roles.table, entries.values.shape
     cell = combinations(np.broadcast_to(within.codes, shape), entries.species.codes)
     firsts = cell.first[cell.codes.ravel()]
@@ -198,8 +201,30 @@ def _repeated(entries: Entries, roles: Roles, within: Combinations, difference: 
     )
     is_long = roles["species"] and not roles.transposed
     rows = ", or --abundance rows if each is one individual" if is_long else ""
-    return table.error(
-        f"{name} at {time} is at line {table.lines[firsts[entry] // shape[1]]} already"
-        f"{difference}; name other plots or times with --group or --time, or add {_CHOICE}{rows}",
-        int(entry // shape[1]),
-    )
+    row, earlier = int(entry // shape[1]), firsts[entry] // shape[1]
+    if row == earlier and roles.transposed:
+        return table.error(
+            f"several columns are for the time {time}; add {_CHOICE} to pool them, or give each "
+            "plot its own rows"
+        )
+    problem = f"{name} at {time} is at line {table.lines[earlier]} already"
+    if columns:
+        problem += f", with another {table.listed(columns)}"
+        advice = f"add {_parting_options(roles, columns)} to keep them apart, or {_CHOICE}"
+    else:
+        advice = f"name other plots or times with --group or --time, or add {_CHOICE}"
+    return table.error(f"{problem}; {advice}{rows}", row)
+
+
+def _parting_options(roles: Roles, columns: list[int]) -> str:
+    """The options under which rows that differ in these columns are no repeats."""
+    added: dict[str, list[int]] = {}
+    for column in columns:
+        own = words(roles.table.headings[column])
+        role = "time" if own & {*usual.TIME} else "species" if own & usual.GENUS else "group"
+        added.setdefault(role, []).append(column)
+    named = {role: sorted(roles[role] + new) for role, new in added.items()}
+    if "time" in added:  # A date needs no year before it.
+        dates = [column for column in added["time"] if are_years(roles.table.top[column])]
+        named["time"] = dates[:1] or roles["time"] + added["time"]
+    return " ".join(roles.option(role, *held) for role, held in named.items())

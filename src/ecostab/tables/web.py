@@ -84,7 +84,10 @@ def _list(roles: Roles, notes: list[str]) -> tuple[list[str], list[tuple[int, in
     numeric = list(filter(table.holds_numbers, roles.free))
     if not roles["weight"] and roles.options.get("columns") is None and len(numeric) == 1:
         for row in np.flatnonzero(table.values(table.codes[:, numeric[0]]) == 0)[:1]:
-            weighted, plain = roles.columns_option(*ends, *numeric), roles.columns_option(*ends)
+            weighted, plain = (
+                roles.option("columns", *ends, *numeric),
+                roles.option("columns", *ends),
+            )
             advice = f"add {weighted} if this 0 means no link, or {plain} if every line is a link"
             raise table.error(advice, row, numeric[0])
     is_link = np.ones(len(table), bool)

@@ -57,8 +57,9 @@ class Roles:
         names = (other if isinstance(other, str) else self.table.called(other) for other in others)
         return pasted("exclude", *split_names(self.options.get("exclude")), *names)
 
-    def columns_option(self, *columns: int) -> str:
-        return pasted("columns", *map(self.table.called, columns))
+    def option(self, name: str, *columns: int) -> str:
+        """An option that names these columns, ready to paste."""
+        return pasted(name, *map(self.table.called, columns))
 
     def unused(self) -> list[str]:
         """A note on the headed columns that have no role."""
@@ -82,7 +83,7 @@ def axis_titles(roles: Roles) -> tuple[list[str], list[str]]:
     label = roles["names"][0]
     rows, *columns = re.split(r"[/\\|]| vs?\.? ", table.headings[label])
     beside = [cells[0] for cells in table.top[:label] if len(set(cells) - {""}) == 1]
-    return [rows, *beside], [*columns, *table.banner[label + 1 :]]
+    return [rows.strip(), *beside], [*map(str.strip, columns), *table.banner[label + 1 :]]
 
 
 def row_names(roles: Roles, texts: list[int]) -> list[int]:

@@ -13,7 +13,14 @@ from ecostab.base.text import quoted
 from ecostab.tables.cells import is_missing, is_whole
 from ecostab.tables.grid import read_grid
 from ecostab.tables.layout import Expected, find_table
-from ecostab.tables.names import are_positions, heading_key, match_names, split_names, words
+from ecostab.tables.names import (
+    are_positions,
+    heading_key,
+    match_names,
+    name_key,
+    split_names,
+    words,
+)
 from ecostab.tables.options import ARRAY_OPTIONS, check_options
 from ecostab.tables.roles import Roles, axis_titles, row_names
 from ecostab.tables.roles import headings as usual
@@ -105,7 +112,7 @@ def _ends(roles: Roles) -> list[int]:
         return bool(is_label) and (len(set(cells)) < len(cells) or len(cells) < len(table))
 
     labels = list(filter(holds_labels, columns))[:12]
-    held = {c: {cell for cell in table.top[c] if not is_missing(cell)} for c in labels}
+    held = {c: {name_key(cell) for cell in table.top[c] if not is_missing(cell)} for c in labels}
     if headed and labels:
         ends = [
             min((c for c in columns if sides[c] == side), key=lambda c: not table.holds_text(c))
@@ -143,7 +150,8 @@ def _value(roles: Roles, candidates: list[int]) -> int:
         if len(found) == 1:
             return found[0]
     choices = named or headed or candidates or [table.own - 1]
-    option = roles.columns_option(*roles["affected"], *roles["source"], choices[0])
+    choices.sort(key=lambda c: not words(table.headings[c]) & (usual.ESTIMATE | usual.COEFFICIENT))
+    option = roles.option("columns", *roles["affected"], *roles["source"], choices[0])
     doubt = f"any of {table.listed(choices)} could hold the coefficients"
     raise table.error(f"{doubt}; choose, as in {option}")
 
@@ -162,7 +170,7 @@ def _check_direction(roles: Roles) -> None:
         return
     entries = set(map(tuple, table.texts[table.codes[:, ends + roles["value"]]].tolist()))
     if any((source, affected, value) not in entries for affected, source, value in entries):
-        either, other = (roles.columns_option(*e, *roles["value"]) for e in (ends, ends[::-1]))
+        either, other = (roles.option("columns", *e, *roles["value"]) for e in (ends, ends[::-1]))
         raise table.error(
             "the headings do not show which species is affected; add "
             f"{either} if it is {quoted(first)}, or {other}"

@@ -27,7 +27,6 @@ from ecostab.tables.table import check_conditions
 from ecostab.tables.times import are_times, are_years, is_quantity, looks_like_time
 
 _KEYWORDS = {"time": "rows", "species": "all", "abundance": "rows", "group": "none"}
-_TIME_ADVICE = "name it with --time, or add --time rows if each row is the next time"
 _TRANSPOSE = "add --transpose if each row is a species and each column a time"
 
 
@@ -115,10 +114,28 @@ def _lacking(roles: Roles, what: str, advice: str) -> InputError:
     return roles.table.error(f"found no column of {what} among {among}; {advice}")
 
 
+def _lacking_times(roles: Roles, may_be_across: bool) -> InputError:
+    """The error for a file with no usual heading of times, with the likeliest reading first."""
+    table, rows = roles.table, "add --time rows if each row is the next time"
+    own = [column for column in roles.free[:30] if column < table.own]
+    if dated := [column for column in own if are_years(table.top[column])]:
+        return _lacking(
+            roles, "times", f"name it, as in {roles.option('time', dated[0])}, or {rows}"
+        )
+    counted = [column for column in own[:1] if are_times(table.top[column])]
+    named = f"name it, as in {roles.option('time', *counted)}" if counted else "name it with --time"
+    across = f"{_TRANSPOSE}; or " if may_be_across else ""
+    return _lacking(roles, "times", f"{across}{named}, or {rows}")
+
+
+def _genus(roles: Roles) -> list[int]:
+    others = (column for column in roles.free if roles.keys[column] not in usual.SPECIES)
+    return [column for column in others if words(roles.table.headings[column]) & usual.GENUS][:1]
+
+
 def _species(roles: Roles) -> list[int]:
     """The column of species, after that of genera if it does not tell the species apart."""
-    others = (column for column in roles.free if roles.keys[column] not in usual.SPECIES)
-    genus = [column for column in others if words(roles.table.headings[column]) & usual.GENUS][:1]
+    genus = _genus(roles)
     species = _headed(roles, usual.SPECIES + usual.EPITHET if genus else usual.SPECIES)
     if genus and species:
         genera, epithets = map(roles.table.labels, genus + species)
@@ -180,12 +197,12 @@ def _find_time(roles: Roles, first: int, is_certain: bool) -> None:
             raise table.error(f"the times may run either way; {advice}")
     if roles["species"] or not has_corner:
         many = len(numeric) > 1 and len(set(side)) == len(side) and not is_quantity(side[0])
-        raise _lacking(roles, "times", f"{_TRANSPOSE}; or {_TIME_ADVICE}" if many else _TIME_ADVICE)
+        raise _lacking_times(roles, may_be_across=many)
     if are_positions(side) and any(is_text(cells[0]) for cells in table.top[first + 1 :]):
-        raise _lacking(roles, "times", _TIME_ADVICE)
+        raise _lacking_times(roles, may_be_across=False)
     are_codes = ((steps < 0).any() or (numbers > 5000).any()) and not are_years(side)
     if (are_codes or not are_times(side)) and not is_certain:
-        time = pasted("time", table.called(first))
+        time = roles.option("time", first)
         raise table.error(f"the first column may hold times ({time}), or species: {_TRANSPOSE}")
     roles.give("time", [first])
 
@@ -215,12 +232,21 @@ def _abundance(roles: Roles) -> list[int]:
     if found := _headed(roles, usual.ABUNDANCE):
         return found
     numeric = _numeric(roles)
-    own = words(roles.table.headings[numeric[0]]) if numeric else set()
-    is_effort = own <= usual.ALWAYS_COVARIATE | usual.COVARIATE and own & usual.ALWAYS_COVARIATE
-    if len(numeric) != 1 or (is_effort and not own & {"area", "volume", "size", "length", "total"}):
-        advice = "name it with --abundance, or add --abundance rows if each row is one individual"
-        raise _lacking(roles, "abundances", advice)
-    return numeric
+    likely = [column for column in numeric if not _is_effort(roles.table.headings[column])]
+    if len(numeric) == len(likely) == 1:
+        return numeric
+    measures = [c for c in likely if words(roles.table.headings[c]) & {*usual.ABUNDANCE}]
+    option = roles.option("abundance", *(measures[:1] or likely[-1:]))
+    named = f"name it, as in {option}" if likely else "name it with --abundance"
+    advice = f"{named}, or add --abundance rows if each row is one individual"
+    raise _lacking(roles, "abundances", advice)
+
+
+def _is_effort(heading: str) -> bool:
+    """Whether a heading is that of a covariate, and of none that may also measure a species."""
+    own = words(heading)
+    is_known = own <= usual.ALWAYS_COVARIATE | usual.COVARIATE and own & usual.ALWAYS_COVARIATE
+    return bool(is_known) and not own & {"area", "volume", "size", "length", "total"}
 
 
 def _wide(roles: Roles, first: int, is_certain: bool) -> None:
@@ -244,14 +270,21 @@ def _wide(roles: Roles, first: int, is_certain: bool) -> None:
     if labels:  # Beside a column of names, height is a measure of each.
         are_measures |= any(words(h) & {"height", "weight"} and is_covariate(h) for h in headings)
     if (len(values) == 1 and labels) or (are_measures and len(values) > 1):
-        likeliest = max(labels, key=lambda column: len(set(table.top[column])), default=None)
-        option = "--species" if likeliest is None else pasted("species", table.called(likeliest))
+        genus = _genus(roles)
+        others = [column for column in labels if column not in genus]
+        others.sort(key=lambda column: _likeness_to_species(table.top[column]), reverse=True)
+        option = roles.option("species", *genus, *others[:1]) if labels else "--species"
         advice = f"name it, as in {option}, or add --species all if each column is a species"
         raise _lacking(roles, "species", advice)
     top = np.nan_to_num(table.values(table.codes[: min(50, 1 + 50_000 // len(values)), values]))
     if not was_named and (others := [values[i] for i in doubtful_columns(headings, top)]):
         advice = f"add {roles.exclusion(others)}, or --species all"
         raise table.error(f"{table.listed(others)} would count as species; {advice}")
+
+
+def _likeness_to_species(cells: list[str]) -> tuple[bool, int]:
+    """Plots are more often numbered than species are, and are mostly fewer."""
+    return not re.search("[0-9]|^.$", cells[0]), len(set(cells))
 
 
 def _sample_numbers(roles: Roles, first: int, numeric: list[int]) -> tuple[list[int], list[int]]:
@@ -293,5 +326,5 @@ def _refuse_covariate_rows(roles: Roles) -> None:
     else:
         doubtful = doubtful_rows(names)
     if others := [names[index] for index in doubtful]:
-        advice = f"add {roles.exclusion(others)}, or {pasted('species', table.called(column))}"
+        advice = f"add {roles.exclusion(others)}, or {roles.option('species', column)}"
         raise table.error(f"{quoted(others[0])} would count as a species; {advice}")

@@ -124,8 +124,8 @@ def _ends(roles: Roles, names: list[int]) -> list[int]:
     first, last = both[0], both[-1]
     example = table.headings[first] or table.top[first][0]
     raise table.error(
-        f"the headings do not show who eats whom; add {roles.columns_option(first, last)} if "
-        f"{quoted(example)} is eaten, or {roles.columns_option(last, first)} if it eats"
+        f"the headings do not show who eats whom; add {roles.option('columns', first, last)} if "
+        f"{quoted(example)} is eaten, or {roles.option('columns', last, first)} if it eats"
     )
 
 
