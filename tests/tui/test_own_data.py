@@ -44,6 +44,22 @@ async def test_a_changed_role_changes_the_result_at_once(explore, tmp_path):
         await user.sees("trophic level")
 
 
+async def test_a_matrix_is_transposed_or_not_by_either_advice_or_by_t(explore, tmp_path):
+    (tmp_path / "pots.csv").write_text("competitor,oat,pea\noat,1,0.5\npea,0.2,1\n")
+    doubt = "Press a for transpose=true, b for transpose=false"
+    as_written, turned = "pea harms oat by 0.5", "oat harms pea by 0.5|pea harms oat by 0.2"
+    async with explore("may1972-transition") as user:
+        await user.press("d")
+        await user.sees("pots.csv")
+        await user.press(*"pots", "enter")
+        await user.sees(doubt, "Panel")
+        for key, seen in zip(
+            "brarttt", [as_written, doubt, turned, doubt, turned, as_written, doubt], strict=True
+        ):
+            await user.press(key)
+            await user.sees(seen, "Panel")
+
+
 async def test_one_key_takes_the_advice(explore, tmp_path):
     (tmp_path / "pond.csv").write_text("year,Temp (°C),a,b\n1,9,1,2\n2,8,3,4\n3,7,1,4\n")
     async with explore("may1972-transition") as user:

@@ -24,8 +24,8 @@ if TYPE_CHECKING:
 
 _WIDEST_COLUMN = 16
 _VALUE = r"""(?:'[^']*'|"'")+|[^\s'"]*[^\s'",;]"""
-_OPTION = re.compile(rf"--(transpose|[a-z]+(?=[ =]))(?:(?<!transpose)[ =]({_VALUE}))?")
-_ADVICE = re.compile(rf"(?:add|as in|out with) ((?:--transpose|--[a-z]+[ =](?:{_VALUE}) ?)+)")
+_OPTION = re.compile(rf"--(no-)?transpose|--([a-z]+)[ =](?!or |and )({_VALUE})")
+_ADVICE = re.compile(rf"(?:add|as in|out with|or|and|;) (?P<options>(?:(?:{_OPTION.pattern}) ?)+)")
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,10 @@ def _beside(source: Path | str, text: str) -> str:
     """An option's text, as a path if it names a file in the source's folder or a column of one."""
     folder, name = Path(source).parent, text.partition(":")[0]
     return str(folder / text) if "." in name and os.path.isfile(folder / name) else text  # noqa: PTH113
+
+
+def _written(options: Mapping[str, str]) -> str:
+    return "  ".join(f"{name}={text}" for name, text in options.items())
 
 
 def column_lines(
@@ -150,23 +154,31 @@ class ColumnsDialog(Dialog):
     def combine(self) -> None:
         self._cycle("combine", "sum", "mean")
 
-    @Action(
-        "a", "Add the options that the message first advises", "Advice", when=lambda d: d.advice()
-    )
+    @Action("a", "Add the options that the message advises", "Advice", when=lambda d: d.advice())
     def take_advice(self) -> None:
-        self.options |= self.advice()
+        self.options |= self.advice()[0]
         self._read_again()
 
-    def advice(self) -> dict[str, str]:
-        """The first options that an error gives with their values, as in `--exclude rain`."""
+    @Action("b", "Add the options that it advises otherwise", when=lambda d: d.advice()[1:])
+    def take_other_advice(self) -> None:
+        self.options |= self.advice()[1]
+        self._read_again()
+
+    def advice(self) -> list[dict[str, str]]:
+        """The alternatives that an error gives with their values, as in `--exclude rain`."""
         errors = " ".join(text for text, style in self._result if style == "warning")
-        found = _ADVICE.search(errors)
+        found = (self._parsed(match["options"]) for match in _ADVICE.finditer(errors))
+        return [options for options in found if all(map(self.takes, options))]
+
+    def _parsed(self, flags: str) -> dict[str, str]:
         options: dict[str, str] = {}
-        for name, value in _OPTION.findall(found[1] if found else ""):
+        for negated, name, value in _OPTION.findall(flags):
+            if not name:
+                name, value = "transpose", "false" if negated else "true"
             earlier = options.get(name) or self.options.get(name) if name == "where" else None
-            value = shlex.split(value)[0] if value else "true"
+            value = shlex.split(value)[0]
             options[name] = f"{earlier};{value}" if earlier else value
-        return options if all(map(self.takes, options)) else {}
+        return options
 
     @Action("tab", "Edit all the options", "Options")
     def edit_options(self) -> None:
@@ -205,11 +217,11 @@ class ColumnsDialog(Dialog):
 
     def _lines(self, width: int, height: int) -> list[Text]:
         wrapped = self.appearance.wrapped
-        given = "  ".join(f"{name}={text}" for name, text in self.options.items())
-        below = wrapped(given, width, "muted", 2)
+        below = wrapped(_written(self.options), width, "muted", 2)
         below += [line for text, style in self._result for line in wrapped(text, width, style)]
-        if advice := "  ".join(f"{name}={text}" for name, text in self.advice().items()):
-            below += wrapped(f"Press a for {advice}, or Tab for other options.", width, "accent")
+        offers = zip("ab", self.advice(), strict=False)
+        if advice := ", ".join(f"{key} for {_written(options)}" for key, options in offers):
+            below += wrapped(f"Press {advice}, or Tab for other options.", width, "accent")
         if not self.top:
             return below
         roles = "  ".join(f"{n} {role}" for n, role in enumerate(self.top.choices, 1))
