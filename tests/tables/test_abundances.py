@@ -138,8 +138,8 @@ def test_gaps_are_absences_or_skipped_only_on_request(save):
     assert np.array_equal(read_abundances(path, missing="skip").groups[0].values, VALUES[::2])
 
 
-def test_names_that_differ_only_in_case_get_a_warning(save):
-    table = read_abundances(save(LONG.replace("Poa,2002", "poa,2002")))
+def test_names_that_differ_only_in_case_get_a_warning_if_kept(save):
+    table = read_abundances(save(LONG.replace("Poa,2002", "poa,2002")), spellings="keep")
     assert table.reading[-1] == "'Poa' and 'poa' count as two species."
 
 

@@ -109,3 +109,80 @@ def test_the_estimate_is_advised_and_not_its_error(save):
 def test_pairs_whose_sources_r_has_respelled(save):
     pairs = "Var1,Var2,value\nP a,P.a,1\nP a,C.n,0.5\nC n,P.a,0\nC n,C.n,1\n"
     assert analyze(save(pairs)).equilibrium == pytest.approx([0.5, 1])
+
+
+@pytest.mark.parametrize(
+    ("right", "slip"),
+    [
+        ("2016,A,Poa annua", "2016,A,poa annua"),
+        ("2016,A,Poa annua", "2016,A,Poa_annua"),
+        ("2015,A,Poa annua", "2015,a,Poa annua"),
+    ],
+)
+def test_a_slip_in_a_name_is_merged_on_request(save, right, slip):
+    path = save(long_form("year,plot,species,count").replace(right, slip))
+    result, options = follow(series, path)
+    assert options == {"spellings": "merge"}
+    assert [group.richness for group in result.groups] == [3, 3]
+    assert stability(result) == pytest.approx(STABILITY)
+
+
+def test_names_that_alone_tell_rows_apart_are_two(save):
+    result = series(save(long_form("year,treatment,species,count", "Nn")))
+    assert stability(result) == pytest.approx(STABILITY)
+
+
+@pytest.mark.parametrize(
+    ("delimiter", "thousands"), [(";", "."), ("\t", "."), (",", ","), ("\t", ",")]
+)
+def test_thousands_that_could_be_decimals(save, delimiter, thousands):
+    counts = 137 * COUNTS[0]
+    cells = [[f'"{n:,}"'.replace(",", thousands) for n in row] for row in counts]
+    rows = ([year, *row] for year, row in zip(YEARS, cells, strict=True))
+    counts[1, 1] = 959
+    written = text(["year", *SPECIES], *rows, delimiter=delimiter)
+    path = save(written.replace(f"1{thousands}096", "959"))
+    with pytest.raises(InputError, match="either decimals or thousands; add --decimal"):
+        series(path)
+    result = series(path, decimal="comma" if thousands == "." else "point")
+    assert result.groups[0].biomass.tolist() == counts.sum(axis=1).tolist()
+
+
+@pytest.mark.parametrize(
+    ("written", "totals"),
+    [
+        ("year;a;b\n1;1.234.567;6.987\n2;5;1.000\n3;4;2\n", [1_241_554, 1005, 6]),
+        ("year;a;b\n1;0.250;6.987\n2;500;1.000\n3;4;2\n", [7.237, 501, 6]),
+        ("day\ta\tb\n50\t1.250\t6.987\n100\t5.000\t1.000\n150\t4.000\t2.000\n", [8.237, 6, 6]),
+    ],
+)
+def test_other_numbers_can_settle_the_decimal_mark(save, written, totals):
+    assert series(save(written)).groups[0].biomass == pytest.approx(totals)
+
+
+def test_a_total_among_the_species_in_long_form(save):
+    sums = np.ndenumerate(COUNTS.sum(axis=2))
+    totals = text(*([YEARS[t], "AB"[p], "All species", n] for (p, t), n in sums))
+    with pytest.raises(InputError, match="add --exclude 'All species'"):
+        series(path := save(long_form("year,plot,species,count") + totals))
+    assert [group.richness for group in series(path, exclude="All species").groups] == [3, 3]
+
+
+def test_statistics_under_the_times_are_left_out(save):
+    below = "Mean,21,31.8,34\nSD,16.2,21.1,20.5\nGesamt,84,127,136\n"
+    assert stability(series(save(wide_form("year", YEARS) + below))) == pytest.approx(STABILITY[:1])
+
+
+def test_capacities_saved_with_a_matrix_are_not_passed_over(tmp_path):
+    np.savez(path := tmp_path / "fit.npz", alpha=[[1, 0.5], [0, 1]], K=[10, 8])
+    with pytest.raises(InputError, match=re.escape(f"add --capacity {path}:K to use it")):
+        analyze(path)
+    assert analyze(path, capacity=f"{path}:K").equilibrium == pytest.approx([6, 8])
+    assert analyze(path, capacity=1).equilibrium == pytest.approx([0.5, 1])
+
+
+def test_every_column_taken_for_a_species_is_listed(save):
+    names = [f"Poa {letter * 3}" for letter in "abcdefghijklmnopqrst"]
+    counts = np.random.default_rng(1).poisson(20, (4, len(names)))
+    result = series(save(text(["year", *names], *np.column_stack([YEARS, counts]))))
+    assert all(name in result.reading[0] for name in names)

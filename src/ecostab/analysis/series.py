@@ -166,6 +166,8 @@ def series(
     detrend: bool = False,
     shifts: int = 0,
     seed: int = 1,
+    decimal: str | None = None,
+    spellings: str | None = None,
 ) -> SeriesAnalysis:
     """Measure the stability, CV, synchrony, variance ratio and richness of each group in a file.
 
@@ -176,8 +178,9 @@ def series(
     species, and `metadata` is a file of samples to join.
 
     `combine` is "sum" or "mean", over a group's plots, samples or repeated rows. `missing` is "0"
-    to take gaps for absences, or "skip" to leave out a time with a gap. `where`, `na`, `sheet` and
-    `object` are as in `analyze`.
+    to take gaps for absences, or "skip" to leave out a time with a gap. `spellings` is "merge" or
+    "keep", for names such as Poa and poa. `where`, `na`, `decimal`, `sheet` and `object` are as in
+    `analyze`.
 
     `detrend` takes each species' linear trend out of the variances. `shifts` is the number of
     random cyclic shifts, drawn from `seed`, against which the variance ratio is tested.
@@ -190,7 +193,7 @@ def series(
     table = read_abundances(
         os.fspath(path), time=time, species=species, abundance=abundance, group=group,
         missing=missing, sheet=sheet, exclude=exclude, combine=combine, transpose=transpose,
-        metadata=metadata, where=where, na=na, object=object,
+        metadata=metadata, where=where, na=na, object=object, decimal=decimal, spellings=spellings,
     )  # fmt: skip
     if (detrend or shifts) and not table.is_ordered:
         raise InputError(

@@ -143,13 +143,14 @@ def web(
     na: str | Sequence[str | float] | None = None,
     sheet: str | None = None,
     object: str | None = None,
+    decimal: str | None = None,
 ) -> WebAnalysis:
     """Describe the food web in a file: its nodes, links, trophic levels and robustness.
 
     In a matrix a row is eaten by a column, unless `transpose` is set. `match` is "name" or
     "position", for columns whose names differ from the rows'. In a list of links, `columns` names
-    the resource and the consumer. `exclude` leaves out columns or rows, and `where`, `na`, `sheet`
-    and `object` are as in `analyze`.
+    the resource and the consumer. `exclude` leaves out columns or rows, and `where`, `na`, `sheet`,
+    `object` and `decimal` are as in `analyze`.
 
     Bad input raises `InputError`.
     """
@@ -157,7 +158,7 @@ def web(
 
     found = read_web(
         os.fspath(path), transpose=transpose, columns=columns, match=match, exclude=exclude,
-        where=where, na=na, sheet=sheet, object=object,
+        where=where, na=na, sheet=sheet, object=object, decimal=decimal,
     )  # fmt: skip
     return WebAnalysis(found.source, tuple(found.names), found.matrix, tuple(found.notes))
 

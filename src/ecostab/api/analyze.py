@@ -99,6 +99,7 @@ def analyze(
     na: str | Sequence[str | float] | None = None,
     object: str | None = None,
     removals: bool = False,
+    decimal: str | None = None,
 ) -> Analysis:
     """Find a community's equilibrium, judge its stability, and simulate it.
 
@@ -115,8 +116,8 @@ def analyze(
 
     `columns` names the affected species, source and value in a list of pairs, and `exclude` leaves
     columns out. `where` keeps some rows, as in {"treatment": "dry"}, `na` lists what else marks a
-    gap, and `object` chooses a variable of a .mat, .RData or .npz file.
-    `removals` finds the species that are lost without each one, as `inspection.removals`.
+    gap, `decimal` is "point" or "comma", and `object` chooses a variable of a .mat, .RData or .npz
+    file. `removals` finds the species that are lost without each one, as `inspection.removals`.
 
     Bad input raises `InputError`.
     """
@@ -128,7 +129,7 @@ def analyze(
     data, densities = read_community(
         matrix, form, growth, capacity, species, start, dynamics, transpose=transpose,
         missing=missing, sheet=sheet, columns=columns, exclude=exclude, where=where, na=na,
-        object=object,
+        object=object, decimal=decimal,
     )  # fmt: skip
     removed = [] if remove is None else chosen(data.names, remove, "remove")
     if data.form == "jacobian" and (

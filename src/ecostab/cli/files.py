@@ -15,6 +15,7 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
         help="keep only these rows; may be repeated",
     )
     add("--na", metavar="CODES", help="what else marks a gap, written as --na=-99,nd")
+    add("--decimal", choices=("point", "comma"), help="the decimal mark, if 1,234 leaves doubt")
     add("--sheet", metavar="NAME", help="the sheet of an .xlsx file")
     add("--object", metavar="NAME", help="the variable of a .mat, .RData or .npz file")
 

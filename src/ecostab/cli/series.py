@@ -21,6 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         add(f"--{name}", metavar=metavar, help=_uncapitalised(SERIES_OPTIONS[name]))
     add("--combine", choices=("sum", "mean"), help=SERIES_OPTIONS["combine"])
     add("--missing", choices=("0", "skip"), help=SERIES_OPTIONS["missing"])
+    add("--spellings", choices=("merge", "keep"), help=SERIES_OPTIONS["spellings"])
     add("--transpose", action="store_true", help="each row is a species, and each column a time")
     add_file_options(parser)
     add("--detrend", action="store_true", help="take out each species' linear trend")

@@ -16,12 +16,14 @@ from ecostab.tables.labels import Labels, combinations
 from ecostab.tables.names import match_names, pasted, spelling_notes
 from ecostab.tables.options import one_of
 from ecostab.tables.roles import Roles
-from ecostab.tables.roles.headings import SUMMARIES
+from ecostab.tables.roles.headings import STATISTICS, SUMMARIES
 from ecostab.tables.roles.series import series_roles
 from ecostab.tables.samples import Entries, role_labels, sample_weights
+from ecostab.tables.spellings import settle_spellings
 from ecostab.tables.times import month_number, read_times
 
 _MOST_CELLS = 50_000_000
+_MOST_LISTED = 60
 _DIGITS = re.compile("[0-9]+")
 _ADVICE = "; --missing 0 takes gaps for absences, and --missing skip leaves those times out"
 
@@ -60,9 +62,12 @@ def read_abundances(path: str | Path, **options: Any) -> AbundanceTable:
     is_counted = len(roles["time"]) == 1 and roles.table.is_numeric(roles["time"][0])
     labelled = [*([] if is_counted else roles["time"]), *roles["species"], *roles["group"]]
     labelled = [column for column in labelled if column < roles.table.own]
-    table = roles.table = roles.table.without_totals(labelled, SUMMARIES)
+    dated = [column for column in roles["time"] if column in labelled]
+    table = roles.table.without_totals(labelled, SUMMARIES).without_totals(dated, STATISTICS)
+    roles.table = table
     table.check_computed(labelled + [column for column in roles["plot"] if column < table.own])
     _check_labels(roles, labelled)
+    table = roles.table = settle_spellings(roles)
     notes = [*table.notes, _describe(roles)]
 
     group, species = role_labels(roles, "group"), role_labels(roles, "species")
@@ -83,6 +88,8 @@ def read_abundances(path: str | Path, **options: Any) -> AbundanceTable:
     elif gaps.any():
         notes.append(f"Took {counted(gaps.sum(), 'gap')} for 0.")
     values[gaps] = 0
+    if roles["species"] and roles["abundance"]:
+        _refuse_total(roles, entries)
     values *= weights
     notes += roles.unused()
     notes += spelling_notes(species.names, "species") + spelling_notes(group.names, "groups")
@@ -103,7 +110,10 @@ def _describe(roles: Roles) -> str:
         form += "" if roles["time"] else ", a row for each time"
         parts["abundance"] = [] if is_wide else values
     parts |= {"group": roles["group"], "excluded": roles["excluded"]}
-    listed = "; ".join(f"{role} = {table.listed(found)}" for role, found in parts.items() if found)
+    # Only by this list can a user see that a covariate was taken for a species.
+    listed = "; ".join(
+        f"{role} = {table.listed(found, _MOST_LISTED)}" for role, found in parts.items() if found
+    )
     return f"{form}: {listed or 'a row for each species'}."
 
 
@@ -157,6 +167,25 @@ def _values(roles: Roles, species: Labels, excluded: set[str], has_gaps: bool) -
     if np.fmax.reduce(values, None, initial=0) > 1e150:
         raise table.error("an abundance is above 1e150")
     return values
+
+
+def _refuse_total(roles: Roles, entries: Entries) -> None:
+    """Raise `InputError` for a species that is the sum of several others at every time."""
+    names, values = entries.species.names, entries.values
+    species, moment = (
+        np.broadcast_to(each.codes, values.shape).ravel()
+        for each in (entries.species, entries.moment)
+    )
+    sums = np.bincount(species, values.ravel())
+    is_half = np.isclose(2 * sums.max(), sums.sum(), 1e-3, 0)
+    if not is_half or np.count_nonzero(sums) < 3:
+        return
+    totals = np.bincount(moment, values.ravel())
+    own = np.bincount(moment, values.ravel() * (species == sums.argmax()))
+    if len(np.unique(totals)) > 3 and np.allclose(2 * own, totals, 1e-3, 0):
+        name = names[sums.argmax()]
+        advice = f"add {roles.exclusion([name])}"
+        raise roles.table.error(f"{quoted(name)} is the total of the other species; {advice}")
 
 
 def _places(time: Labels, roles: Roles, notes: list[str]) -> tuple[np.ndarray, bool]:

@@ -107,20 +107,25 @@ def why_no_number(cell: str, na_option: str) -> str:
     if _ACCOUNTING.fullmatch(cell):
         return f"is {quoted(cell)}; if it is negative, put a minus sign before it"
     if is_number(cell):
-        return f"is {quoted(cell)}, with either decimals or thousands; write it plainly"
+        thousands, decimals = ("point", "comma") if "," in cell else ("comma", "point")
+        advice = f"add --decimal {thousands} for thousands, or --decimal {decimals}"
+        return f"is {quoted(cell)}, with either decimals or thousands; {advice}"
     advice = "write just the number, or " if re.search("[1-9]", cell) else ""
     advice += f"if it marks a gap, add {na_option}"
     return f"is {quoted(cell)}, which is not a finite number; {advice}"
 
 
-def decimal_mark(cells: np.ndarray, semicolons: bool) -> DecimalMark:
-    """The mark that the cells use, going by those that can be read in only one way."""
+def decimal_mark(cells: np.ndarray, codes: np.ndarray, delimiter: str | None) -> DecimalMark:
+    """The mark that the cells use, going by those that can be read in only one way.
+
+    `codes` has the index among `cells` of each place in the table.
+    """
 
     def containing(mark: str) -> list[str]:
         some = cells[:: 1 + len(cells) // 500_000]
         return some[np.flatnonzero(np.strings.find(some, mark) >= 0)[:20_000]].tolist()
 
-    if not (commas := containing(",")):
+    if not (commas := containing(",")) and delimiter not in (";", "\t"):
         return "."
     certain: set[str] = set()
     doubtful: set[str] = set()
@@ -128,7 +133,14 @@ def decimal_mark(cells: np.ndarray, semicolons: bool) -> DecimalMark:
         if (found := _ONE_MARK.fullmatch(cell)) and cell.count(found[1]) == 1:
             unsure = _TWO_MEANINGS.fullmatch(cell.translate(_SIGNS))
             (doubtful if unsure else certain).add(found[1])
+        elif (found := _GROUPED.fullmatch(cell)) and found[1] != " ":  # As in 1.234.567.
+            certain.add("," if found[1] == "." else ".")
     marks = certain or doubtful
+    if not certain and marks == {"."} and delimiter in (";", "\t"):
+        # In a column with 959, a German spreadsheet's 6.987 is in the thousands.
+        hundreds = (np.strings.str_len(cells) == 3) & np.strings.isdigit(cells)
+        dotted = np.strings.find(cells, ".") > 0
+        return "either" if (hundreds[codes].any(axis=0) & dotted[codes].any(axis=0)).any() else "."
     if marks <= {"."}:
         return "."
-    return "," if marks == {","} and (certain or semicolons) else "either"
+    return "," if marks == {","} and (certain or delimiter == ";") else "either"

@@ -13,8 +13,11 @@ from ecostab.tables.cells import DecimalMark, decimal_mark, is_number, tidy
 from ecostab.tables.formats.binary import read_binary
 from ecostab.tables.formats.text import COMMENT, MOST_COLUMNS, SPACES, Batch, read_text
 from ecostab.tables.names import split_names
+from ecostab.tables.options import one_of
 
 MOST_BYTES = 100_000_000
+
+_MARKS: dict[str, DecimalMark] = {"point": ".", "comma": ","}
 
 
 class Row(list[str]):
@@ -51,6 +54,8 @@ class Grid:
     gap_codes: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     """How the file was read, in sentences."""
+    other_objects: tuple[str, ...] = ()
+    """The variables that were not read, in a file that has several."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -83,7 +88,7 @@ def used_codes(codes: np.ndarray, count: int) -> np.ndarray:
 
 
 def read_grid(path: str | Path, options: Mapping[str, Any], most_rows: int | None = None) -> Grid:
-    """Read text, a workbook or a file of arrays, with the options `sheet`, `object` and `na`.
+    """Read text, a workbook or a file of arrays, with the options of `FILE_OPTIONS` but `where`.
 
     Reading stops soon after `most_rows`, or after as many cells as they could fairly have.
     """
@@ -91,9 +96,9 @@ def read_grid(path: str | Path, options: Mapping[str, Any], most_rows: int | Non
     sheet, variable = (None if o is None else str(o) for o in map(options.get, ("sheet", "object")))
     try:
         if binary := read_binary(contents, sheet, variable):
-            delimiter, (batches, notes) = None, binary
+            delimiter, (batches, notes, others) = None, binary
         else:
-            notes, (delimiter, batches) = (), read_text(contents)
+            notes, others, (delimiter, batches) = (), (), read_text(contents)
         del contents
         grid = _as_grid(str(path), delimiter, *_collect(batches, most_rows))
     except InputError as error:
@@ -101,8 +106,9 @@ def read_grid(path: str | Path, options: Mapping[str, Any], most_rows: int | Non
     codes = split_names(options.get("na"))
     if words := {code.casefold() for code in codes if not is_number(code)} - {"none"}:
         grid.texts[[text.casefold() in words for text in grid.texts.tolist()]] = "NA"
-    mark = decimal_mark(grid.texts, semicolons=delimiter == ";")
-    return replace(grid, mark=mark, gap_codes=tuple(codes), notes=notes)
+    decimal = one_of("decimal", options.get("decimal"), *_MARKS)
+    mark = _MARKS[decimal] if decimal else decimal_mark(grid.texts, grid.codes, delimiter)
+    return replace(grid, mark=mark, gap_codes=tuple(codes), notes=notes, other_objects=others)
 
 
 def _contents(path: str | Path) -> bytes:

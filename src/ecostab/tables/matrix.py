@@ -194,7 +194,7 @@ def _pairs(roles: Roles, known: set[str]) -> _Layout:
 
 
 def _own_values(
-    roles: Roles, pairs: dict[int, tuple[str, ...]], known: set[str]
+    roles: Roles, pairs: dict[int, tuple[str, str]], known: set[str]
 ) -> dict[str, dict[str, int]]:
     """Take out of `pairs` the rows with one species' own value, and return them by kind and name.
 

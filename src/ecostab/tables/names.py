@@ -56,14 +56,21 @@ def are_positions(names: Sequence[str]) -> bool:
     return any(numbers == list(range(first, first + len(names))) for first in (0, 1))
 
 
-def spelling_notes(names: Iterable[str], what: str) -> list[str]:
-    """A warning for names that differ only in case, punctuation or the width of letters."""
+def other_spellings(names: Iterable[str]) -> dict[str, str]:
+    """Each name that differs from an earlier one only in case, punctuation or width, with that."""
     seen: dict[str, str] = {}
-    for name in sorted(names):
+    found = {}
+    for name in names:
         key = " ".join(re.findall(r"\w+|[+-]", unicodedata.normalize("NFKC", name).casefold()))
         if (first := seen.setdefault(key.replace("_", " ") or name, name)) != name:
-            return [f"{quoted(first)} and {quoted(name)} count as two {what}."]
-    return []
+            found[name] = first
+    return found
+
+
+def spelling_notes(names: Iterable[str], what: str) -> list[str]:
+    """A warning for the first two names that may be spellings of one."""
+    alike = list(other_spellings(sorted(names)).items())[:1]
+    return [f"{quoted(first)} and {quoted(name)} count as two {what}." for name, first in alike]
 
 
 def match_names(wanted: Sequence[str], offered: Sequence[str]) -> list[int | None]:

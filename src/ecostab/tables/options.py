@@ -8,6 +8,7 @@ from ecostab.base.text import quoted
 FILE_OPTIONS = {
     "where": "Keep only some rows, as in site=north,south; part several conditions with ;",
     "na": "What else marks a gap, as in -99,nd",
+    "decimal": "point or comma: the decimal mark, if a number such as 1,234 leaves doubt",
     "sheet": "The sheet of an .xlsx file",
     "object": "The variable of a .mat, .RData or .npz file",
 }
@@ -36,6 +37,7 @@ SERIES_OPTIONS = {
     "exclude": "Columns or species to leave out, as in a,b",
     "combine": "sum or mean of a group's plots, samples or repeated rows at each time",
     "missing": "0 takes a gap for an absence, and skip leaves out a time that has one",
+    "spellings": "merge or keep names that differ only in case or punctuation, as Poa and poa do",
     "transpose": "true if each row is a species and each column a time or a sample",
     "metadata": "A file with a row for each sample, to join",
     **FILE_OPTIONS,

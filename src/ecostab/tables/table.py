@@ -83,11 +83,13 @@ class Table(Grid):
         """What an option calls a column."""
         return self.headings[column] or str(column + 1)
 
-    def listed(self, columns: Sequence[int]) -> str:
+    def listed(self, columns: Sequence[int], most: int = 12) -> str:
         names = [
             quoted(self.headings[c], 30) if self.headings[c] else f"column {c + 1}" for c in columns
         ]
-        return ", ".join(names if len(names) <= 12 else [*names[:8], "...", names[-1]])
+        if len(names) > most:  # Covariates mostly stand at either end.
+            names[most // 2 : -most // 4] = [f"{len(names) - most // 2 - most // 4:,} others"]
+        return ", ".join(names)
 
     def find(self, option: str, written: object) -> list[int]:
         """The columns that an option names, by their headings or else by numbers from 1."""

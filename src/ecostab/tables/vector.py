@@ -24,7 +24,7 @@ FOR_ANNUALS = "for annual plants, add --dynamics beverton-holt"
 
 _DECIMAL = re.compile("[-−]?[0-9]+(,[0-9][^.,]*)?")
 _MOST_VALUES = 24_000
-_OBJECT_FILES = (".mat", ".npz", ".rdata", ".rda")
+_OBJECT_FILES = (".mat", ".npz", ".rdata", ".rda", ".rds")
 
 
 def split_column(written: str | Path) -> tuple[str, str | None]:
@@ -57,6 +57,15 @@ def vector_roles(
     if not roles.give("entries", (c for c in roles.free if any(table.top[c]) or len(table) == 1)):
         raise table.error("found no numbers")
     return roles, column or None
+
+
+def refuse_unused_object(matrix: Table, quantity: str, option: str) -> None:
+    """Raise `InputError` if a variable saved with a matrix is named as this `quantity` is."""
+    for name in matrix.other_objects:
+        if heading_key(name.rpartition(".")[2]) in PER_SPECIES[quantity]:
+            source = shlex.quote(printable(f"{matrix.path}:{name}"))
+            advice = f"add {option} {source} to use it, or {option} 1"
+            raise matrix.error(f"its object {quoted(name)} may be the {quantity}; {advice}")
 
 
 def _with_decimal_commas(grid: Grid, any_shape: bool) -> Grid:

@@ -26,7 +26,14 @@ from ecostab.tables.names import are_positions, as_name, heading_key, match_name
 from ecostab.tables.options import check_options, switch
 from ecostab.tables.roles.headings import PER_SPECIES
 from ecostab.tables.table import check_conditions
-from ecostab.tables.vector import FOR_ANNUALS, read_cells, read_vector, split_column, vector_roles
+from ecostab.tables.vector import (
+    FOR_ANNUALS,
+    read_cells,
+    read_vector,
+    refuse_unused_object,
+    split_column,
+    vector_roles,
+)
 
 
 def load(written: Any) -> CommunityData:
@@ -73,6 +80,8 @@ class _Source:
         """One number per species, as the user gave it or else from the source itself."""
         if written is None:
             written = self.own_column(quantity)
+        if written is None and self.file:
+            refuse_unused_object(self.file.table, quantity, _option(quantity))
         if written is None:
             held_as = "growth" if quantity == "fecundity" else quantity
             return self.example.traits().get(held_as) if self.example else None
@@ -136,7 +145,7 @@ def read_community(
     transposed = switch("transpose", options.get("transpose"))
     expected = [text for text in (growth, capacity, start) if isinstance(text, str)]
     source = _open(matrix, expected, {k: v for k, v in options.items() if v is not None})
-    source.shared = {name: options.get(name) for name in ("where", "na")}
+    source.shared = {name: options.get(name) for name in ("where", "na", "decimal")}
 
     annual = dynamics == "beverton-holt"
     if annual and growth is None and not (source.own_column("fecundity") or source.example):

@@ -36,9 +36,10 @@ _UNREADABLE = {
 
 def read_binary(
     contents: bytes, sheet: str | None, variable: str | None
-) -> tuple[Iterator[Batch], tuple[str, ...]] | None:
-    """The rows and a note on where they came from, or None for text."""
+) -> tuple[Iterator[Batch], tuple[str, ...], tuple[str, ...]] | None:
+    """The rows, a note on where they came from, and the other variables; or None for text."""
     rows: Iterable[list[str]]
+    others: tuple[str, ...] = ()
     try:
         with warnings.catch_warnings(action="ignore"):
             load = _loader(contents)
@@ -48,7 +49,11 @@ def read_binary(
             if variable is not None and load is None:
                 raise InputError("only a .mat, .RData, .rds or .npz file has objects")
             if load is not None:
-                rows, notes = _choose(dict(_tables(load(contents))), variable)
+                tables = dict(_tables(load(contents)))
+                chosen = _choose(tables, variable)
+                rows, others = _rows(tables[chosen]), tuple(n for n in tables if n != chosen)
+                note = f"Read the object {quoted(chosen)}, of {len(tables)}"
+                notes: tuple[str, ...] = (f"{note}; --object chooses another.",) if others else ()
             elif is_workbook:
                 rows, notes = read_sheet(contents, sheet)
             else:
@@ -57,7 +62,7 @@ def read_binary(
         raise
     except Exception as error:  # The libraries fail in many ways.
         raise InputError(f"it is damaged, or not an array of numbers ({quoted(error)})") from error
-    return _batches(iter(rows)), notes
+    return _batches(iter(rows)), notes, others
 
 
 def _loader(contents: bytes) -> Callable[[bytes], Any] | None:
@@ -132,8 +137,8 @@ def _tables(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
         yield name, value
 
 
-def _choose(tables: dict[str, Any], wanted: str | None) -> tuple[Iterator[list[str]], tuple]:
-    """The table asked for, or else the only one, or the only one that is no vector."""
+def _choose(tables: dict[str, Any], wanted: str | None) -> str:
+    """The name of the table asked for, or else of the only one, vectors aside."""
     if not tables:
         raise InputError("it holds no table, and is not an array of numbers")
     if wanted is None:
@@ -154,8 +159,7 @@ def _choose(tables: dict[str, Any], wanted: str | None) -> tuple[Iterator[list[s
             f"it holds values of shape {table.shape}, and must hold 1 to {MOST_CELLS:,} in one or "
             f"two dimensions, with up to {MOST_COLUMNS:,} columns"
         )
-    note = f"Read the object {quoted(wanted)}, of {len(tables)}; --object chooses another."
-    return _rows(table), (note,) if len(tables) > 1 else ()
+    return wanted
 
 
 def _rows(table: Any) -> Iterator[list[str]]:

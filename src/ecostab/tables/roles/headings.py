@@ -26,6 +26,11 @@ SUMMARIES = {
     "total", "totals", "grandtotal", "sum", "mean", "average", "totalbiomass", "totalabundance",
     "totalcover", "richness",
 }  # fmt: skip
+STATISTICS = {
+    "sd", "se", "sem", "stdev", "std", "cv", "var", "variance", "median", "min", "max", "avg",
+    "all", "overall", "allyears", "gesamt", "summe", "mittelwert", "somme", "moyenne", "suma",
+}  # fmt: skip
+"""More summaries, in a column of times. Elsewhere they may be codes of species or sites."""
 NOT_SPECIES = {
     "", "#", "id", "index", "unnamed0", "note", "notes", "comment", "comments", "remarks",
 }  # fmt: skip
