@@ -186,3 +186,41 @@ def test_every_column_taken_for_a_species_is_listed(save):
     counts = np.random.default_rng(1).poisson(20, (4, len(names)))
     result = series(save(text(["year", *names], *np.column_stack([YEARS, counts]))))
     assert all(name in result.reading[0] for name in names)
+
+
+@pytest.mark.parametrize(
+    ("header", "beside"),
+    [("mean,n", lambda row: 4), ("pct_cov,N", len), ("captures,mass", lambda row: len(row[2]))],
+)
+def test_a_sample_size_or_a_body_mass_is_no_abundance(save, header, beside):
+    rows = [line.split(",") for line in long_form("").split("\n")[1:-1]]
+    path = save(text([f"year,plot,species,{header}"], *([*row, beside(row)] for row in rows)))
+    assert stability(follow(series, path)[0]) == pytest.approx(STABILITY)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Poa annua_sd", [2, 7, 3, 5]),
+        ("years_since_fire", [3, 4, 5, 6]),
+        ("x,y", ["451200,5411000"] * 4),
+        ("time", ["9:30", "10:00", "9:30", "11:15"]),
+    ],
+)
+def test_what_stands_beside_the_year_is_left_out(save, header, cells):
+    labels = [f"{year},{cell}" for year, cell in zip(YEARS, cells, strict=True)]
+    result, _ = follow(series, save(wide_form(f"year,{header}", labels)))
+    assert result.groups[0].biomass.tolist() == COUNTS[0].sum(axis=1).tolist()
+
+
+def test_unknown_species_are_no_covariate(save):
+    path = save(wide_form("year", YEARS).replace("Carex alpina", "UNK"))
+    assert stability(series(path)) == pytest.approx(STABILITY[:1])
+
+
+def test_the_heading_of_the_values_can_put_the_direction_in_doubt(save):
+    pairs = "Species A,Species B,effect of A on B\na,a,1\nb,a,0.5\na,b,0\nb,b,1\n"
+    with pytest.raises(InputError, match="which species is affected"):
+        analyze(save(pairs))
+    other_way = pairs.replace("A on B", "B on A")
+    assert analyze(save(other_way)).equilibrium == pytest.approx([1, 0.5])

@@ -183,7 +183,7 @@ def _refuse_uneven_effort(
         raise roles.table.error(
             f"{quoted(group)} has {counted(counts[index], 'sample')} (by {listed}) at "
             f"{quoted(time)} and {most[groups[index]]} at another time, so a sum would follow the "
-            f"effort; add {_CHOICE}, or name more columns in --time or --group"
+            "effort; add --combine mean or --combine sum, or name more columns in --time or --group"
         )
 
 

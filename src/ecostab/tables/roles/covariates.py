@@ -29,6 +29,7 @@ def doubtful_columns(headings: Sequence[str], values: np.ndarray) -> list[int]:
     """The columns that may be no species, by their headings or by their first rows of values."""
     found = {index for index, heading in enumerate(headings) if is_covariate(heading)}
     found |= _symbols(headings) | _acronyms(headings) | _other_units(headings)
+    found |= _spreads(headings) | _coordinates(headings, values)
     rest = np.array([index for index in range(len(headings)) if index not in found], int)
     is_symbol = np.array([heading_key(headings[index]) in usual.SYMBOL for index in rest], bool)
     odd = _are_measured(values[:, rest]) | _are_summaries(values[:, rest], is_symbol)
@@ -57,7 +58,22 @@ def _acronyms(headings: Sequence[str]) -> set[int]:
     """A few capitals, where most species are spelled out."""
     spelled = sum(bool(re.search("[A-Za-z][a-z]{2}", heading)) for heading in headings)
     found = {i for i, heading in enumerate(headings) if re.fullmatch("[A-Z]{2,4}", heading)}
+    found = {index for index in found if headings[index] not in ("UNK", "UNID", "SPP", "OTH")}
     return found if 2 * spelled > len(headings) else set()
+
+
+def _spreads(headings: Sequence[str]) -> set[int]:
+    """Headings such as `Poa_sd`, which stand beside those of means."""
+    return {i for i, own in enumerate(map(words, headings)) if len(own) > 1 and own & usual.SPREAD}
+
+
+def _coordinates(headings: Sequence[str], values: np.ndarray) -> set[int]:
+    """Columns `x` and `y` whose values recur, unlike those of a model's two species."""
+    found = [index for index, heading in enumerate(headings) if heading.lower() in ("x", "y")]
+    recur = len(found) == 2 < len(headings) and 3 * len(np.unique(values[:, found], axis=0)) <= len(
+        values
+    )
+    return set(found) if recur else set()
 
 
 def _other_units(headings: Sequence[str]) -> set[int]:

@@ -26,8 +26,9 @@ SUMMARIES = {
     "total", "totals", "grandtotal", "sum", "mean", "average", "totalbiomass", "totalabundance",
     "totalcover", "richness",
 }  # fmt: skip
+SPREAD = {"sd", "se", "sem", "stdev", "std", "stderr", "variance"}
 STATISTICS = {
-    "sd", "se", "sem", "stdev", "std", "cv", "var", "variance", "median", "min", "max", "avg",
+    *SPREAD, "cv", "var", "median", "min", "max", "avg",
     "all", "overall", "allyears", "gesamt", "summe", "mittelwert", "somme", "moyenne", "suma",
 }  # fmt: skip
 """More summaries, in a column of times. Elsewhere they may be codes of species or sites."""
@@ -71,7 +72,7 @@ ALWAYS_COVARIATE = {
     "alkalinity", "nitrite", "ammonia", "silicate", "silica", "chloride", "sulfate", "sulphate",
     "nitrogen", "phosphorus", "redox", "oxy", "velocity", "photoperiod", "evapotranspiration",
     "shannon", "simpson", "pielou", "margalef", "diversity", "evenness", "nspp", "nspecies",
-    "ntaxa", "nspec", "tot", "prime",
+    "ntaxa", "nspec", "tot", "prime", "since", "years",
 }  # fmt: skip
 
 # A heading made of nothing but these, with at least one of the first set, is no species either.

@@ -4,6 +4,7 @@ A square has names and entries, and a list of pairs has the affected species, th
 value. Columns of values per species, such as growth rates, stand beside either.
 """
 
+import re
 from collections.abc import Collection, Mapping
 from itertools import combinations
 from pathlib import Path
@@ -166,6 +167,8 @@ def _check_direction(roles: Roles) -> None:
     is_numbered = words(f"{first} {second}") <= _NEUTRAL | {"a", "b", "x", "y"}
     is_numbered |= first[:-1] == second[:-1] and first[-1:] in "aA1"
     is_numbered &= not (first.endswith("2") and second.endswith("1"))
+    said = table.headings[roles["value"][0]]  # As in `effect of A on B`.
+    is_numbered &= not (first and re.search(rf"(?i){re.escape(first[-1])}[ _.]on[ _.]", said))
     if is_numbered or side_of(first) != side_of(second):
         return
     entries = set(map(tuple, table.texts[table.codes[:, ends + roles["value"]]].tolist()))

@@ -27,6 +27,7 @@ from ecostab.tables.table import check_conditions
 from ecostab.tables.times import are_times, are_years, is_quantity, looks_like_time
 
 _KEYWORDS = {"time": "rows", "species": "all", "abundance": "rows", "group": "none"}
+_CLOCK = re.compile(r"(?i)[0-2]?[0-9](:[0-5][0-9]){1,2}( ?[ap]m)?")
 _TRANSPOSE = "add --transpose if each row is a species and each column a time"
 
 
@@ -71,7 +72,7 @@ def _assign(roles: Roles, samples: Collection[int]) -> None:
     plots = [c for c in roles.free if re.sub("(id|no|number)$", "", roles.keys[c]) in usual.GROUP]
     roles.give("plot" if options.get("group") else "group", plots)
     if not options.get("time"):
-        roles.give("time", _headed(roles, usual.TIME))
+        roles.give("time", _time(roles))
     if not chosen and not is_certain:
         roles.give("species", _species(roles))
     roles.transposed = switch("transpose", options.get("transpose")) or bool(samples)
@@ -99,6 +100,15 @@ def _headed(roles: Roles, keys: tuple[str, ...]) -> list[int]:
     found = [column for column in roles.free if roles.keys[column] in keys]
     found.sort(key=lambda c: (roles.table.headings[c] == "T", keys.index(roles.keys[c])))
     return found[:1]  # Beside another time, T is a temperature.
+
+
+def _time(roles: Roles) -> list[int]:
+    """The column that is headed as times, unless it has only the hours of surveys on other days."""
+    found, top = _headed(roles, usual.TIME), roles.table.top
+    if found and _CLOCK.fullmatch(top[found[0]][0]):
+        others = _headed(roles, tuple(key for key in usual.TIME if key != roles.keys[found[0]]))
+        return [column for column in others if len(set(top[column])) > 1] or found
+    return found
 
 
 def _numeric(roles: Roles) -> list[int]:
@@ -229,10 +239,11 @@ def _across(roles: Roles, first: int, samples: Collection[int]) -> None:
 
 def _abundance(roles: Roles) -> list[int]:
     """The column of abundances in long form: by its heading, or the only one of numbers."""
-    if found := _headed(roles, usual.ABUNDANCE):
-        return found
     numeric = _numeric(roles)
     likely = [column for column in numeric if not _is_effort(roles.table.headings[column])]
+    if found := _headed(roles, usual.ABUNDANCE):
+        _refuse_sample_size_or_trait(roles, found[0], likely)
+        return found
     if len(numeric) == len(likely) == 1:
         return numeric
     measures = [c for c in likely if words(roles.table.headings[c]) & {*usual.ABUNDANCE}]
@@ -240,6 +251,27 @@ def _abundance(roles: Roles) -> list[int]:
     named = f"name it, as in {option}" if likely else "name it with --abundance"
     advice = f"{named}, or add --abundance rows if each row is one individual"
     raise _lacking(roles, "abundances", advice)
+
+
+def _refuse_sample_size_or_trait(roles: Roles, column: int, likely: list[int]) -> None:
+    """Raise `InputError` if `n` may count the samples of a mean, or `mass` be that of one body."""
+    table = roles.table
+    if roles.keys[column] == "n":
+        amounts = {*usual.ABUNDANCE, "mean", "avg", "cov", "cpue"} - {"mass", "n"}
+        headed = (c for c in roles.free if words(table.headings[c]) & amounts)
+        rivals = [
+            c for c in headed if table.holds_numbers(c) and not is_covariate(table.headings[c])
+        ]
+    elif roles.keys[column] == "mass":
+        species = combinations(*(table.labels(c).codes for c in roles["species"]))
+        is_trait = combinations(species.codes, table.labels(column).codes).count == species.count
+        rivals = [c for c in likely if c != column and is_trait]
+    else:
+        return
+    if rivals:
+        other, own = (roles.option("abundance", c) for c in (rivals[-1], column))
+        doubt = f"either of {table.listed([rivals[-1], column])} could hold the abundances"
+        raise table.error(f"{doubt}; add {other} or {own}")
 
 
 def _is_effort(heading: str) -> bool:
