@@ -6,6 +6,7 @@ import pytest
 
 import ecostab
 from ecostab.api import runs as api
+from ecostab.jobs import history
 from ecostab.jobs.launch import Launch
 from ecostab.tui.dialogs import browser
 from ecostab.tui.state import draft
@@ -26,6 +27,21 @@ def hold(monkeypatch):
 
     yield held
     released.set()
+
+
+@pytest.fixture
+def taken(command, tmp_path):
+    """Another run's file, under this name."""
+    (tmp_path / "saved").mkdir()
+    ecostab.save(ecostab.load("may1972-transition"), tmp_path / "saved" / "taken.toml")
+
+
+async def leave(user, released):
+    """Quit while the work is held, and then let it end."""
+    await user.press("ctrl+c")
+    await user.sees("Quitting after")
+    released.set()
+    await user.until(lambda: user.app.return_code is not None)
 
 
 async def test_a_file_opens_meanwhile_but_not_under_a_dialog(explore, hold):
@@ -56,7 +72,7 @@ async def test_quitting_waits_for_a_save(explore, hold):
         released = hold(api, "save")
         await user.press("s", *"kept", "enter", "enter")
         await user.sees("still saving kept")
-        threading.Timer(0.5, released.set).start()
+        await leave(user, released)
     assert numbers(ecostab.load("kept")) == numbers(ecostab.load("fowler2009-fig2a"))
 
 
@@ -68,4 +84,56 @@ async def test_a_nudge_while_a_job_starts_is_kept(explore, hold, toy):
         await user.set("centre", "7")
         released.set()
         await user.sees("has started, and is in pane 4", "Footer")
+        assert user.session.draft.written("centre") == "7"
+
+
+async def test_quitting_waits_for_a_job_whose_form_is_being_checked(explore, hold, toy):
+    async with explore("toy") as user:
+        released = hold(draft.Draft, "checked_plan")
+        await user.press("r")
+        await leave(user, released)
+    assert [job.run().spec.model.name for job in history.list_jobs()] == ["toy"]
+
+
+async def test_a_save_that_fails_after_quitting_is_reported(explore, hold, taken):
+    async with explore("fowler2009-fig2a") as user:
+        released = hold(api, "save")
+        await user.press("s", *"taken", "enter")
+        await leave(user, released)
+    [error] = user.app.unseen_errors
+    assert "not saved" in error and "taken.toml" in error
+
+
+async def test_a_late_question_is_about_the_run_that_was_saved(explore, hold, taken):
+    async with explore("fowler2009-fig2a") as user:
+        released = hold(api, "save")
+        await user.press("s", *"taken", "enter", "escape")
+        user.session.open(ecostab.load("fowler2012-fig3a"))
+        released.set()
+        await user.sees("Replace")
+        await user.press("y")
+        await user.sees("Saved to")
+        assert user.session.run.name == "fowler2012-fig3a"
+    assert numbers(ecostab.load("taken")) == numbers(ecostab.load("fowler2009-fig2a"))
+
+
+@pytest.mark.parametrize("key", "oc")
+async def test_a_slow_file_leaves_alone_a_run_that_was_opened_meanwhile(explore, hold, key):
+    async with explore("fowler2009-fig2a") as user:
+        released = hold(browser, "load")
+        await user.press(key, "/", *"fowler2009-fig2b", "enter", "escape", "escape")
+        user.session.open(ecostab.load("fowler2009-fig2c"))
+        released.set()
+        await user.until(lambda: not user.app.doing)
+        assert user.session.run.name == "fowler2009-fig2c" and not user.session.compared
+
+
+async def test_refining_a_job_in_the_list_can_be_undone(explore, toy):
+    async with explore("toy") as user:
+        await user.press("r")
+        await user.sees("done: s saves it")
+        await user.set("centre", "7")
+        await user.press("4", "f", "enter")
+        await user.until(lambda: user.session.draft.written("centre") != "7")
+        await user.press("U")
         assert user.session.draft.written("centre") == "7"

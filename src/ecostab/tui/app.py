@@ -55,18 +55,17 @@ class Explorer(BaseApp, inherit_bindings=False):
 
     def on_mount(self) -> None:
         for number in () if self.is_headless else (signal.SIGHUP, signal.SIGTERM):
-            asyncio.get_running_loop().add_signal_handler(number, self.exit)
+            asyncio.get_running_loop().add_signal_handler(number, self._hang_up)
         if self.session.origin == "nothing":
             self.backend.start()  # It loads while the first frame is drawn.
         self.watcher.start()
         self.call_after_refresh(self._begin)
 
-    async def on_unmount(self) -> None:
+    def on_unmount(self) -> None:
         self.session.autosave.save_soon(self.session.workspace)
         self.session.autosave.flush()
         self.watcher.stop()
         self.backend.close()
-        await asyncio.gather(*self.writing, return_exceptions=True)
 
     async def on_event(self, event: events.Event) -> None:
         """Handle each key in full before the next, so that typing ahead is safe."""
@@ -83,11 +82,16 @@ class Explorer(BaseApp, inherit_bindings=False):
 
     @Action("ctrl+c ctrl+q", "Quit from anywhere. Jobs keep running")
     def quit_now(self) -> None:
-        self.exit()
+        self.leave()
 
     @Action("ctrl+z", "Suspend to the shell; fg comes back")
     def pause(self) -> None:
         self.action_suspend_process()
+
+    def _hang_up(self) -> None:
+        if not self.is_leaving:  # A shell passes the signal on, so it may come twice.
+            self._begin_batch()  # There may be no terminal to draw on.
+            self.leave()
 
     def _begin(self) -> None:
         if not gc.isenabled():

@@ -160,7 +160,7 @@ class MainScreen(FullScreen):
 
     @Action("q", "Quit. Jobs keep running", "Quit", -1)
     def leave(self) -> None:
-        self.app.exit()
+        self.explorer.leave()
 
 
 def _login() -> str:

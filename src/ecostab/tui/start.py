@@ -8,7 +8,7 @@ from textual.worker import WorkerFailed
 
 from ecostab.api.sources import load
 from ecostab.base.errors import InputError
-from ecostab.base.text import counted
+from ecostab.base.text import counted, printable
 from ecostab.jobs import history
 from ecostab.runs.run import Run
 from ecostab.tui.app import Explorer
@@ -34,8 +34,10 @@ def explore(run: Run | None, seven_bit: bool) -> int:
     if app.crash:
         autosave.forget_last()  # Reopening it might crash again. Unsaved changes stay listed.
         raise app.crash.error if isinstance(app.crash, WorkerFailed) else app.crash
-    if active := sum(row.is_active for row in app.session.jobs):
-        with contextlib.suppress(OSError):  # The terminal may have hung up.
+    with contextlib.suppress(InputError, OSError):  # The terminal may have hung up.
+        for error in app.unseen_errors:
+            print(f"ecostab: {printable(error)}", file=sys.stderr)
+        if active := sum(job.is_active for job in history.list_jobs()):
             print(f"{counted(active, 'job')} still running: `ecostab` shows it.", file=sys.stderr)
     return app.return_code or 0
 

@@ -1,6 +1,7 @@
 """Opening and comparing runs."""
 
 import asyncio
+from collections.abc import Awaitable
 from dataclasses import replace
 from pathlib import Path
 
@@ -24,7 +25,8 @@ class Browsing(Commands):
     async def open(self) -> None:
         await asyncio.to_thread(self._session.autosave.flush)
         session = self._session
-        await self._browse(RunBrowser("Open", session.jobs, session.open, self._file_changed))
+        callbacks = session.open_when_read, self._file_changed
+        await self._browse(RunBrowser("Open", session.jobs, *callbacks))
 
     @Action("c", "Compare: lay another run over this one", "Compare", 10)
     async def compare(self) -> None:
@@ -58,8 +60,11 @@ class Browsing(Commands):
             choices.insert(0, Choice(original, cells, differences(run, original)))
         return choices
 
-    def _compare_with(self, other: Run | Workspace) -> None:
+    async def _compare_with(self, reading: Awaitable[Run | Workspace]) -> None:
+        workspace, other = self._session.workspace, await reading
         assert isinstance(other, Run)
+        if self._session.workspace.id != workspace.id:
+            raise InputError(f"{other.name} is not compared, as another run was opened meanwhile")
         ours = self._session.run.spec
         if not other.summaries:
             raise InputError(f"{other.name} has no results to compare")

@@ -118,14 +118,14 @@ class Running(Commands):
     async def _continue(self, launch: Launch) -> None:
         """Continue a job where it was computed before: here, or on Slurm."""
         if launch.earlier and launch.earlier.record().slurm_tasks and slurm.is_available():
-            self._ask_slurm(launch)
+            self._ask_slurm(launch, continues=True)
             return
         notice = recomputing_notice(launch)
-        await self._start(launch, None)
+        await self._start(launch, None, continues=True)
         if notice:
             self._explorer.say(notice)
 
-    def _ask_slurm(self, launch: Launch) -> None:
+    def _ask_slurm(self, launch: Launch, continues: bool = False) -> None:
         slurm.check_available()
         configured = Slurm().completed()
         questions = [
@@ -135,7 +135,7 @@ class Running(Commands):
 
         async def accept(answers: dict[str, str]) -> None:
             options = Slurm(**{name: text or None for name, text in answers.items()})
-            job = await self._start(launch, options)
+            job = await self._start(launch, options, continues)
             tasks = counted(job.record().slurm_tasks, "task")
             self._screen.footer.say(
                 f"Slurm has job {job.id}, as an array of {tasks}. {job.record().notice}"
@@ -143,17 +143,18 @@ class Running(Commands):
 
         self._explorer.open(Prompt("Run on Slurm", questions, accept))
 
-    async def _start(self, launch: Launch, options: Slurm | None) -> Job:
+    async def _start(self, launch: Launch, options: Slurm | None, continues: bool = False) -> Job:
         session, draft = self._session, self._session.draft
+        changed = set(launch.run.spec.differences(session.run.spec)) - {"replicates"}
+        # To continue another run in this workspace would overwrite its form, past undoing.
+        is_this_form = not continues or not (changed or session.form_differs)
         start = functools.partial(launch.submit, options) if options else launch.detach
-        job = await self._explorer.in_thread(
-            "starting the job", start, is_large(launch.run), writes=True
-        )
+        job = await self._explorer.in_thread("starting the job", start, is_large(launch.run))
         started = replace(launch.run, status="queued", job=job.id, path=launch.output)
         if session.draft is not draft:  # The user has gone on to something else.
             self._explorer.say(f"Job {job.id} has started, and is in pane 4.")
             session.watcher.refresh()
-        elif started.spec.model.name == draft.model.name:
+        elif is_this_form:
             session.follow(started)
         else:
             session.open(started)

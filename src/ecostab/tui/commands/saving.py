@@ -33,14 +33,17 @@ class Saving(Commands):
 
         async def accept(answers: dict[str, str]) -> None:
             path = typed_path(answers["name"], folder, ".toml")
-            words = run.title, run.note if answers["note"] == note else answers["note"]
+            new_note = run.note if answers["note"] == note else answers["note"]
             if path.parent == folder:
                 folder.mkdir(parents=True, exist_ok=True)
+            shown = replace(await self._run_to_save(), title=run.title, note=new_note)
             try:
-                await self._write(path, *words, overwrite=False)
+                await self._write(shown, path, overwrite=False)
             except OccupiedError as error:
+                if self._explorer.is_leaving:
+                    raise InputError(f"the run was not saved: {error}") from error
                 question = f"{error}. Replace it?"
-                confirm = Confirm("Save", question, lambda: self._write(path, *words, True))
+                confirm = Confirm("Save", question, lambda: self._write(shown, path, True))
                 self._explorer.open(confirm)
 
         questions = [
@@ -77,14 +80,17 @@ class Saving(Commands):
             return "This saves the results on show, not the form's new values. "
         return ""
 
-    async def _write(self, path: Path, title: str, note: str, overwrite: bool) -> None:
+    async def _run_to_save(self) -> Run:
         session = self._session
         await session.finish_preview()
         if session.awaits_preview:
             session.stop_preview()
         if session.origin == "nothing":
             session.draft.checked_plan()
-        run = without_stand_ins(session.viewer.run_as_viewed())
+        return without_stand_ins(session.viewer.run_as_viewed())
+
+    async def _write(self, run: Run, path: Path, overwrite: bool) -> None:
+        session = self._session
 
         def write() -> Run:
             latest = run
@@ -92,11 +98,11 @@ class Saving(Commands):
                 latest = replace(
                     job.run(), spec=run.spec, views=run.views, headings_seen=run.headings_seen
                 )
-            return api.save(replace(latest, title=title, note=note), path, overwrite=overwrite)
+            return api.save(
+                replace(latest, title=run.title, note=run.note), path, overwrite=overwrite
+            )
 
-        saved = await self._explorer.in_thread(
-            f"saving {path.stem}", write, is_large(run), writes=True
-        )
+        saved = await self._explorer.in_thread(f"saving {path.stem}", write, is_large(run))
         if session.run.spec is run.spec:  # A large run may have been left meanwhile.
             session.saved(saved)
         under_way = saved.status in ACTIVE and bool(saved.job)

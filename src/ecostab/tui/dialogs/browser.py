@@ -3,7 +3,7 @@
 import asyncio
 import contextlib
 import functools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Awaitable, Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -100,7 +100,8 @@ def _has_selection(browser: "RunBrowser") -> bool:
 class RunBrowser(Chooser[Item]):
     """A list of runs. `file_changed` gets a renamed or annotated run, or None if deleted.
 
-    `arrange` may leave rows out, add some, or change their order.
+    `take` gets the chosen run while it is being read. `arrange` may leave rows out, add some, or
+    change their order.
     """
 
     WHEN_EMPTY = "Nothing matches. In the explorer, s saves a run."
@@ -109,7 +110,7 @@ class RunBrowser(Chooser[Item]):
         self,
         heading: str,
         jobs: Sequence[JobRow],
-        take: Callable[[Run | Workspace], None],
+        take: Callable[[Awaitable[Run | Workspace]], Awaitable[None]],
         file_changed: Callable[[Path, Run | None], None],
         arrange: Callable[[list[Choice[Item]]], list[Choice[Item]]] = list,
     ) -> None:
@@ -138,7 +139,7 @@ class RunBrowser(Chooser[Item]):
     @Action("enter", "Take this run", "Choose", when=Chooser.selected)
     async def choose(self) -> None:
         if choice := self.selected():
-            self._take(await load_item(self.explorer, choice.value, choice.cells[0]))
+            await self._take(load_item(self.explorer, choice.value, choice.cells[0]))
             self.close()
 
     @Action("/", "Search", "Search", when=lambda browser: not browser.focused)
@@ -219,7 +220,7 @@ class RunBrowser(Chooser[Item]):
 
     async def _in_thread(self, doing: str, path: Path, work: Callable[[], Run]) -> Run:
         is_large = _are_large([path])
-        return await self.explorer.in_thread(f"{doing} {path.stem}", work, is_large, writes=True)
+        return await self.explorer.in_thread(f"{doing} {path.stem}", work, is_large)
 
     def _select(self, item: Item) -> None:
         places = (index for index, choice in enumerate(self.matching()) if choice.value == item)

@@ -89,7 +89,7 @@ class ModelsPane(RowList):
     async def open_row(self) -> None:
         row = self._rows()[self.selection.index]
         if isinstance(row, Entry):
-            self._session.open(await load_item(self.explorer, row.file, row.name))
+            await self._session.open_when_read(load_item(self.explorer, row.file, row.name))
         elif row == OWN:
             self._new_model()
         else:

@@ -45,7 +45,7 @@ class RunsPane(RowList):
     @Action("enter", "Show this run", "Show", focused=True, when=lambda pane: pane.selected)
     async def show(self) -> None:
         if row := self.selected:
-            self._session.open(await load_item(self.explorer, row, row.name))
+            await self._session.open_when_read(load_item(self.explorer, row, row.name))
             self.explorer.say(row.remark, error=True)
 
     def _rows(self) -> list[JobRow]:

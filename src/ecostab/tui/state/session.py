@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from typing import Any
 
@@ -47,6 +47,7 @@ class Session:
         self._assembling_in_preview: tuple[Sample, ...] = ()
         self._planner, self._merger = LatestCall(backend.schedule), LatestCall(backend.schedule)
         self._checking: Draft | None = None
+        self._last_choice: object = None
 
     @property
     def draft(self) -> Draft:
@@ -138,8 +139,15 @@ class Session:
             workspace.compared, workspace.original = self.compared, self.workspace.original
         self.stop_preview()
         self._record(self.workspace)
-        self.workspace = workspace
+        self.workspace, self._last_choice = workspace, None
         self.begin()
+
+    async def open_when_read(self, reading: Awaitable[Run | Workspace]) -> None:
+        """Open a run once it has been read, unless another was chosen meanwhile."""
+        choice = self._last_choice = object()
+        opened = await reading
+        if self._last_choice is choice:
+            self.open(opened)
 
     def begin(self) -> None:
         """Follow the workspace's job, and preview its form if the results are not all there."""

@@ -73,7 +73,7 @@ class BaseScreen(Screen[None], inherit_bindings=False):
         self.redraw()
 
     async def press(self, event: events.Key) -> None:
-        if self._refusal and event.key not in ("ctrl+c", "ctrl+q"):
+        if (self._refusal or self.explorer.is_leaving) and event.key not in ("ctrl+c", "ctrl+q"):
             if event.key in ("enter", "escape"):
                 self._refusal = ""
                 self.footer.say("")
@@ -105,7 +105,9 @@ class BaseScreen(Screen[None], inherit_bindings=False):
                     await result
             except (InputError, OSError) as error:
                 refusal = InputError(in_words(error)) if isinstance(error, OSError) else error
-                if takes_text and not answered.is_set():
+                if explorer.is_leaving:
+                    explorer.say(str(refusal), error=True)
+                elif takes_text and not answered.is_set():
                     explorer.front_screen._refusal = f"{refusal} (Enter or Esc goes on)"
                     refusal = InputError(explorer.front_screen._refusal)
                 explorer.front_screen.refuse(refusal)
@@ -159,8 +161,9 @@ class BaseApp(App[None], inherit_bindings=False):
         self.key_answered = asyncio.Event()
         self.doing: set[str] = set()
         """The work in the background, in words."""
-        self.writing: list[asyncio.Future[Any]] = []
-        """The part of it that must end before the explorer does."""
+        self.is_leaving = False
+        self.unseen_errors: list[str] = []
+        """Those of the work that ended while the explorer was leaving."""
 
     @property
     def front_screen(self) -> BaseScreen:
@@ -179,39 +182,53 @@ class BaseApp(App[None], inherit_bindings=False):
 
     def say(self, notice: str, error: bool = False) -> None:
         """Show a notice in the footer of the full screen in front, and of its dialogs."""
+        if error and notice and self.is_leaving:
+            self.unseen_errors.append(notice)
         for screen in reversed(self.screen_stack):
             if isinstance(screen, BaseScreen) and screen.ready.is_set():
                 screen.footer.say(notice, error)
                 if not screen.styles.background.is_transparent:
                     return
 
-    async def in_thread(
-        self, doing: str, work: Callable[[], T], is_long: bool, writes: bool = False
-    ) -> T:
+    def leave(self) -> None:
+        """Quit once the work in the background has ended, or at once if asked again."""
+        if self.is_leaving or not self.doing:
+            self.exit()
+            return
+
+        async def wait() -> None:
+            while self.doing:
+                await asyncio.sleep(_SECONDS_BEFORE_WORKING)
+            self.exit()
+
+        self.is_leaving = True
+        self.say(f"Quitting after {' and '.join(sorted(self.doing))}. Ctrl+C does not wait.")
+        self.run_worker(wait())
+
+    async def in_thread(self, doing: str, work: Callable[[], T], is_long: bool) -> T:
         """The result of an action's work. If that is long, keys are answered meanwhile.
 
         The action then goes on once the user is not in the middle of something else.
         """
         if doing in self.doing:
             raise InputError(f"still {doing}")
-        if not is_long:
-            return await asyncio.to_thread(work)
         screen, result = self.front_screen, asyncio.get_running_loop().run_in_executor(None, work)
-        self.writing += [result] if writes else []
         self.doing.add(doing)
-        self.key_answered.set()
-        screen.redraw()
         try:
-            await asyncio.wait([result])
-            while not (self.key_answered.is_set() and self._is_free_for(screen)):
-                await asyncio.sleep(_SECONDS_BEFORE_WORKING)
-            return result.result()
+            if is_long:
+                self.key_answered.set()
+                screen.redraw()
+                await asyncio.wait([result])
+                while not (self.is_leaving or self._is_free_for(screen)):
+                    await asyncio.sleep(_SECONDS_BEFORE_WORKING)
+            return await result
         finally:
             self.doing.remove(doing)
-            self.writing = [each for each in self.writing if not each.done()]
 
     def _is_free_for(self, screen: BaseScreen) -> bool:
         """Whether the dialog that began some work is in front, or else no dialog or editor."""
+        if not self.key_answered.is_set():
+            return False
         if len(self.screen_stack) > 1:
             return self.front_screen is screen
         return not isinstance(self.focused, Field | TextBox)
