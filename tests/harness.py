@@ -11,9 +11,12 @@ from typing import NamedTuple
 import psutil
 import pytest
 
-from ecostab import models
+from ecostab import models, views
 from ecostab.cli.main import run_command
 from ecostab.runs import report
+from ecostab.runs.view import DIAGRAM_KINDS
+from ecostab.views import choice
+from ecostab.views.figure import default_views, for_print
 
 ECOSTAB = (sys.executable, "-m", "ecostab")
 PATIENCE = 120
@@ -103,3 +106,12 @@ def processes_of(tmp_path):
 def numbers(run):
     """Every number of a run at full precision, as text to compare."""
     return report.csv_text(run.columns(intervals=True))
+
+
+def figure_plots(run, everything=False):
+    """The default plots that can be drawn from the run alone, as text has them."""
+    return [
+        for_print(views.draw(run, view, choice.first_cursor(run, view), medium="text"), run)
+        for view in default_views(run, everything)
+        if view.kind not in DIAGRAM_KINDS
+    ]

@@ -13,7 +13,7 @@ from ecostab.plots.text.terminal import Look, render
 from ecostab.plots.themes import available_themes
 from ecostab.runs.file import FORMAT, read_heading
 from ecostab.views.choice import fit
-from ecostab.views.figure import figure_plots
+from tests.harness import figure_plots
 
 FIGURES = {
     "may1972": "transition",

@@ -15,8 +15,7 @@ from ecostab import InputError
 from ecostab.base import limits
 from ecostab.runs import report
 from ecostab.runs.file import read_run, run_text
-from ecostab.views.figure import figure_plots
-from tests.harness import numbers
+from tests.harness import figure_plots, numbers
 
 FORMAT_1 = Path(__file__).parent / "format-1.toml"
 """Written by version 0.1.0. Every later version must read it, so it is never regenerated."""

@@ -11,7 +11,7 @@ import pytest
 import ecostab
 from ecostab.runs import file, results
 from ecostab.runs.file import read_run, run_text
-from ecostab.views.figure import figure_plots
+from tests.harness import figure_plots
 
 FORMAT_1 = Path(__file__).parent / "format-1.toml"
 

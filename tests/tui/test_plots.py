@@ -10,7 +10,7 @@ from ecostab.runs import report
 from ecostab.runs.view import DIAGRAM_KINDS
 from ecostab.tui.backend.client import Backend
 from ecostab.tui.state.viewer import Viewer
-from ecostab.views.figure import figure_plots
+from tests.harness import figure_plots
 
 
 async def test_the_cursor_reads_value_interval_and_replicates(explore):

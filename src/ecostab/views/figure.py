@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ecostab import views
 from ecostab.base.errors import InputError, unknown
 from ecostab.base.text import counted, quoted
 from ecostab.plots.description import Chart, HeatMap, Panels, Plot
@@ -34,15 +33,6 @@ def default_views(run: Run, everything: bool = False) -> list[View]:
     extra = choice.all_views(run) if everything else []
     chosen = own + [view for view in extra if view not in own and view.kind not in repeats]
     return [view for view in chosen if run.samples or view.kind not in SAMPLE_KINDS]
-
-
-def figure_plots(run: Run, everything: bool = False) -> list[Plot]:
-    """The default plots that can be drawn from the run alone, as text has them."""
-    return [
-        for_print(views.draw(run, view, choice.first_cursor(run, view), medium="text"), run)
-        for view in default_views(run, everything)
-        if view.kind not in DIAGRAM_KINDS
-    ]
 
 
 def for_print(plot: Plot, run: Run) -> Plot:
