@@ -1,5 +1,6 @@
 """From a run to its plots."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,8 @@ import ecostab
 from ecostab import views
 from ecostab.api.sources import define
 from ecostab.plots.description import Panels
+from ecostab.plots.text.terminal import Look, render
+from ecostab.plots.themes import available_themes
 from ecostab.runs import report
 from ecostab.runs.diagrams import Scatter
 from ecostab.runs.run import Run
@@ -280,3 +283,16 @@ def test_a_flat_curve_says_so_and_a_settled_cv_is_not_magnified():
     assert cv.remark == "Without noise, biomass settles at every point. N adds noise."
     assert cv.y.include == (0, 0.01)
     assert richness.remark == "It is 2 at every point. N adds noise."
+
+
+@pytest.mark.parametrize(
+    ("sweeps", "lines_above"),
+    [({"species": "9,10"}, 0), ({"species": "9,10", "self_regulation": "1,1.000001"}, 1)],
+)
+def test_a_long_verdict_keeps_to_one_line_of_a_small_terminal(sweeps, lines_above):
+    run = ecostab.run("glv", sweeps | {"strength": 0.3}, replicates=20, metrics="richness")
+    overview = views.draw(run, View("overview"), run.spec.size - 1)
+    lines = render(overview, 78, 20, Look(available_themes()[0]["dark"], "braille", True))
+    lines = lines.plain.splitlines()
+    assert len(overview.title) > 78 and "species 10" in lines[0]
+    assert re.search(r"\d+/20 stable, \d+ infeasible.*/10 species left; \w+", lines[lines_above])

@@ -142,6 +142,8 @@ class Panels:
     plots: tuple[Panel, ...]
     optional: tuple[int, ...] = ()
     """The indices of those that a small terminal leaves out."""
+    short_title: str = ""
+    """For a terminal that the title does not fit. It is broken at its newline if need be."""
 
 
 Plot = Panel | Panels

@@ -44,6 +44,12 @@ def verdict(sample: Sample, has_dynamics: bool) -> str:
     return "; ".join(parts)
 
 
+def short_verdict(sample: Sample, has_dynamics: bool) -> str:
+    """The verdict within 76 columns: `18/24 stable; 11.2/12 species left; settles`."""
+    words = verdict(sample, has_dynamics).removesuffix(", so no richness or biomass")
+    return words.replace(" of ", "/").replace("biomass settles", "settles")
+
+
 def share_stable(sample: Sample) -> str:
     """`18 of 24 stable`, or a word for a lone community."""
     if sample.ensemble == 1:
@@ -161,7 +167,7 @@ def biomass_charts(scene: Scene, shown: Labelled) -> list[Chart]:
         elif (
             first.ensemble and not (first.noise or first.burn_in) and first.cv < _NEARLY_SETTLED_CV
         ):
-            chart = replace(chart, remark="It has nearly settled." + _noise_hint(scene, first))
+            chart = replace(chart, remark="This one nearly settles." + _noise_hint(scene, first))
     return [chart, *_cv_histogram(scene, shown)]
 
 

@@ -42,8 +42,10 @@ def for_print(plot: Plot, run: Run) -> Plot:
         marks.append("stale")
     if run.status != "done" and run.summaries:
         marks.append("unfinished run")
-    title = f"[{', '.join(marks)}] {plot.title}".strip() if marks else plot.title
-    return replace(without_cursor(plot), title=title)
+    mark = f"[{', '.join(marks)}] " if marks else ""
+    if isinstance(plot, Panels) and plot.short_title:
+        plot = replace(plot, short_title=mark + plot.short_title)
+    return replace(without_cursor(plot), title=(mark + plot.title).strip())
 
 
 def without_cursor(plot: Plot) -> Plot:

@@ -113,10 +113,13 @@ def draw_overview(scene: Scene) -> Panels:
         optional += range(len(plots) + 1, len(plots) + 1 + len(rest))
         plots += [first, *rest]
     here = nearest_samples(scene.run, scene.cursor)
-    title = scene.view.own_title
+    title, short_title = scene.view.own_title, ""
     if here and not scene.view.title:
-        title = _verdict(scene.run, here[0], _where(scene, here[0].point))
-    return Panels(title, tuple(plots), tuple(optional))
+        where = _where(scene, here[0].point)
+        title = _verdict(scene.run, here[0], where)
+        verdict = ensembles.short_verdict(here[0], scene.spec.model.has_dynamics)
+        short_title = f"{where}:\n{verdict}" if where else verdict
+    return Panels(title, tuple(plots), tuple(optional), short_title)
 
 
 def _titled(

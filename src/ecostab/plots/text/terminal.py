@@ -42,14 +42,25 @@ def _draw_panel(canvas: Canvas, plot: Panel) -> None:
         draw_ternary_map(canvas, plot)
 
 
+def _title_lines(panels: Panels, width: int, look: Look) -> list[str]:
+    """The title on one line if either form of it fits, and else broken between clauses."""
+    title = look.label(panels.title)
+    if len(title) > width and panels.short_title:
+        parts = [look.label(part) for part in panels.short_title.split("\n")]
+        title = " ".join(parts)
+        if len(title) > width >= max(map(len, parts)):
+            return parts
+    lines = textwrap.wrap(title, width)
+    head, _, _ = title[: width + 1].rpartition("; ")
+    if len(lines) == 2 and head and len(title) - len(head) <= width:
+        return [f"{head};", title[len(head) + 2 :]]
+    return lines
+
+
 def _draw_panels(canvas: Canvas, panels: Panels) -> None:
     look = canvas.look
     room = min(2, canvas.height - LOWEST)
-    title = look.label(panels.title)
-    lines = textwrap.wrap(title, canvas.width)
-    head, _, _ = title[: canvas.width + 1].rpartition("; ")
-    if len(lines) == 2 and head and len(title) - len(head) <= canvas.width:
-        lines = [f"{head};", title[len(head) + 2 :]]  # Between clauses.
+    lines = _title_lines(panels, canvas.width, look)
     if len(lines) > room:
         lines = [*lines[: room - 1], " ".join(lines[room - 1 :])] if room else []
     for row, line in enumerate(lines):
