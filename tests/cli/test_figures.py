@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import ecostab
+from ecostab.plots.printed.labels import wrapped
 from ecostab.views.references import references
 
 PRESET = "fowler2009-fig2a"
@@ -166,8 +167,38 @@ def test_a_column_of_panels_fits_a_page_and_says_each_thing_once():
     assert footnote.count("Stable:") == 1 and "(b) Orange: those beyond it." in footnote
 
 
-def test_a_legend_has_true_minus_signs_and_a_users_abbreviation_keeps_its_case():
+def test_a_legend_has_true_minus_signs():
     legend = ecostab.figure("bunin2017-cavity").axes[0].artists[0]
     assert legend.get_texts()[0].get_text() == "−1"
-    model = {"equations": "dN/dt = N*(1 - sd*N)", "start": {"N": 1}, "parameters": {"sd": "1:3"}}
-    assert ecostab.figure(ecostab.run(model, samples=False)).axes[0].get_xlabel() == "sd"
+
+
+@pytest.mark.parametrize("name", ["sd", "rmax"])
+def test_a_users_abbreviation_keeps_its_case(name):
+    model = {"equations": f"dN/dt = N*(1 - {name}*N)", "start": {"N": 1}}
+    run = ecostab.run(model, {name: "1:3"}, samples=False)
+    assert ecostab.figure(run).axes[0].get_xlabel() == name
+
+
+def test_y_is_a_maps_metric_or_else_its_second_sweep():
+    run = ecostab.run("random-matrix", {"species": "4,6", "sigma": "1,2"}, replicates=4)
+    _, bar = ecostab.figure(run, plots="heat", y="leading").axes
+    assert bar.get_ylabel() == "Leading eigenvalue"
+    axes, _ = ecostab.figure(run, plots="heat", y="species").axes
+    assert axes.get_ylabel() == "Number of species, $S$"
+
+
+def test_narrow_panels_keep_their_legends_on_the_page():
+    sweeps = {"structure": "random,cascade,niche,modular", "strength": "0.1,0.2", "species": 5}
+    run = ecostab.run("glv", sweeps, replicates=4, samples=False)
+    figure = ecostab.figure(
+        run, plots="persistence,cv", x="strength", by="structure", width="85mm", height="60mm"
+    )
+    figure.draw_without_rendering()
+    legends = [legend.get_window_extent() for axes in figure.axes for legend in axes.artists]
+    assert len(legends) == 2 and all(legend.x1 <= figure.bbox.x1 for legend in legends)
+
+
+def test_a_title_is_not_broken_between_a_name_and_its_value():
+    assert (
+        wrapped(r"19 of 20 stable ($\sigma$ = 0.25)", 20) == "19 of 20 stable\n($\\sigma$ = 0.25)"
+    )

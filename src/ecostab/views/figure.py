@@ -134,7 +134,9 @@ def _with_options(spec: Spec, view: View, given: Mapping[str, Any]) -> View:
     if "at" in options:
         options["at"] = {**view.at, **_checked_at(spec, options["at"])}
     if view.kind in SWEEP_KINDS and "y" in options:
-        key, y = ("by" if view.kind in ("heat", "ternary") else "metrics"), options.pop("y")
+        y = options.pop("y")
+        is_map_axis = view.kind in ("heat", "ternary") and not set(listed(y)) <= set(spec.metrics)
+        key = "by" if is_map_axis else "metrics"
         options[key] = y if key == "by" else listed(y)
     if view.kind in SWEEP_KINDS and "metrics" in options:
         for name in set(options["metrics"]) - set(spec.metrics):

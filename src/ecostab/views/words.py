@@ -67,7 +67,8 @@ def equation(model: Model, name: str, value: str, named: bool = False) -> str:
 
 
 def _is_plain(name: str) -> bool:
-    return all(len(part) > 3 and part.lower() not in _GREEK for part in name.split("_"))
+    parts = (re.sub("(max|min)$", "", part) for part in name.split("_"))  # As in rmax.
+    return all(len(part) > 3 and part.lower() not in _GREEK for part in parts)
 
 
 def glossary(model: Model, names: Iterable[str]) -> str:

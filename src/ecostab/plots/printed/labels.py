@@ -64,7 +64,8 @@ def wrapped(text: str, width: int, lines: int = 3) -> str:
     if lines == 1:
         filled = plain if len(plain) <= width else plain[: width - 1] + "…"
     else:
-        filled = textwrap.fill(plain, width, max_lines=lines, placeholder="…")
+        joined = plain.replace(" = ", "\2=\2")  # A name stays with its value.
+        filled = textwrap.fill(joined, width, max_lines=lines, placeholder="…").replace("\2", " ")
     remaining = iter(formulas)
     result = re.sub("\0", lambda _: next(remaining), filled).replace("\1", "")
     if all(_can_be_set(line) for line in result.splitlines() if is_math_text(line)):

@@ -16,6 +16,8 @@ from ecostab.plots.series import is_scattered, split_heading
 
 _MOST_ENTRIES = 32
 _MOST_IN_A_COLUMN = 13
+_Y_AXIS_LETTERS = 6
+"""A legend above a chart begins after its y axis's labels."""
 _CROSS = {"marker": "+", "markersize": 6, "linestyle": "none"}
 BESIDE = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
 ABOVE = {"loc": "lower left", "bbox_to_anchor": (0, 1.01)}
@@ -71,7 +73,7 @@ def keys_of(chart: Chart, room: int) -> Keys:
         one_line(heading, room // 3),
         [(one_line(label, room // 3), style) for label, style in entries],
         [(one_line(label, room - 6), style) for label, style in above],
-        max(1, min(room // (widest + 6), len(above))),
+        max(1, min((room - _Y_AXIS_LETTERS) // (widest + 6), len(above))),
         labels if styles.crowded else [],
     )
 
