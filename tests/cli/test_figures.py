@@ -202,3 +202,11 @@ def test_a_title_is_not_broken_between_a_name_and_its_value():
     assert (
         wrapped(r"19 of 20 stable ($\sigma$ = 0.25)", 20) == "19 of 20 stable\n($\\sigma$ = 0.25)"
     )
+
+
+@pytest.mark.parametrize(("model", "is_flow"), [("competition", True), ("ricker", False)])
+def test_the_methods_name_the_solver_and_the_extinction_limit(command, model, is_flow):
+    ecostab.export(ecostab.run(model, metrics="richness", replicates=4, samples=False), "a.md")
+    text = Path("a.md").read_text()
+    assert ("Dormand–Prince" in text and "10⁻⁷ per step" in text) == is_flow
+    assert "extinct under 10⁻⁹" in text

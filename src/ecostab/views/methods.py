@@ -1,11 +1,15 @@
 """A paragraph for the methods of a paper, in Markdown: all that is needed to repeat a run."""
 
+import math
 import re
 from collections.abc import Iterable
 
 from ecostab.analysis.registry import PARAMETERS, SHARED
 from ecostab.base.text import counted, printable
+from ecostab.contract.community import MARGIN
 from ecostab.contract.declaration import Metric, Parameter
+from ecostab.ecology.simulation.plan import TOLERANCE
+from ecostab.models import BUILT_IN
 from ecostab.models.typed import OWN, TypedModel
 from ecostab.runs import report
 from ecostab.runs.run import Run
@@ -35,8 +39,7 @@ def paragraph(run: Run) -> str:
     sentences = [
         *_parameters(spec),
         *map(_text, spec.readings()),
-        *([_SIMULATION] if _is_simulated(spec) else []),
-        *([_NOISE] if _is_simulated(spec) and _has_noise(spec) else []),
+        *_simulation(spec),
         _replicates(run),
         *_metrics(spec),
         *_threshold(spec),
@@ -112,6 +115,31 @@ def _range(spec: Spec, name: str) -> str:
     if len(labels) > _MOST_LISTED and slices.is_numeric(spec, name):
         return f"over {len(labels):,} values from {labels[0]} to {labels[-1]}"
     return f"over {_series(labels)}"
+
+
+def _simulation(spec: Spec) -> list[str]:
+    if not _is_simulated(spec):
+        return []
+    sentences = [_SIMULATION]
+    if _has_noise(spec):
+        sentences.append(_NOISE)
+    if "/dt" in spec.model.equations:
+        sentences.append(
+            "Differential equations were solved by the Dormand–Prince method, or where stiff by "
+            f"LSODA, with a tolerance of {_power_of_ten(TOLERANCE)} per step."
+        )
+    # Assembly has its limit among the parameters, and a plugin may set one that is not declared.
+    if isinstance(spec.model, TypedModel) or spec.model.name in {*BUILT_IN} - {"assembly"}:
+        sentences.append(
+            f"A species counted as extinct under {_power_of_ten(MARGIN)} of its usual density, "
+            "as at the start or at equilibrium."
+        )
+    return sentences
+
+
+def _power_of_ten(value: float) -> str:
+    exponent = str(round(math.log10(value)))
+    return "10" + exponent.translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
 
 
 def _replicates(run: Run) -> str:
