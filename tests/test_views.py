@@ -296,3 +296,13 @@ def test_a_long_verdict_keeps_to_one_line_of_a_small_terminal(sweeps, lines_abov
     lines = lines.plain.splitlines()
     assert len(overview.title) > 78 and "species 10" in lines[0]
     assert re.search(r"\d+/20 stable, \d+ infeasible.*/10 species left; \w+", lines[lines_above])
+
+
+def test_compared_runs_are_named_by_what_neither_axis_nor_legend_shows():
+    def run(**values):
+        return ecostab.run("random-matrix", values, replicates=2, samples=False)
+
+    ours = run(sigma="1,2", species="3,4", connectance=0.5, interactions="mixture")
+    other = run(sigma="1,3", species="3:5", connectance=0.2)
+    chart = views.draw(ours, View(metrics=("leading",), x="sigma", by="species"), 0, [other])
+    assert chart.variants[0] == "connectance 0.5, interactions mixture"

@@ -1,6 +1,8 @@
 """Choosing and styling figures from the command line, a run file and Python."""
 
 import csv
+import io
+import itertools
 import re
 import runpy
 from pathlib import Path
@@ -210,3 +212,26 @@ def test_the_methods_name_the_solver_and_the_extinction_limit(command, model, is
     text = Path("a.md").read_text()
     assert ("Dormand–Prince" in text and "10⁻⁷ per step" in text) == is_flow
     assert "extinct under 10⁻⁹" in text
+
+
+def test_the_methods_explain_a_sweep_that_is_no_full_grid(command):
+    command("export qian2020-fig2 a.md")
+    command(f"export {PRESET} b.md")
+    assert "55 points. Combinations that the model" in Path("a.md").read_text()
+    assert "Combinations" not in Path("b.md").read_text()
+
+
+def test_close_values_are_ticked_in_full_and_apart():
+    run = ecostab.run("random-matrix", {"sigma": "0.316221,0.316225", "species": 4}, replicates=4)
+    figure = ecostab.figure(run, y="leading")
+    figure.savefig(io.BytesIO(), format="svg")
+    labels = figure.axes[0].get_xticklabels()
+    assert all(label.get_text().startswith("0.3162") for label in labels)
+    boxes = [label.get_window_extent() for label in labels]
+    assert all(left.x1 < right.x0 for left, right in itertools.pairwise(boxes))
+
+
+@pytest.mark.parametrize("suffix", ["pdf", "png", "svg"])
+def test_a_page_too_small_for_its_text_is_reported(command, suffix):
+    assert "off the page" in command(f"export {PRESET} a.{suffix} --width 30mm --height 25mm").err
+    assert "off the page" not in command(f"export {PRESET} b.{suffix}").err

@@ -216,8 +216,8 @@ def _write_plots(plots: Sequence[Plot], path: Path, page: Page, notify: Notify) 
         notify(f"Its data are in {save_script(plots, path, page)}")
     elif path.suffix.lower() == ".txt":
         write_atomically(path, _as_text(plots, page.title))
-    elif letters := save_figure(plots, path, page):
-        notify(f"The font lacks {letters[:20]}, which show as boxes. An .svg file keeps them.")
+    elif warning := save_figure(plots, path, page):
+        notify(warning)
 
 
 def _as_text(plots: Sequence[Plot], title: str) -> str:

@@ -26,17 +26,26 @@ def make_figure(plots: Sequence[Plot], page: Page = USUAL_PAGE) -> "StyledFigure
 
 
 def save_figure(plots: Sequence[Plot], path: Path, page: Page = USUAL_PAGE) -> str:
-    """Write a figure as PNG, SVG or PDF by the path's suffix. Returns any letters that it lacks."""
+    """Write a figure as PNG, SVG or PDF by the path's suffix. Returns any warning."""
     suffix = path.suffix.lower()
     if suffix not in FIGURE_SUFFIXES:
         raise InputError(f"a figure's name must end in .png, .svg or .pdf, not {quoted(path.name)}")
     _check(plots)
     check_writable(path)
-    from ecostab.plots.printed.page import contents_of, draw_page, missing_letters
+    from ecostab.plots.printed.page import contents_of, draw_page, missing_letters, overflows
 
     figure = draw_page(plots, page)
     _write(path, contents_of(figure, suffix.removeprefix(".")))
-    return "" if suffix == ".svg" else missing_letters(figure)
+    warnings = []
+    if suffix != ".svg" and (letters := missing_letters(figure)):
+        warnings.append(
+            f"The font lacks {letters[:20]}, which show as boxes. An .svg file keeps them."
+        )
+    if overflows(figure):
+        warnings.append(
+            "Some text runs off the page: use a larger width or height, or a smaller font."
+        )
+    return " ".join(warnings)
 
 
 def save_script(plots: Sequence[Plot], path: Path, page: Page = USUAL_PAGE) -> Path:

@@ -41,6 +41,8 @@ def run_labels(scene: Scene) -> list[str]:
         parameters = [name for name in differing if name in scene.spec.values]
         # A curve shows its own range of x, so other differences say more.
         telling = [name for name in parameters if name != scene.view.x]
+        if len(telling) > _MOST_NAMED:  # The legend shows the values of its lines, too.
+            telling = [name for name in telling if name != scene.view.by]
         for names in (telling, parameters, ["seed"], ["replicates"]):
             if 0 < len(names) <= _MOST_NAMED and set(names) <= set(differing):
                 options.append([_settings(scene, run.spec, names) for run in runs])

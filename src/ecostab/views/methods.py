@@ -83,6 +83,8 @@ def _parameters(spec: Spec) -> list[str]:
     sentences = []
     if swept:
         sentences.append(f"We varied {_series(swept, '; ')}, giving {counted(spec.size, 'point')}.")
+    if spec.size < math.prod(len(spec.values[name]) for name in spec.axes):
+        sentences.append("Combinations that the model does not allow were left out.")
     if spec.together:
         sentences.append(f"{_series(map(_code, spec.together))} changed together.")
     if fixed:

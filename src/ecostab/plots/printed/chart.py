@@ -1,5 +1,6 @@
 """A chart as a panel of a figure."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -93,7 +94,11 @@ def _name_axis(drawn: DrawnAxis, axis: Axis, units: Units) -> None:
     elif units.log:
         name_decades(drawn, units)
     else:
-        locator = MaxNLocator(tick_count(drawn), steps=[1, 2, 5, 10], integer=units.extent.whole)
+        extent, count = units.extent, tick_count(drawn)
+        if drawn is drawn.axes.xaxis:  # Close values need long labels.
+            letters = 5 + math.log10(max(-extent.low, extent.high) / extent.span)
+            count = min(count, max(int(name_width(drawn) / letters), 2))
+        locator = MaxNLocator(count, steps=[1, 2, 5, 10], integer=extent.whole)
         drawn.set_major_locator(locator)
 
 

@@ -35,6 +35,7 @@ _COLUMN_INCHES, _TWO_COLUMN_INCHES = 85 / 25.4, 175 / 25.4
 _PAGE_INCHES = 225 / 25.4
 """The greatest height that journals usually print."""
 _NARROWEST_PANEL_INCHES, _LOWEST_PANEL_INCHES = 2.2, 1.7
+_SLACK_INCHES = 0.04
 _PANEL_SHAPE = 0.78
 """A panel's height over its width."""
 _FONT_SIZE = 8
@@ -44,6 +45,7 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.limits": (-5, 6),
+    "axes.formatter.useoffset": False,  # Or 0.31622 is printed as 2, beside 1e-5+3.162e-1.
     "figure.titlesize": "medium",
     "xtick.major.width": 0.6,
     "ytick.major.width": 0.6,
@@ -79,7 +81,7 @@ def styled(page: Page) -> Iterator[None]:
     """Apply the page's matplotlib settings while it is drawn or saved."""
     style: list[Any] = ["default", settings(page), _REPEATABLE]
     with _SETTINGS_LOCK, matplotlib.style.context(style), warnings.catch_warnings():
-        # `missing_letters` reports the first, and a cramped panel shows in the figure itself.
+        # `missing_letters` and `overflows` report these.
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
         yield
 
@@ -108,6 +110,14 @@ def missing_letters(figure: StyledFigure) -> str:
         known = get_font(findfont(FontProperties())).get_charmap()
     letters = "".join(text.get_text() for text in figure.findobj(Text))
     return "".join(dict.fromkeys(c for c in letters if ord(c) not in known and not c.isspace()))
+
+
+def overflows(figure: StyledFigure) -> bool:
+    """Whether something in a figure that has been drawn runs off the page."""
+    with styled(figure.page):
+        drawn = figure.get_tightbbox()
+    page = figure.bbox_inches.padded(_SLACK_INCHES)
+    return not (page.contains(*drawn.min) and page.contains(*drawn.max))
 
 
 def draw_page(plots: Sequence[Plot], page: Page = USUAL_PAGE) -> StyledFigure:
