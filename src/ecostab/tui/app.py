@@ -89,8 +89,8 @@ class Explorer(BaseApp, inherit_bindings=False):
         self.action_suspend_process()
 
     def _hang_up(self) -> None:
+        self._begin_batch()  # There may be no terminal to draw on.
         if not self.is_leaving:  # A shell passes the signal on, so it may come twice.
-            self._begin_batch()  # There may be no terminal to draw on.
             self.leave()
 
     def _begin(self) -> None:
