@@ -137,3 +137,15 @@ async def test_refining_a_job_in_the_list_can_be_undone(explore, toy):
         await user.until(lambda: user.session.draft.written("centre") != "7")
         await user.press("U")
         assert user.session.draft.written("centre") == "7"
+
+
+async def test_a_save_typed_ahead_of_the_forms_check_has_the_new_values(
+    explore, hold, monkeypatch, toy
+):
+    monkeypatch.setattr(draft, "_MOST_POINTS_CHECKED_AT_ONCE", 0)
+    async with explore("toy") as user:
+        await user.sees("preview of")
+        threading.Timer(1, hold(draft.Draft, "check").set).start()
+        await user.press("n", "s", *"next", "enter")
+        await user.sees("Saved to")
+    assert ecostab.load("next").spec.seed == 2

@@ -26,7 +26,8 @@ class Saving(Commands):
     HEADING = "Files"
 
     @Action("s", "Save the run as TOML", "Save", 2)
-    def save(self) -> None:
+    async def save(self) -> None:
+        await self._session.finish_check()
         run, folder = _with_saved_annotations(self._session.pending_run), folders.saved_runs()
         default = self._default_name(run, folder)
         note = " ".join(run.note.split())

@@ -99,6 +99,10 @@ class Draft:
         return self._most_points > _MOST_POINTS_HANDLED_AT_ONCE
 
     @property
+    def may_get_preview(self) -> bool:
+        return self._most_points <= _MOST_POINTS_IN_PREVIEW
+
+    @property
     def plan(self) -> Plan | None:
         return None if self.is_pending or isinstance(self._outcome, InputError) else self._outcome
 

@@ -101,8 +101,14 @@ class Session:
         """The run on show, or the one that a preview is about to put there."""
         return self._previewed if self.awaits_preview else self.run
 
+    async def finish_check(self) -> None:
+        """Wait until it is known whether a preview will replace the results on show."""
+        while self._planner.is_busy and self.draft.may_get_preview:
+            await asyncio.sleep(0.02)
+
     async def finish_preview(self) -> None:
         """Wait for the preview. If it takes long, settle for a part, or raise `InputError`."""
+        await self.finish_check()
         deadline = time.monotonic() + _SECONDS_TO_AWAIT_PREVIEW
         while self.awaits_preview and time.monotonic() < deadline:
             await asyncio.sleep(0.02)
