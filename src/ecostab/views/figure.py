@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ecostab import views
 from ecostab.base.errors import InputError, unknown
 from ecostab.base.text import counted, quoted
 from ecostab.plots.description import Chart, HeatMap, Panels, Plot
@@ -36,15 +35,6 @@ def default_views(run: Run, everything: bool = False) -> list[View]:
     return [view for view in chosen if run.samples or view.kind not in SAMPLE_KINDS]
 
 
-def figure_plots(run: Run, everything: bool = False) -> list[Plot]:
-    """The default plots that can be drawn from the run alone, as text has them."""
-    return [
-        for_print(views.draw(run, view, choice.first_cursor(run, view), medium="text"), run)
-        for view in default_views(run, everything)
-        if view.kind not in DIAGRAM_KINDS
-    ]
-
-
 def for_print(plot: Plot, run: Run) -> Plot:
     """Without the cursor, and with a mark in its title if the run is stale or unfinished."""
     marks = []
@@ -52,8 +42,10 @@ def for_print(plot: Plot, run: Run) -> Plot:
         marks.append("stale")
     if run.status != "done" and run.summaries:
         marks.append("unfinished run")
-    title = f"[{', '.join(marks)}] {plot.title}".strip() if marks else plot.title
-    return replace(without_cursor(plot), title=title)
+    mark = f"[{', '.join(marks)}] " if marks else ""
+    if isinstance(plot, Panels) and plot.short_title:
+        plot = replace(plot, short_title=mark + plot.short_title)
+    return replace(without_cursor(plot), title=(mark + plot.title).strip())
 
 
 def without_cursor(plot: Plot) -> Plot:
@@ -142,7 +134,9 @@ def _with_options(spec: Spec, view: View, given: Mapping[str, Any]) -> View:
     if "at" in options:
         options["at"] = {**view.at, **_checked_at(spec, options["at"])}
     if view.kind in SWEEP_KINDS and "y" in options:
-        key, y = ("by" if view.kind in ("heat", "ternary") else "metrics"), options.pop("y")
+        y = options.pop("y")
+        is_map_axis = view.kind in ("heat", "ternary") and not set(listed(y)) <= set(spec.metrics)
+        key = "by" if is_map_axis else "metrics"
         options[key] = y if key == "by" else listed(y)
     if view.kind in SWEEP_KINDS and "metrics" in options:
         for name in set(options["metrics"]) - set(spec.metrics):

@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from typing import Any
 
@@ -47,6 +47,7 @@ class Session:
         self._assembling_in_preview: tuple[Sample, ...] = ()
         self._planner, self._merger = LatestCall(backend.schedule), LatestCall(backend.schedule)
         self._checking: Draft | None = None
+        self._last_choice: object = None
 
     @property
     def draft(self) -> Draft:
@@ -100,8 +101,14 @@ class Session:
         """The run on show, or the one that a preview is about to put there."""
         return self._previewed if self.awaits_preview else self.run
 
+    async def finish_check(self) -> None:
+        """Wait until it is known whether a preview will replace the results on show."""
+        while self._planner.is_busy and self.draft.may_get_preview:
+            await asyncio.sleep(0.02)
+
     async def finish_preview(self) -> None:
         """Wait for the preview. If it takes long, settle for a part, or raise `InputError`."""
+        await self.finish_check()
         deadline = time.monotonic() + _SECONDS_TO_AWAIT_PREVIEW
         while self.awaits_preview and time.monotonic() < deadline:
             await asyncio.sleep(0.02)
@@ -138,8 +145,15 @@ class Session:
             workspace.compared, workspace.original = self.compared, self.workspace.original
         self.stop_preview()
         self._record(self.workspace)
-        self.workspace = workspace
+        self.workspace, self._last_choice = workspace, None
         self.begin()
+
+    async def open_when_read(self, reading: Awaitable[Run | Workspace]) -> None:
+        """Open a run once it has been read, unless another was chosen meanwhile."""
+        choice = self._last_choice = object()
+        opened = await reading
+        if self._last_choice is choice:
+            self.open(opened)
 
     def begin(self) -> None:
         """Follow the workspace's job, and preview its form if the results are not all there."""
