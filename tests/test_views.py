@@ -306,3 +306,7 @@ def test_compared_runs_are_named_by_what_neither_axis_nor_legend_shows():
     other = run(sigma="1,3", species="3:5", connectance=0.2)
     chart = views.draw(ours, View(metrics=("leading",), x="sigma", by="species"), 0, [other])
     assert chart.variants[0] == "connectance 0.5, interactions mixture"
+    other = run(sigma="1,3", species="3:5", connectance=0.2, self_regulation=2)
+    chart = views.draw(ours, View(metrics=("leading",), x="sigma", by="species"), 0, [other])
+    assert chart.variants[1].startswith("connectance 0.2, ")
+    assert chart.variants[1].endswith(", +1 more")

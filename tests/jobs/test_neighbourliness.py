@@ -97,6 +97,21 @@ def test_an_estimate_allows_for_a_busy_machine_and_says_so(toy, monkeypatch, loa
     assert ("busy" in str(Computation(Ledger(spec), 4, False).progress())) == (load > 4)
 
 
+@pytest.mark.parametrize(
+    ("replicates", "load", "said"),
+    [
+        (400_000, 0.0, "about 100 s"),
+        (400_000, 3.0, "3 min to 7 min (machine busy: load 3 on 4 cores, and jobs give way)"),
+        (400, 12.0, "0.4 s to 11 s (machine busy: load 12 on 4 cores, and jobs give way)"),
+    ],
+)
+def test_a_job_may_get_only_what_others_leave(toy, monkeypatch, replicates, load, said):
+    monkeypatch.setattr(os, "cpu_count", lambda: 4)
+    monkeypatch.setattr(resources, "load", lambda: load)
+    spec = make_spec("toy", replicates=replicates)
+    assert str(resources.estimate(spec, 4, is_job=True)) == said
+
+
 def test_memory_limits_the_workers_and_then_the_run(server):
     spec = make_spec("random-matrix", parameters={"species": 1000})
     each = spec.model.memory(spec.point(0))

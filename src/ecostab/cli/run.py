@@ -119,7 +119,7 @@ def _carry_out(launch: "Launch", arguments: argparse.Namespace) -> int:
         out.notice(f"Started. `ecostab jobs` follows it, and `ecostab show {job.id}` prints it.")
         record, spec = job.record(), launch.run.spec
         if not (arguments.slurm or spec.threshold):
-            left = estimate(spec, record.workers, spec.seconds * (1 - record.fraction))
+            left = estimate(spec, record.workers, spec.seconds * (1 - record.fraction), is_job=True)
             out.notice(f"It should take {left}.")
         if _reference(arguments):
             out.notice(f"For the differences, give --versus to `ecostab show {job.id}`.")

@@ -16,11 +16,14 @@ from ecostab.runs.spec import Spec
 from ecostab.runs.values import parse_count
 
 DEFAULT_WORKERS_CAP = 8
+JOB_NICENESS = 10
 MEMORY_PER_MEDIAN_VALUE = 32
 """Bytes: 8 for the value, and the rest for the copies that merging and checkpoints leave."""
 
 _BUSY_FROM = 1.4
 """The threads per core from which a machine counts as busy."""
+_WEIGHT_PER_NICENESS = 1.25
+"""Linux divides a thread's claim on a core by this for each step of niceness."""
 _TEXT_PER_ESTIMATE = 110
 _MEMORY_PER_ESTIMATE = 1000
 """Bytes for one metric, or one bin of a histogram, at one point."""
@@ -117,25 +120,42 @@ class TimeEstimate:
     workers: int
     load: float
     cores: int
+    is_job: bool
 
     @property
     def seconds(self) -> float:
         """The time if the cores are shared evenly among all the threads that want one."""
         return self.idle_seconds * max((self.load + self.workers) / self.cores, 1.0)
 
+    @property
+    def longest(self) -> float:
+        """The time if all the other threads have priority, as they may over a job."""
+        if not self.is_job:
+            return self.seconds
+        weight = _WEIGHT_PER_NICENESS**-JOB_NICENESS
+        cores = max(self.cores - self.load, self.cores * weight / (self.load + weight))
+        return max(self.idle_seconds * self.workers / cores, self.seconds)
+
+    @property
+    def is_delayed(self) -> bool:
+        """Whether the machine's other work makes a difference that is worth telling."""
+        return self.load >= 1 and self.longest >= max(_BUSY_FROM * self.idle_seconds, 1)
+
     def __str__(self) -> str:
-        if self.seconds < 1:
-            return "under 1 s"
-        if self.load < 1 or self.seconds < _BUSY_FROM * self.idle_seconds:
-            return f"about {duration(self.seconds)}"
-        why = f"load {self.load:.0f} on {counted(self.cores, 'core')}"
-        return f"about {duration(self.seconds)} (machine busy: {why})"
+        if not self.is_delayed:
+            return "under 1 s" if self.seconds < 1 else f"about {duration(self.seconds)}"
+        time, why = duration(self.longest), f"load {self.load:.0f} on {counted(self.cores, 'core')}"
+        if self.longest < _BUSY_FROM * self.seconds:
+            return f"about {time} (machine busy: {why})"
+        return f"{duration(self.seconds)} to {time} (machine busy: {why}, and jobs give way)"
 
 
-def estimate(spec: Spec, workers: int, cpu_seconds: float | None = None) -> TimeEstimate:
+def estimate(
+    spec: Spec, workers: int, cpu_seconds: float | None = None, *, is_job: bool = False
+) -> TimeEstimate:
     """The time for a run, or for so many CPU seconds of it, on this machine as it is now."""
     work = spec.seconds if cpu_seconds is None else cpu_seconds
-    return TimeEstimate(work / workers, workers, load(), os.cpu_count() or 1)
+    return TimeEstimate(work / workers, workers, load(), os.cpu_count() or 1, is_job)
 
 
 def check_table_size(run: Run) -> None:

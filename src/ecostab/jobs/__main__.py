@@ -9,8 +9,9 @@ from pathlib import Path
 
 from ecostab.base.interrupts import stop_signals
 from ecostab.base.process import collect_less_often, exit_now, lower_priority
+from ecostab.compute.resources import JOB_NICENESS
 from ecostab.jobs.job import Job
-from ecostab.jobs.worker import NICENESS, Worker
+from ecostab.jobs.worker import Worker
 
 
 def work(folder: str, slurm_task: str | None = None) -> None:
@@ -19,7 +20,7 @@ def work(folder: str, slurm_task: str | None = None) -> None:
         if slurm_task:
             worker.complete_share(int(slurm_task))
         else:
-            lower_priority(NICENESS)
+            lower_priority(JOB_NICENESS)
             worker.complete()
 
 

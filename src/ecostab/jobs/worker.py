@@ -20,8 +20,6 @@ from ecostab.jobs.record import Heartbeat, write
 from ecostab.runs.chunk import Task
 from ecostab.runs.run import ACTIVE, Run, Status
 
-NICENESS = 10
-
 _BEAT_SECONDS = 0.25
 _CHECKPOINT_SECONDS = 3.0
 _SECONDS_TO_AWAIT_LOCK = 600

@@ -12,7 +12,7 @@ from ecostab.views import slices
 from ecostab.views.scene import Scene
 
 _MOST_NAMED = 2
-"""Runs that differ in more parameters are known by their names."""
+"""The differences for which a legend has room."""
 
 
 def differences(run: Run, other: Run) -> str:
@@ -44,17 +44,16 @@ def run_labels(scene: Scene) -> list[str]:
         if len(telling) > _MOST_NAMED:  # The legend shows the values of its lines, too.
             telling = [name for name in telling if name != scene.view.by]
         for names in (telling, parameters, ["seed"], ["replicates"]):
-            if 0 < len(names) <= _MOST_NAMED and set(names) <= set(differing):
+            if names and set(names) <= set(differing):
                 options.append([_settings(scene, run.spec, names) for run in runs])
-            elif len(names) > _MOST_NAMED:
-                break
     options.append([run.name for run in runs])
     numbered = [f"{run.name} #{index}" for index, run in enumerate(runs, 1)]
     return next((labels for labels in options if len(set(labels)) == len(runs)), numbered)
 
 
 def _settings(scene: Scene, spec: Spec, names: list[str]) -> str:
-    return ", ".join(scene.setting(name, _written(spec, name)) for name in names)
+    named = ", ".join(scene.setting(name, _written(spec, name)) for name in names[:_MOST_NAMED])
+    return f"{named}, +{len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else named
 
 
 @slices.cached

@@ -58,18 +58,15 @@ class Plan:
             preview = None
         elif affordable < spec.replicates:
             preview = replace(run, spec=spec.changed(replicates=nudged_count(affordable + 1, -1)))
-        return cls(run, workers, estimate(spec, workers), preview)
+        return cls(run, workers, estimate(spec, workers, is_job=True), preview)
 
     def briefly(self) -> str:
         """The estimate for a narrow pane, which still says if the machine is busy."""
-        time = duration(self.time.seconds)
         if self.run.spec.threshold:
             return "a threshold search"
-        return (
-            f"{time}, machine busy"
-            if "busy" in str(self.time)
-            else f"{self.run.spec.size:,} pts, {time}"
-        )
+        if self.time.is_delayed:
+            return f"up to {duration(self.time.longest)}, machine busy"
+        return f"{self.run.spec.size:,} pts, {duration(self.time.seconds)}"
 
     def __str__(self) -> str:
         if self.run.spec.threshold:  # Its time is known only once the crossings are.
