@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 import ecostab
 from benchmarks.plain import assembly as plain_assembly
 from benchmarks.timing import (
+    against_script,
     in_units,
     runner,
     seconds_each,
@@ -47,16 +48,14 @@ CORNERS = (
 ASSEMBLIES = 5
 
 
-def script_seconds(model, parameters, name):
+def both_seconds(model, parameters, name, metric=None):
     script = getattr(importlib.import_module(f"benchmarks.plain.{model.replace('-', '_')}"), name)
     point = ecostab.load(model).spec.changed(parameters).point(0)
-    with threadpool_limits(1):
-        return seconds_each(lambda replicates: script(point, replicates, 1), 1.5)
+    return against_script(script, point, runner(model, parameters, metric))
 
 
 def default_row(model, parameters):
-    plain = script_seconds(model, parameters, "default_script")
-    ours = seconds_each(runner(model, parameters), 1.5)
+    plain, ours = both_seconds(model, parameters, "default_script")
     work = " ".join([model, written(parameters)]).strip()
     return f"`{work}`", in_units(plain), in_units(ours), f"**{times(plain / ours)}**"
 
@@ -65,9 +64,8 @@ def ratios():
     """Each model against its plain scripts, with its default metrics and with one."""
 
     def row(model, parameters, metric):
-        one = seconds_each(runner(model, parameters, metric), 1.5)
-        best = f"{times(script_seconds(model, parameters, 'script') / one)} (`{metric}`)"
-        return *default_row(model, parameters), best
+        plain, ours = both_seconds(model, parameters, "script", metric)
+        return *default_row(model, parameters), f"{times(plain / ours)} (`{metric}`)"
 
     header = ("Default metrics of", "Script", "ecostab", "Ratio", "One metric")
     return table(header, (row(model, *work) for model, work in WORK.items() if model != "assembly"))
@@ -107,7 +105,7 @@ def workers():
 
     def ratio(model, parameters, metric):
         alone, pair = (runner(model, parameters, metric, count) for count in (1, 2))
-        replicates = 2 * math.ceil(1.5 / seconds_each(alone, 0.3))
+        replicates = 2 * math.ceil(1.5 / seconds_each(alone, rounds=1)[0])
         one = timed(lambda: alone(replicates), time.perf_counter)
         return times(one / timed(lambda: pair(replicates), time.perf_counter))
 

@@ -3,11 +3,10 @@
 import time
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 import ecostab
 from benchmarks.plain import simulations as plain
-from benchmarks.timing import in_units, runner, seconds_each, table, timed, times, written
+from benchmarks.timing import against_script, in_units, runner, table, timed, times, written
 from ecostab.compute.replicate import rebuild
 from ecostab.runs.run import Run
 from ecostab.runs.spec import make_spec
@@ -44,9 +43,7 @@ def simulations():
 
     def row(name, source, parameters, metrics, script):
         point = ecostab.load(source).spec.changed(parameters).point(0)
-        with threadpool_limits(1):
-            theirs = seconds_each(lambda replicates: script(point, replicates, 1), 2)
-        ours = seconds_each(runner(source, parameters, metrics), 1.5)
+        theirs, ours = against_script(script, point, runner(source, parameters, metrics), 1)
         work = f"`{source} {written(parameters)}`" if name is None else name
         return work, in_units(theirs), in_units(ours), f"**{times(theirs / ours)}**"
 

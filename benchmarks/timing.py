@@ -2,6 +2,10 @@
 
 import math
 import time
+from functools import partial
+
+import numpy as np
+from threadpoolctl import threadpool_limits
 
 import ecostab
 
@@ -12,12 +16,30 @@ def timed(work, clock=time.process_time):
     return clock() - began
 
 
-def seconds_each(work, seconds):
-    """The CPU time per replicate of `work(replicates)`, in a call that lasts about `seconds`."""
+def seconds_each(*works, seconds=0.5, rounds=7):
+    """The least CPU time per replicate of each `work(replicates)`, in calls of about `seconds`.
+
+    They take turns, since the speed of a shared machine drifts.
+    """
+    counts = [_replicates_for(work, seconds) for work in works]
+    tries = [
+        [timed(partial(work, count)) / count for work, count in zip(works, counts, strict=True)]
+        for _ in range(rounds)
+    ]
+    return np.min(tries, axis=0)
+
+
+def _replicates_for(work, seconds):
     count = 1
-    while (spent := timed(lambda: work(count))) < seconds / 2:  # noqa: B023 (called at once)
+    while (spent := timed(partial(work, count))) < seconds / 2:
         count = math.ceil(count * min(seconds / max(spent, 1e-6), 20))
-    return spent / count
+    return count
+
+
+def against_script(script, point, work, seconds=0.5):
+    """The seconds per replicate of a plain script with one thread, and of ecostab's `work`."""
+    with threadpool_limits(1):
+        return seconds_each(lambda replicates: script(point, replicates, 1), work, seconds=seconds)
 
 
 def runner(model, parameters, metrics=None, workers=1):
