@@ -1,7 +1,11 @@
+import itertools
 import threading
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 
+from ecostab.base import process
 from ecostab.base.threads import map_in_threads
 
 
@@ -17,3 +21,14 @@ def test_an_error_is_raised_without_waiting_for_a_busy_thread():
     with pytest.raises(ZeroDivisionError):
         list(map_in_threads(lambda x: never.wait() if x else 1 / x, [1, 0], 2))
     never.set()
+
+
+def test_only_a_background_thread_pauses_between_items(monkeypatch):
+    pauses = []
+    clock = SimpleNamespace(monotonic=itertools.count().__next__, sleep=pauses.append)
+    monkeypatch.setattr(process, "time", clock)
+    assert list(process.with_pauses("abc")) == ["a", "b", "c"]
+    assert not pauses
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(list, process.with_pauses("abc")).result() == ["a", "b", "c"]
+    assert len(pauses) == 3

@@ -22,6 +22,7 @@ from typing import Any
 
 from ecostab.base.errors import InputError
 from ecostab.base.files import write_atomically
+from ecostab.base.process import with_pauses
 from ecostab.base.text import printable
 from ecostab.compute.progress import Progress
 from ecostab.jobs import liveness, lock, slurm
@@ -159,7 +160,7 @@ class Job:
     def ledger(self) -> Ledger:
         """All checkpoints so far, merged."""
         self._ledger = self._ledger or Ledger(self.stored().spec)
-        for chunk in self._reader.new_chunks():
+        for chunk in with_pauses(self._reader.new_chunks()):
             self._ledger.add(chunk)
         return self._ledger
 

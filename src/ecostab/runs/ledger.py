@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ecostab.base.process import with_pauses
 from ecostab.runs.chunk import Chunk, Task
 from ecostab.runs.estimates import combine, estimate
 from ecostab.runs.rounds import Rounds
@@ -116,7 +117,7 @@ class Ledger:
 
     def fill(self, run: Run) -> Run:
         """The run with the results so far in place of its own."""
-        for point, results in self._results.items():
+        for point, results in with_pauses(self._results.items()):
             if results.edges and point < self.spec.size and point not in self._summaries:
                 self._summaries[point] = self._summarise(point, results)
         return replace(
