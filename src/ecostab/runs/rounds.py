@@ -13,8 +13,9 @@ from ecostab.base.text import counted
 from ecostab.contract.declaration import Point
 from ecostab.runs.chunk import Task
 from ecostab.runs.estimates import Estimate, combine, estimate
+from ecostab.runs.labels import short_value
 from ecostab.runs.search import EXACT_TOLERANCE, Curve
-from ecostab.runs.spec import Spec, short_value
+from ecostab.runs.spec import Spec
 from ecostab.runs.threshold import Crossing, Threshold
 
 _SHARE_OF_RANGE = 0.002

@@ -15,6 +15,7 @@ from ecostab.contract.declaration import Bins, Model, Point
 from ecostab.models import get_model
 from ecostab.models.typed import OWN, TextError, TypedModel
 from ecostab.models.typed.source import PARTS, Source
+from ecostab.runs.labels import distinct_digits, short_value
 from ecostab.runs.own_model import check_columns, own_model
 from ecostab.runs.threshold import Threshold
 from ecostab.runs.values import format_value, format_values, parse_count, parse_values
@@ -240,23 +241,6 @@ def _closest(values: tuple[Any, ...], wanted: Any) -> int:
 
 def _as_text(threshold: Threshold | None) -> str:
     return toml.inline(threshold.as_table()) if threshold else "none"
-
-
-def short_value(value: Any, digits: int = 4) -> str:
-    """A value as text for a label, with a float cut to so many digits."""
-    return f"{value:.{digits}g}" if isinstance(value, float) else printable(format_value(value))
-
-
-def distinct_digits(values: Iterable[Any]) -> int:
-    """The significant digits, at least 4, that give distinct numbers distinct labels."""
-    numbers = np.unique([value for value in values if isinstance(value, float)])
-    lower, upper = numbers[:-1], numbers[1:]
-    crowded = upper - lower <= 1e-3 * np.maximum(abs(lower), abs(upper))
-    pairs = list(zip(lower[crowded].tolist(), upper[crowded].tolist(), strict=True))
-    for digits in range(4, 17):
-        if all(f"{a:.{digits}g}" != f"{b:.{digits}g}" for a, b in pairs):
-            return digits
-    return 17
 
 
 def make_spec(

@@ -7,8 +7,8 @@ import numpy as np
 
 from ecostab.base.text import number
 from ecostab.plots.description import Axis, Chart, Series
+from ecostab.runs.labels import distinct_digits, short_value
 from ecostab.runs.run import Run
-from ecostab.runs.spec import distinct_digits, short_value
 from ecostab.views import comparison, slices, thresholds
 from ecostab.views.scene import MOST_LINES, SETTLED_CV, Scene, noise_parameter
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from ecostab.contract.declaration import Bins
 from ecostab.plots.description import Axis, Chart, HeatMap, Scale, Series
+from ecostab.runs.labels import distinct_digits, short_value
 from ecostab.runs.run import Run
-from ecostab.runs.spec import distinct_digits, short_value
 from ecostab.views import comparison, slices
 from ecostab.views.scene import MOST_LINES, Scene
 from ecostab.views.words import uncapitalised

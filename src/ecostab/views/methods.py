@@ -12,8 +12,9 @@ from ecostab.ecology.simulation.plan import TOLERANCE
 from ecostab.models import BUILT_IN
 from ecostab.models.typed import OWN, TypedModel
 from ecostab.runs import report
+from ecostab.runs.labels import short_value
 from ecostab.runs.run import Run
-from ecostab.runs.spec import Spec, short_value
+from ecostab.runs.spec import Spec
 from ecostab.views import slices, words
 from ecostab.views.references import references
 from ecostab.views.scene import noise_parameter
