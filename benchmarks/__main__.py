@@ -38,7 +38,14 @@ USUAL = (
     processes.memory,
     series.series,
 )
-SLOW = (kernels.assembly, processes.starts, explorer.link, explorer.keys, processes.verdicts)
+SLOW = (
+    processes.avx2,
+    kernels.assembly,
+    processes.starts,
+    explorer.link,
+    explorer.keys,
+    processes.verdicts,
+)
 SECTIONS = {section.__name__: section for section in (*USUAL, *SLOW)}
 
 

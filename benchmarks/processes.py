@@ -21,6 +21,13 @@ print(next(line for line in open("/proc/self/status") if line.startswith("VmHWM"
 """
 MEMORY_SECONDS = 1.0
 
+AVX2_ONLY = {
+    "NUMBA_CPU_NAME": "haswell",
+    "NUMBA_CPU_FEATURES": "",
+    "OPENBLAS_CORETYPE": "Haswell",
+    "NPY_DISABLE_CPU_FEATURES": "X86_V4 AVX512_ICL AVX512_SPR",
+}
+
 
 def python(*arguments, **environment):
     """The output of a new process, whose jobs and history are thrown away."""
@@ -37,6 +44,12 @@ def python(*arguments, **environment):
 def elapsed(*arguments, **environment):
     """The time that a new process takes."""
     return timed(lambda: python(*arguments, **environment), time.perf_counter)
+
+
+def avx2():
+    """The ratios again, with numba, NumPy and OpenBLAS held to AVX2."""
+    printed = python("-m", "benchmarks", "ratios", **AVX2_ONLY).decode()
+    return [line for line in printed.splitlines() if line.startswith("|")]
 
 
 def cold_in_a_terminal(*arguments):

@@ -30,8 +30,9 @@ def seconds_each(*works, seconds=0.5, rounds=7):
 
 
 def _replicates_for(work, seconds):
+    """Each count is tried twice, since the first try may compile a kernel for large chunks."""
     count = 1
-    while (spent := timed(partial(work, count))) < seconds / 2:
+    while (spent := min(timed(partial(work, count)) for _ in range(2))) < seconds / 2:
         count = math.ceil(count * min(seconds / max(spent, 1e-6), 20))
     return count
 
