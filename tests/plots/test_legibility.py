@@ -31,6 +31,15 @@ def test_curves_that_coincide_take_turns_with_their_markers(look):
     assert [len(screen.find(marker)) for marker in "●▲■"] == [2, 2, 2]
 
 
+def test_many_points_in_a_few_places_get_markers_and_a_true_cloud_does_not(look):
+    def markers(spread):
+        x = np.repeat([-3.6, -1.0], 50) + np.random.default_rng(1).normal(0, spread, 100)
+        return Screen(chart(Series(x, 0 * x, style="points")), 50, 13, look).find("●")
+
+    assert len(markers(1e-7)) == 2
+    assert not markers(0.3)
+
+
 def test_in_plain_ascii_each_of_several_lines_is_drawn_in_its_own_letter(look):
     x = np.linspace(0, 1, 500)
     lines = (Series(x, k + np.sin(40 * x) / 4, "", "line", k) for k in range(2))

@@ -1,5 +1,7 @@
 """How the series of one chart are told apart in a terminal."""
 
+import numpy as np
+
 from ecostab.plots.description import Chart, Series
 from ecostab.plots.series import is_joined, is_scattered, theory_colours
 from ecostab.plots.text.look import BOLD, CellStyle, Look, Stroke
@@ -14,6 +16,14 @@ _SHAPES = 5
 """The markers come in so many solid shapes, and then in the same shapes hollow."""
 
 
+def _distinct_points(cloud: Series) -> int:
+    """Replicates that agree put many points in one place, which crowds nothing."""
+    points = np.array([cloud.x, cloud.y], float)
+    points = points[:, np.isfinite(points).all(axis=0)]
+    x, y = np.round(points / np.abs(points).max(axis=1, keepdims=True, initial=1e-300), 4)
+    return len(np.unique(x + 1j * y))
+
+
 class SeriesStyles:
     """Each series' colour, marker and legend key, as suits one chart of this size."""
 
@@ -23,7 +33,7 @@ class SeriesStyles:
 
         clouds = [series for series in chart.series if series.style == "points"]
         cells_each = 10 if colours("faint") else 40  # Among lines, single dots would be lost.
-        crowded = sum(cloud.x.size for cloud in clouds) > max(30, width * height // cells_each)
+        crowded = sum(map(_distinct_points, clouds)) > max(30, width * height // cells_each)
         coarse = not look.colour and look.glyphs != "braille"
         many_curves = len(colours("curve")) > max(2, height // 4)
         self.look, self.theories = look, theory_colours(chart)
