@@ -265,6 +265,13 @@ def test_where_none_is_lost_the_overview_has_the_rarest_species():
     assert views.draw(run, View("overview"), 0).plots[1].title == rarest.title
 
 
+def test_a_rare_loss_is_drawn_on_the_scale_of_a_whole_species():
+    run = ecostab.run("competition", {"connectance": 0.5, "env_sd": 0.05}, replicates=32)
+    chart = views.draw(run, View("richness"), 0)
+    assert 11.9 < chart.series[-1].y.min() < 12
+    assert chart.y.include == (11,)
+
+
 def test_the_rarest_species_has_a_band_that_is_saved_and_that_older_files_get(tmp_path):
     run = ecostab.run("biomass", {"species": 4}, replicates=20)
     run = ecostab.load(ecostab.save(run, tmp_path / "a.toml").path)

@@ -76,6 +76,10 @@ def richness_charts(scene: Scene, shown: Labelled) -> list[Chart]:
     if not assembled and not any(_span(line.y) for line in (*chart.series, *behind)):
         y, remark = replace(chart.y, include=(0.0,)), _why_none_lost(scene, first)
         return [replace(chart, y=y, remark=remark), *_rarest_chart(scene, shown)]
+    counts = np.concatenate([line.y for line in chart.series])
+    if 0 < _span(counts) < 1:  # One loss among many replicates should not look like a collapse.
+        least = max(math.floor(np.nanmin(counts)), 1)
+        chart = replace(chart, y=replace(chart.y, include=(*chart.y.include, least)))
     if behind:
         chart = replace(
             chart,
