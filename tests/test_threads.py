@@ -5,8 +5,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from ecostab.base import process
-from ecostab.base.threads import map_in_threads
+from ecostab.base import threads
+from ecostab.base.threads import map_in_threads, with_pauses
 
 
 def test_results_come_in_order_and_only_a_few_items_are_taken_ahead():
@@ -26,9 +26,9 @@ def test_an_error_is_raised_without_waiting_for_a_busy_thread():
 def test_only_a_background_thread_pauses_between_items(monkeypatch):
     pauses = []
     clock = SimpleNamespace(monotonic=itertools.count().__next__, sleep=pauses.append)
-    monkeypatch.setattr(process, "time", clock)
-    assert list(process.with_pauses("abc")) == ["a", "b", "c"]
+    monkeypatch.setattr(threads, "time", clock)
+    assert list(with_pauses("abc")) == ["a", "b", "c"]
     assert not pauses
     with ThreadPoolExecutor(1) as pool:
-        assert pool.submit(list, process.with_pauses("abc")).result() == ["a", "b", "c"]
+        assert pool.submit(list, with_pauses("abc")).result() == ["a", "b", "c"]
     assert len(pauses) == 3

@@ -1,21 +1,14 @@
-"""Starting, running and leaving ecostab's own processes."""
+"""Starting and leaving ecostab's own processes."""
 
 import contextlib
 import gc
 import io
 import os
 import sys
-import threading
-import time
-from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import NoReturn, TypeVar
-
-T = TypeVar("T")
+from typing import NoReturn
 
 ONE_BLAS_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"), "1")
-
-_PAUSE_SECONDS = 0.0001
 
 
 def python_module(module: str, *arguments: str) -> list[str]:
@@ -34,21 +27,6 @@ def lower_priority(niceness: int) -> None:
     # Linux may weigh whole sessions against each other, and then only this has an effect.
     with contextlib.suppress(OSError), Path("/proc/self/autogroup").open("r+") as session:
         session.write(str(niceness))
-
-
-def with_pauses(items: Iterable[T]) -> Iterator[T]:
-    """The items, between which a background thread lets the main one run.
-
-    Small NumPy calls drop the GIL and take it back so quickly that a waiting thread neither gets
-    it nor times out and asks for it. Thousands of them would hold up a key for seconds.
-    """
-    in_background = threading.current_thread() is not threading.main_thread()
-    resumed = time.monotonic()
-    for item in items:
-        if in_background and time.monotonic() - resumed > sys.getswitchinterval():
-            time.sleep(_PAUSE_SECONDS)
-            resumed = time.monotonic()
-        yield item
 
 
 def open_standard_streams() -> None:

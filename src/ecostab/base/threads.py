@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import os
 import queue
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -15,6 +16,7 @@ Result = TypeVar("Result")
 _TICK_SECONDS = 0.05
 _SECONDS_TO_STOP = 0.4
 _BATCH_PER_THREAD = 8
+_PAUSE_SECONDS = 0.0001
 
 
 class _Stopped(Exception):
@@ -112,3 +114,18 @@ def map_in_threads(
         while batch := list(itertools.islice(waiting, _BATCH_PER_THREAD * workers)):
             results = dict(filter(None, pool.map(function, batch)))
             yield from (results[index] for index in range(len(batch)))
+
+
+def with_pauses(items: Iterable[Item]) -> Iterator[Item]:
+    """The items, between which a background thread lets the main one run.
+
+    Small NumPy calls drop the GIL and take it back so quickly that a waiting thread neither gets
+    it nor times out and asks for it. Thousands of them would hold up a key for seconds.
+    """
+    in_background = threading.current_thread() is not threading.main_thread()
+    resumed = time.monotonic()
+    for item in items:
+        if in_background and time.monotonic() - resumed > sys.getswitchinterval():
+            time.sleep(_PAUSE_SECONDS)
+            resumed = time.monotonic()
+        yield item

@@ -22,8 +22,8 @@ from typing import Any
 
 from ecostab.base.errors import InputError
 from ecostab.base.files import write_atomically
-from ecostab.base.process import with_pauses
 from ecostab.base.text import printable
+from ecostab.base.threads import with_pauses
 from ecostab.compute.progress import Progress
 from ecostab.jobs import liveness, lock, slurm
 from ecostab.jobs.journal import JournalReader

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ecostab.base.process import with_pauses
+from ecostab.base.threads import with_pauses
 from ecostab.runs.chunk import Chunk, Task
 from ecostab.runs.estimates import combine, estimate
 from ecostab.runs.rounds import Rounds
