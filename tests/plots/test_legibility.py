@@ -40,6 +40,17 @@ def test_many_points_in_a_few_places_get_markers_and_a_true_cloud_does_not(look)
     assert not markers(0.3)
 
 
+def test_a_cloud_is_crowded_by_how_its_axes_show_it(look):
+    def markers(x, /, **layout):
+        plot = replace(chart(Series(x, 0 * x, style="points")), **layout)
+        return Screen(plot, 50, 13, look).find("●")
+
+    tight = np.linspace(1000, 1000.001, 500)
+    assert not markers(tight)
+    assert len(markers(tight, vertical=0.0)) == 1
+    assert not markers(np.append(np.geomspace(1e-20, 1e-6, 500), 1), x=Axis("x", log=True))
+
+
 def test_in_plain_ascii_each_of_several_lines_is_drawn_in_its_own_letter(look):
     x = np.linspace(0, 1, 500)
     lines = (Series(x, k + np.sin(40 * x) / 4, "", "line", k) for k in range(2))

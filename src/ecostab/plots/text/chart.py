@@ -61,14 +61,15 @@ def draw_chart(canvas: Canvas, chart: Chart) -> None:
     if has_line and (canvas.height < _HEIGHT_FOR_FAINT or not canvas.look.colour):
         chart = replace(chart, series=tuple(s for s in chart.series if s.style != "faint"))
     chart = within_limits(chart)
-    styles = SeriesStyles(chart, canvas.look, canvas.width, canvas.height)
+    extents = chart_extents(chart)
+    styles = SeriesStyles(chart, extents, canvas.look, canvas.width, canvas.height)
     note = " ".join(filter(None, [chart.note, left_out(chart)]))
     below = _rows_below(canvas, legend.variant_entries(chart, styles))
     if chart.note and width_of(f"{chart.title} {note}") > canvas.width and canvas.height > 9:
         below.append([Entry(shorten(canvas.look.label(note), canvas.width, canvas.look))])
         note = ""
     margins = _margins(canvas, chart, legend.entries_of(chart, styles), below)
-    area, x, y = _rulers(canvas, chart, margins)
+    area, x, y = _rulers(canvas, chart, extents, margins)
 
     canvas.write(1, 0, margins.y_name)
     for row, entry in enumerate(margins.beside, start=area.top):
@@ -155,8 +156,10 @@ def _place_legend(margins: _Margins, entries: list[Entry], canvas: Canvas, round
         margins.above = legend.in_rows(entries, [first_row] + [width] * extra_rows, look)
 
 
-def _rulers(canvas: Canvas, chart: Chart, margins: _Margins) -> tuple[Area, Ruler, Ruler]:
-    x_extent, y_extent = chart_extents(chart)
+def _rulers(
+    canvas: Canvas, chart: Chart, extents: tuple[Extent, Extent], margins: _Margins
+) -> tuple[Area, Ruler, Ruler]:
+    x_extent, y_extent = extents
     rows = canvas.height - margins.top - margins.bottom
     y = _ruler(chart.y, y_extent, rows, True, canvas)
     label_width = y.label_width

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ecostab.plots.description import Chart, Series
+from ecostab.plots.extent import Extent
 from ecostab.plots.series import is_joined, is_scattered, theory_colours
 from ecostab.plots.text.look import BOLD, CellStyle, Look, Stroke
 
@@ -16,24 +17,29 @@ _SHAPES = 5
 """The markers come in so many solid shapes, and then in the same shapes hollow."""
 
 
-def _distinct_points(cloud: Series) -> int:
-    """Replicates that agree put many points in one place, which crowds nothing."""
-    points = np.array([cloud.x, cloud.y], float)
-    points = points[:, np.isfinite(points).all(axis=0)]
-    x, y = np.round(points / np.abs(points).max(axis=1, keepdims=True, initial=1e-300), 4)
-    return len(np.unique(x + 1j * y))
+def _distinct_points(cloud: Series, x_extent: Extent, y_extent: Extent) -> int:
+    """The number of points that the axes tell apart. Replicates that agree crowd nothing."""
+    x, y = (
+        np.clip(extent.coordinates(values), extent.low, extent.high) / extent.span
+        for values, extent in ((cloud.x, x_extent), (cloud.y, y_extent))
+    )
+    places = np.round(x + 1j * y, 4)
+    return len(np.unique(places[np.isfinite(places)]))
 
 
 class SeriesStyles:
     """Each series' colour, marker and legend key, as suits one chart of this size."""
 
-    def __init__(self, chart: Chart, look: Look, width: int, height: int) -> None:
+    def __init__(
+        self, chart: Chart, extents: tuple[Extent, Extent], look: Look, width: int, height: int
+    ) -> None:
         def colours(*styles: str) -> set[int]:
             return {series.colour for series in chart.series if series.style in styles}
 
         clouds = [series for series in chart.series if series.style == "points"]
         cells_each = 10 if colours("faint") else 40  # Among lines, single dots would be lost.
-        crowded = sum(map(_distinct_points, clouds)) > max(30, width * height // cells_each)
+        points = sum(_distinct_points(cloud, *extents) for cloud in clouds)
+        crowded = points > max(30, width * height // cells_each)
         coarse = not look.colour and look.glyphs != "braille"
         many_curves = len(colours("curve")) > max(2, height // 4)
         self.look, self.theories = look, theory_colours(chart)
