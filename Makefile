@@ -4,18 +4,25 @@ BIN := .venv/bin
 # Tests start many processes, which are slow without cached bytecode.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run install test check bench presets docs
+.PHONY: run install test test-slow kernels check bench presets docs
 
 run: install
 	@$(BIN)/ecostab
 
 install: .venv/installed
 
-# Each model's kernels compile once, before the tests that share them. A test file stays in one
-# process, and so do the kernels that only it uses.
-test: .venv/installed-dev
+# A test file stays in one process, and so do the kernels that only it uses.
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile
+
+test: kernels
+	$(PYTEST) -m "not slow" $(PYTEST_ARGS)
+
+test-slow: kernels
+	$(PYTEST) -m slow $(PYTEST_ARGS)
+
+# Each model's kernels compile once, before the tests that share them.
+kernels: .venv/installed-dev
 	$(BIN)/ecostab compile
-	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile $(PYTEST_ARGS)
 
 check: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -26,6 +26,7 @@ def empty_folder(command, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
 
 
+@pytest.mark.slow
 @pages_with("sh")
 def test_shell_examples(page, empty_folder):
     script = "\n".join(blocks(page, "sh"))
@@ -35,6 +36,7 @@ def test_shell_examples(page, empty_folder):
     assert done.returncode == 0, done.stderr.decode()[-2000:]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Recomputing")
 @pages_with("python")
 def test_python_examples(page, empty_folder):

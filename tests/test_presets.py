@@ -91,6 +91,7 @@ def test_a_preset_draws_the_plots_that_it_names(name):
             assert "no values" not in text
 
 
+@pytest.mark.slow
 @each_preset
 def test_a_point_of_a_preset_recomputes(name):
     run = load(name)

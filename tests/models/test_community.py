@@ -91,6 +91,7 @@ def test_the_noise_has_its_size_and_correlation():
     assert abs(np.corrcoef(noise[1:, 0], noise[:-1, 0])[0, 1]) < 0.03
 
 
+@pytest.mark.slow
 def test_the_four_species_of_vano_2006_are_chaotic():
     community = kernels.community(point_of(data="vano2006"), 1, 0)
     assert community.equilibrium == pytest.approx([0.3013, 0.4586, 0.1307, 0.3557], abs=1e-4)

@@ -19,6 +19,7 @@ LEAST_SHARE = 0.1
 STANDARD_ERRORS = 4
 # Which species survive a close call depends a little on the solver.
 RELATIVE_ROOM = {"assembly": 0.02}
+MARKS = {"assembly": pytest.mark.slow, "metacommunity": pytest.mark.slow}
 
 
 def rows_by_point():
@@ -26,7 +27,10 @@ def rows_by_point():
     with (Path(__file__).parents[1] / "reference_values.csv").open() as file:
         for row in csv.DictReader(file):
             points.setdefault((row["model"], row["parameters"]), []).append(row)
-    return [pytest.param(*point, rows, id=" ".join(point)) for point, rows in points.items()]
+    return [
+        pytest.param(*point, rows, id=" ".join(point), marks=MARKS.get(point[0], ()))
+        for point, rows in points.items()
+    ]
 
 
 @pytest.mark.parametrize(("model", "written", "rows"), rows_by_point())

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("renderer", "count"), [("terminal", 400), ("figure", 8)])
 def test_no_data_can_crash_hang_or_bloat_a_renderer(renderer, count):
     command = [sys.executable, "-m", "tests.plots.hostile", renderer, "0", str(count)]

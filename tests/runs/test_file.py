@@ -209,6 +209,7 @@ _STRANGE = [
 _STRANGE += ["{}", "{a = 1}", "true", "1979-05-27", '"heat"', '"ternary"', '["log"]', '"mean"']
 
 
+@pytest.mark.slow
 def test_a_damaged_file_opens_and_draws_or_is_refused_in_one_line(reopen):
     text, chance, opened = FORMAT_1.read_text(), random.Random(1), 0
     tokens = list(_TOKEN.finditer(text))

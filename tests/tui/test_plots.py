@@ -104,6 +104,7 @@ async def test_the_command_line_repeats_the_run(explore, command):
     assert command(f"{words} --format csv").out == report.csv_text(user.session.run.columns())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [(80, 24), (160, 48)])
 async def test_every_page_of_every_preset_draws(explore, monkeypatch, size):
     """The small window is the hard case, so the large one gets a preset of each model."""

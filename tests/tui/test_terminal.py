@@ -10,7 +10,7 @@ from benchmarks.terminal import DOWN, ENTER, UP, Terminal
 from tests.harness import eventually, numbers, processes_of
 from tests.tui.monkey import press_random_keys
 
-pytestmark = pytest.mark.usefixtures("command")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("command")]
 
 LEAVE_ALTERNATE_SCREEN, SHOW_CURSOR = b"\x1b[?1049l", b"\x1b[?25h"
 
