@@ -46,6 +46,11 @@ class Extent:
         with np.errstate(over="ignore", under="ignore"):
             return np.log10(values) if self.log else values / 10.0**self.exponent
 
+    def shares(self, values: ArrayLike) -> np.ndarray:
+        """How far along the range the values lie, from 0 to 1, or NaN."""
+        with np.errstate(over="ignore"):
+            return np.clip((self.coordinates(values) - self.low) / self.span, 0, 1)
+
 
 def showable(values: np.ndarray, log: bool) -> np.ndarray:
     """Which values have a place on a linear or a logarithmic axis."""

@@ -42,8 +42,7 @@ class Shading:
         self.label = look.label(scale.label)
         self._extent = extent = scale_extent(scale, values)
         self.note = left_off_scale(values, extent)
-        with np.errstate(over="ignore"):
-            self.shares = np.clip((extent.coordinates(values) - extent.low) / extent.span, 0, 1)
+        self.shares = extent.shares(values)
         colours = look.theme.diverging if scale.centred else look.theme.sequential
         self._colours = [_standard(colour) for colour in colours]
         self._shades = _SIGNED_SHADES if scale.centred else look.symbols.shades

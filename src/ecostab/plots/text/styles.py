@@ -19,11 +19,7 @@ _SHAPES = 5
 
 def _distinct_points(cloud: Series, x_extent: Extent, y_extent: Extent) -> int:
     """The number of points that the axes tell apart. Replicates that agree crowd nothing."""
-    x, y = (
-        np.clip(extent.coordinates(values), extent.low, extent.high) / extent.span
-        for values, extent in ((cloud.x, x_extent), (cloud.y, y_extent))
-    )
-    places = np.round(x + 1j * y, 4)
+    places = np.round(x_extent.shares(cloud.x) + 1j * y_extent.shares(cloud.y), 4)
     return len(np.unique(places[np.isfinite(places)]))
 
 
