@@ -22,6 +22,12 @@ def private_folders(tmp_path, monkeypatch):
     monkeypatch.setenv("SLURM_CONF", os.devnull)  # No test may reach the user's own cluster.
 
 
+@pytest.fixture(autouse=True)
+def idle_machine(monkeypatch):
+    """Keep the load of the machine that runs the tests out of time estimates and their words."""
+    monkeypatch.setattr(os, "getloadavg", lambda: (0.0, 0.0, 0.0))
+
+
 @pytest.fixture
 def published_data():
     """The folder of other people's data files, which may not be redistributed.

@@ -1,8 +1,13 @@
 """Choosing a model, editing, nudging and previews."""
 
+import os
+import re
 import threading
 
+import pytest
+
 import ecostab
+from ecostab.compute import resources
 from ecostab.models import BUILT_IN
 from ecostab.runs.spec import make_spec
 from ecostab.tui.backend import tasks
@@ -10,6 +15,7 @@ from ecostab.tui.backend.stand_in import without_stand_ins
 from ecostab.tui.panes.models import suggested_run
 from ecostab.tui.state.draft import Draft
 from ecostab.tui.state.session import Session
+from ecostab.tui.state.workspace import Workspace
 from tests.harness import numbers
 
 
@@ -54,8 +60,30 @@ async def test_values_that_do_not_go_together_can_be_mended_one_by_one(explore, 
         await user.press("r")
         await user.sees("sum above 1", "Footer")
         await user.set("p_competition", "0.1")
-        await user.sees("1 point, about|machine busy")
+        await user.sees("1 point, about")
         assert ecostab.list_jobs() == []
+
+
+@pytest.mark.parametrize(
+    ("load", "replicates", "said"),
+    [
+        (0.0, 1_000, r"1 point, about \d+ \w+"),
+        (0.0, 10**9, r"1 point, about [\d,]+ days"),
+        (2.0, 5, r"up to \d+ s, machine busy"),
+        (2.0, 500, r"up to \d\d min, CPUs busy"),
+        (2.0, 10**9, r"[\d,]+ days, CPUs busy"),
+    ],
+)
+async def test_the_estimate_is_whole_at_80_columns(explore, monkeypatch, load, replicates, said):
+    monkeypatch.setattr(Session, "_preview", lambda *_: None)
+    monkeypatch.setattr(os, "cpu_count", lambda: 2)
+    monkeypatch.setattr(resources, "allowed_cores", lambda: 2)
+    monkeypatch.setattr(resources, "load", lambda: load)
+    run = ecostab.Run(make_spec("assembly", replicates=replicates))
+    async with explore(Workspace.of(run)) as user:
+        await user.press("2")
+        bottom_edge = (await user.sees("┗━+ (.+) ━+┛"))[1]
+        assert re.fullmatch(said, bottom_edge)
 
 
 def test_every_model_opens_with_a_preview():

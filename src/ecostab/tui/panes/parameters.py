@@ -78,11 +78,8 @@ class ParametersPane(RowList):
 
     def lines(self, width: int, height: int) -> Iterator[Text]:
         draft, text = self._session.draft, self.appearance.text
-        estimate = text(str(draft.plan or "counting the points"), "not bold")
-        if draft.plan and estimate.cell_len > width - 4:
-            estimate = text(draft.plan.briefly(), "not bold")
-        if draft.error:
-            estimate = text("cannot run", "error")
+        cost = draft.plan.cost(width - 4) if draft.plan else "counting the points"
+        estimate = text("cannot run", "error") if draft.error else text(cost, "not bold")
         selected, rows = self.selected, self._rows()
         explanation = self._explanation(selected, width - 1, height)
         window = self.selection.window(len(rows), height - len(explanation))

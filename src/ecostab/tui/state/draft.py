@@ -60,18 +60,22 @@ class Plan:
             preview = replace(run, spec=spec.changed(replicates=nudged_count(affordable + 1, -1)))
         return cls(run, workers, estimate(spec, workers, is_job=True), preview)
 
-    def briefly(self) -> str:
-        """The estimate for a narrow pane, which still says if the machine is busy."""
-        if self.run.spec.threshold:
+    def cost(self, width: int) -> str:
+        """The size and time of the run, in the fullest words that fit the width."""
+        spec, time = self.run.spec, self.time
+        if spec.threshold:  # Its time is known only once the crossings are.
             return "a threshold search"
-        if self.time.is_delayed:
-            return f"up to {duration(self.time.longest)}, machine busy"
-        return f"{self.run.spec.size:,} pts, {duration(self.time.seconds)}"
-
-    def __str__(self) -> str:
-        if self.run.spec.threshold:  # Its time is known only once the crossings are.
-            return self.briefly()
-        return f"{counted(self.run.spec.size, 'point')}, {self.time}"
+        wordings = [f"{counted(spec.size, 'point')}, {time}"]
+        if time.is_delayed:
+            longest = duration(time.longest)
+            wordings += [
+                f"up to {longest}, machine busy",
+                f"up to {longest}, CPUs busy",
+                f"{longest}, CPUs busy",
+            ]
+        else:
+            wordings += [f"{spec.size:,} pts, {duration(time.seconds)}", duration(time.seconds)]
+        return next((words for words in wordings if len(words) <= width), wordings[-1])
 
 
 @dataclass(frozen=True, eq=False)
