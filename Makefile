@@ -45,10 +45,16 @@ $(BIN)/pip:
 		"ecostab needs Python 3.11 or newer: name one, as in make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
 
+# pip would compile bytecode on one core, the libraries' own tests included, which is slower.
+INSTALL := $(BIN)/pip install --no-compile --editable
+BYTECODE := $(BIN)/python -m compileall -qq -j 0 -x /tests/ .venv/lib src || true
+
 .venv/installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --editable '.[figures]'
+	$(INSTALL) '.[figures]'
+	$(BYTECODE)
 	@touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --editable '.[dev]'
+	$(INSTALL) '.[dev]'
+	$(BYTECODE)
 	@touch $@ .venv/installed
