@@ -224,6 +224,7 @@ class Mixture:
         assert whole in refused or read_run(FILE).replicates_done == there.replicates
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1, 8])
 def test_no_mixture_of_saves_edits_resumes_kills_and_writers_loses_a_finished_result(
     toy, command, tmp_path, seed

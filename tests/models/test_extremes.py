@@ -76,6 +76,7 @@ def assert_in_range(metric, values):
         assert not np.any((found.value < 0) | (found.value > 1)), metric.name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("model", "changes"), list(cases()), ids=str)
 def test_an_extreme_point_is_computed_rightly_or_refused(model, changes):
     try:

@@ -128,6 +128,7 @@ def binary_files():
     return array.getvalue(), workbook.getvalue()
 
 
+@pytest.mark.slow
 def test_a_damaged_file_is_read_or_refused_in_one_harmless_line(tmp_path):
     path, binaries, refused = tmp_path / "a.csv", binary_files(), 0
     for seed in SEEDS:
