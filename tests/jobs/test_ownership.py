@@ -16,6 +16,8 @@ from ecostab.jobs.record import SILENCE_SECONDS
 from ecostab.runs.file import read_run
 from tests.harness import PATIENCE, eventually, finish, numbers, processes_of, spawn
 
+pytestmark = pytest.mark.slow
+
 
 def killed_job(held, command, tmp_path):
     command(f"run {held.words} --detach -o run.toml")

@@ -19,6 +19,8 @@ from ecostab.jobs.history import jobs_folder
 from ecostab.runs.file import read_run
 from tests.harness import ECOSTAB, PATIENCE, eventually, finish, numbers, processes_of, spawn
 
+pytestmark = pytest.mark.slow
+
 
 def in_terminal(script):
     """Run a script on a new controlling terminal. Closing the descriptor hangs that up."""
@@ -87,7 +89,6 @@ def test_a_signal_keeps_what_was_done_and_says_how_to_go_on(held, command, stop)
     assert "computed again" not in resumed.err
 
 
-@pytest.mark.slow
 def test_twenty_kills_at_random_moments(command):
     metrics = "inv_sd,p_stable_alone,acceptance,r_distribution"
     definition = f"biomass species=2,5,8 --metrics {metrics} -n 25000"

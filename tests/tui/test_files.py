@@ -8,6 +8,8 @@ import pytest
 import ecostab
 from tests.harness import numbers
 
+pytestmark = pytest.mark.slow
+
 HOSTILE = "[bold]x[/] \x1b[2J$(rm)"
 
 

@@ -1,8 +1,12 @@
 """Undo, redo, and reopening where the user was."""
 
+import pytest
+
 from ecostab.base import folders
 from ecostab.tui.start import FIRST_PRESET, first_run
 from ecostab.tui.state.autosave import list_unsaved
+
+pytestmark = pytest.mark.slow
 
 
 async def test_undo_and_redo_bring_each_states_results_back_at_once(explore, toy):

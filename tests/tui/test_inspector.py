@@ -3,8 +3,11 @@
 import json
 
 import numpy as np
+import pytest
 
 import ecostab
+
+pytestmark = pytest.mark.slow
 
 
 async def test_it_finds_the_first_unstable_replicate_and_shows_it_oscillate(explore, tmp_path):

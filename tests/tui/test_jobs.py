@@ -1,8 +1,12 @@
 """Running, cancelling, resuming and refining."""
 
+import pytest
+
 import ecostab
 from ecostab.tui.start import FIRST_PRESET, first_run
 from tests.harness import numbers
+
+pytestmark = pytest.mark.slow
 
 
 async def test_r_runs_a_job_whose_results_are_the_apis(explore):

@@ -12,6 +12,8 @@ from ecostab.tui.dialogs import browser
 from ecostab.tui.state import draft
 from tests.harness import PATIENCE, numbers
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def hold(monkeypatch):
