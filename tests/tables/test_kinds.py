@@ -123,6 +123,31 @@ def test_a_column_of_the_environment_or_a_summary_is_no_species(heading, files):
     assert series(path, species="all").groups[0].biomass == pytest.approx(values.sum(1) + other)
 
 
+@pytest.mark.parametrize("codes", [["Rep"], ["Quad"], ["LAKE", "TRT"]])
+@pytest.mark.parametrize("sites", [0, 3])
+def test_a_species_whose_code_is_a_word_for_plots_makes_no_groups(codes, sites, files):
+    values = files.counts(sites or 1, len(YEARS), 4 + len(codes))
+    rows = [["site", "year", *files.species, *codes]]
+    rows += [[s + 1, YEARS[t], *values[s, t].tolist()] for s, t in np.ndindex(values.shape[:2])]
+    path = files.save([row[not sites :] for row in rows])
+    with pytest.raises(InputError, match=f"'{codes[-1]}' may hold counts.*--species all"):
+        series(path)
+    counted, excluded = series(path, species="all"), series(path, exclude=",".join(codes))
+    for own, whole, rest in zip(values, counted.groups, excluded.groups, strict=True):
+        assert_metrics(whole, own)
+        assert_metrics(rest, own[:, :4])
+
+
+@pytest.mark.parametrize("plots", [[1, 1, 1, 1, 2, 2, 2, 2, 2], [1, 2, 3, 1, 2, 3, 1, 2, 3]])
+def test_plots_that_are_sampled_in_turn_are_still_groups(plots, files):
+    values = files.counts(len(YEARS), 4)
+    rows = np.column_stack([YEARS, plots, values]).tolist()
+    path = files.save([["year", "plot", *files.species], *rows])
+    for plot, group in zip(sorted(set(plots)), series(path).groups, strict=True):
+        assert_metrics(group, values[np.equal(plots, plot)])
+    assert "pooled = 'plot'" in series(path, group="none").reading[0]
+
+
 @pytest.mark.parametrize("name", ["DO", "S", "pH", "rainfall", "species richness"])
 @pytest.mark.parametrize("is_long", [False, True])
 def test_nor_is_such_a_row(name, is_long, files):

@@ -109,7 +109,7 @@ def _describe(roles: Roles) -> str:
         form = "Wide form" if is_wide else "Long form" if values else "A row per individual"
         form += "" if roles["time"] else ", a row for each time"
         parts["abundance"] = [] if is_wide else values
-    parts |= {"group": roles["group"], "excluded": roles["excluded"]}
+    parts |= {"group": roles["group"], "pooled": roles["plot"], "excluded": roles["excluded"]}
     # Only by this list can a user see that a covariate was taken for a species.
     listed = "; ".join(
         f"{role} = {table.listed(found, _MOST_LISTED)}" for role, found in parts.items() if found

@@ -286,6 +286,14 @@ def _wide(roles: Roles, first: int, is_certain: bool) -> None:
     table, was_named = roles.table, bool(roles["abundance"])
     spent = table.filtered.values()
     numeric = [column for column in _numeric(roles) if column not in spent]
+    if not was_named and (scattered := _scattered_plots(roles)):
+        if is_certain:
+            numeric = sorted(numeric + scattered)
+        elif not roles.options.get("group"):
+            advice = f"add --species all, or {roles.exclusion(scattered)}, or else "
+            advice += roles.option("group", *roles["group"])
+            doubt = f"{table.listed(scattered)} may hold counts: as groups, some have only one time"
+            raise table.error(f"{doubt}; {advice}")
     headed, recurring = ([], []) if is_certain else _sample_numbers(roles, first, numeric)
     species = (column for column in numeric if column not in headed + recurring)
     values = roles["abundance"] or roles.give("abundance", species)
@@ -312,6 +320,28 @@ def _wide(roles: Roles, first: int, is_certain: bool) -> None:
     if not was_named and (others := [values[i] for i in doubtful_columns(headings, top)]):
         advice = f"add {roles.exclusion(others)}, or --species all"
         raise table.error(f"{table.listed(others)} would count as species; {advice}")
+
+
+def _scattered_plots(roles: Roles) -> list[int]:
+    """Numbers headed as plots that tell no rows apart, and split off groups of a single time."""
+    table = roles.table
+    guessed = roles["plot" if roles.options.get("group") else "group"]
+    numbered = [column for column in guessed if column < table.own and table.holds_numbers(column)]
+    keys = [*roles["group"], *roles["plot"]]
+    if not numbered or not roles["time"] or max(*keys, *roles["time"]) >= table.own:
+        return []
+    codes = {column: table.labels(column).codes for column in keys + roles["time"]}
+
+    def lone_rows(columns: list[int]) -> int:
+        groups = combinations(np.zeros((len(table), 1), int), *map(codes.__getitem__, columns))
+        return int((np.bincount(groups.codes.ravel()) == 1).sum())
+
+    needed = keys
+    for column in sorted(numbered, key=lambda column: -codes[column].max()):
+        others = [key for key in needed if key != column]
+        if lone_rows(others + roles["time"]) == len(table):
+            needed = others
+    return [c for c in numbered if c not in needed and lone_rows([*needed, c]) > lone_rows(needed)]
 
 
 def _likeness_to_species(cells: list[str]) -> tuple[bool, int]:
