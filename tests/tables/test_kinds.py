@@ -15,6 +15,8 @@ import pytest
 
 from ecostab import InputError, series, web
 from ecostab.models.community.loading import read_community
+from ecostab.tables.options import SERIES_OPTIONS
+from ecostab.tables.preview import preview
 from tests.tables.saving import Habits, pick
 
 REPEATS = int(os.environ.get("ECOSTAB_FUZZ", 120)) // 40
@@ -132,6 +134,7 @@ def test_a_species_whose_code_is_a_word_for_plots_makes_no_groups(codes, sites, 
     path = files.save([row[not sites :] for row in rows])
     with pytest.raises(InputError, match=f"'{codes[-1]}' may hold counts.*--species all"):
         series(path)
+    assert preview(path, SERIES_OPTIONS, {}).roles.count("species") == 4
     counted, excluded = series(path, species="all"), series(path, exclude=",".join(codes))
     for own, whole, rest in zip(values, counted.groups, excluded.groups, strict=True):
         assert_metrics(whole, own)

@@ -286,17 +286,17 @@ def _wide(roles: Roles, first: int, is_certain: bool) -> None:
     table, was_named = roles.table, bool(roles["abundance"])
     spent = table.filtered.values()
     numeric = [column for column in _numeric(roles) if column not in spent]
-    if not was_named and (scattered := _scattered_plots(roles)):
-        if is_certain:
-            numeric = sorted(numeric + scattered)
-        elif not roles.options.get("group"):
-            advice = f"add --species all, or {roles.exclusion(scattered)}, or else "
-            advice += roles.option("group", *roles["group"])
-            doubt = f"{table.listed(scattered)} may hold counts: as groups, some have only one time"
-            raise table.error(f"{doubt}; {advice}")
+    scattered = [] if was_named else _scattered_plots(roles)
+    if is_certain:
+        numeric = sorted(numeric + scattered)
     headed, recurring = ([], []) if is_certain else _sample_numbers(roles, first, numeric)
     species = (column for column in numeric if column not in headed + recurring)
     values = roles["abundance"] or roles.give("abundance", species)
+    if scattered and not is_certain and not roles.options.get("group"):
+        doubt = f"{table.listed(scattered)} may hold counts: as groups, some have only one time"
+        grouping = roles.option("group", *roles["group"])
+        advice = f"add --species all, or {roles.exclusion(scattered)}, or {grouping}"
+        raise table.error(f"{doubt}; {advice}")
     if not values:
         advice = "name it with --abundance; for a row per individual, add --abundance rows"
         raise _lacking(roles, "abundances", advice)
@@ -325,11 +325,11 @@ def _wide(roles: Roles, first: int, is_certain: bool) -> None:
 def _scattered_plots(roles: Roles) -> list[int]:
     """Numbers headed as plots that tell no rows apart, and split off groups of a single time."""
     table = roles.table
-    guessed = roles["plot" if roles.options.get("group") else "group"]
-    numbered = [column for column in guessed if column < table.own and table.holds_numbers(column)]
     keys = [*roles["group"], *roles["plot"]]
-    if not numbered or not roles["time"] or max(*keys, *roles["time"]) >= table.own:
+    if not roles["time"] or max(keys + roles["time"]) >= table.own:
         return []
+    guessed = roles["plot" if roles.options.get("group") else "group"]
+    numbered = [column for column in guessed if table.holds_numbers(column)]
     codes = {column: table.labels(column).codes for column in keys + roles["time"]}
 
     def lone_rows(columns: list[int]) -> int:
